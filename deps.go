@@ -1,0 +1,38 @@
+//go:build deps
+
+package main
+
+import (
+	_ "github.com/agnivade/levenshtein"
+	_ "github.com/charmbracelet/bubbles/key"
+	_ "github.com/charmbracelet/bubbles/textinput"
+	_ "github.com/charmbracelet/bubbletea"
+	_ "github.com/charmbracelet/lipgloss"
+	_ "github.com/charmbracelet/x/ansi"
+	_ "github.com/charmbracelet/x/vt"
+	_ "github.com/creack/pty"
+	_ "github.com/gen2brain/malgo"
+	_ "github.com/gopacket/gopacket/pcapgo"
+	_ "github.com/hajimehoshi/go-mp3"
+	_ "github.com/la5nta/wl2k-go/fbb"
+	_ "github.com/la5nta/wl2k-go/mailbox"
+	_ "github.com/la5nta/wl2k-go/transport/ax25/agwpe"
+	_ "github.com/mewkiz/flac"
+	_ "github.com/pelletier/go-toml/v2"
+	_ "github.com/rogpeppe/go-internal/testscript"
+	_ "github.com/spf13/cobra"
+	_ "github.com/spf13/cobra/doc"
+	_ "github.com/warthog618/go-gpiocdev"
+	_ "go.bug.st/serial"
+	_ "go.bug.st/serial/enumerator"
+	_ "go.uber.org/goleak"
+	_ "go.yaml.in/yaml/v3"
+	_ "golang.org/x/net/nettest"
+	_ "golang.org/x/sys/cpu"
+	_ "golang.org/x/sys/unix"
+	_ "golang.org/x/term"
+	_ "golang.org/x/text/encoding/charmap"
+	_ "golang.org/x/text/encoding/unicode"
+	_ "gonum.org/v1/gonum/dsp/fourier"
+	_ "pgregory.net/rapid"
+)

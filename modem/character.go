@@ -1,0 +1,3 @@
+package modem
+
+func characterModes() []Mode { return nil }

@@ -1,0 +1,95 @@
+// Package phy is the contract between package modem and the families of modes.
+// It holds types only, and imports only the standard library.
+package phy
+
+import "time"
+
+// Mode describes one packet mode and makes its two halves.
+type Mode struct {
+	Name    string
+	Summary string    // one short line for help and the mode picker
+	BitRate float64   // line bits a second
+	MinRate int       // lowest usable sample rate, Hz
+	IQ      bool      // samples are interleaved I and Q pairs; rates and positions count pairs
+	HF      bool      // meant for SSB on short wave
+	Tones   []float64 // Hz: mark then space, or the carrier; none for baseband
+
+	Demodulate func(rate int, opt Options) Demodulator
+	Modulate   func(rate int, line Line) Waveform
+}
+
+// Options are a receiver's settings. The zero value is the default.
+type Options struct {
+	NoRepair bool // never guess at bits to satisfy the FCS
+}
+
+// Demodulator is the streaming receiver of one mode. Package modem feeds it finite samples, full
+// scale ±1, in blocks of one fixed length of about 5 ms, and drops the duplicates among its frames.
+type Demodulator interface {
+	// Process takes one block, which it neither changes nor keeps. It allocates only for frames.
+	Process(block []float32, emit func(Frame))
+	// Flush ends the stream, and gives up what filters and look-ahead still hold.
+	Flush(emit func(Frame))
+	Status() Status
+}
+
+// Status is what a receiver knows at this moment.
+type Status struct {
+	Carrier  bool    // a signal of this mode is on the air
+	OffsetHz float64 // its distance from the nominal frequency, where the mode tracks that
+	Missed   int     // bursts so far that looked like packets and gave no frame
+}
+
+// Scope is a Demodulator that can show its decisions. It does the work only when asked.
+type Scope interface {
+	// Trace returns the latest hundred or so symbols, in new memory.
+	Trace() Trace
+}
+
+// Trace is an eye diagram or a constellation, scaled so that ideal symbols have magnitude 1.
+type Trace struct {
+	// Constellation: X and Y are I and Q. Otherwise X is time from -1 to 1 symbols around the
+	// decision instant, and Y the detector's output.
+	Constellation bool
+	Points        []Point
+}
+
+// Point is one dot of a Trace.
+type Point struct{ X, Y float32 }
+
+// Frame is one received frame that passed its checks.
+type Frame struct {
+	Data       []byte // without the FCS; owned by the caller
+	Framing    Framing
+	Corrected  int   // bytes put right by Reed-Solomon, which is not guessing
+	Repaired   bool  // bits were guessed until the FCS passed, so it may be wrong
+	Start, End int64 // its first and last bit, in samples since the stream began
+	Signal     Signal
+}
+
+// Signal is the quality of one frame's audio. A mode leaves at zero what it cannot measure.
+type Signal struct {
+	LevelDB   float64       // dBFS; a full-scale sine is 0. Filled in by package modem
+	Clipped   float64       // share of the samples on a flat top, 0 to 1. Filled in by package modem
+	SNRdB     float64       // energy per bit over noise density, Eb/N0, in the audio
+	TiltDB    float64       // level of the upper tone over that of the lower
+	OffsetHz  float64       // centre frequency less the nominal one
+	BaudError float64       // relative: 0.01 is 1% fast
+	Preamble  time.Duration // flags or training heard before the frame
+}
+
+// Line is the levels of one transmission, one bit a byte, after framing and NRZI.
+type Line struct {
+	Bits []byte
+	// Plain bits bypass the mode's scrambler: IL2P has its own, and test patterns want none.
+	Plain bool
+}
+
+// Waveform is one transmission's audio, made as it is read. Its peak is at most 1, and it starts
+// and ends without a click.
+type Waveform interface {
+	// Len is the whole length in samples (pairs, for I/Q).
+	Len() int
+	// Read fills out, and returns how many values it wrote: fewer than len(out) only at the end.
+	Read(out []float32) int
+}

@@ -1,0 +1,7 @@
+// Package psk is a family of modes.
+package psk
+
+import "markspace/modem/internal/phy"
+
+// Modes returns the family's entries for the table of modes.
+func Modes() []phy.Mode { return nil }

@@ -1,0 +1,66 @@
+// Package task runs the station's goroutines so that a panic in one stops them all in good order,
+// with PTT dropped and the terminal restored. It imports only the standard library.
+package task
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"sync"
+)
+
+// Group is goroutines that end together. Every goroutine of the station belongs to one.
+type Group struct {
+	ctx     context.Context
+	cancel  context.CancelCauseFunc
+	running sync.WaitGroup
+
+	mu      sync.Mutex
+	failure error
+}
+
+// NewGroup returns a group that ends when parent does.
+func NewGroup(parent context.Context) *Group {
+	g := &Group{}
+	g.ctx, g.cancel = context.WithCancelCause(parent)
+	return g
+}
+
+// Context ends when the group's goroutines are to return.
+func (g *Group) Context() context.Context { return g.ctx }
+
+// Go runs f in a goroutine. If f panics, the group fails.
+func (g *Group) Go(f func()) {
+	g.running.Go(func() {
+		defer g.Recover()
+		f()
+	})
+}
+
+// Recover, deferred in a callback that a library runs, makes its panic the group's failure.
+func (g *Group) Recover() {
+	if cause := recover(); cause != nil {
+		g.Fail(fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack()))
+	}
+}
+
+// Fail ends the group. Wait returns the first such error.
+func (g *Group) Fail(err error) {
+	g.mu.Lock()
+	if g.failure == nil {
+		g.failure = err
+	}
+	g.mu.Unlock()
+	g.cancel(err)
+}
+
+// Stop ends the group without an error.
+func (g *Group) Stop() { g.cancel(nil) }
+
+// Wait blocks until every goroutine has returned.
+func (g *Group) Wait() error {
+	g.running.Wait()
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.failure
+}
