@@ -1,7 +1,35 @@
-// Package afsk is a family of modes.
+// Package afsk holds the audio frequency-shift modes: Bell 202 at 1200 baud, and 300 baud for HF.
+// It imports phy, dsp, hdlc and framing.
 package afsk
 
 import "markspace/modem/internal/phy"
 
-// Modes returns the family's entries for the table of modes.
-func Modes() []phy.Mode { return nil }
+const minRate = 8000 // Hz
+
+// keying is a baud rate and a pair of tones in Hz. Mark, the lower tone, is line level 1.
+type keying struct{ baud, mark, space float64 }
+
+var (
+	bell202 = keying{baud: 1200, mark: 1200, space: 2200}
+	hf300   = keying{baud: 300, mark: 1600, space: 1800}
+)
+
+func (k keying) centre() float64 { return (k.mark + k.space) / 2 }
+
+// Modes returns the family's entries for the table of modes, the default first.
+func Modes() []phy.Mode {
+	hf := hf300.mode("afsk300", "300 baud packet for HF; finds each sender within 150 Hz", hf300.newClassic)
+	hf.HF = true
+	return []phy.Mode{
+		bell202.mode("afsk1200", "1200 baud packet and APRS on VHF and UHF FM", bell202.newClassic),
+		bell202.mode("afsk1200-classic", "1200 baud with a delay-line receiver, for the smallest computers", bell202.newClassic),
+		hf,
+	}
+}
+
+func (k keying) mode(name, summary string, demodulate func(int, phy.Options) phy.Demodulator) phy.Mode {
+	return phy.Mode{
+		Name: name, Summary: summary, BitRate: k.baud, MinRate: minRate, Tones: []float64{k.mark, k.space},
+		Demodulate: demodulate, Modulate: k.modulate,
+	}
+}

@@ -1,0 +1,162 @@
+package dsp
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// stepsPerCycle is how finely an output's instant is placed within one cycle at the edge of the
+// pass band, when the rates have no small common multiple. The error is then below -55 dB.
+const stepsPerCycle = 4096
+
+// polyphase is the clock and the filter of a change of rate. Output n is the filtered input at
+// the instant n/outRate exactly: the filter adds look-ahead, and no shift in time.
+type polyphase struct {
+	outRate     int
+	whole, part int // input samples from one output to the next: whole + part/outRate
+	phases      int
+	width       int // taps in a phase, a multiple of 8
+	next, frac  int // the next output's window starts at input next + frac/outRate
+}
+
+func newPolyphase(inRate, outRate int, band Band) polyphase {
+	common, rest := inRate, outRate
+	for rest != 0 {
+		common, rest = rest, common%rest
+	}
+	return polyphase{
+		outRate: outRate, whole: inRate / outRate, part: inRate % outRate,
+		phases: min(outRate/common, int(stepsPerCycle*band.PassHz/float64(inRate))+1),
+		width:  (int(2*band.halfWidth()*float64(inRate)) + 8) &^ 7,
+	}
+}
+
+// LookAhead is how many input samples past an output's instant must arrive before it is given.
+// To end a stream, feed that many zeros.
+func (p *polyphase) LookAhead() int { return p.width / 2 }
+
+// silence is the input before the stream began.
+func (p *polyphase) silence() []float32 { return make([]float32, p.width/2-1) }
+
+// design returns the taps of each phase in turn, for a pass band moved up to centreHz.
+func (p *polyphase) design(inRate int, band Band, centreHz float64) (re, im []float32) {
+	row := make([]complex128, p.width)
+	for phase := range p.phases {
+		var sum float64
+		for i := range row {
+			t := (float64(p.width/2-1-i) + float64(phase)/float64(p.phases)) / float64(inRate)
+			h := band.response(t)
+			row[i], sum = cmplx.Rect(h, 2*math.Pi*centreHz*t), sum+h
+		}
+		for _, h := range row {
+			re, im = append(re, float32(real(h)/sum)), append(im, float32(imag(h)/sum))
+		}
+	}
+	return re, im
+}
+
+// step returns where the next output's window and taps start, and moves on by one output.
+func (p *polyphase) step() (window, taps int) {
+	window = p.next
+	if p.frac != 0 {
+		taps = int(int64(p.frac)*int64(p.phases)/int64(p.outRate)) * p.width
+	}
+	p.next += p.whole
+	if p.frac += p.part; p.frac >= p.outRate {
+		p.next, p.frac = p.next+1, p.frac-p.outRate
+	}
+	return window, taps
+}
+
+// trim drops the input that no later output needs.
+func (p *polyphase) trim(inputs ...*[]float32) {
+	used := min(p.next, len(*inputs[0]))
+	p.next -= used
+	for _, in := range inputs {
+		*in = (*in)[:copy(*in, (*in)[used:])]
+	}
+}
+
+// Resampler low-passes a real stream and changes its rate by any ratio, up or down.
+// Output n is the input at the instant n/outRate.
+type Resampler struct {
+	polyphase
+	taps, in []float32
+}
+
+// NewResampler returns a Resampler. To keep aliases out of the pass band, band.StopHz must be at
+// most the lower of the two rates less band.PassHz.
+func NewResampler(inRate, outRate int, band Band) *Resampler {
+	r := &Resampler{polyphase: newPolyphase(inRate, outRate, band)}
+	r.taps, _ = r.design(inRate, band, 0)
+	r.in = r.silence()
+	return r
+}
+
+// Process appends to out the samples that in completes.
+func (r *Resampler) Process(out, in []float32) []float32 {
+	r.in = append(r.in, in...)
+	for r.next+r.width <= len(r.in) {
+		window, taps := r.step()
+		out = append(out, Dot(r.taps[taps:taps+r.width], r.in[window:]))
+	}
+	r.trim(&r.in)
+	return out
+}
+
+// Downconverter moves a centre frequency to zero, low-passes, and changes the rate by any ratio.
+// Output n is the input at the instant n/outRate. It filters first, with a band-pass, so that the
+// mixer runs at the output rate only.
+type Downconverter struct {
+	polyphase
+	tapsRe, tapsIm []float32
+	inRe, inIm     []float32
+	mixer, turn    complex128
+}
+
+// NewDownconverter returns a Downconverter; band is measured from the centre. Use either Process
+// or ProcessIQ on it, not both.
+func NewDownconverter(inRate, outRate int, centreHz float64, band Band) *Downconverter {
+	d := &Downconverter{
+		polyphase: newPolyphase(inRate, outRate, band),
+		mixer:     1,
+		turn:      cmplx.Rect(1, -2*math.Pi*centreHz/float64(outRate)),
+	}
+	d.tapsRe, d.tapsIm = d.design(inRate, band, centreHz)
+	d.inRe, d.inIm = d.silence(), d.silence()
+	return d
+}
+
+// Process takes real samples, and appends to out those that they complete.
+// A sine of amplitude 1 in the pass band comes out with magnitude 1.
+func (d *Downconverter) Process(out []complex64, in []float32) []complex64 {
+	d.inRe = append(d.inRe, in...)
+	for d.next+d.width <= len(d.inRe) {
+		window, taps := d.step()
+		x := d.inRe[window : window+d.width]
+		out = append(out, d.mix(2*Dot(x, d.tapsRe[taps:]), 2*Dot(x, d.tapsIm[taps:])))
+	}
+	d.trim(&d.inRe)
+	return out
+}
+
+// ProcessIQ is Process for interleaved I and Q pairs. Its gain is 1.
+func (d *Downconverter) ProcessIQ(out []complex64, pairs []float32) []complex64 {
+	for ; len(pairs) >= 2; pairs = pairs[2:] {
+		d.inRe, d.inIm = append(d.inRe, pairs[0]), append(d.inIm, pairs[1])
+	}
+	for d.next+d.width <= len(d.inRe) {
+		window, taps := d.step()
+		i, q := d.inRe[window:window+d.width], d.inIm[window:window+d.width]
+		re, im := d.tapsRe[taps:], d.tapsIm[taps:]
+		out = append(out, d.mix(Dot(i, re)-Dot(q, im), Dot(i, im)+Dot(q, re)))
+	}
+	d.trim(&d.inRe, &d.inIm)
+	return out
+}
+
+func (d *Downconverter) mix(re, im float32) complex64 {
+	z := complex(float64(re), float64(im)) * d.mixer
+	d.mixer *= d.turn
+	return complex64(z)
+}
