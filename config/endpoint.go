@@ -1,0 +1,139 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+const (
+	loopback    = "127.0.0.1"
+	defaultBaud = 9600
+	minBaud     = 50
+	maxBaud     = 4_000_000
+)
+
+// ListenAddress turns HOST:PORT, :PORT or PORT into an address for net.Listen. With no host it
+// is loopback, since a client can key the radio. Port 0 asks for any free port.
+func ListenAddress(text string) (string, error) {
+	host, port, err := splitAddress(text, "")
+	if err != nil {
+		return "", fmt.Errorf("%q is not an address to listen on: %w", text, err)
+	}
+	return net.JoinHostPort(host, port), nil
+}
+
+// dialAddress is ListenAddress for a server to call. The port may be left out if it has a default.
+func dialAddress(text, defaultPort string) (string, error) {
+	host, port, err := splitAddress(text, defaultPort)
+	if err == nil && port == "0" {
+		err = errPort
+	}
+	return net.JoinHostPort(host, port), err
+}
+
+var errPort = errors.New("use HOST:PORT, with a port from 1 to 65535")
+
+func splitAddress(text, defaultPort string) (host, port string, err error) {
+	switch text = strings.TrimSpace(text); {
+	case allDigits(text):
+		text = ":" + text
+	case !strings.Contains(text, ":") || strings.HasSuffix(text, "]"):
+		text += ":" + defaultPort
+	}
+	host, port, err = net.SplitHostPort(text)
+	if err != nil || !plausibleHost(host) {
+		return "", "", errors.New("use HOST:PORT, such as 127.0.0.1:8001 or [::1]:8001")
+	}
+	number, err := strconv.ParseUint(port, 10, 16)
+	if err != nil {
+		return "", "", errPort
+	}
+	if host == "" {
+		host = loopback
+	}
+	return host, strconv.FormatUint(number, 10), nil
+}
+
+func plausibleHost(host string) bool {
+	if _, err := netip.ParseAddr(host); err == nil {
+		return true
+	}
+	return !strings.ContainsFunc(host, func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune(".-_", r)
+	})
+}
+
+// SerialLine is a serial port and its speed. It runs with 8 data bits, no parity and one stop bit.
+type SerialLine struct {
+	Device string
+	Baud   int
+}
+
+// ParseSerial reads DEVICE[:BAUD]. The speed is 9600 unless given. The device may contain colons.
+func ParseSerial(text string) (SerialLine, error) {
+	line := SerialLine{Device: strings.TrimSpace(text), Baud: defaultBaud}
+	device, last := cutLast(text)
+	// Only the names under /dev/serial have colons of their own, so elsewhere it is a mistyped speed.
+	if strings.Contains(text, ":") && (allDigits(last) || !strings.ContainsAny(last, `./\-_`)) {
+		baud, err := strconv.Atoi(last)
+		switch {
+		case last == "": // as Windows writes "COM3:"
+			line.Device = device
+		case err != nil || baud < minBaud || baud > maxBaud:
+			return SerialLine{}, fmt.Errorf("%q is not a speed for a serial line: use %d to %d baud, such as %s:%d", last, minBaud, maxBaud, device, defaultBaud)
+		default:
+			line = SerialLine{Device: device, Baud: baud}
+		}
+	}
+	if line.Device == "" {
+		return SerialLine{}, fmt.Errorf("%q names no serial port: use DEVICE[:BAUD], such as /dev/ttyUSB0:9600 or COM3", text)
+	}
+	return line, nil
+}
+
+// String returns the form that ParseSerial reads.
+func (l SerialLine) String() string { return l.Device + ":" + strconv.Itoa(l.Baud) }
+
+// TNC is where a hardware KISS TNC is.
+type TNC struct {
+	TCP    string     // HOST:PORT; empty for a serial line
+	Serial SerialLine // Bluetooth serial too
+}
+
+// ParseTNC reads DEVICE[:BAUD] or tcp:HOST:PORT.
+func ParseTNC(text string) (TNC, error) {
+	scheme, rest, _ := strings.Cut(strings.TrimSpace(text), ":")
+	if strings.EqualFold(scheme, "tcp") {
+		address, err := dialAddress(strings.TrimPrefix(rest, "//"), "")
+		if err != nil {
+			return TNC{}, fmt.Errorf("%q is not a TNC's address: after tcp: %w", text, err)
+		}
+		return TNC{TCP: address}, nil
+	}
+	if _, err := netip.ParseAddr(scheme); err == nil || scheme == "localhost" {
+		return TNC{}, fmt.Errorf("%q is not a serial port: for a TNC on the network, use tcp:HOST:PORT", text)
+	}
+	line, err := ParseSerial(text)
+	return TNC{Serial: line}, err
+}
+
+// String returns the form that ParseTNC reads.
+func (t TNC) String() string {
+	if t.TCP != "" {
+		return "tcp:" + t.TCP
+	}
+	return t.Serial.String()
+}
+
+// cutLast splits text at its last colon, and trims both parts. With no colon, all of it is last.
+func cutLast(text string) (rest, last string) {
+	i := strings.LastIndexByte(text, ':')
+	return strings.TrimSpace(text[:max(i, 0)]), strings.TrimSpace(text[i+1:])
+}
+
+func allDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
