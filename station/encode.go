@@ -1,0 +1,108 @@
+package station
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"markspace/modem"
+	"markspace/station/internal/audiofile"
+)
+
+const (
+	usualEncodeRate = 48_000 // Hz
+	maxEncodeDelay  = 10 * time.Second
+	minEncodeLevel  = -80 // dBFS; 16 bits hold little below this
+
+	encodeTail = 30 * time.Millisecond  // flags after each frame
+	encodeGap  = 200 * time.Millisecond // silence after each transmission
+)
+
+// EncodeOptions say how to turn frames into audio.
+type EncodeOptions struct {
+	Mode    string // a name from modem.ModeNames; empty for the default
+	Framing modem.Framing
+	Rate    int           // Hz; 0 for 48,000, doubled until the mode can use it
+	TXDelay time.Duration // flags before each frame; receivers need some to lock on to
+	LevelDB float64       // peak, dBFS
+}
+
+// Check reports what is wrong with the options.
+func (o EncodeOptions) Check() error {
+	_, _, err := o.modeAndRate()
+	return err
+}
+
+func (o EncodeOptions) modeAndRate() (mode modem.Mode, rate int, err error) {
+	mode, err = modem.Lookup(cmp.Or(o.Mode, modem.DefaultMode))
+	switch {
+	case err != nil:
+		return mode, 0, err
+	case o.TXDelay < 0 || o.TXDelay > maxEncodeDelay:
+		return mode, 0, fmt.Errorf("TXDELAY must be from 0 to %d ms", maxEncodeDelay.Milliseconds())
+	case o.LevelDB > 0 || o.LevelDB < minEncodeLevel || math.IsNaN(o.LevelDB):
+		return mode, 0, fmt.Errorf("the level must be from %d to 0 dBFS, and this is %g", minEncodeLevel, o.LevelDB)
+	}
+	rate = usualEncodeRate
+	for rate < mode.MinRate {
+		rate *= 2
+	}
+	rate = cmp.Or(o.Rate, rate)
+	return mode, rate, mode.CheckRate(rate)
+}
+
+// Encoder writes frames as a 16-bit WAV file, each in a transmission of its own. The file is mono,
+// or I and Q for a mode that needs them.
+type Encoder struct {
+	opt   EncodeOptions
+	mode  modem.Mode
+	rate  int
+	wav   *audiofile.Writer
+	block []float32
+	gap   []float32
+}
+
+// NewEncoder writes the file's header.
+func NewEncoder(out io.Writer, opt EncodeOptions) (*Encoder, error) {
+	mode, rate, err := opt.modeAndRate()
+	if err != nil {
+		return nil, err
+	}
+	wav, err := audiofile.NewWriter(out, rate, mode.Channels())
+	if err != nil {
+		return nil, err
+	}
+	return &Encoder{
+		opt: opt, mode: mode, rate: rate, wav: wav,
+		block: make([]float32, decodeBlock),
+		gap:   make([]float32, int(encodeGap.Seconds()*float64(rate))*mode.Channels()),
+	}, nil
+}
+
+// Encode writes one frame, given without its FCS.
+func (e *Encoder) Encode(frame []byte) error {
+	burst := modem.Burst{Frames: [][]byte{frame}, Framing: e.opt.Framing, Preamble: e.opt.TXDelay, Tail: encodeTail}
+	wave, err := e.mode.Modulate(burst, e.rate)
+	if err != nil {
+		return err
+	}
+	return e.write(wave)
+}
+
+func (e *Encoder) write(wave modem.Waveform) error {
+	gain := float32(math.Pow(10, e.opt.LevelDB/20))
+	for n := wave.Read(e.block); n > 0; n = wave.Read(e.block) {
+		for i := range e.block[:n] {
+			e.block[i] *= gain
+		}
+		if err := e.wav.Write(e.block[:n]); err != nil {
+			return err
+		}
+	}
+	return e.wav.Write(e.gap)
+}
+
+// Close puts the length in the header, where the output is a file. It leaves the output open.
+func (e *Encoder) Close() error { return e.wav.Flush() }

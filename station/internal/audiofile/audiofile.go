@@ -1,0 +1,146 @@
+// Package audiofile reads recordings as streams of samples, in constant memory and without
+// seeking, and writes WAV. It imports nothing else of this module.
+package audiofile
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+const (
+	// MaxChannels is the most channels that a recording may have.
+	MaxChannels = 32
+	// MaxRate is the highest sample rate, in Hz, that a header may state.
+	MaxRate = 100_000_000
+
+	sniffLen = 4096
+)
+
+// ErrCutOff is wrapped by the error that takes the place of io.EOF when a recording ends early
+// or is damaged. The samples before it are good.
+var ErrCutOff = errors.New("the recording is cut off")
+
+func cutOff(gotSeconds, statedSeconds float64) error {
+	return fmt.Errorf("%w: it ends after %.1f s of the %.1f s that its header states", ErrCutOff, gotSeconds, statedSeconds)
+}
+
+// Raw describes samples that have no header. A header, where there is one, overrides it.
+type Raw struct {
+	Rate int    // Hz; 0 when a header is expected
+	IQ   string // cu8, cs16 or cf32; empty for 16-bit little-endian mono
+}
+
+var iqEncodings = map[string]encoding{"cu8": unsigned8, "cs16": signed16, "cf32": ieee32}
+
+// Check reports a mistake in the description.
+func (raw Raw) Check() error {
+	_, known := iqEncodings[strings.ToLower(raw.IQ)]
+	switch {
+	case raw.Rate < 0 || raw.Rate > MaxRate:
+		return fmt.Errorf("%d is not a sample rate: give one in Hz, such as 48000", raw.Rate)
+	case raw.IQ != "" && !known:
+		return fmt.Errorf("unknown I/Q format %q: use cu8, cs16 or cf32", raw.IQ)
+	case raw.IQ != "" && raw.Rate == 0:
+		return errors.New("raw I/Q samples do not state their rate: give it with --rate")
+	}
+	return nil
+}
+
+// Reader is an open recording.
+type Reader struct {
+	Rate     int // Hz
+	Channels int
+	source   source
+}
+
+// source is the decoder of one format. Its read is given room for a whole number of instants.
+type source interface {
+	read(out []float32) (int, error)
+}
+
+// NewReader recognises a recording by its content, and reads its header.
+func NewReader(r io.Reader, raw Raw) (*Reader, error) {
+	if err := raw.Check(); err != nil {
+		return nil, err
+	}
+	in := bufio.NewReaderSize(r, sniffLen)
+	reader, err := open(in, raw)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, errors.New("the file ends inside its header, before any audio: copy or record it again")
+	}
+	return reader, err
+}
+
+func open(in *bufio.Reader, raw Raw) (*Reader, error) {
+	head, err := in.Peek(12)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if isWAV(head) {
+		return openWAV(in)
+	}
+	if raw.Rate == 0 {
+		return nil, errors.New("this is not a WAV file")
+	}
+	return openRaw(in, raw)
+}
+
+func openRaw(in io.Reader, raw Raw) (*Reader, error) {
+	l := layout{rate: raw.Rate, channels: 1, encoding: cmp.Or(iqEncodings[strings.ToLower(raw.IQ)], signed16)}
+	if raw.IQ != "" {
+		l.channels = 2
+	}
+	return newPCMReader(in, l)
+}
+
+func newReader(rate, channels int, s source) (*Reader, error) {
+	if channels < 1 || channels > MaxChannels {
+		return nil, fmt.Errorf("the header states %d channels, and markspace reads 1 to %d: pick one with sox FILE out.wav remix 1", channels, MaxChannels)
+	}
+	if rate < 1 || rate > MaxRate {
+		return nil, fmt.Errorf("the header states a sample rate of %d Hz, so it is damaged: set the true one with sox -r HZ FILE out.wav", rate)
+	}
+	return &Reader{Rate: rate, Channels: channels, source: s}, nil
+}
+
+// Read gives the next samples, full scale ±1, with the channels interleaved and always the same
+// number from each. It returns either samples or an error, and waits for no more than a pipe has.
+func (r *Reader) Read(out []float32) (int, error) {
+	if len(out) < r.Channels {
+		return 0, io.ErrShortBuffer
+	}
+	return r.source.read(out[:len(out)-len(out)%r.Channels])
+}
+
+// Extract copies one channel, counted from 0, of interleaved samples to out, which may be the
+// same slice. It returns the part of out that it filled.
+func Extract(out, interleaved []float32, channel, channels int) []float32 {
+	out = out[:len(interleaved)/channels]
+	for i := range out {
+		out[i] = interleaved[i*channels+channel]
+	}
+	return out
+}
+
+// CheckChannel says what is missing if the recording lacks a channel, counted from 1, or is not
+// the two channels that I/Q pairs need.
+func (r *Reader) CheckChannel(channel int, pairs bool) error {
+	if pairs && r.Channels != 2 {
+		return fmt.Errorf("this mode needs I/Q, and the recording has %s: give a stereo file with I on the left and Q on the right, or raw samples with --iq and --rate", countChannels(r.Channels))
+	}
+	if channel > r.Channels {
+		return fmt.Errorf("there is no channel %d: the recording has %s", channel, countChannels(r.Channels))
+	}
+	return nil
+}
+
+func countChannels(n int) string {
+	if n == 1 {
+		return "one channel"
+	}
+	return fmt.Sprintf("%d channels", n)
+}
