@@ -1,0 +1,191 @@
+// Package serialport is the one way that the station opens a serial port or a pseudo-terminal.
+// A port's control lines go idle as it opens, whatever it is for, since either may key a radio.
+// One port can carry data and key two radios at once. Of this module it imports only config.
+package serialport
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+
+	"go.bug.st/serial"
+
+	"markspace/config"
+)
+
+// device is an open port, shared by all who use it.
+type device struct {
+	path string // with links resolved
+
+	mu       sync.Mutex // held while the port opens, so that a slow one delays no other
+	port     serial.Port
+	hasLines bool // false for a pseudo-terminal
+	dataOpen bool
+
+	users int // guarded by registry
+}
+
+var registry struct {
+	sync.Mutex
+	devices  []*device
+	reserved []*config.PTT
+}
+
+// openPort is replaced in tests, because a pseudo-terminal has no control lines.
+var openPort = openNative
+
+// Reserve declares that spec keys a radio, so that whoever opens its port leaves an inverted
+// line on. It opens nothing.
+func Reserve(spec config.PTT) (cancel func()) {
+	registry.Lock()
+	defer registry.Unlock()
+	registry.reserved = append(registry.reserved, &spec)
+	return func() {
+		registry.Lock()
+		defer registry.Unlock()
+		registry.reserved = slices.DeleteFunc(registry.reserved, func(p *config.PTT) bool { return p == &spec })
+	}
+}
+
+func idleLevels(path string) (idle serial.ModemOutputBits) {
+	registry.Lock()
+	defer registry.Unlock()
+	for _, spec := range registry.reserved {
+		if resolve(spec.Device) == path {
+			idle.RTS = idle.RTS || spec.RTS.Level(false)
+			idle.DTR = idle.DTR || spec.DTR.Level(false)
+		}
+	}
+	return idle
+}
+
+func resolve(name string) string {
+	if runtime.GOOS == "windows" {
+		return strings.ToUpper(strings.TrimPrefix(name, `\\.\`))
+	}
+	if path, err := filepath.EvalSymlinks(name); err == nil {
+		return path
+	}
+	return name
+}
+
+// acquire opens a port, or joins those who have it open. A baud of 0 leaves the speed alone.
+func acquire(name string, baud int) (*device, error) {
+	for {
+		d := join(resolve(name))
+		stale, err := d.ready(baud)
+		if err == nil && !stale {
+			return d, nil
+		}
+		if stale {
+			d.forget()
+		}
+		d.release()
+		if err != nil {
+			return nil, explain(name, err)
+		}
+	}
+}
+
+func join(path string) *device {
+	registry.Lock()
+	defer registry.Unlock()
+	i := slices.IndexFunc(registry.devices, func(d *device) bool { return d.path == path })
+	if i < 0 {
+		i = len(registry.devices)
+		registry.devices = append(registry.devices, &device{path: path})
+	}
+	registry.devices[i].users++
+	return registry.devices[i]
+}
+
+// ready opens d if need be. It is stale if it was unplugged and another user has yet to notice.
+func (d *device) ready(baud int) (stale bool, err error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	switch {
+	case d.port == nil:
+		return false, d.open(baud)
+	case d.check() != nil:
+		return true, nil
+	case baud != 0 && !d.dataOpen:
+		return false, d.port.SetMode(&serial.Mode{BaudRate: baud})
+	default:
+		return false, nil
+	}
+}
+
+func (d *device) open(baud int) error {
+	idle := idleLevels(d.path)
+	port, err := openPort(d.path, &serial.Mode{BaudRate: baud, InitialStatusBits: &idle})
+	if hasCode(err, serial.InvalidSerialPort) { // as a port with no control lines answers
+		port, err = openPort(d.path, &serial.Mode{BaudRate: baud})
+	}
+	if err != nil {
+		return err
+	}
+	// Said again, since some drivers raise the lines when the speed is set.
+	d.port, d.hasLines = port, errors.Join(port.SetRTS(idle.RTS), port.SetDTR(idle.DTR)) == nil
+	dropLinesOnClose(port, !idle.RTS && !idle.DTR)
+	return nil
+}
+
+// check fails once the port has been unplugged or hung up. The caller holds d.mu.
+func (d *device) check() error {
+	_, err := d.port.GetModemStatusBits()
+	if errors.Is(err, syscall.ENOTTY) || errors.Is(err, syscall.EINVAL) {
+		return nil // it is there, but has no status lines to read
+	}
+	return err
+}
+
+// forget makes the next user open the port afresh.
+func (d *device) forget() {
+	registry.Lock()
+	defer registry.Unlock()
+	d.forgetLocked()
+}
+
+func (d *device) forgetLocked() {
+	registry.devices = slices.DeleteFunc(registry.devices, func(other *device) bool { return other == d })
+}
+
+func (d *device) release() {
+	registry.Lock()
+	d.users--
+	last := d.users == 0
+	if last {
+		d.forgetLocked()
+	}
+	registry.Unlock()
+	if last && d.port != nil {
+		d.port.Close()
+	}
+}
+
+func hasCode(err error, code serial.PortErrorCode) bool {
+	var portErr *serial.PortError
+	return errors.As(err, &portErr) && portErr.Code() == code
+}
+
+// explain adds the cure to an error from opening a port.
+func explain(name string, err error) error {
+	switch {
+	case errors.Is(err, fs.ErrNotExist) || hasCode(err, serial.PortNotFound):
+		return fmt.Errorf("there is no serial port %s: plug it in, or find its name with \"markspace devices\"", name)
+	case errors.Is(err, fs.ErrPermission) || hasCode(err, serial.PermissionDenied):
+		return fmt.Errorf("no permission to open %s: join its group with \"sudo usermod -aG dialout $USER\" (uucp on Arch), then log in again", name)
+	case hasCode(err, serial.PortBusy):
+		return fmt.Errorf("%s is in use: close the other program that has it, which may be ModemManager, gpsd or rigctld", name)
+	case hasCode(err, serial.InvalidSerialPort) || hasCode(err, serial.InvalidSpeed):
+		return fmt.Errorf("%s is not a serial port, or cannot run at this speed (%w): see \"markspace devices\"", name, err)
+	default:
+		return fmt.Errorf("cannot open %s (%w): check that it is plugged in and switched on", name, err)
+	}
+}
