@@ -1,0 +1,59 @@
+package dsp
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func randomSamples(r *rand.Rand, n int) []float32 {
+	x := make([]float32, n)
+	for i := range x {
+		x[i] = float32(r.NormFloat64())
+	}
+	return x
+}
+
+func TestDotIsTheSameOnEveryPath(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for n := range 100 {
+		a, b := randomSamples(r, n), randomSamples(r, n+1)[1:]
+		var want float64
+		for i := range a {
+			want += float64(a[i]) * float64(b[i])
+		}
+		got := Dot(a, b)
+		if math.Abs(float64(got)-want) > 1e-4 || n%lanes == 0 && got != dotPortable(a, b) {
+			t.Errorf("length %d: got %v, want %v", n, got, want)
+		}
+	}
+}
+
+func TestCombineIsTheSameOnEveryPath(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for range 200 {
+		n, stride, weights := lanes*r.IntN(5), r.IntN(20), randomSamples(r, 1+r.IntN(12))
+		in := randomSamples(r, n+(len(weights)-1)*stride)
+		got, portable, want := make([]float32, n), make([]float32, n), make([]float32, n)
+		for i := range want {
+			for j, w := range weights {
+				want[i] += float32(w * in[i+j*stride])
+			}
+		}
+		Combine(got, in, weights, stride)
+		combinePortable(portable, in, weights, stride)
+		if !slices.Equal(got, want) || !slices.Equal(portable, want) {
+			t.Fatalf("got %v, portable %v, want %v", got, portable, want)
+		}
+	}
+}
+
+func TestCombineRefusesToReadPastItsInput(t *testing.T) {
+	defer func() {
+		if recover() == nil {
+			t.Error("no panic")
+		}
+	}()
+	Combine(make([]float32, 8), make([]float32, 9), make([]float32, 3), 1)
+}

@@ -1,0 +1,14 @@
+//go:build (amd64 || arm64) && !purego
+
+package dsp
+
+import "golang.org/x/sys/cpu"
+
+// Vector reports whether the kernels in assembly are in use.
+var Vector = cpu.X86.HasAVX2 || cpu.ARM64.HasASIMD
+
+//go:noescape
+func dotVector(a, b *float32, n int) float32
+
+//go:noescape
+func combineVector(out *float32, n int, in, weights *float32, count, stride int)

@@ -1,0 +1,10 @@
+//go:build !(amd64 || arm64) || purego
+
+package dsp
+
+// Vector reports whether the kernels in assembly are in use.
+const Vector = false
+
+func dotVector(_, _ *float32, _ int) float32 { panic("dsp: no vector path") }
+
+func combineVector(_ *float32, _ int, _, _ *float32, _, _ int) { panic("dsp: no vector path") }
