@@ -1,0 +1,16 @@
+//go:build !linux
+
+package ptt
+
+import (
+	"errors"
+	"os"
+
+	"markspace/config"
+)
+
+var errNoGPIO = errors.New("GPIO PTT works only on Linux: use serial, rigctld or vox")
+
+func openGPIO(config.PTT) (driver, error) { return nil, errNoGPIO }
+func writeGPIO(*os.File, bool) error      { return errNoGPIO }
+func gpioDevices() []Device               { return nil }

@@ -1,0 +1,151 @@
+// Package ptt keys radios. A Guard is the only owner of one radio's PTT, and sees that it drops on
+// every way out. Of this module it imports only config, air, task and serialport.
+package ptt
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/task"
+)
+
+// Options are a Guard's settings.
+type Options struct {
+	Limit     time.Duration // the longest key-down; 0 for 60 s
+	SoundCard string        // the port's output, by which its CM108 adapter is found
+	Notify    air.Notify
+	Guardian  bool // run a second process that unkeys if this one is killed or frozen
+}
+
+const defaultLimit = time.Minute
+
+// Why Key or SetFrequency is refused, or why a transmission's context has ended.
+var (
+	ErrClosed   = errors.New("the station is stopping")
+	ErrKeyed    = errors.New("the transmitter is already keyed")
+	ErrUnkeyed  = errors.New("the transmission has ended")
+	ErrWatchdog = errors.New("the watchdog unkeyed the transmitter")
+	ErrFrozen   = errors.New("the station froze while transmitting, so its guardian unkeyed the transmitter")
+	ErrNoTuning = errors.New("only rigctld can set a frequency: set the port's ptt to rigctld:HOST:PORT")
+)
+
+// Guard owns one radio's PTT. It is safe for concurrent use. All its work on the device is done
+// by one goroutine, which depends on neither the audio nor the screen.
+type Guard struct {
+	spec  config.PTT
+	stop  context.CancelFunc
+	done  chan struct{}
+	jobs  chan func(*keeper)
+	quiet chan func(*keeper) // jobs that wait until the transmitter is unkeyed
+
+	mu    sync.Mutex
+	keyed bool
+	fault error
+}
+
+// Open starts to guard a radio, and drives its PTT off. It neither blocks nor fails: a device that
+// is missing is reported once, and tried again until it is there. The guard unkeys and closes when
+// the group ends.
+func Open(g *task.Group, spec config.PTT, opt Options) *Guard {
+	return open(g, spec, opt, methodFor(spec, opt.SoundCard))
+}
+
+func open(g *task.Group, spec config.PTT, opt Options, m method) *Guard {
+	if opt.Limit <= 0 {
+		opt.Limit = defaultLimit
+	}
+	if opt.Notify == nil {
+		opt.Notify = func(air.Severity, string) {}
+	}
+	ctx, stop := context.WithCancel(g.Context())
+	guard := &Guard{
+		spec: spec, stop: stop, done: make(chan struct{}),
+		jobs: make(chan func(*keeper)), quiet: make(chan func(*keeper)),
+	}
+	k := &keeper{guard: guard, group: g, opt: opt, method: m}
+	g.Go(func() {
+		defer close(guard.done)
+		k.run(ctx)
+	})
+	return guard
+}
+
+// Key keys the transmitter. Play nothing if it fails. The context that it returns ends, with a
+// cause, on Unkey, when ctx ends, when the watchdog fires and when the device fails. By then the
+// guard has unkeyed, or has raised an alarm and is trying again.
+func (g *Guard) Key(ctx context.Context) (keyed context.Context, err error) {
+	keyed, end := context.WithCancelCause(context.WithoutCancel(ctx))
+	if err := g.do(ctx, g.jobs, func(k *keeper) error { return k.key(ctx, end) }); err != nil {
+		end(err)
+		return nil, err
+	}
+	return keyed, nil
+}
+
+// Unkey drops PTT, and waits for the device's answer. It does nothing if the radio is not keyed.
+func (g *Guard) Unkey() {
+	_ = g.do(context.Background(), g.jobs, func(k *keeper) error { // if closed, it has unkeyed
+		k.release(ErrUnkeyed)
+		return nil
+	})
+}
+
+// SetFrequency tunes the radio through rigctld. It waits for a transmission to end.
+func (g *Guard) SetFrequency(ctx context.Context, hz float64) error {
+	if g.spec.Method != config.Rigctld {
+		return ErrNoTuning
+	}
+	return g.do(ctx, g.quiet, func(k *keeper) error { return k.tune(hz) })
+}
+
+func (g *Guard) do(ctx context.Context, queue chan<- func(*keeper), job func(*keeper) error) error {
+	result := make(chan error, 1)
+	for {
+		select {
+		case queue <- func(k *keeper) { result <- job(k) }:
+			queue = nil
+		case err := <-result:
+			return err
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-g.done:
+			return ErrClosed
+		}
+	}
+}
+
+// Keyed reports whether the transmitter is keyed, or may be because unkeying failed.
+func (g *Guard) Keyed() bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.keyed
+}
+
+// Err says what is wrong with the device, or is nil.
+func (g *Guard) Err() error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	return g.fault
+}
+
+func (g *Guard) setKeyed(keyed bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.keyed = keyed
+}
+
+func (g *Guard) setFault(err error) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.fault = err
+}
+
+// Close unkeys, and waits until the device is free for another guard.
+func (g *Guard) Close() {
+	g.stop()
+	<-g.done
+}
