@@ -1,0 +1,102 @@
+package journal
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"markspace/ax25"
+	"markspace/station/internal/air"
+)
+
+// Query chooses frames. Each field that is set must match.
+type Query struct {
+	// Call is a frame's source, destination or digipeater, in any letter case. Without an SSID it
+	// matches every SSID; * stands for any characters and ? for one.
+	Call         string
+	Text         string    // part of the TNC2 line, in any letter case
+	Since, Until time.Time // Since <= time < Until
+	Port         int       // from 1
+}
+
+// Search calls found for each matching frame in a folder, oldest first, until it returns an error.
+// It returns the number of lines that were torn or in a newer format.
+func Search(dir string, q Query, found func(air.Frame) error) (unreadable int, err error) {
+	files, err := list(dir)
+	if err != nil {
+		return 0, err
+	}
+	q.Call, q.Text = strings.ToUpper(strings.TrimSpace(q.Call)), strings.ToLower(q.Text)
+	for _, f := range files {
+		if !q.Since.IsZero() && f.day < dayOf(q.Since) || !q.Until.IsZero() && f.day > dayOf(q.Until) {
+			continue
+		}
+		err := readForward(filepath.Join(dir, f.name()), func(line []byte) error {
+			if frame, ok := decode(line); !ok {
+				unreadable++
+			} else if q.matches(frame) {
+				return found(frame)
+			}
+			return nil
+		})
+		if err != nil {
+			return unreadable, err
+		}
+	}
+	return unreadable, nil
+}
+
+// readForward gives each line that is not blank, and an overlong one in pieces.
+func readForward(path string, each func(line []byte) error) error {
+	in, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) { // a running station has just removed it
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer in.Close()
+	for lines := bufio.NewReaderSize(in, maxLineLen); ; {
+		line, readErr := lines.ReadSlice('\n')
+		if len(bytes.TrimSpace(line)) > 0 {
+			if err := each(line); err != nil {
+				return err
+			}
+		}
+		if readErr == io.EOF {
+			return nil
+		} else if readErr != nil && !errors.Is(readErr, bufio.ErrBufferFull) {
+			return readErr
+		}
+	}
+}
+
+func (q Query) matches(f air.Frame) bool {
+	return !f.At.Before(q.Since) && (q.Until.IsZero() || f.At.Before(q.Until)) &&
+		(q.Port == 0 || q.Port == f.Port) &&
+		(q.Call == "" || q.names(f.Raw)) &&
+		(q.Text == "" || strings.Contains(strings.ToLower(ax25.TNC2(f.Raw)), q.Text))
+}
+
+func (q Query) names(raw []byte) bool {
+	f, err := ax25.Parse(raw)
+	return err == nil && (q.isCall(f.Source) || q.isCall(f.Dest) ||
+		slices.ContainsFunc(f.Path, func(hop ax25.Hop) bool { return q.isCall(hop.Addr) }))
+}
+
+func (q Query) isCall(a ax25.Addr) bool {
+	name := strings.ToUpper(a.Call)
+	if strings.Contains(q.Call, "-") {
+		name += "-" + strconv.Itoa(int(a.SSID))
+	}
+	matched, _ := path.Match(q.Call, name) // a malformed pattern matches nothing
+	return matched
+}
