@@ -1,0 +1,152 @@
+package aprs
+
+import (
+	"math"
+	"strings"
+)
+
+const extensionLen = 7
+
+// readExtension reads the seven bytes that may follow a plain position's symbol.
+func (p *Packet) readExtension(text string) (rest string) {
+	if course, knots, ok := directionAndSpeed(text); ok {
+		if course != nil && *course <= 360 {
+			p.Position.Course = int(*course)
+		}
+		if knots != nil {
+			p.Position.SpeedKmh = new(*knots * kmPerNauticalMile)
+		}
+		return text[extensionLen:]
+	}
+	return p.readCoverage(text)
+}
+
+// directionAndSpeed reads "088/036". Either half may be blank.
+func directionAndSpeed(text string) (direction, speed *float64, ok bool) {
+	if len(text) < extensionLen || text[3] != '/' {
+		return nil, nil, false
+	}
+	var values [2]*float64
+	for i, field := range [...]string{text[:3], text[4:7]} {
+		if n, known := digits(field); known {
+			values[i] = new(float64(n))
+		} else if !blank(field) {
+			return nil, nil, false
+		}
+	}
+	return values[0], values[1], true
+}
+
+func (p *Packet) readCoverage(text string) (rest string) {
+	if len(text) < extensionLen {
+		return text
+	}
+	code, rest := text[3:extensionLen], text[extensionLen:]
+	if miles, ok := digits(code); ok && text[:3] == "RNG" {
+		p.Coverage = &Coverage{RangeKm: float64(miles) * kmPerMile}
+		return rest
+	}
+	// The height's code runs on past 9, for balloons and aircraft.
+	if text[:3] != "PHG" || !isDigit(code[0]) || code[1] < '0' || code[1] > 'B' || !all(code[2:], isDigit) {
+		return text
+	}
+	watts, feet, gainDB := int(code[0]-'0')*int(code[0]-'0'), float64(int(10)<<(code[1]-'0')), int(code[2]-'0')
+	miles := math.Sqrt(2 * feet * math.Sqrt(float64(watts)/10*math.Pow(10, float64(gainDB)/10)/2))
+	p.Coverage = &Coverage{
+		RangeKm: miles * kmPerMile, PowerW: watts, HeightM: feet * metresPerFoot,
+		GainDB: gainDB, Directivity: int(code[3]-'0') % 9 * 45,
+	}
+	if len(rest) >= 2 && isAlnum(rest[0]) && rest[1] == '/' && !strings.HasPrefix(rest[1:], altitudeMark) {
+		return rest[2:] // beacons an hour
+	}
+	return rest
+}
+
+// readComment takes from a position's comment the data that may be anywhere in it.
+func (p *Packet) readComment(text string) {
+	text = p.readCommentTelemetry(text) // first, since its bytes can look like any of the others
+	text = p.readAltitude(text)
+	text = p.readDAO(text)
+	p.Comment = p.readFrequency(strings.TrimLeft(text, "/ "))
+}
+
+const altitudeMark = "/A="
+
+func (p *Packet) readAltitude(text string) (rest string) {
+	before, after, _ := strings.Cut(text, altitudeMark)
+	if len(after) < 6 || !all(strings.TrimPrefix(after[:6], "-"), isDigit) {
+		return text
+	}
+	feet, _ := decimal(after[:6])
+	p.Position.AltitudeM = new(feet * metresPerFoot)
+	return before + after[6:]
+}
+
+// readDAO reads the last !DAO!, which adds digits to the minutes.
+func (p *Packet) readDAO(text string) (rest string) {
+	for i := len(text) - 5; i >= 0; i-- {
+		if text[i] != '!' || text[i+4] != '!' {
+			continue
+		}
+		lat, latOK := daoTicks(text[i+1], text[i+2])
+		lon, lonOK := daoTicks(text[i+1], text[i+3])
+		if !latOK || !lonOK {
+			continue
+		}
+		at := &p.Position.LatLon
+		at.Lat = math.Copysign(min(math.Abs(at.Lat)+lat/ticksPerDegree, 90), at.Lat)
+		at.Lon = math.Copysign(min(math.Abs(at.Lon)+lon/ticksPerDegree, 180), at.Lon)
+		return text[:i] + text[i+5:]
+	}
+	return text
+}
+
+func daoTicks(datum, c byte) (float64, bool) {
+	switch {
+	case isAlnum(datum) && c == ' ':
+		return 0, true
+	case isUpper(datum) && isDigit(c):
+		return float64(c-'0') / 10, true
+	case isLower(datum) && isBase91(c):
+		return float64(c-'!') / 91, true
+	}
+	return 0, false
+}
+
+// leadingMHz reads the FFF.FF or FFF.FFF that begins text.
+func leadingMHz(text string) (float64, bool) {
+	if len(text) < 6 || text[3] != '.' || !all(text[:3], isDigit) || !all(text[4:6], isDigit) {
+		return 0, false
+	}
+	if len(text) > 6 && isDigit(text[6]) {
+		return decimal(text[:7])
+	}
+	return decimal(text[:6])
+}
+
+// readFrequency reads "146.940MHz T100 -060". An object's name may have given the frequency.
+func (p *Packet) readFrequency(text string) (rest string) {
+	const fieldLen = len("146.940MHz")
+	if mhz, ok := leadingMHz(text); ok && len(text) >= fieldLen && strings.EqualFold(text[7:fieldLen], "MHz") {
+		p.Frequency, text = &Frequency{MHz: mhz}, text[fieldLen:]
+	}
+	for p.Frequency != nil {
+		word, after, _ := strings.Cut(strings.TrimLeft(text, " "), " ")
+		if len(word) != 4 {
+			break
+		}
+		n, numeric := digits(word[1:])
+		switch {
+		case strings.Contains("TtCcDd", word[:1]) && (numeric || word[1:] == "off"):
+			p.Frequency.Tone = word
+		case word[0] == '+' && numeric:
+			p.Frequency.OffsetMHz = float64(n) / 100
+		case word[0] == '-' && numeric:
+			p.Frequency.OffsetMHz = float64(-n) / 100
+		default:
+			return text
+		}
+		text = after
+	}
+	return text
+}
