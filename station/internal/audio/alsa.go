@@ -1,0 +1,54 @@
+package audio
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+// alsaPlugins are what ALSA lists beside real devices. They discard the audio, or send it to
+// whichever card is there.
+var alsaPlugins = strings.Fields("null default sysdefault dmix dsnoop pulse pipewire jack oss lavrate samplerate speexrate speex upmix vdownmix")
+
+// isALSAName reports whether a name has ALSA's form PLUGIN:ARGUMENTS.
+func isALSAName(name string) bool {
+	plugin, arguments, found := strings.Cut(name, ":")
+	return runtime.GOOS == "linux" && found && arguments != "" && !strings.Contains(name, " ") && plugin == strings.ToLower(plugin)
+}
+
+// typedALSA takes an ALSA name as it stands, unless it picks the card by number.
+func typedALSA(name string) (endpoint, error) {
+	at := regexp.MustCompile(`:(?:CARD=)?(\d+)(?:,|$)`).FindStringSubmatchIndex(name)
+	if at == nil {
+		return endpoint{id: name, description: name, viaALSA: true}, nil
+	}
+	id, _ := os.ReadFile("/proc/asound/card" + name[at[2]:at[3]] + "/id")
+	byName := name[:at[2]] + cmp.Or(strings.TrimSpace(string(id)), "NAME") + name[at[3]:]
+	return endpoint{}, fmt.Errorf("%s picks a card by its number, which can change at each start: write %s, with the name that 'arecord -l' shows", name, byName)
+}
+
+// tidyALSA reduces ALSA's list, which has each card a dozen times, to one entry for each real
+// device and those that the operator defined.
+func tidyALSA(listed []endpoint) (tidy []endpoint) {
+	for _, e := range listed {
+		id := e.textID()
+		plugin, card, onCard := strings.Cut(id, ":CARD=")
+		switch {
+		case onCard && (plugin == "plughw" || plugin == "hw"):
+			id = "plughw:CARD=" + card
+		case onCard && plugin == "sysdefault": // some systems list no other
+			id = "plughw:CARD=" + card + ",DEV=0"
+		case onCard || slices.Contains(alsaPlugins, id):
+			continue
+		}
+		if !slices.ContainsFunc(tidy, func(seen endpoint) bool { return seen.id == id }) {
+			description, _, _ := strings.Cut(e.description, " (")
+			tidy = append(tidy, endpoint{id: id, description: strings.TrimSpace(description + " (" + id + ")"), viaALSA: true})
+		}
+	}
+	return tidy
+}

@@ -1,0 +1,121 @@
+package audio
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"time"
+
+	"markspace/station/internal/audiofile"
+)
+
+// recording is a file or a pipe, read as the one channel or the pairs that a Spec asks for.
+type recording struct {
+	*audiofile.Reader
+	spec  Spec
+	block []float32
+}
+
+func readRecording(r io.Reader, spec Spec) (*recording, error) {
+	if spec.IQ != "" && !spec.Pairs {
+		return nil, errors.New("this mode takes a receiver's audio, not I/Q: demodulate it first, or choose an I/Q mode")
+	}
+	in, err := audiofile.NewReader(r, spec.raw())
+	if err != nil {
+		return nil, err
+	}
+	block := make([]float32, max(1, samplesIn(period, in.Rate))*in.Channels)
+	return &recording{in, spec, block}, in.CheckChannel(spec.Channel, spec.Pairs)
+}
+
+func (s Spec) raw() audiofile.Raw { return audiofile.Raw{Rate: s.Rate, IQ: s.IQ} }
+
+// next returns up to a period of audio, which is good until the next call.
+func (r *recording) next() ([]float32, error) {
+	n, err := r.Read(r.block)
+	switch {
+	case errors.Is(err, audiofile.ErrCutOff):
+		return nil, io.EOF
+	case r.spec.Pairs:
+		return r.block[:n], err
+	}
+	return audiofile.Extract(r.block, r.block[:n], max(0, r.spec.Channel-1), r.Channels), err
+}
+
+// unread is what is left of a block that did not fit in a caller's buffer.
+type unread []float32
+
+func (u *unread) copyTo(buf []float32, width int) int {
+	n := copy(buf[:len(buf)-len(buf)%width], *u)
+	*u = (*u)[n:]
+	return n
+}
+
+// pace holds samples to real time.
+type pace struct {
+	rate    int
+	start   time.Time
+	samples int64
+}
+
+// wait returns when so many more samples would have been played.
+func (p *pace) wait(ctx context.Context, samples int) error {
+	if p.start.IsZero() {
+		p.start = time.Now()
+	}
+	p.samples += int64(samples)
+	select {
+	case <-time.After(time.Until(p.start.Add(durationOf(p.samples, p.rate)))):
+	case <-ctx.Done():
+	}
+	return ctx.Err()
+}
+
+// fileInput plays a recording in real time.
+type fileInput struct {
+	file      *os.File
+	recording *recording
+	pace      pace
+	unread    unread
+}
+
+func (s *System) openFile(spec Spec) (Input, error) {
+	file, err := os.Open(spec.Name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: no such file: check its name and folder", spec.Name)
+	} else if err != nil {
+		return nil, err
+	}
+	info, statErr := file.Stat()
+	r, err := readRecording(file, spec)
+	if err = cmp.Or(statErr, err); err != nil {
+		file.Close()
+		return nil, fmt.Errorf("%s: %w", spec.Name, err)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.recordings[spec.Name] = info
+	return &fileInput{file: file, recording: r, pace: pace{rate: r.Rate}}, nil
+}
+
+func (in *fileInput) Name() string { return in.file.Name() }
+func (in *fileInput) Rate() int    { return in.recording.Rate }
+func (in *fileInput) Dropped() int { return 0 }
+func (in *fileInput) Close()       { in.file.Close() }
+
+func (in *fileInput) Read(ctx context.Context, buf []float32) (n int, err error) {
+	width := in.recording.spec.width()
+	if len(in.unread) == 0 {
+		if in.unread, err = in.recording.next(); err != nil {
+			return 0, err
+		}
+		if err := in.pace.wait(ctx, len(in.unread)/width); err != nil {
+			return 0, err
+		}
+	}
+	return in.unread.copyTo(buf, width), nil
+}
