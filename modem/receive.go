@@ -2,8 +2,10 @@ package modem
 
 import (
 	"bytes"
+	"math"
 	"slices"
 
+	"markspace/modem/internal/framing"
 	"markspace/modem/internal/phy"
 )
 
@@ -18,6 +20,7 @@ const (
 type Receiver struct {
 	demodulator phy.Demodulator
 	block       []float32 // filled to its capacity, then processed
+	flushLen    int       // values of silence that let an IL2P packet at the very end be recognised
 	levels      levelHistory
 	recent      []Frame
 	out         []Frame
@@ -33,6 +36,7 @@ func (m Mode) NewReceiver(rate int, opt Options) (*Receiver, error) {
 	r := &Receiver{
 		demodulator: m.packet.Demodulate(rate, opt),
 		block:       make([]float32, 0, blockLen*m.Channels()),
+		flushLen:    int(math.Ceil(framing.MaxWait/m.BitRate*blocksPerSecond)) * blockLen * m.Channels(),
 		levels:      newLevelHistory(blockLen, m.BitRate),
 	}
 	r.emit = r.accept
@@ -55,7 +59,7 @@ func (r *Receiver) Process(samples []float32) []Frame {
 
 // Flush ends the stream, and returns the frames that were still inside the receiver.
 func (r *Receiver) Flush() []Frame {
-	r.Process(make([]float32, cap(r.block)-len(r.block)))
+	r.Process(make([]float32, cap(r.block)-len(r.block)+r.flushLen))
 	r.demodulator.Flush(r.emit)
 	return r.out
 }

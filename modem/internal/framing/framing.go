@@ -6,65 +6,58 @@ import (
 	"bytes"
 	"fmt"
 
+	"markspace/modem/internal/fx25"
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/il2p"
 	"markspace/modem/internal/phy"
 )
 
+// checkBytes is zero for the framings that are not FX.25.
+var checkBytes = map[phy.Framing]int{phy.FX25Check16: 16, phy.FX25Check32: 32, phy.FX25Check64: 64}
+
 // Encode returns one transmission: at least leadBits of preamble, the frames, and tailBits more.
+// A frame that is too long for FX.25 goes as plain HDLC; one too long for IL2P is an error.
 func Encode(frames [][]byte, framing phy.Framing, leadBits, tailBits int) (phy.Line, error) {
-	if framing != phy.HDLC {
-		return phy.Line{}, fmt.Errorf("cannot send %v", framing)
+	lead, tail := max(1, (leadBits+7)/8), max(1, (tailBits+7)/8)
+	switch framing {
+	case phy.HDLC, phy.FX25Check16, phy.FX25Check32, phy.FX25Check64:
+		return encodeHDLC(frames, checkBytes[framing], lead, tail), nil
+	case phy.IL2P, phy.IL2PCRC:
+		return encodeIL2P(frames, framing == phy.IL2PCRC, lead, tail)
 	}
-	bits := hdlc.AppendFlags(nil, max(1, (leadBits+7)/8))
+	return phy.Line{}, fmt.Errorf("cannot send %v", framing)
+}
+
+func encodeHDLC(frames [][]byte, check, lead, tail int) phy.Line {
+	bits := hdlc.AppendFlags(nil, lead)
 	for _, frame := range frames {
-		bits = hdlc.AppendFlags(hdlc.AppendFrame(bits, frame), 1)
+		var wrapped bool
+		if bits, wrapped = fx25.Append(bits, frame, check); !wrapped {
+			bits = hdlc.AppendFrame(bits, frame)
+		}
+		bits = hdlc.AppendFlags(bits, 1)
 	}
-	bits = hdlc.AppendFlags(bits, max(1, (tailBits+7)/8))
+	bits = hdlc.AppendFlags(bits, tail)
 	hdlc.NRZI(bits)
-	return phy.Line{Bits: bits}, nil
+	return phy.Line{Bits: bits}
 }
 
-// Found is a frame that a Deframer found.
-type Found struct {
-	Data      []byte // owned by the caller
-	Framing   phy.Framing
-	Corrected int
-	// The frame took Span line bits, and the last of them came Age bits before the one just pushed.
-	Span, Age int
-}
-
-// Deframer finds frames of every framing in one stream of line bits, of either polarity.
-// The zero value is ready, for a line with no scrambler.
-type Deframer struct {
-	// Scrambled says that HDLC and FX.25 pass the G3RUH scrambler, 1 + x¹² + x¹⁷. IL2P never does.
-	Scrambled bool
-
-	history uint32
-	level   byte
-	hdlc    hdlc.Decoder
-}
-
-// Push takes the next line bit: positive for 1, and the larger the surer, on any steady scale.
-// It returns nil, without allocating, until a frame ends.
-func (d *Deframer) Push(soft float32) *Found {
-	var level byte
-	if soft > 0 {
-		level = 1
+func encodeIL2P(frames [][]byte, withCRC bool, lead, tail int) (phy.Line, error) {
+	data := bytes.Repeat([]byte{il2p.Preamble}, lead)
+	for _, frame := range frames {
+		packet, err := il2p.Encode(frame, withCRC)
+		if err != nil {
+			return phy.Line{}, err
+		}
+		data = append(data, packet...)
 	}
-	if d.Scrambled {
-		d.history = d.history<<1 | uint32(level)
-		level = byte(d.history^d.history>>12^d.history>>17) & 1
+	if !withCRC { // so that noise after the packet is never taken for a wrong CRC
+		tail = max(tail, il2p.TrailerBits/8)
 	}
-	bit := level ^ d.level ^ 1
-	d.level = level
-	if frame, span := d.hdlc.Push(bit); frame != nil {
-		return &Found{Data: bytes.Clone(frame), Span: span}
+	data = append(data, bytes.Repeat([]byte{il2p.Preamble}, tail)...)
+	bits := make([]byte, 8*len(data))
+	for i := range bits {
+		bits[i] = data[i/8] >> (7 - i%8) & 1
 	}
-	return nil
+	return phy.Line{Bits: bits, Plain: true}, nil
 }
-
-// InBlock reports whether an FX.25 tag or an IL2P sync word has opened a block that is still to end.
-func (d *Deframer) InBlock() bool { return false }
-
-// Reset forgets the bits so far.
-func (d *Deframer) Reset() { *d = Deframer{Scrambled: d.Scrambled} }

@@ -1,0 +1,174 @@
+package framing
+
+import (
+	"math"
+
+	"markspace/modem/internal/fx25"
+	"markspace/modem/internal/il2p"
+	"markspace/modem/internal/phy"
+)
+
+const (
+	// maxOpen blocks are followed at once, so that a false start does not hide a true one.
+	maxOpen = 6
+	// sureTagErrors is a match that noise makes once in 300 million bits.
+	sureTagErrors = 8
+)
+
+type blockKind uint8
+
+const (
+	fx25Block blockKind = iota
+	il2pHeader
+	il2pBody
+)
+
+// block is a stretch of bits that will be decoded when its last one has come.
+type block struct {
+	kind       blockKind
+	start, end int64 // values of Deframer.count
+	format     *fx25.Format
+	header     il2p.Header
+	inverted   bool
+}
+
+// add opens a block, in place of the one that would end last if there is no room.
+func (d *Deframer) add(b block) {
+	d.open = min(d.open+1, maxOpen)
+	i := d.open - 1
+	for ; i > 0 && d.blocks[i-1].end > b.end; i-- {
+		d.blocks[i] = d.blocks[i-1]
+	}
+	d.blocks[i] = b
+	d.due = d.blocks[0].end
+}
+
+func (d *Deframer) remove(i int) block {
+	b := d.blocks[i]
+	copy(d.blocks[i:], d.blocks[i+1:d.open])
+	d.open--
+	d.due = d.blocks[0].end
+	return b
+}
+
+func (d *Deframer) openFX25(format *fx25.Format, tagErrors int) {
+	end := d.count + 8*int64(format.Len())
+	d.add(block{kind: fx25Block, start: d.count, end: end, format: format})
+	if tagErrors <= sureTagErrors {
+		d.busy = max(d.busy, end)
+	}
+}
+
+// claimFX25 returns the framing of an HDLC frame that has just ended. If it is the content of an
+// open FX.25 block, that block needs no decoding.
+func (d *Deframer) claimFX25(span int) phy.Framing {
+	const openingFlags = 4 * 8 // bits; senders use one flag, and may use more
+	for i, b := range d.blocks[:d.open] {
+		if lead := d.count - int64(span) - b.start; b.kind == fx25Block && lead >= 0 && lead <= openingFlags {
+			return framingOf(d.remove(i).format)
+		}
+	}
+	return phy.HDLC
+}
+
+func framingOf(format *fx25.Format) phy.Framing {
+	switch format.Check {
+	case 16:
+		return phy.FX25Check16
+	case 32:
+		return phy.FX25Check32
+	}
+	return phy.FX25Check64
+}
+
+// closeBlock decodes the block that ends first.
+func (d *Deframer) closeBlock() *Found {
+	switch b := d.remove(0); b.kind {
+	case fx25Block:
+		return d.closeFX25(b)
+	case il2pBody:
+		return d.closeIL2PBody(b)
+	default:
+		d.closeIL2PHeader(b)
+		return nil
+	}
+}
+
+func (d *Deframer) closeFX25(b block) *Found {
+	var data [fx25.MaxBlockLen]byte
+	var confidence [fx25.MaxBlockLen]float32
+	var line uint32
+	for n := b.start - 32; n < b.end; n++ {
+		if line <<= 1; d.soft(n) > 0 {
+			line |= 1
+		}
+		if i := n - b.start; i >= 0 {
+			data[i/8] |= d.dataBit(line) << (i % 8)
+		}
+	}
+	n := b.format.Len()
+	for i := range n {
+		first := b.start + 8*int64(i)
+		if confidence[i] = d.weakest(first); d.Scrambled {
+			confidence[i] = min(confidence[i], d.weakest(first-12), d.weakest(first-17))
+		}
+	}
+	frame, ok := b.format.Decode(data[:n], confidence[:n])
+	if !ok {
+		return nil
+	}
+	return &Found{
+		Data: frame.Data, Framing: framingOf(b.format), Corrected: frame.Corrected,
+		Span: frame.End - frame.Start, Age: int(d.count-b.start) - frame.End,
+	}
+}
+
+// weakest is the least confidence among the nine line bits that NRZI makes a byte from.
+func (d *Deframer) weakest(first int64) float32 {
+	least := float32(math.MaxFloat32)
+	for n := first - 1; n < first+8; n++ {
+		least = min(least, max(d.soft(n), -d.soft(n)))
+	}
+	return least
+}
+
+func (d *Deframer) closeIL2PHeader(b block) {
+	var soft [il2p.HeaderBits]float32
+	d.read(soft[:], b)
+	header, ok := il2p.DecodeHeader(&soft)
+	if !ok {
+		return
+	}
+	b.kind, b.header, b.start, b.end = il2pBody, header, b.end, b.end+int64(header.BodyBits())
+	d.add(b)
+	if header.Likely() {
+		d.busy = max(d.busy, b.end)
+	}
+}
+
+func (d *Deframer) closeIL2PBody(b block) *Found {
+	var soft [il2p.MaxBodyBits]float32
+	frame, ok := b.header.Decode(d.read(soft[:], b))
+	if !ok {
+		return nil
+	}
+	found := &Found{
+		Data: frame.Data, Framing: phy.IL2P, Corrected: frame.Corrected,
+		Span: il2p.SyncBits + il2p.HeaderBits + frame.BodyBits, Age: int(d.count-b.start) - frame.BodyBits,
+	}
+	if frame.CRC {
+		found.Framing = phy.IL2PCRC
+	}
+	return found
+}
+
+// read copies a block's soft bits, the right way up.
+func (d *Deframer) read(soft []float32, b block) []float32 {
+	soft = soft[:b.end-b.start]
+	for i := range soft {
+		if soft[i] = d.soft(b.start + int64(i)); b.inverted {
+			soft[i] = -soft[i]
+		}
+	}
+	return soft
+}
