@@ -152,13 +152,14 @@ func (p *PTY) Write(buf []byte) (n int, err error) {
 	return n, cmp.Or(waitErr, err)
 }
 
-// reset discards what the program that has left did not read.
+// reset discards what the program that has left did not read, and undoes its settings: with echo
+// left on, the frames that we hear would come back as frames to send.
 func (p *PTY) reset() {
 	if !p.unread.Swap(false) {
 		return
 	}
 	if fd, err := unix.Open(p.target, unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC, 0); err == nil {
-		_ = discardInput(fd)
+		_, _ = discardInput(fd), makeRaw(fd) // best effort
 		unix.Close(fd)
 	}
 }

@@ -1,0 +1,141 @@
+package kisshost
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"sync/atomic"
+
+	"markspace/ax25/kiss"
+	"markspace/station/internal/air"
+)
+
+// session is one client, from when it connects until it leaves.
+type session struct {
+	server *Server
+	name   string
+	out    *outbox
+
+	secondRadio atomic.Bool // KS12's byte has put radio 2 in the place of KISS port 0
+	gone        atomic.Bool
+	unacked     atomic.Int64  // ACKMODE frames still queued
+	acked       chan struct{} // signalled as unacked falls
+}
+
+// portOf turns a KISS port nibble into the station's port number.
+func (c *session) portOf(nibble uint8) int {
+	if nibble == 0 && c.secondRadio.Load() {
+		return 2
+	}
+	return int(nibble) + 1
+}
+
+// nibbleOf is the inverse of portOf. It is false for a port that the client cannot reach.
+func (c *session) nibbleOf(port int) (uint8, bool) {
+	if port <= 2 && c.secondRadio.Load() {
+		return 0, port == 2
+	}
+	return uint8(port - 1), true
+}
+
+// read obeys the client until its stream ends. A frame that the end cuts short is never sent.
+func (c *session) read(ctx context.Context, stream io.Reader) error {
+	var decoder kiss.Decoder
+	buf := make([]byte, 4096)
+	for {
+		n, err := stream.Read(buf)
+		for f, damage := range decoder.Decode(buf[:n]) {
+			if damage != nil {
+				c.complain(topicRubbish, "sent a frame that was discarded: %v", damage)
+			} else {
+				c.obey(ctx, f)
+			}
+		}
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *session) obey(ctx context.Context, f kiss.Frame) {
+	if !known(f) {
+		return
+	}
+	port := c.portOf(f.Port)
+	if ports := len(c.server.station.Ports()); port > ports {
+		c.complain(topicRefusal, "used KISS port %d, which is radio port %d, and the station has %d: KISS counts from 0", f.Port, port, ports)
+		return
+	}
+	switch f.Command {
+	case kiss.Data:
+		c.send(ctx, air.Outgoing{Port: port, Raw: f.Data})
+	case kiss.AckMode:
+		c.sendAcknowledged(ctx, port, f)
+	case kiss.SetHardware:
+		c.setHardware(port, f)
+	default:
+		c.setTiming(port, f)
+	}
+}
+
+// known reports whether f is a command that the station obeys, and of the right length for it.
+// The rest is ignored, as KISS requires: text typed at a TNC between frames falls here.
+func known(f kiss.Frame) bool {
+	switch f.Command {
+	case kiss.Data, kiss.SetHardware:
+		return len(f.Data) > 0
+	case kiss.AckMode:
+		return len(f.Data) > kiss.AckIDLen
+	case kiss.TXDelay, kiss.Persistence, kiss.SlotTime, kiss.TXTail, kiss.FullDuplex:
+		return len(f.Data) == 1
+	default:
+		return false
+	}
+}
+
+// send waits for room in the transmit queue. Meanwhile the client is not read, which slows it.
+func (c *session) send(ctx context.Context, frame air.Outgoing) (accepted bool) {
+	if ctx.Err() != nil {
+		return false
+	}
+	err := c.server.station.SendWait(ctx, frame)
+	if err != nil && ctx.Err() == nil {
+		c.complain(topicRefusal, "sent a frame that was refused: %v", err)
+	}
+	return err == nil
+}
+
+func (c *session) sendAcknowledged(ctx context.Context, port int, f kiss.Frame) {
+	ack := kiss.Frame{Port: f.Port, Command: kiss.AckMode, Data: f.Data[:kiss.AckIDLen]}
+	done := func(err error) {
+		if err == nil { // an acknowledgement means that it was on the air, so a dropped frame has none
+			c.reply(ack)
+		}
+		c.unacked.Add(-1)
+		signal(c.acked)
+	}
+	c.unacked.Add(1)
+	if !c.send(ctx, air.Outgoing{Port: port, Raw: f.Data[kiss.AckIDLen:], Done: done}) {
+		c.unacked.Add(-1)
+	}
+}
+
+// awaitAcks returns once every ACKMODE frame has been sent or dropped.
+func (c *session) awaitAcks(ctx context.Context) {
+	for c.unacked.Load() > 0 && ctx.Err() == nil {
+		select {
+		case <-c.acked:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (c *session) reply(f kiss.Frame) {
+	if !c.gone.Load() { // the next program on a pseudo-terminal has the same outbox
+		c.out.putReply(f.Append(nil))
+	}
+}
+
+func (c *session) complain(t topic, format string, args ...any) {
+	c.server.notices.limited(t, air.Warning, "%s "+format, append([]any{c.name}, args...)...)
+}

@@ -1,0 +1,253 @@
+// Package tnc uses a hardware KISS TNC as a radio port, on a serial line, Bluetooth serial or TCP.
+// Of this module it imports config, ax25, ax25/kiss, air, task and serialport.
+package tnc
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"sync"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/kiss"
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/serialport"
+	"markspace/station/internal/task"
+)
+
+const (
+	retryPause   = time.Second
+	dialTimeout  = 3 * time.Second
+	writeTimeout = 5 * time.Second // beyond the time that the bytes take on a serial line
+	// steadyTime is how long a connection must last to count as a recovery. A busy TNC may accept
+	// each call and hang up, and that is one fault, not one a second.
+	steadyTime = 2 * time.Second
+)
+
+var errConnecting = errors.New("the TNC is not connected yet")
+
+// link is a serial line or a TCP connection. Close interrupts Read and Write.
+type link interface {
+	io.ReadWriteCloser
+	SetWriteDeadline(time.Time) error
+}
+
+// Client is the connection to one TNC, of which it uses KISS port 0. It is safe for concurrent use.
+type Client struct {
+	group  *task.Group
+	at     config.TNC
+	dial   func(context.Context) (link, error)
+	hear   func(raw []byte)
+	notify air.Notify
+	retime chan struct{}
+
+	writing sync.Mutex // held for each write, and so never by Err or SetTiming
+
+	mu         sync.Mutex
+	link       link // nil while disconnected
+	hangUp     context.CancelCauseFunc
+	fault      error
+	timing     []byte // commands 1 to 5, encoded
+	timingOwed bool
+}
+
+// Start connects to a TNC in the background, and again whenever the connection is lost, until the
+// group ends. It calls hear, from one goroutine, with each frame that the TNC receives; hear may
+// keep raw.
+func Start(g *task.Group, at config.TNC, hear func(raw []byte), notify air.Notify) *Client {
+	return start(g, at, hear, notify, func(ctx context.Context) (link, error) { return dial(ctx, at) })
+}
+
+func start(g *task.Group, at config.TNC, hear func([]byte), notify air.Notify, dial func(context.Context) (link, error)) *Client {
+	c := &Client{group: g, at: at, dial: dial, hear: hear, notify: notify, retime: make(chan struct{}, 1), fault: errConnecting}
+	g.Go(c.run)
+	return c
+}
+
+func dial(ctx context.Context, at config.TNC) (link, error) {
+	if at.TCP == "" {
+		return serialport.Open(at.Serial)
+	}
+	// Probes find a TNC that has lost power or Wi-Fi, which sends no word of it.
+	probes := net.KeepAliveConfig{Enable: true, Idle: 5 * time.Second, Interval: 3 * time.Second, Count: 4}
+	conn, err := (&net.Dialer{Timeout: dialTimeout, KeepAliveConfig: probes}).DialContext(ctx, "tcp", at.TCP)
+	if err != nil {
+		return nil, fmt.Errorf("%w: check that the TNC is on, and its host and port", err)
+	}
+	return conn, nil
+}
+
+func (c *Client) run() {
+	ctx := c.group.Context()
+	for reported := false; ; {
+		l, err := c.dial(ctx)
+		if err == nil {
+			err = c.serve(l, func() {
+				if reported {
+					c.tell(air.Info, "connected again")
+				}
+				reported = false
+			})
+			err = fmt.Errorf("lost the connection (%w): check the TNC's power and its link to this computer", err)
+		}
+		c.setLink(nil, nil, err)
+		if !reported && ctx.Err() == nil {
+			reported = true
+			c.tell(air.Alarm, err.Error())
+		}
+		select {
+		case <-time.After(retryPause):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// serve uses a link until it fails, and calls steady if it has lasted.
+func (c *Client) serve(l link, steady func()) error {
+	ctx, hangUp := context.WithCancelCause(c.group.Context())
+	c.setLink(l, hangUp, nil)
+	var workers sync.WaitGroup
+	workers.Add(2)
+	c.group.Go(func() {
+		defer workers.Done()
+		hangUp(c.receive(l))
+	})
+	c.group.Go(func() {
+		defer workers.Done()
+		c.keepTiming(ctx)
+	})
+	select {
+	case <-time.After(steadyTime):
+		steady()
+		<-ctx.Done()
+	case <-ctx.Done():
+	}
+	l.Close()
+	workers.Wait()
+	return context.Cause(ctx)
+}
+
+func (c *Client) setLink(l link, hangUp context.CancelCauseFunc, fault error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.link, c.hangUp, c.fault, c.timingOwed = l, hangUp, fault, true
+}
+
+func (c *Client) receive(l link) error {
+	var decoder kiss.Decoder
+	var frames, junk int // junk counts the bytes before the first frame
+	buf := make([]byte, 4096)
+	for {
+		n, err := l.Read(buf)
+		for f, damage := range decoder.Decode(buf[:n]) {
+			if damage == nil && f.Command == kiss.Data && f.Port == 0 && len(f.Data) > 0 {
+				frames++
+				c.hear(f.Data)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		const suspicious = 1024 // bytes; more than a greeting or a common frame
+		if frames == 0 && junk <= suspicious {
+			if junk += n; junk > suspicious {
+				c.tell(air.Warning, "it sends data but no frames for KISS port 0: check the speed, and put it in KISS mode")
+			}
+		}
+	}
+}
+
+func (c *Client) keepTiming(ctx context.Context) {
+	for {
+		_ = c.write(nil) // a failure hangs up
+		select {
+		case <-c.retime:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Send hands the TNC one frame, in one write. It fails at once while the TNC is disconnected, and
+// within seconds if the TNC takes no data. KISS does not say when the frame goes on the air.
+func (c *Client) Send(raw []byte) error {
+	if len(raw) == 0 || len(raw) > ax25.MaxFrameLen {
+		return fmt.Errorf("a frame has 1 to %d bytes, and this has %d", ax25.MaxFrameLen, len(raw))
+	}
+	return c.write(kiss.Frame{Data: raw}.Append(nil))
+}
+
+// write sends any timing that the TNC has not had, and then wire.
+func (c *Client) write(wire []byte) error {
+	c.writing.Lock()
+	defer c.writing.Unlock()
+	c.mu.Lock()
+	l, hangUp, fault := c.link, c.hangUp, c.fault
+	var timing []byte
+	if c.timingOwed {
+		timing, c.timingOwed = c.timing, false
+	}
+	c.mu.Unlock()
+	if l == nil {
+		return fault
+	}
+	for _, part := range [][]byte{timing, wire} {
+		if len(part) == 0 {
+			continue
+		}
+		_ = l.SetWriteDeadline(time.Now().Add(c.timeToWrite(len(part)))) // if this fails, so does the write
+		if _, err := l.Write(part); err != nil {
+			hangUp(err)
+			return fmt.Errorf("the TNC did not take the frame: %w", err)
+		}
+	}
+	return nil
+}
+
+func (c *Client) timeToWrite(n int) time.Duration {
+	if c.at.TCP != "" {
+		return writeTimeout
+	}
+	const bitsPerByte, driverBuffer = 10, 4096 // a write may wait for the whole of the buffer to drain
+	return writeTimeout + time.Duration(n+driverBuffer)*bitsPerByte*time.Second/time.Duration(max(c.at.Serial.Baud, 1))
+}
+
+// SetTiming gives the TNC a port's channel access settings, before the next frame and after each
+// reconnection. It never blocks. Times are rounded up to 10 ms, and KISS can say at most 2,550 ms.
+func (c *Client) SetTiming(p config.Port) {
+	tens := func(t config.Millis) byte { return byte(min(max(t+9, 0)/10, 255)) }
+	var duplex byte
+	if p.FullDuplex {
+		duplex = 1
+	}
+	var wire []byte
+	for i, value := range []byte{tens(p.TXDelay), byte(p.Persistence), tens(p.SlotTime), tens(p.TXTail), duplex} {
+		wire = kiss.Frame{Command: kiss.TXDelay + kiss.Command(i), Data: []byte{value}}.Append(wire)
+	}
+	c.mu.Lock()
+	if !bytes.Equal(c.timing, wire) { // some TNCs write each setting to flash
+		c.timing, c.timingOwed = wire, true
+	}
+	c.mu.Unlock()
+	select {
+	case c.retime <- struct{}{}:
+	default:
+	}
+}
+
+// Err says why the TNC is not connected, and is nil while it is.
+func (c *Client) Err() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.fault
+}
+
+func (c *Client) tell(severity air.Severity, text string) {
+	c.notify(severity, fmt.Sprintf("TNC %v: %s", c.at, text))
+}
