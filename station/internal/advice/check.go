@@ -1,0 +1,137 @@
+package advice
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"markspace/modem"
+)
+
+// blockSeconds is short enough for carrier detect to tell packets from the noise between them.
+const blockSeconds = 0.02
+
+// wrongSpeeds are tried when nothing decodes: near misses, then 44.1 kHz taken for 48 and the like.
+var wrongSpeeds = []float64{1.02, 0.98, 1.04, 0.96, 48 / 44.1, 44.1 / 48, 2, 0.5}
+
+// Check judges one channel of a recording, or of a spell of listening, as a whole.
+type Check struct {
+	listener *Listener
+	receiver *modem.Receiver
+	frames   int
+	kept     []float32 // until a frame decodes, to try other modes on
+	maxKept  int
+}
+
+// NewCheck returns a check that keeps at most maxKept samples for a second opinion.
+func NewCheck(mode modem.Mode, rate, maxKept int) (*Check, error) {
+	receiver, err := mode.NewReceiver(rate, modem.Options{NoRepair: true})
+	if err != nil {
+		return nil, err
+	}
+	return &Check{listener: newListener(mode, rate, wholeCheck), receiver: receiver, maxKept: maxKept}, nil
+}
+
+// Audio takes the next samples.
+func (c *Check) Audio(samples []float32) {
+	for block := range slices.Chunk(samples, int(blockSeconds*float64(c.listener.rate))*c.listener.mode.Channels()) {
+		c.listener.Audio(block)
+		c.take(c.receiver.Process(block))
+		c.listener.Status(c.receiver.Status())
+		if c.frames == 0 && len(c.kept)+len(block) <= c.maxKept {
+			c.kept = append(c.kept, block...)
+		}
+	}
+}
+
+func (c *Check) take(frames []modem.Frame) {
+	for _, f := range frames {
+		c.listener.Frame(f)
+		c.frames, c.kept = c.frames+1, nil
+	}
+}
+
+// Report is the outcome of a Check.
+type Report struct {
+	Findings []Finding // at least one
+	Packets  int       // decoded, in whichever mode and at whichever speed it took
+	Seconds  float64
+}
+
+// Finish ends the audio. If nothing decoded, it takes as long as Identify.
+func (c *Check) Finish(gainDB float64) Report {
+	c.take(c.receiver.Flush())
+	l := c.listener
+	report := Report{Findings: l.Findings(gainDB), Packets: c.frames, Seconds: l.seconds()}
+	if c.frames > 0 || len(report.Findings) > 0 && report.Findings[0].Code == Silence {
+		return report
+	}
+	if cause, trial := identify(c.kept, l.mode, l.rate); trial != nil {
+		others := slices.DeleteFunc(trial.listener.Findings(gainDB), func(f Finding) bool { return f.Code == OK || f.Code == cause.Code })
+		report.Findings, report.Packets = append([]Finding{cause}, others...), trial.frames
+	} else if len(report.Findings) == 0 {
+		report.Findings = []Finding{l.nothingHeard()}
+	}
+	return report
+}
+
+func (l *Listener) nothingHeard() Finding {
+	cure := "Check the frequency, or listen for longer."
+	if n := l.status.Missed; n > 0 {
+		cure = fmt.Sprintf("Bursts that looked like packets and did not decode: %d. They may be too weak or distorted.", n)
+	}
+	return findingf(OK, "No fault was found, but no packet was heard either, so the level, tilt and clock are untested. %s", cure)
+}
+
+// Identify looks for the reason why audio gave no packet in a mode: it finds WrongMode if another
+// mode decodes it, and ClockError if this one does at another speed. It runs a receiver of every
+// mode over the samples, so it is slow.
+func Identify(samples []float32, mode modem.Mode, rate int) (Finding, bool) {
+	if decodeAll(samples, mode, rate) != nil {
+		return Finding{}, false
+	}
+	cause, trial := identify(samples, mode, rate)
+	return cause, trial != nil
+}
+
+func identify(samples []float32, mode modem.Mode, rate int) (cause Finding, best *Check) {
+	for _, other := range modem.Modes() {
+		if other.Character || other.IQ != mode.IQ || other.Name == mode.Name {
+			continue
+		}
+		if trial := decodeAll(samples, other, rate); trial != nil && (best == nil || trial.frames > best.frames) {
+			cause, best = findingf(WrongMode, "Nothing decodes as %s, but %s gives %s. Set the mode to %[2]s.", mode.Name, other.Name, count(trial.frames, "packet")), trial
+		}
+	}
+	if best != nil {
+		return cause, best
+	}
+	for _, speed := range wrongSpeeds {
+		trueRate := math.Round(float64(rate) / speed)
+		if trial := decodeAll(samples, mode, int(trueRate)); trial != nil {
+			residue := median(trial.listener.packets, func(p packet) float64 { return p.baudError })
+			return clockFinding(speed*(1+residue) - 1), trial
+		}
+	}
+	return Finding{}, nil
+}
+
+// decodeAll returns nil unless the mode finds a frame.
+func decodeAll(samples []float32, mode modem.Mode, rate int) *Check {
+	c, err := NewCheck(mode, rate, 0)
+	if err != nil { // the mode does not fit in this sample rate
+		return nil
+	}
+	c.Audio(samples)
+	if c.take(c.receiver.Flush()); c.frames == 0 {
+		return nil
+	}
+	return c
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

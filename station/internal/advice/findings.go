@@ -1,0 +1,234 @@
+package advice
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Code names a kind of finding. Scripts rely on the values.
+type Code string
+
+// The codes, the most pressing first.
+const (
+	Silence    Code = "silence"
+	WrongMode  Code = "wrong-mode"
+	Clipping   Code = "clipping"
+	TooQuiet   Code = "too-quiet"
+	Hum        Code = "hum"
+	Tilt       Code = "tilt"
+	ClockError Code = "clock-error"
+	OK         Code = "ok"
+)
+
+// Finding is one thing that was measured, and what to do about it.
+type Finding struct {
+	Code Code   `json:"code"`
+	Text string `json:"text"`
+}
+
+func findingf(code Code, format string, args ...any) Finding {
+	return Finding{code, fmt.Sprintf(format, args...)}
+}
+
+// Levels are in dBFS.
+const (
+	targetDB = -15 // leaves room for open-squelch noise and for louder stations
+	quietDB  = -36 // packets below this waste the converter's range
+	// Below faintDB the card's own noise is near, and gain in software cannot help.
+	faintDB  = -55
+	silentDB = -80
+	// A packet whose peak reaches fullScale met the limit of the converter itself.
+	fullScale = 0.97
+
+	maxFlat      = 0.1
+	minKurtosis  = 1.35 // a sine driven 2 dB into a limiter
+	maxHumDB     = -30  // against the packets
+	audibleHumDB = -50  // with no packet to compare it with
+	// One pre-emphasis too many or too few gives 5.3 dB, and is on every channel.
+	maxTiltDB    = 6
+	maxBaudError = 0.01
+)
+
+// Findings returns the faults of the recent past, the most pressing first, or else one finding of
+// OK. It returns none while there is no fault and no packet to judge by.
+func (l *Listener) Findings(gainDB float64) []Finding {
+	packets := l.recent(l.memory.packets)
+	if len(packets) == 0 {
+		return l.withoutPackets()
+	}
+	latest := l.recent(l.memory.levelPackets)
+	levelDB := medianLevel(latest)
+	findings := slices.Concat(l.clipping(latest), tooQuiet(levelDB, gainDB), l.hum(levelDB+maxHumDB), l.tilt(packets), clockError(packets))
+	if len(findings) == 0 {
+		return []Finding{findingf(OK, "The audio is good: packets arrive at %s, with no fault found.", describeLevel(levelDB, gainDB))}
+	}
+	return findings
+}
+
+// SuggestedGain returns the gain, in whole dB, that brings the latest packets to the best level.
+func (l *Listener) SuggestedGain() (dB float64, ok bool) {
+	const limitDB = 60 // of a port's setting
+	latest := l.recent(l.memory.levelPackets)
+	if len(latest) == 0 {
+		return 0, false
+	}
+	return min(math.Round(targetDB-medianLevel(latest))+0, limitDB), true
+}
+
+func medianLevel(packets []packet) float64 {
+	return median(packets, func(p packet) float64 { return p.levelDB })
+}
+
+func describeLevel(levelDB, gainDB float64) string {
+	if gainDB == 0 {
+		return fmt.Sprintf("%d dBFS", whole(levelDB))
+	}
+	return fmt.Sprintf("%d dBFS (%d after the gain)", whole(levelDB), whole(levelDB+gainDB))
+}
+
+func whole(x float64) int { return int(math.Round(x)) }
+
+// withoutPackets never calls the audio too loud: open-squelch noise is louder than any packet.
+func (l *Listener) withoutPackets() []Finding {
+	const patience = 3 // seconds before a live port is called silent
+	if l.memory == recentPast && l.seconds() < patience {
+		return nil
+	}
+	loudest := dBFS(l.meter.total.power())
+	for _, w := range l.windows {
+		loudest = max(loudest, w.levelDB)
+	}
+	const causes = "Check that this is the radio's input, that it is not muted, and that markspace may use the microphone; then open the squelch."
+	switch hum := l.hum(max(audibleHumDB, loudest+maxHumDB)); {
+	case loudest == floorDB:
+		return []Finding{findingf(Silence, "The input is digital silence. %s", causes)}
+	case loudest < silentDB:
+		return []Finding{findingf(Silence, "The input is silent: nothing is above %d dBFS. %s", whole(loudest), causes)}
+	case loudest < faintDB:
+		return []Finding{findingf(TooQuiet, "No packet was heard, and nothing is above %d dBFS. Open the squelch: if the noise stays this low, turn up the radio's volume or the card's input level.", whole(loudest))}
+	default:
+		return hum
+	}
+}
+
+func tooQuiet(levelDB, gainDB float64) []Finding {
+	cure := fmt.Sprintf("Turn up the radio's volume or the card's input level by about %d dB.", whole(targetDB-levelDB))
+	switch {
+	case levelDB < faintDB:
+		cure += " Gain in software would raise the card's own noise too."
+	case levelDB+gainDB >= quietDB:
+		return nil
+	case levelDB >= quietDB:
+		cure = fmt.Sprintf("Set the gain to %+d dB.", whole(targetDB-levelDB))
+	}
+	return []Finding{findingf(TooQuiet, "Packets arrive at only %s. %s", describeLevel(levelDB, gainDB), cure)}
+}
+
+func (l *Listener) clipping(packets []packet) []Finding {
+	clipped := slices.DeleteFunc(slices.Clone(packets), func(p packet) bool { return !l.isClipped(p.shape) })
+	if 3*len(clipped) < len(packets) { // one overdriven station is its own fault
+		return nil
+	}
+	which := fmt.Sprintf("%d of %d packets are", len(clipped), len(packets))
+	if len(clipped) == len(packets) {
+		which = "Packets are"
+	}
+	peak := median(clipped, func(p packet) float64 { return p.peak })
+	if peak >= fullScale {
+		return []Finding{findingf(Clipping, "%s clipped at full scale. Turn down the radio's volume or the card's input level, and switch off any microphone boost. Gain in software cannot undo clipping.", which)}
+	}
+	return []Finding{findingf(Clipping, "%s clipped at %d dBFS, below full scale, so a stage before the level control is overdriven. Turn down the radio's volume. Gain in software cannot undo clipping.%s",
+		which, whole(20*math.Log10(peak)), caveat(clipped))}
+}
+
+func (l *Listener) isClipped(s shape) bool {
+	switch {
+	case l.mode.IQ:
+		return s.flat > maxFlat && s.peak >= fullScale
+	case len(l.mode.Tones) == 0: // clean baseband may have flat tops, but then noise would pass them
+		return s.flat > maxFlat && (s.peak >= fullScale || l.noiseIsAsLoudAs(s.peak))
+	case len(l.mode.Tones) == 2: // frequency shift keying is a sine throughout
+		return s.flat > maxFlat || s.kurtosis > 0 && s.kurtosis < minKurtosis
+	}
+	return s.flat > maxFlat
+}
+
+// noiseIsAsLoudAs reports whether the audio between packets would pass a peak, were it not limited.
+func (l *Listener) noiseIsAsLoudAs(peak float64) bool {
+	const enough = 0.25 // seconds; less may be only the delay of carrier detect
+	var seconds, energy float64
+	for _, w := range l.windows {
+		seconds, energy = seconds+w.idleSeconds, energy+w.idleSeconds*w.idlePower
+	}
+	return seconds > enough && math.Sqrt(energy/seconds) > peak/2
+}
+
+// hum reports the strongest mains line that is above a level for most of the time.
+func (l *Listener) hum(aboveDB float64) []Finding {
+	if l.mode.IQ || len(l.windows) == 0 {
+		return nil
+	}
+	hz, levelDB := 0.0, max(aboveDB, silentDB)
+	for i := range humHz {
+		if dB := median(l.windows, func(w window) float64 { return w.humDB[i] }); dB > levelDB {
+			hz, levelDB = humHz[i], dB
+		}
+	}
+	if hz == 0 {
+		return nil
+	}
+	f := findingf(Hum, "There is %.0f Hz hum at %d dBFS. Check the cable's screen, run the computer on its battery, or fit an isolating transformer.", hz, whole(levelDB))
+	if hz >= 100 {
+		f.Text += " If it comes only with a signal, it is a CTCSS tone."
+	}
+	return []Finding{f}
+}
+
+func (l *Listener) tilt(packets []packet) []Finding {
+	tiltDB := median(packets, func(p packet) float64 { return p.tiltDB })
+	if len(l.mode.Tones) != 2 || math.Abs(tiltDB) < maxTiltDB {
+		return nil
+	}
+	weak, strong := slices.Min(l.mode.Tones), slices.Max(l.mode.Tones)
+	cure := "Switch off any treble boost or bass cut in the radio and the computer, or take the audio after the radio's de-emphasis."
+	if tiltDB < 0 {
+		weak, strong = strong, weak
+		cure = "Switch off any tone control or noise reduction, or take the audio from the radio's data socket."
+	}
+	if l.mode.HF {
+		cure = "Tune the signal to the middle of the radio's filter, or widen the filter."
+	}
+	return []Finding{findingf(Tilt, "The %.0f Hz tone is %d dB weaker than the %.0f Hz tone. %s%s", weak, whole(math.Abs(tiltDB)), strong, cure, caveat(packets))}
+}
+
+func clockError(packets []packet) []Finding {
+	baudError := median(packets, func(p packet) float64 { return p.baudError })
+	if math.Abs(baudError) < maxBaudError {
+		return nil
+	}
+	f := clockFinding(baudError)
+	f.Text += caveat(packets)
+	return []Finding{f}
+}
+
+func clockFinding(baudError float64) Finding {
+	way := "fast"
+	if baudError < 0 {
+		way = "slow"
+	}
+	return findingf(ClockError, "Packets run %.1f%% %s, so the audio's true sample rate is not the stated one. Check the rate, or set the card to 48000 Hz.", 100*math.Abs(baudError), way)
+}
+
+// caveat warns when all the evidence comes from one transmitter.
+func caveat(packets []packet) string {
+	first := strings.TrimSpace(packets[0].sender)
+	if slices.ContainsFunc(packets, func(p packet) bool { return p.sender != packets[0].sender }) {
+		return ""
+	}
+	if first == "" {
+		first = "one station"
+	}
+	return fmt.Sprintf(" This was heard only from %s, so the fault may be at that end.", first)
+}
