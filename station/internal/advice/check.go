@@ -53,16 +53,17 @@ func (c *Check) take(frames []modem.Frame) {
 
 // Report is the outcome of a Check.
 type Report struct {
-	Findings []Finding // at least one
-	Packets  int       // decoded, in whichever mode and at whichever speed it took
-	Seconds  float64
+	Findings  []Finding // at least one
+	Packets   int       // decoded, in whichever mode and at whichever speed it took
+	Seconds   float64
+	LoudestDB float64 // dBFS, of any half second
 }
 
 // Finish ends the audio. If nothing decoded, it takes as long as Identify.
 func (c *Check) Finish(gainDB float64) Report {
 	c.take(c.receiver.Flush())
 	l := c.listener
-	report := Report{Findings: l.Findings(gainDB), Packets: c.frames, Seconds: l.seconds()}
+	report := Report{Findings: l.Findings(gainDB), Packets: c.frames, Seconds: l.seconds(), LoudestDB: l.loudestDB()}
 	if c.frames > 0 || len(report.Findings) > 0 && report.Findings[0].Code == Silence {
 		return report
 	}

@@ -24,8 +24,8 @@ const (
 
 // Finding is one thing that was measured, and what to do about it.
 type Finding struct {
-	Code Code   `json:"code"`
-	Text string `json:"text"`
+	Code Code
+	Text string
 }
 
 func findingf(code Code, format string, args ...any) Finding {
@@ -92,14 +92,10 @@ func whole(x float64) int { return int(math.Round(x)) }
 
 // withoutPackets never calls the audio too loud: open-squelch noise is louder than any packet.
 func (l *Listener) withoutPackets() []Finding {
-	const patience = 3 // seconds before a live port is called silent
-	if l.memory == recentPast && l.seconds() < patience {
+	if l.seconds() < l.memory.patience {
 		return nil
 	}
-	loudest := dBFS(l.meter.total.power())
-	for _, w := range l.windows {
-		loudest = max(loudest, w.levelDB)
-	}
+	loudest := l.loudestDB()
 	const causes = "Check that this is the radio's input, that it is not muted, and that markspace may use the microphone; then open the squelch."
 	switch hum := l.hum(max(audibleHumDB, loudest+maxHumDB)); {
 	case loudest == floorDB:
@@ -111,6 +107,14 @@ func (l *Listener) withoutPackets() []Finding {
 	default:
 		return hum
 	}
+}
+
+func (l *Listener) loudestDB() float64 {
+	loudest := dBFS(l.meter.total.power())
+	for _, w := range l.windows {
+		loudest = max(loudest, w.levelDB)
+	}
+	return loudest
 }
 
 func tooQuiet(levelDB, gainDB float64) []Finding {

@@ -25,10 +25,11 @@ type memory struct {
 	levelPackets int     // for level and clipping: few, so that turning a knob soon shows
 	packetAge    float64 // seconds
 	windows      int
+	patience     float64 // seconds of audio before it is called silent
 }
 
 var (
-	recentPast = memory{packets: 15, levelPackets: 5, packetAge: 600, windows: 20}
+	recentPast = memory{packets: 15, levelPackets: 5, packetAge: 600, windows: 20, patience: 3}
 	wholeCheck = memory{packets: 1000, levelPackets: 1000, packetAge: math.Inf(1), windows: 7200}
 )
 

@@ -1,0 +1,187 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"strings"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/spf13/cobra"
+
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station"
+)
+
+const maxCheckSeconds = 3600
+
+func init() { subcommands = append(subcommands, newCheckCommand) }
+
+type checkFlags struct {
+	audio                     station.DecodeOptions
+	format, input, configFile string
+	port                      int
+	seconds                   float64
+}
+
+func newCheckCommand() *cobra.Command {
+	var f checkFlags
+	cmd := &cobra.Command{
+		Use:   "check [flags] [FILE]",
+		Short: "Say what is wrong with a recording or a sound card's audio",
+		Long: `Say what is wrong with a recording or a sound card's audio, and what to do about it.
+
+With no FILE it listens to --input, or else to the configured port, and never transmits.
+Each finding has a code: silence, wrong-mode, clipping, too-quiet, hum, tilt, clock-error or ok.
+The exit status is 0 whenever the audio could be judged.`,
+		Example: "  markspace check recording.wav\n  markspace check --input USB --seconds 60",
+		Args:    cobra.MaximumNArgs(1),
+		RunE:    f.run,
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.audio.Mode, "mode", "", "`MODE` to judge the audio for (default: the port's, or "+modem.DefaultMode+")")
+	flags.StringVar(&f.format, "format", "text", "`FORMAT`: text, json")
+	flags.StringVar(&f.input, "input", "", "listen to this sound card: a `DEVICE` from 'markspace devices'")
+	flags.Float64Var(&f.seconds, "seconds", 20, "listen for `N` seconds; Ctrl+C ends it sooner")
+	flags.StringVar(&f.configFile, "config", "", "configuration `FILE`")
+	flags.IntVar(&f.port, "port", 1, "listen to configured port `N`")
+	flags.IntVar(&f.audio.Channel, "channel", 0, "judge audio channel `N`, counted from 1")
+	flags.IntVar(&f.audio.Rate, "rate", 0, "sample rate in `HZ` of the card or of raw samples")
+	flags.StringVar(&f.audio.IQ, "iq", "", "raw samples are I/Q pairs of this `TYPE`: cu8, cs16, cf32")
+	return cmd
+}
+
+func (f *checkFlags) run(cmd *cobra.Command, args []string) error {
+	if err := f.validate(args); err != nil {
+		return usageError{err}
+	}
+	var report station.CheckReport
+	var err error
+	if len(args) == 1 {
+		report, err = f.checkFile(cmd, args[0])
+	} else {
+		report, err = f.checkCard(cmd)
+	}
+	if err != nil {
+		return err
+	}
+	if strings.EqualFold(f.format, "json") {
+		return json.NewEncoder(cmd.OutOrStdout()).Encode(newCheckJSON(report))
+	}
+	return printFindings(cmd.OutOrStdout(), cmd.ErrOrStderr(), report)
+}
+
+func (f *checkFlags) validate(args []string) error {
+	switch mode, _ := modem.Lookup(f.audio.Mode); {
+	case !strings.EqualFold(f.format, "text") && !strings.EqualFold(f.format, "json"):
+		return fmt.Errorf("unknown format %q: use text or json", f.format)
+	case len(args) == 1 && f.input != "":
+		return errors.New("give a file or --input, not both")
+	case !(f.seconds >= 1 && f.seconds <= maxCheckSeconds):
+		return fmt.Errorf("--seconds must be from 1 to %d", maxCheckSeconds)
+	case mode.Character:
+		return fmt.Errorf("audio is judged by its packets, and %s has none: choose a packet mode", mode.Name)
+	}
+	return f.audio.Check()
+}
+
+func (f *checkFlags) checkFile(cmd *cobra.Command, name string) (station.CheckReport, error) {
+	in := cmd.InOrStdin()
+	if name != "-" {
+		file, err := os.Open(name)
+		if err != nil {
+			return station.CheckReport{}, err
+		}
+		defer file.Close()
+		in = file
+	}
+	f.audio.Warn = func(text string) { cmd.PrintErrf("markspace: %s: %s\n", name, text) }
+	report, err := station.CheckRecording(in, f.audio)
+	if err != nil {
+		return report, fmt.Errorf("%s: %w", name, err)
+	}
+	return report, nil
+}
+
+func (f *checkFlags) checkCard(cmd *cobra.Command) (station.CheckReport, error) {
+	port, err := f.chosenPort()
+	if err != nil {
+		return station.CheckReport{}, err
+	}
+	port.Mode, port.IQ = cmp.Or(f.audio.Mode, port.Mode), cmp.Or(f.audio.IQ, port.IQ)
+	port.Channel, port.Rate = cmp.Or(f.audio.Channel, port.Channel), cmp.Or(f.audio.Rate, port.Rate)
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt)
+	defer stop()
+	cmd.PrintErrf("Listening to %q in %s for %g s. Open the squelch, on a channel with packets.\n", port.Input, port.Mode, f.seconds)
+	return station.CheckPort(ctx, port, time.Duration(f.seconds*float64(time.Second)))
+}
+
+func (f *checkFlags) chosenPort() (config.Port, error) {
+	port := config.DefaultPort()
+	if port.Input = f.input; port.Input != "" {
+		return port, nil
+	}
+	usual, err := config.Path()
+	if err != nil && f.configFile == "" {
+		return port, err
+	}
+	settings, err := config.Load(cmp.Or(f.configFile, usual))
+	switch {
+	case err != nil && (f.configFile != "" || !errors.Is(err, fs.ErrNotExist)):
+		return port, err
+	case len(settings.Ports) == 0:
+		return port, usagef("no sound card is set up: give a FILE, or --input with a name from 'markspace devices'")
+	case f.port < 1 || f.port > len(settings.Ports):
+		return port, usagef("there is no port %d: use 1 to %d", f.port, len(settings.Ports))
+	case settings.Ports[f.port-1].Input == "":
+		return port, usagef("port %d has no audio input: choose another with --port, or give --input", f.port)
+	}
+	return settings.Ports[f.port-1], nil
+}
+
+type checkJSON struct {
+	Findings []findingJSON `json:"findings"`
+	Packets  int           `json:"packets"`
+	Seconds  float64       `json:"seconds"`
+	Channel  int           `json:"channel,omitempty"`
+}
+
+type findingJSON struct {
+	Code string `json:"code"`
+	Text string `json:"text"`
+}
+
+func newCheckJSON(report station.CheckReport) checkJSON {
+	out := checkJSON{Packets: report.Packets, Seconds: rounded(report.Seconds, 1), Channel: report.Channel}
+	for _, finding := range report.Findings {
+		out.Findings = append(out.Findings, findingJSON{string(finding.Code), finding.Text})
+	}
+	return out
+}
+
+// printFindings gives each finding one line, which it wraps only for a terminal.
+func printFindings(out, notes io.Writer, report station.CheckReport) error {
+	const indent, width = 13, 79
+	channel := ""
+	if report.Channel > 0 {
+		channel = fmt.Sprintf(" of channel %d", report.Channel)
+	}
+	fmt.Fprintf(notes, "Packets in %.1f s%s: %d\n", report.Seconds, channel, report.Packets)
+	for _, finding := range report.Findings {
+		text := finding.Text
+		if isTerminal(out) {
+			text = strings.ReplaceAll(ansi.Wrap(text, width-indent, ""), "\n", "\n"+strings.Repeat(" ", indent))
+		}
+		if _, err := fmt.Fprintf(out, "%-*s%s\n", indent, finding.Code, text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
