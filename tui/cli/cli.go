@@ -44,13 +44,13 @@ func Main(args []string) int {
 }
 
 func newRoot() *cobra.Command {
-	root := &cobra.Command{
+	root := makeRun(&cobra.Command{
 		Use:           "markspace",
 		Short:         "An amateur packet radio station",
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-	}
+	})
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand())
 	}

@@ -1,0 +1,62 @@
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// NoPeer, given to OnAir, leaves Dire Wolf out of the bench.
+const NoPeer = "--no-peer"
+
+// OnAir runs the calling test again inside the virtual radio bench, with these lines added to the
+// far Dire Wolf's configuration. It returns true in there, and false outside once the run inside
+// has been judged:
+//
+//	if !testenv.OnAir(t, "MODEM 9600") {
+//		return
+//	}
+func OnAir(t *testing.T, peerConfig ...string) bool {
+	t.Helper()
+	if os.Getenv("MARKSPACE_ON_AIR") == t.Name() {
+		return true
+	}
+	if testing.Short() {
+		t.Skip("the bench runs in real time")
+	}
+	bench := Shared(t, "bench/virtual-air")
+	for _, program := range []string{"direwolf", "pulseaudio", "pactl", "ip"} {
+		Program(t, program)
+	}
+	args := []string{bench}
+	for _, line := range peerConfig {
+		if line != NoPeer {
+			args = append(args, "-c")
+		}
+		args = append(args, line)
+	}
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	only := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
+	cmd := exec.CommandContext(t.Context(), "bash", append(args, self, "-test.run", only, "-test.v", "-test.timeout=0")...)
+	cmd.Env = append(os.Environ(), "MARKSPACE_ON_AIR="+t.Name())
+	out, err := cmd.CombinedOutput()
+	const benchFailed = 125
+	switch {
+	case cmd.ProcessState.ExitCode() == benchFailed:
+		Missing(t, "a working bench: "+string(out))
+	case err != nil:
+		t.Fatalf("on the bench: %v\n%s", err, out)
+	case !strings.Contains(string(out), "--- PASS: "+t.Name()+" "):
+		Missing(t, "what it lacked on the bench:\n"+string(out))
+	}
+	t.Logf("on the bench:\n%s", out)
+	return false
+}
+
+// Long reports whether the long forms of the tests are wanted: MARKSPACE_LONG=1.
+func Long() bool { return os.Getenv("MARKSPACE_LONG") == "1" }

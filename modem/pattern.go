@@ -1,0 +1,45 @@
+package modem
+
+import (
+	"fmt"
+	"time"
+
+	"markspace/modem/internal/phy"
+)
+
+// Pattern is a steady run of line bits, for tuning a transmitter.
+type Pattern uint8
+
+// The patterns.
+const (
+	Mark           Pattern = iota // all ones
+	Space                         // all zeros
+	Alternating                   // ones and zeros in turn
+	ScrambledMarks                // ones through 1 + x¹² + x¹⁷, which fills the channel as data does
+)
+
+const maxPattern = 10 * time.Minute
+
+// Pattern returns the audio of a tuning pattern in this packet mode.
+func (m Mode) Pattern(p Pattern, length time.Duration, rate int) (Waveform, error) {
+	if err := m.checkPacket(rate); err != nil {
+		return nil, err
+	}
+	if length <= 0 || length > maxPattern {
+		return nil, fmt.Errorf("a pattern lasts for up to %v, not %v", maxPattern, length)
+	}
+	bits := make([]byte, m.bitsIn(length))
+	var history uint32
+	for i := range bits {
+		switch p {
+		case Mark:
+			bits[i] = 1
+		case Alternating:
+			bits[i] = byte(i & 1)
+		case ScrambledMarks:
+			bits[i] = byte(1^history>>11^history>>16) & 1
+			history = history<<1 | uint32(bits[i])
+		}
+	}
+	return m.packet.Modulate(rate, phy.Line{Bits: bits, Plain: true}), nil
+}

@@ -1,0 +1,135 @@
+package station
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"markspace/ax25"
+	"markspace/station/internal/air"
+)
+
+type (
+	// Frame is one frame heard or sent. Its Raw is shared, and must not be changed.
+	Frame = air.Frame
+	// Origin is where a frame came from.
+	Origin = air.Origin
+	// Notice is a sentence for the operator, safe to print.
+	Notice = air.Notice
+	// Severity is how much a notice matters.
+	Severity = air.Severity
+)
+
+// The origins of a frame.
+const (
+	FromRadio = air.FromRadio // decoded from a sound card or a pipe
+	FromTNC   = air.FromTNC   // passed on by a hardware TNC
+	FromFile  = air.FromFile  // decoded from a recording, and never acted on
+	Sent      = air.Sent      // our own, once it has been on the air
+)
+
+// The severities. An Alarm means that a transmitter may be keyed, or that a port is down.
+const (
+	Info    = air.Info
+	Warning = air.Warning
+	Alarm   = air.Alarm
+)
+
+const (
+	subscriptionDepth = 8192 // events
+	replayedEvents    = 256
+	// repeatAfter is how long a notice is not said again in the same words.
+	repeatAfter = 3 * time.Second
+)
+
+// Event is one thing that happened. Exactly one field is set.
+type Event struct {
+	Frame  *Frame
+	Notice *Notice
+}
+
+// Subscription is a bounded queue of events. When it is full, new events are counted and dropped,
+// so a slow subscriber harms only itself.
+type Subscription struct {
+	events  chan Event
+	dropped atomic.Int64
+	bus     *bus
+}
+
+// Subscribe returns the events from now on, after the last few so far, which cover the start.
+func (s *Station) Subscribe() *Subscription { return s.events.subscribe() }
+
+// Events is closed after the last event, when the subscription or the station closes.
+func (s *Subscription) Events() <-chan Event { return s.events }
+
+// Dropped counts the events lost to a full queue.
+func (s *Subscription) Dropped() int { return int(s.dropped.Load()) }
+
+// Close ends the subscription.
+func (s *Subscription) Close() {
+	s.bus.mu.Lock()
+	defer s.bus.mu.Unlock()
+	if i := slices.Index(s.bus.subscribers, s); i >= 0 {
+		s.bus.subscribers = slices.Delete(s.bus.subscribers, i, i+1)
+		close(s.events)
+	}
+}
+
+func (s *Station) notify(severity Severity, text string) {
+	s.events.publish(Event{Notice: &Notice{At: time.Now(), Severity: severity, Text: ax25.Escape([]byte(text))}})
+}
+
+type bus struct {
+	mu          sync.Mutex
+	subscribers []*Subscription
+	recent      []Event
+	lastNotice  Notice
+	closed      bool
+}
+
+func (b *bus) subscribe() *Subscription {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	sub := &Subscription{events: make(chan Event, subscriptionDepth), bus: b}
+	for _, e := range b.recent {
+		sub.events <- e
+	}
+	if b.closed {
+		close(sub.events)
+	} else {
+		b.subscribers = append(b.subscribers, sub)
+	}
+	return sub
+}
+
+func (b *bus) publish(e Event) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if n := e.Notice; n != nil {
+		if n.Text == b.lastNotice.Text && n.At.Sub(b.lastNotice.At) < repeatAfter {
+			return
+		}
+		b.lastNotice = *n
+	}
+	if len(b.recent) == replayedEvents {
+		b.recent = slices.Delete(b.recent, 0, 1)
+	}
+	b.recent = append(b.recent, e)
+	for _, sub := range b.subscribers {
+		select {
+		case sub.events <- e:
+		default:
+			sub.dropped.Add(1)
+		}
+	}
+}
+
+func (b *bus) close() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, sub := range b.subscribers {
+		close(sub.events)
+	}
+	b.subscribers, b.closed = nil, true
+}

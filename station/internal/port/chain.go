@@ -1,0 +1,158 @@
+package port
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"markspace/modem"
+	"markspace/station/internal/advice"
+	"markspace/station/internal/air"
+)
+
+// maxGained bounds a sample after the gain. It is far above full scale, so gain never clips.
+const maxGained = 32
+
+// receiveChain is the way from samples to frames: rewind, gain, receiver, voice detector.
+type receiveChain struct {
+	rewind atomic.Pointer[rewind]
+
+	mu       sync.Mutex
+	rate     int
+	settings *settings
+	receiver *modem.Receiver
+	started  int64 // the rewind's position when the receiver was made
+	listener *advice.Listener
+	voice    *anySignal
+	gained   []float32
+}
+
+// reception is what one piece of input brought.
+type reception struct {
+	frames []air.Frame
+	status modem.Status
+	busy   bool
+	length time.Duration
+}
+
+// restart readies the chain for a newly opened input. The rewound audio stays if it can.
+func (c *receiveChain) restart(rate, channels int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if r := c.rewind.Load(); r == nil || r.rate != rate || r.channels != channels {
+		c.rewind.Store(newRewind(rate, channels))
+	}
+	c.rate, c.settings, c.receiver, c.voice = rate, nil, nil, newAnySignal(rate)
+}
+
+func (c *receiveChain) process(now time.Time, samples []float32, s *settings) (reception, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err := c.follow(s); err != nil {
+		return reception{}, err
+	}
+	c.rewind.Load().add(now, samples)
+	c.listener.Audio(samples)
+	gain := amplitude(s.GainDB)
+	c.gained = c.gained[:0]
+	for _, x := range samples {
+		c.gained = append(c.gained, limited(x*gain))
+	}
+	r := reception{frames: c.describe(now, c.receiver.Process(c.gained)), status: c.receiver.Status()}
+	r.length = c.duration(int64(len(samples) / s.rx.Channels()))
+	r.busy = r.status.Carrier
+	c.listener.Status(r.status)
+	if s.HoldForVoice && !s.rx.IQ {
+		c.voice.process(c.gained)
+		r.busy = r.busy || c.voice.present()
+	}
+	return r, nil
+}
+
+func limited(x float32) float32 {
+	switch {
+	case x > maxGained:
+		return maxGained
+	case x >= -maxGained:
+		return x
+	case x < 0:
+		return -maxGained
+	}
+	return 0 // NaN
+}
+
+// follow makes a new receiver when the settings call for one.
+func (c *receiveChain) follow(s *settings) error {
+	if old := c.settings; old == nil || old.rx.Name != s.rx.Name || old.Repair != s.Repair {
+		receiver, err := s.rx.NewReceiver(c.rate, modem.Options{NoRepair: !s.Repair})
+		if err != nil {
+			return err
+		}
+		c.receiver, c.listener, c.started = receiver, advice.NewListener(s.rx, c.rate), c.rewind.Load().position()
+	}
+	c.settings = s
+	return nil
+}
+
+func (c *receiveChain) flush() []air.Frame {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.receiver == nil {
+		return nil
+	}
+	return c.describe(time.Now(), c.receiver.Flush())
+}
+
+func (c *receiveChain) describe(now time.Time, frames []modem.Frame) (out []air.Frame) {
+	for _, f := range frames {
+		if gain := c.settings.GainDB; gain != 0 { // the operator tunes the card, so undo the gain
+			f.Signal.LevelDB -= gain
+			f.Signal.Clipped = c.clippedInCard(f)
+		}
+		c.listener.Frame(f)
+		out = append(out, air.Frame{
+			At: now, Raw: f.Data, Mode: c.settings.rx.Name, Framing: f.Framing, Corrected: f.Corrected,
+			Repaired: f.Repaired, Signal: &f.Signal, Airtime: c.duration(f.End - f.Start),
+		})
+	}
+	return out
+}
+
+func (c *receiveChain) clippedInCard(f modem.Frame) float64 {
+	r := c.rewind.Load()
+	clip := r.clip(c.started+f.Start*int64(r.channels), c.started+f.End*int64(r.channels))
+	clipped := 0
+	clip.Floats(func(samples []float32) {
+		for _, x := range samples {
+			if x*x >= clipLevel*clipLevel {
+				clipped++
+			}
+		}
+	})
+	return float64(clipped) / float64(max(1, len(clip.Samples)))
+}
+
+func (c *receiveChain) duration(samples int64) time.Duration {
+	return time.Duration(samples) * time.Second / time.Duration(c.rate)
+}
+
+// Trace returns the receiver's eye diagram or constellation.
+func (p *Port) Trace() modem.Trace {
+	p.rx.mu.Lock()
+	defer p.rx.mu.Unlock()
+	if p.rx.receiver == nil {
+		return modem.Trace{}
+	}
+	return p.rx.receiver.Trace()
+}
+
+// Advice returns what is wrong with the port's recent audio, and the gain that would suit it.
+func (p *Port) Advice() (findings []advice.Finding, gainDB float64, gainKnown bool) {
+	p.rx.mu.Lock()
+	defer p.rx.mu.Unlock()
+	if p.rx.receiver == nil {
+		return nil, 0, false
+	}
+	gainDB, gainKnown = p.rx.listener.SuggestedGain()
+	return p.rx.listener.Findings(p.settings.Load().GainDB), gainDB, gainKnown
+}

@@ -1,0 +1,168 @@
+package port
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"markspace/modem"
+	"markspace/station/internal/air"
+)
+
+// maxQueued is how many frames may wait. Past it, Send refuses and SendWait waits.
+const maxQueued = 256
+
+// A job is one frame, or one test signal, that waits for the channel.
+type job struct {
+	air.Outgoing
+	signal *Signal // instead of Raw
+	queued time.Time
+}
+
+func (j job) finish(err error) {
+	if j.Done != nil {
+		j.Done(err)
+	}
+}
+
+func (j job) withdrawn() bool {
+	select {
+	case <-j.Withdrawn:
+		return true
+	default:
+		return false
+	}
+}
+
+// waited counts time that the computer slept, which the monotonic clock leaves out.
+func (j job) waited(now time.Time) time.Duration {
+	return max(now.Sub(j.queued), now.Round(0).Sub(j.queued.Round(0)))
+}
+
+// airtime is the job's share of a transmission, without preamble and tail.
+func (j job) airtime(s *settings) (time.Duration, error) {
+	if j.signal != nil {
+		return j.signal.Length, nil
+	}
+	return s.tx.Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: s.Framing})
+}
+
+// queue holds the jobs that wait, and the means to interrupt those on the air.
+type queue struct {
+	changed chan struct{} // wakes the transmit loop
+
+	mu      sync.Mutex
+	waiting []job
+	onAir   int
+	abort   context.CancelCauseFunc
+	room    chan struct{} // closed, and replaced, whenever jobs leave
+	closed  bool
+}
+
+func newQueue() *queue { return &queue{changed: make(chan struct{}, 1), room: make(chan struct{})} }
+
+func (q *queue) poke() {
+	select {
+	case q.changed <- struct{}{}:
+	default:
+	}
+}
+
+// add queues a job. If there is no room it returns a channel that closes when there may be.
+func (q *queue) add(j job) (room <-chan struct{}, err error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	switch {
+	case q.closed:
+		return nil, errClosed
+	case len(q.waiting) >= maxQueued:
+		return q.room, air.ErrQueueFull
+	}
+	at := len(q.waiting)
+	for j.Urgent && at > 0 && !q.waiting[at-1].Urgent {
+		at--
+	}
+	q.waiting = slices.Insert(q.waiting, at, j)
+	q.poke()
+	return nil, nil
+}
+
+func (q *queue) len() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return len(q.waiting) + q.onAir
+}
+
+func (q *queue) head() (job, bool) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.waiting) == 0 {
+		return job{}, false
+	}
+	return q.waiting[0], true
+}
+
+// remove takes out the jobs that match.
+func (q *queue) remove(match func(job) bool) []job {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.removeLocked(match)
+}
+
+func (q *queue) removeLocked(match func(job) bool) (removed []job) {
+	q.waiting = slices.DeleteFunc(q.waiting, func(j job) bool {
+		if !match(j) {
+			return false
+		}
+		removed = append(removed, j)
+		return true
+	})
+	if len(removed) > 0 {
+		close(q.room)
+		q.room = make(chan struct{})
+	}
+	return removed
+}
+
+// begin takes jobs from the head for as long as they fit. The context ends if they are interrupted.
+func (q *queue) begin(ctx context.Context, fits func(job) bool) (context.Context, []job) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	taking := true
+	batch := q.removeLocked(func(j job) bool {
+		taking = taking && fits(j)
+		return taking
+	})
+	q.onAir = len(batch)
+	ctx, q.abort = context.WithCancelCause(ctx)
+	return ctx, batch
+}
+
+// end follows every begin.
+func (q *queue) end() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.abort(nil)
+	q.onAir, q.abort = 0, nil
+}
+
+// interrupt cuts off the transmission in progress, if there is one.
+func (q *queue) interrupt(cause error) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.abort != nil {
+		q.abort(cause)
+	}
+}
+
+// clear interrupts the transmission and takes out every job. If final, the queue takes no more.
+func (q *queue) clear(cause error, final bool) []job {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.abort != nil {
+		q.abort(cause)
+	}
+	q.closed = q.closed || final
+	return q.removeLocked(func(job) bool { return true })
+}

@@ -1,0 +1,157 @@
+package port
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
+)
+
+// errRespec ends a run of input so that the card can be opened as a new mode needs it.
+var errRespec = errors.New("the mode needs the card opened anew")
+
+func (p *Port) startReceiving(s *settings) error {
+	in, err := p.openInput(s)
+	if err != nil && (p.env.Strict || audio.InputKind(s.Input) != audio.Card) {
+		return err
+	}
+	p.group.Go(func() { p.receiveLoop(in, s, err) })
+	return nil
+}
+
+func (p *Port) openInput(s *settings) (audio.Input, error) {
+	in, err := p.env.Hardware.OpenInput(s.spec(s.Input, s.rx))
+	if err != nil {
+		return nil, err
+	}
+	if err := s.rx.CheckRate(in.Rate()); err != nil {
+		in.Close()
+		return nil, fmt.Errorf("%s: %w", in.Name(), err)
+	}
+	p.update(func(st *Status) { st.Input, st.Rate = in.Name(), in.Rate() })
+	return in, nil
+}
+
+// receiveLoop listens until the port stops. It waits for a lost card; a file or a pipe just ends.
+func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
+	for {
+		if err == nil {
+			err = p.listen(in, s)
+			in.Close()
+			p.update(func(st *Status) { st.Busy = false; p.gauge.silence() })
+		}
+		switch {
+		case p.group.Context().Err() != nil:
+			return
+		case audio.InputKind(s.Input) != audio.Card:
+			p.inputEnded(err)
+			return
+		case !errors.Is(err, errRespec):
+			p.inputFailed(err)
+			if !p.pause(reopenEvery) {
+				return
+			}
+		}
+		s = p.settings.Load()
+		in, err = p.openInput(s)
+	}
+}
+
+func (p *Port) listen(in audio.Input, opened *settings) error {
+	const reads = 50 // a second, at most
+	buf := make([]float32, in.Rate()/reads*opened.rx.Channels())
+	origin := originOf(opened.Input)
+	p.rx.restart(in.Rate(), opened.rx.Channels())
+	defer func() { p.deliver(p.rx.flush(), origin) }()
+	for dropped := 0; ; {
+		n, err := in.Read(p.group.Context(), buf)
+		s := p.settings.Load()
+		if s.spec(s.Input, s.rx) != opened.spec(s.Input, opened.rx) {
+			return errRespec
+		}
+		if n > 0 {
+			lost := in.Dropped() - dropped
+			dropped += lost
+			if err := p.take(buf[:n], s, origin, lost); err != nil {
+				return err
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// take passes one piece of input down the chain, and moves the gauges.
+func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int) error {
+	heard, err := p.rx.process(time.Now(), samples, s)
+	if err != nil {
+		return err
+	}
+	transmitting := p.sender != nil && p.sender.keyed()
+	var recovered, firstLoss bool
+	p.update(func(st *Status) {
+		p.gauge.add(samples, heard.length, heard.busy || transmitting)
+		recovered, firstLoss = st.inputFault != nil, lost > 0 && st.DroppedSamples == 0
+		st.Busy, st.OffsetHz, st.Missed, st.inputFault = heard.busy, heard.status.OffsetHz, heard.status.Missed, nil
+		st.DroppedSamples += lost
+	})
+	if recovered {
+		p.notify(air.Info, "the input is back.")
+	}
+	if firstLoss {
+		p.notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
+	}
+	p.deliver(heard.frames, origin)
+	return nil
+}
+
+func (p *Port) deliver(frames []air.Frame, origin air.Origin) {
+	for _, f := range frames {
+		if p.own.claim(f.At, f.Raw) {
+			continue
+		}
+		f.Port, f.Origin = p.number, origin
+		p.update(func(st *Status) { st.Heard++ })
+		p.env.Hear(f)
+	}
+}
+
+// originOf tells live input from a recording, which standard input is when redirected from a file.
+func originOf(input string) air.Origin {
+	if input == "-" {
+		if info, err := os.Stdin.Stat(); err == nil && info.Mode().IsRegular() {
+			return air.FromFile
+		}
+	}
+	if audio.InputKind(input) == audio.File {
+		return air.FromFile
+	}
+	return air.FromRadio
+}
+
+func (p *Port) inputEnded(err error) {
+	if errors.Is(err, io.EOF) {
+		p.notify(air.Info, "the input has ended.")
+	} else {
+		p.notify(air.Alarm, err.Error())
+		p.update(func(st *Status) { st.inputFault = err })
+	}
+	p.update(func(st *Status) { st.Ended = true })
+	close(p.ended)
+}
+
+// inputFailed reports the first of a run of failures. A card that loses its input has lost its
+// output too, so it also ends the transmission.
+func (p *Port) inputFailed(err error) {
+	var first bool
+	p.update(func(st *Status) { first, st.inputFault = st.inputFault == nil, err })
+	if first {
+		p.queue.interrupt(err)
+		p.notify(air.Alarm, err.Error()+". The port resumes by itself when the card is back.")
+	}
+}

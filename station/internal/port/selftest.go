@@ -1,0 +1,153 @@
+package port
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"markspace/ax25"
+	"markspace/modem"
+)
+
+// selfTestFrames is how many frames a self-test sends, if the watchdog allows.
+const selfTestFrames = 10
+
+// SelfTestResult is what came back of a self-test.
+type SelfTestResult struct {
+	Sent, Heard int
+	// Delay is the median time from a frame's last bit leaving the modulator to its being decoded.
+	Delay time.Duration
+}
+
+// FrameErrorRate is the share of the frames that were lost, 0 to 1.
+func (r SelfTestResult) FrameErrorRate() float64 { return 1 - float64(r.Heard)/float64(max(1, r.Sent)) }
+
+// loopTest is a burst of test frames, and the time within it at which each ends.
+type loopTest struct {
+	burst  modem.Burst
+	length time.Duration
+	ends   []time.Duration
+}
+
+func newLoopTest(s *settings, call ax25.Addr) (loopTest, error) {
+	var t loopTest
+	for i := range selfTestFrames {
+		text := fmt.Appendf(nil, "markspace self-test %d: the quick brown fox", i+1)
+		raw, err := ax25.NewUI(call, ax25.Addr{Call: "TEST"}, nil, text).Encode()
+		if err != nil {
+			return t, err
+		}
+		burst := s.burst(append(t.burst.Frames, raw))
+		length, err := s.tx.Airtime(burst)
+		if err != nil {
+			return t, err
+		}
+		if i > 0 && length > s.longest() {
+			break
+		}
+		t.burst, t.length, t.ends = burst, length, append(t.ends, length-burst.Tail)
+	}
+	return t, nil
+}
+
+func (t loopTest) result(delays []time.Duration) SelfTestResult {
+	r := SelfTestResult{Sent: len(t.ends), Heard: len(delays)}
+	if slices.Sort(delays); len(delays) > 0 {
+		r.Delay = max(0, delays[len(delays)/2])
+	}
+	return r
+}
+
+// TestModem passes frames from the port's modulator straight to a receiver. Nothing is transmitted.
+func (p *Port) TestModem() (SelfTestResult, error) {
+	s := p.settings.Load()
+	rate := cmp.Or(p.Status().Rate, max(48000, s.tx.MinRate))
+	t, err := newLoopTest(s, ax25.Addr{Call: "TEST"})
+	if err != nil {
+		return SelfTestResult{}, err
+	}
+	wave, err := s.tx.Modulate(t.burst, rate)
+	if err != nil {
+		return SelfTestResult{}, err
+	}
+	receiver, err := s.tx.NewReceiver(rate, modem.Options{NoRepair: true})
+	if err != nil {
+		return SelfTestResult{}, err
+	}
+	var delays []time.Duration
+	block := make([]float32, rate/200*s.tx.Channels())
+	for fed := 0; fed < wave.Len()+rate; { // a second of silence follows
+		clear(block[leveled{wave, p}.Read(block):])
+		fed += rate / 200
+		for _, f := range receiver.Process(block) {
+			if i := slices.IndexFunc(t.burst.Frames, func(raw []byte) bool { return slices.Equal(raw, f.Data) }); i >= 0 {
+				delays = append(delays, time.Duration(fed)*time.Second/time.Duration(rate)-t.ends[i])
+			}
+		}
+	}
+	return t.result(delays), nil
+}
+
+// TestCable transmits frames, with PTT, and counts those that come back through the input.
+func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, error) {
+	s := p.settings.Load()
+	if err := p.refusal(); err != nil {
+		return SelfTestResult{}, err
+	}
+	if s.Input == "" || s.rx.Name != s.tx.Name {
+		return SelfTestResult{}, errors.New("the cable test needs a port that receives the mode that it sends")
+	}
+	t, err := newLoopTest(s, call)
+	if err != nil {
+		return SelfTestResult{}, err
+	}
+	var (
+		mu     sync.Mutex
+		began  time.Time
+		delays []time.Duration
+	)
+	begin := func() { mu.Lock(); began = time.Now(); mu.Unlock() }
+	done := make(chan error, 1)
+	err = p.Play(Signal{Name: "self-test", Length: t.length, Done: func(err error) { done <- err },
+		Make: func(_ modem.Mode, rate int) (modem.Waveform, error) {
+			for i, raw := range t.burst.Frames {
+				p.own.expect(time.Now(), ownFrame{raw: raw, heard: func(at time.Time) {
+					mu.Lock()
+					defer mu.Unlock()
+					delays = append(delays, at.Sub(began)-t.ends[i])
+				}})
+			}
+			wave, err := s.tx.Modulate(t.burst, rate)
+			return &timedWave{wave, begin}, err
+		}})
+	if err == nil {
+		select {
+		case err = <-done:
+		case <-ctx.Done():
+		}
+	}
+	if err = cmp.Or(err, sleepUntil(ctx, time.Now().Add(leakWindow))); err != nil {
+		return SelfTestResult{}, err
+	}
+	mu.Lock()
+	defer mu.Unlock()
+	return t.result(slices.Clone(delays)), nil
+}
+
+// timedWave says when the card first asks for it.
+type timedWave struct {
+	modem.Waveform
+	begin func()
+}
+
+func (w *timedWave) Read(out []float32) int {
+	if w.begin != nil {
+		w.begin()
+		w.begin = nil
+	}
+	return w.Waveform.Read(out)
+}

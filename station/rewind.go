@@ -1,0 +1,159 @@
+package station
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"markspace/modem"
+	"markspace/station/internal/port"
+)
+
+// frameMargin is the audio kept on each side of a frame, for its preamble and the receiver's delay.
+const frameMargin = time.Second
+
+// Audio is a stretch of a port's input, as the card gave it.
+type Audio struct {
+	Samples  []float32 // full scale ±1, interleaved
+	Rate     int       // Hz
+	Channels int       // 2 for I/Q, otherwise 1
+}
+
+// LatestAudio returns a port's newest input, up to the given length.
+func (s *Station) LatestAudio(number int, length time.Duration) Audio {
+	p, err := s.port(number)
+	if err != nil {
+		return Audio{}
+	}
+	clip := p.Latest(length)
+	a := Audio{Rate: clip.Rate, Channels: clip.Channels, Samples: make([]float32, 0, len(clip.Samples))}
+	clip.Floats(func(samples []float32) { a.Samples = append(a.Samples, samples...) })
+	return a
+}
+
+// SaveAudio writes the last two minutes of a port's input as a new WAV file, and returns its
+// path. An empty path means a file named for the time, among the stored data.
+func (s *Station) SaveAudio(number int, path string) (string, error) {
+	clip, err := s.rewind(number, port.RewindSpan)
+	if err != nil {
+		return "", err
+	}
+	return s.saveClip(clip, number, path)
+}
+
+// SaveFrameAudio is SaveAudio for only the part that held one frame.
+func (s *Station) SaveFrameAudio(f Frame, path string) (string, error) {
+	p, err := s.port(f.Port)
+	if err != nil {
+		return "", err
+	}
+	if f.Signal == nil {
+		return "", errors.New("that frame did not come in through a sound card, so it has no audio")
+	}
+	clip := p.Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
+	if len(clip.Samples) == 0 || float64(len(clip.Samples)) < f.Airtime.Seconds()*float64(clip.Rate*clip.Channels) {
+		return "", fmt.Errorf("that frame's audio is gone: only the last %.0f minutes are kept", port.RewindSpan.Minutes())
+	}
+	return s.saveClip(clip, f.Port, path)
+}
+
+// Record writes a port's input to a new WAV file, named as in SaveAudio, until StopRecording.
+func (s *Station) Record(number int, path string) (string, error) {
+	p, err := s.port(number)
+	if err != nil {
+		return "", err
+	}
+	if path, err = s.audioPath(path, number, time.Now()); err != nil {
+		return "", err
+	}
+	return path, p.Record(path)
+}
+
+// StopRecording ends a port's recording, if there is one.
+func (s *Station) StopRecording(number int) {
+	if p, err := s.port(number); err == nil {
+		p.StopRecording()
+	}
+}
+
+// DecodeAgain passes a port's latest audio, up to two minutes, through the receiver of every
+// packet mode that its sample rate allows. It takes a while. The frames are never acted on.
+func (s *Station) DecodeAgain(number int, length time.Duration) ([]Frame, error) {
+	clip, err := s.rewind(number, length)
+	if err != nil {
+		return nil, err
+	}
+	var frames []Frame
+	for _, mode := range modem.Modes() {
+		if err := s.group.Context().Err(); err != nil {
+			return nil, err
+		}
+		for _, f := range decodeClip(clip, mode) {
+			// Kindred modes hear the same transmission, and the first in the table names it.
+			if !slices.ContainsFunc(frames, func(seen Frame) bool {
+				return seen.Mode != f.Mode && slices.Equal(seen.Raw, f.Raw) && seen.At.Sub(f.At).Abs() < f.Airtime/2
+			}) {
+				f.Port = number
+				frames = append(frames, f)
+			}
+		}
+	}
+	slices.SortStableFunc(frames, func(a, b Frame) int { return a.At.Compare(b.At) })
+	return frames, nil
+}
+
+func decodeClip(clip port.Clip, mode modem.Mode) (frames []Frame) {
+	receiver, unsuited := mode.NewReceiver(clip.Rate, modem.Options{})
+	if unsuited != nil || mode.Channels() != clip.Channels {
+		return nil
+	}
+	length := func(samples int64) time.Duration {
+		return time.Duration(samples) * time.Second / time.Duration(clip.Rate)
+	}
+	start := clip.End.Add(-length(int64(len(clip.Samples) / clip.Channels)))
+	keep := func(heard []modem.Frame) {
+		for _, f := range heard {
+			frames = append(frames, Frame{
+				At: start.Add(length(f.End)), Raw: f.Data, Origin: FromFile, Mode: mode.Name, Framing: f.Framing,
+				Corrected: f.Corrected, Repaired: f.Repaired, Signal: &f.Signal, Airtime: length(f.End - f.Start),
+			})
+		}
+	}
+	clip.Floats(func(samples []float32) { keep(receiver.Process(samples)) })
+	keep(receiver.Flush())
+	return frames
+}
+
+func (s *Station) rewind(number int, length time.Duration) (port.Clip, error) {
+	p, err := s.port(number)
+	if err != nil {
+		return port.Clip{}, err
+	}
+	clip := p.Latest(length)
+	if len(clip.Samples) == 0 {
+		return clip, fmt.Errorf("port %d has had no audio", number)
+	}
+	return clip, nil
+}
+
+func (s *Station) saveClip(clip port.Clip, number int, path string) (string, error) {
+	path, err := s.audioPath(path, number, clip.End)
+	if err != nil {
+		return "", err
+	}
+	return path, clip.Save(path)
+}
+
+func (s *Station) audioPath(path string, number int, at time.Time) (string, error) {
+	if path != "" {
+		return path, nil
+	}
+	if s.opt.StateDir == "" {
+		return "", errors.New("this station stores nothing by itself: give a file name")
+	}
+	dir := filepath.Join(s.opt.StateDir, "audio")
+	return filepath.Join(dir, fmt.Sprintf("port%d-%s.wav", number, at.UTC().Format("20060102T150405.000Z"))), os.MkdirAll(dir, 0o700)
+}

@@ -1,0 +1,238 @@
+// Package station is the running station: it takes commands, routes frames and publishes events.
+// The screen, headless mode, KISS and AGWPE are all faces of it. It may import config, modem and
+// ax25, and knows nothing of terminals.
+package station
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
+	"markspace/station/internal/journal"
+	"markspace/station/internal/kisshost"
+	"markspace/station/internal/port"
+	"markspace/station/internal/task"
+)
+
+// historyFrames is how many frames of the journal come back at the start.
+const historyFrames = 5000
+
+// Options are how a station runs, apart from its configuration.
+type Options struct {
+	// ConfigPath is where SaveConfig writes. If it is empty, nothing is saved.
+	ConfigPath string
+	// StateDir is the folder for the journal, messages, transcripts and recordings. If it is
+	// empty, nothing is stored.
+	StateDir string
+	// RequireDevices makes a missing sound card an error. Otherwise its port waits for it.
+	RequireDevices bool
+}
+
+// Station is a running station. It is safe for concurrent use.
+type Station struct {
+	opt       Options
+	simulated bool
+	group     *task.Group
+	started   chan struct{} // frames wait for this, so that no part misses the first
+	ended     chan struct{}
+	events    bus
+	ports     []*port.Port
+	kiss      *kisshost.Server
+	links     linkService
+	aprs      aprsService
+	journal   *journal.Journal // nil when it is off
+	history   []Frame
+	transmit  transmitSwitch
+
+	routing sync.Mutex // gives every part the frames in one order
+
+	config    atomic.Pointer[config.Config]
+	adjusting sync.Mutex
+	saved     config.Config // as at the start or the last save
+
+	closing  sync.Once
+	closeErr error
+}
+
+// Start opens the configured ports and servers. The station runs until ctx ends or Close is
+// called; call Close in either case.
+func Start(ctx context.Context, cfg config.Config, opt Options) (*Station, error) {
+	s := newStation(ctx, cfg, opt)
+	sound := audio.NewSystem(s.group)
+	s.group.Go(func() {
+		<-s.group.Context().Done()
+		sound.Close()
+	})
+	return s.start(sound)
+}
+
+func newStation(ctx context.Context, cfg config.Config, opt Options) *Station {
+	s := &Station{opt: opt, group: task.NewGroup(ctx), started: make(chan struct{}), ended: make(chan struct{}), saved: cfg.Clone()}
+	cfg = cfg.Clone()
+	s.config.Store(&cfg)
+	return s
+}
+
+func (s *Station) start(hardware port.Hardware) (*Station, error) {
+	if err := s.startParts(hardware); err != nil {
+		s.group.Stop()
+		return nil, errors.Join(err, s.group.Wait())
+	}
+	close(s.started)
+	s.group.Go(s.watchForEnd)
+	return s, nil
+}
+
+func (s *Station) startParts(hardware port.Hardware) (err error) {
+	cfg := s.Config()
+	if err := cfg.Validate(); err != nil {
+		return err
+	}
+	s.adviseOnCall(cfg)
+	if cfg.Journal.Enabled && s.opt.StateDir != "" {
+		s.journal = journal.Open(s.group, filepath.Join(s.opt.StateDir, "journal"), cfg.Journal, s.notify)
+		s.history = s.journal.Recent(historyFrames)
+	}
+	for i, settings := range cfg.Ports {
+		p, err := port.Start(s.group, i+1, settings, port.Env{
+			Hardware: hardware, Strict: s.opt.RequireDevices, Guardian: !s.simulated,
+			Permit: s.permit, Hear: s.route, Transmitted: s.transmitted, Notify: s.notify,
+		})
+		if err != nil {
+			return err
+		}
+		s.ports = append(s.ports, p)
+	}
+	if s.kiss, err = kisshost.Start(s.group, cfg.KISS, radio{s}, s.notify); err != nil {
+		return err
+	}
+	if err := s.startLinks(); err != nil {
+		return err
+	}
+	return s.startAPRS()
+}
+
+// route hands a frame, heard or sent, to every part. None of them blocks.
+func (s *Station) route(f Frame) {
+	if !s.awaitStart() {
+		return
+	}
+	s.routing.Lock()
+	defer s.routing.Unlock()
+	s.kiss.Hear(f)
+	s.linksHear(f)
+	s.aprsHear(f)
+	if s.journal != nil {
+		s.journal.Append(f)
+	}
+	s.events.publish(Event{Frame: &f})
+}
+
+func (s *Station) transmitted(port int) {
+	if s.awaitStart() {
+		s.aprsTransmitted(port)
+	}
+}
+
+// awaitStart reports whether every part came up.
+func (s *Station) awaitStart() bool {
+	select {
+	case <-s.started:
+		return true
+	case <-s.group.Context().Done():
+		return false
+	}
+}
+
+// Done is closed when the station has begun to stop, for whatever reason. Close gives the reason.
+func (s *Station) Done() <-chan struct{} { return s.group.Context().Done() }
+
+// Close drops PTT, says goodbye on any open links, and stops the station. It returns the fault
+// that stopped the station earlier, if one did.
+func (s *Station) Close() error {
+	s.closing.Do(func() {
+		s.transmit.closing.Store(true)
+		s.stopPorts()
+		s.closeLinks()
+		s.group.Stop()
+		s.closeErr = s.group.Wait()
+		s.events.close()
+	})
+	return s.closeErr
+}
+
+// PortStatus is one radio port's gauges and lights.
+type PortStatus = port.Status
+
+// Status is the station at a glance.
+type Status struct {
+	Ports             []PortStatus
+	KISSClients       int
+	AGWClients        int
+	DroppedForClients int  // frames that a client was too slow to take
+	TransmitForbidden bool // by ForbidTransmit
+	Simulated         bool // this is the demo
+}
+
+// Status returns the gauges and lights as they are now. It is cheap enough to poll.
+func (s *Station) Status() Status {
+	st := Status{
+		KISSClients: s.kiss.Clients(), AGWClients: s.agwClients(), DroppedForClients: s.kiss.Dropped(),
+		TransmitForbidden: s.transmit.forbidden.Load(), Simulated: s.simulated,
+	}
+	for _, p := range s.ports {
+		st.Ports = append(st.Ports, p.Status())
+	}
+	return st
+}
+
+// StateDir returns the folder for stored data, or "" if the station stores nothing.
+func (s *Station) StateDir() string { return s.opt.StateDir }
+
+// History returns the last frames of earlier runs, from the journal, oldest first.
+func (s *Station) History() []Frame { return s.history }
+
+func (s *Station) adviseOnCall(cfg config.Config) {
+	hasOutput := false
+	for _, p := range cfg.Ports {
+		hasOutput = hasOutput || p.Output != "" || p.TNC != ""
+	}
+	switch {
+	case s.simulated:
+	case cfg.Call.IsZero() && hasOutput:
+		s.notify(air.Info, "No callsign is set, so the station only listens. Give one with --call or mycall.")
+	case cfg.Call.Call == "N0CALL":
+		s.notify(air.Warning, "N0CALL is a placeholder. Use your own callsign on the air.")
+	}
+}
+
+// Ended is closed once every port's input is a file or a pipe that has run out, and all that was
+// queued has been sent.
+func (s *Station) Ended() <-chan struct{} { return s.ended }
+
+func (s *Station) watchForEnd() {
+	const drainPoll = 50 * time.Millisecond
+	for _, p := range s.ports {
+		select {
+		case <-p.Ended():
+		case <-s.Done():
+			return
+		}
+	}
+	for queued := true; queued; {
+		select {
+		case <-time.After(drainPoll):
+			queued = slices.ContainsFunc(s.ports, func(p *port.Port) bool { return p.Status().Queued > 0 })
+		case <-s.Done():
+			return
+		}
+	}
+	close(s.ended)
+}

@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"markspace/config"
+	"markspace/station"
+	"markspace/tui"
+)
+
+func init() { subcommands = append(subcommands, newRunCommand, newDemoCommand, newDevicesCommand) }
+
+// display is how a running station is shown.
+type display struct {
+	headless bool
+	format   frameFormat
+}
+
+func addDisplayFlags(cmd *cobra.Command) *display {
+	d := &display{}
+	cmd.Flags().BoolVar(&d.headless, "headless", false, "no screen: print frames as decode does")
+	cmd.Flags().Var(&d.format, "format", "with --headless: monitor, tnc2, hex, json or pcap")
+	return d
+}
+
+func (d *display) check() error {
+	if !d.headless && !term.IsTerminal(int(os.Stdout.Fd())) {
+		return usagef("the screen needs a terminal: add --headless to print frames instead")
+	}
+	return nil
+}
+
+func newRunCommand() *cobra.Command {
+	return makeRun(&cobra.Command{
+		Use:   "run",
+		Short: "Run the station, on screen or headless",
+		Long: "Run the station. With no configuration and no flags, a short set-up comes first.\n" +
+			"Flags override the configuration file; those of a radio port apply to its first.",
+		Example: "  markspace run --input USB --output USB --call N0CALL-7 --ptt cm108 --kiss-tcp 8001\n" +
+			"  rtl_fm -f 144.39M -s 24000 | markspace run --input - --rate 24000",
+	})
+}
+
+// makeRun gives a command the flags and the action of run.
+func makeRun(cmd *cobra.Command) *cobra.Command {
+	flags, shown := addStationFlags(cmd.Flags()), addDisplayFlags(cmd)
+	cmd.RunE = func(*cobra.Command, []string) error {
+		ctx, stop := untilSignal()
+		defer stop()
+		cfg, err := flags.readFile()
+		if err != nil {
+			return err
+		}
+		if err := shown.check(); err != nil {
+			return err
+		}
+		if len(cfg.Ports) == 0 && !flags.given() && !shown.headless {
+			switch cfg, err = setUp(ctx, cfg, flags.path); {
+			case errors.Is(err, tui.ErrDemoChosen):
+				return runDemo(ctx, shown)
+			case errors.Is(err, tui.ErrSetupLeft):
+				fmt.Fprintln(os.Stderr, "Set-up was left, and nothing was saved. To look around without a radio: markspace demo")
+				return nil
+			case err != nil:
+				return err
+			}
+		}
+		st, err := flags.startWith(cfg)
+		if err != nil {
+			return err
+		}
+		return shown.attend(ctx, st)
+	}
+	if cmd.Name() == "run" {
+		cmd.Args = cobra.NoArgs
+	}
+	return cmd
+}
+
+func setUp(ctx context.Context, before config.Config, path string) (config.Config, error) {
+	cfg, err := tui.Setup(ctx, before)
+	if err != nil {
+		return cfg, err
+	}
+	if err := config.Save(path, before, cfg); err != nil {
+		fmt.Fprintf(os.Stderr, "markspace: the set-up holds for this run only: %v\n", err)
+	} else {
+		fmt.Fprintf(os.Stderr, "The set-up is saved in %s\n", path)
+	}
+	return cfg, nil
+}
+
+func newDemoCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "demo", Short: "Run the station on a simulated channel, with no radio", Args: cobra.NoArgs}
+	shown := addDisplayFlags(cmd)
+	cmd.RunE = func(*cobra.Command, []string) error {
+		ctx, stop := untilSignal()
+		defer stop()
+		if err := shown.check(); err != nil {
+			return err
+		}
+		return runDemo(ctx, shown)
+	}
+	return cmd
+}
+
+func runDemo(ctx context.Context, shown *display) error {
+	keepHeapSmall()
+	st, err := station.StartDemo(context.Background())
+	if err != nil {
+		return err
+	}
+	if shown.headless {
+		fmt.Fprintln(os.Stderr, "This is a simulation: no radio is in use, and every station is made up.")
+	}
+	return shown.attend(ctx, st)
+}
+
+// untilSignal returns a context that ends on every signal that would otherwise end the program
+// without dropping PTT.
+func untilSignal() (context.Context, context.CancelFunc) {
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then an error from a write
+	return signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+}
+
+// attend shows the station until it is time to stop, and closes it. A signal closes it at once,
+// even if the terminal is frozen; so does a panic here.
+func (d *display) attend(ctx context.Context, st *station.Station) (err error) {
+	defer context.AfterFunc(ctx, func() { _ = st.Close() })() // the Close below returns the same error
+	defer func() { err = errors.Join(err, st.Close()) }()
+	if d.headless {
+		return runHeadless(st, d.format)
+	}
+	return tui.Run(ctx, st)
+}

@@ -1,0 +1,179 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station"
+)
+
+// stationFlags are the flags of every command that starts a station. They override the
+// configuration file; those of a port apply to its first.
+type stationFlags struct {
+	set     *pflag.FlagSet
+	path    string
+	profile string
+	changes map[string]func(*config.Config) // by flag name
+}
+
+func addStationFlags(set *pflag.FlagSet) *stationFlags {
+	f := &stationFlags{set: set, changes: map[string]func(*config.Config){}}
+	type cfg = *config.Config
+	set.StringVar(&f.path, "config", "", "read this `FILE`, not markspace/config.toml in your configuration folder")
+	set.StringVar(&f.profile, "profile", "", "start with the profile of this `NAME`")
+	parsed(f, "call", "your `CALL`; without one the station only listens", func(c cfg) textValue { return &c.Call })
+	f.text("mode", "the modem, a `MODE` of: "+strings.Join(modem.ModeNames(), ", "), func(c cfg) *string { return &c.Ports[0].Mode })
+	f.text("tx-mode", "transmit in another `MODE` than is received", func(c cfg) *string { return &c.Ports[0].TXMode })
+	parsed(f, "framing", "send with this `FRAMING`: "+strings.Join(modem.FramingNames(), ", "), func(c cfg) textValue { return &c.Ports[0].Framing })
+	f.text("input", "listen to a sound card, a file or standard input: `DEVICE|FILE|-`", func(c cfg) *string { return &c.Ports[0].Input })
+	f.text("output", "transmit to a sound card or a file: `DEVICE|FILE`", func(c cfg) *string { return &c.Ports[0].Output })
+	f.text("iq", "the input is raw I/Q of this `KIND`: cu8, cs16 or cf32", func(c cfg) *string { return &c.Ports[0].IQ })
+	parsed(f, "ptt", "`METHOD`: vox, serial:DEVICE:LINE, cm108[:DEVICE], gpio:CHIP:LINE or rigctld:HOST:PORT", func(c cfg) textValue { return &c.Ports[0].PTT })
+	f.text("kiss-tcp", "serve KISS on `HOST:PORT`", func(c cfg) *string { return &c.KISS.TCP })
+	f.text("kiss-pty", "serve KISS on a pseudo-terminal behind this `LINK`", func(c cfg) *string { return &c.KISS.PTY })
+	f.text("kiss-serial", "serve KISS on a serial line: `DEVICE[:BAUD]`", func(c cfg) *string { return &c.KISS.Serial })
+	f.text("agw", "serve AGWPE on `HOST:PORT`", func(c cfg) *string { return &c.AGW.Listen })
+	set.String("tnc", "", "use a hardware KISS TNC: `DEVICE[:BAUD]|tcp:HOST:PORT`")
+
+	rate := set.Int("rate", 0, "sample rate in `HZ`, of raw samples or of the card")
+	channel := set.Int("channel", 0, "use channel `N` of a stereo card or file, from 1")
+	gain := set.Float64("gain", 0, "receive gain in `DB`")
+	noRepair := set.Bool("no-repair", false, "never guess at bits to satisfy the FCS")
+	digipeat := set.Bool("digipeat", false, "repeat frames for others")
+	igate := set.String("igate", "", "pass what is heard to the APRS-IS server at `HOST:PORT`")
+	f.changes["rate"] = func(c cfg) { c.Ports[0].Rate = *rate }
+	f.changes["channel"] = func(c cfg) { c.Ports[0].Channel = *channel }
+	f.changes["gain"] = func(c cfg) { c.Ports[0].GainDB = *gain }
+	f.changes["no-repair"] = func(c cfg) { c.Ports[0].Repair = !*noRepair }
+	f.changes["digipeat"] = func(c cfg) { c.APRS.Digipeater.Enabled = *digipeat }
+	f.changes["igate"] = func(c cfg) { c.APRS.IGate.Enabled, c.APRS.IGate.Server = true, *igate }
+	return f
+}
+
+func (f *stationFlags) text(name, usage string, field func(*config.Config) *string) {
+	value := f.set.String(name, "", usage)
+	f.changes[name] = func(c *config.Config) { *field(c) = *value }
+}
+
+type textValue interface{ UnmarshalText([]byte) error }
+
+// parsed adds a flag whose value is checked as the command line is read.
+func parsed(f *stationFlags, name, usage string, field func(*config.Config) textValue) {
+	f.set.Func(name, usage, func(text string) error {
+		f.changes[name] = func(c *config.Config) { _ = field(c).UnmarshalText([]byte(text)) } // checked below
+		return field(&config.Config{Ports: make([]config.Port, 1)}).UnmarshalText([]byte(text))
+	})
+}
+
+// given reports whether any flag changes the settings.
+func (f *stationFlags) given() bool {
+	for name := range f.changes {
+		if f.set.Changed(name) {
+			return true
+		}
+	}
+	return f.set.Changed("tnc")
+}
+
+// readFile returns the configuration file's settings, or the defaults if there is no such file
+// and none was asked for.
+func (f *stationFlags) readFile() (cfg config.Config, err error) {
+	if !f.set.Changed("config") {
+		if f.path, err = config.Path(); err != nil {
+			return config.Default(), nil // with no home folder, the flags are all there is
+		}
+	}
+	cfg, err = config.Load(f.path)
+	if errors.Is(err, fs.ErrNotExist) && !f.set.Changed("config") {
+		return config.Default(), nil
+	}
+	return cfg, err
+}
+
+// apply lays the flags over the settings.
+func (f *stationFlags) apply(cfg config.Config) (config.Config, error) {
+	cfg = cfg.Clone()
+	if len(cfg.Ports) == 0 {
+		cfg.Ports = []config.Port{config.DefaultPort()}
+	}
+	f.rewire(&cfg)
+	f.set.Visit(func(flag *pflag.Flag) {
+		if change := f.changes[flag.Name]; change != nil {
+			change(&cfg)
+		}
+	})
+	if first := cfg.Ports[0]; first.Input+first.Output+first.TNC == "" {
+		return cfg, usagef("no radio is set up: give --input or --tnc, or run markspace alone for the set-up; markspace devices lists the sound cards")
+	}
+	if err := cfg.Validate(); err != nil {
+		return cfg, usageError{err}
+	}
+	return cfg, nil
+}
+
+// rewire clears what the flags' choice of radio makes meaningless in the file's first port.
+func (f *stationFlags) rewire(cfg *config.Config) {
+	first := &cfg.Ports[0]
+	input, _ := f.set.GetString("input")
+	tnc, _ := f.set.GetString("tnc")
+	if f.set.Changed("mode") {
+		first.TXMode = ""
+	}
+	if input != "" {
+		first.TNC = ""
+	}
+	if input != "" && !station.IsSoundCard(input) || tnc != "" && input == "" {
+		first.Input, first.Output, first.IQ, first.Rate, first.Channel, first.PTT = "", "", "", 0, 0, config.PTT{}
+	}
+	switch {
+	case tnc != "" && input == "":
+		first.TNC = tnc
+	case tnc != "":
+		second := config.DefaultPort()
+		second.TNC = tnc
+		cfg.Ports = append(cfg.Ports, second)
+	}
+}
+
+// options says where the station stores things. A device named by a flag must be there now.
+func (f *stationFlags) options() station.Options {
+	stateDir, _ := config.StateDir() // with no home folder, nothing is stored
+	return station.Options{ConfigPath: f.path, StateDir: stateDir, RequireDevices: f.set.Changed("input") || f.set.Changed("output")}
+}
+
+// start runs a station as the file and the flags say. The caller closes it.
+func (f *stationFlags) start() (*station.Station, error) {
+	cfg, err := f.readFile()
+	if err != nil {
+		return nil, err
+	}
+	return f.startWith(cfg)
+}
+
+func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
+	cfg, err := f.apply(file)
+	if err != nil {
+		return nil, err
+	}
+	keepHeapSmall()
+	st, err := station.Start(context.Background(), cfg, f.options())
+	if err != nil || f.profile == "" {
+		return st, err
+	}
+	if err := st.UseProfile(f.profile, 1); err != nil {
+		return nil, errors.Join(fmt.Errorf("--profile: %w", err), st.Close())
+	}
+	return st, nil
+}
+
+// keepHeapSmall collects garbage early. Most of the heap is rewound audio, which holds no pointers
+// and costs the collector nothing, and the default would let as much again pile up beside it.
+func keepHeapSmall() { debug.SetGCPercent(25) }

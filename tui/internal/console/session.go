@@ -1,0 +1,188 @@
+package console
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"markspace/tui/internal/pane"
+)
+
+// maxUnsent is how many lines, pastes and files may wait for a slow link.
+const maxUnsent = 256
+
+// link is a connection as the console uses it.
+type link interface {
+	io.ReadWriteCloser
+	// summary gives the state for the tab's title, and whether data can pass.
+	summary() (text string, up bool)
+}
+
+// session is one connection's tab. It reads and writes in commands of its own, so that a frozen
+// terminal holds up nothing on the air.
+type session struct {
+	name   string
+	link   link
+	unsent chan []byte
+	ended  chan struct{}
+
+	mu       sync.Mutex
+	text     scrollback
+	changes  int
+	copies   [2]*os.File // the transcript and the capture; either may be nil
+	farewell string      // why it ended
+
+	view sessionView
+}
+
+const (
+	transcriptCopy = iota
+	captureCopy
+)
+
+// sessionView is what the screen last saw of a session. Only the screen's goroutine touches it.
+type sessionView struct {
+	summary           string
+	changes           int
+	up, ended         bool
+	unread, announced bool
+}
+
+func newSession(name string, l link) *session {
+	return &session{name: name, link: l, unsent: make(chan []byte, maxUnsent), ended: make(chan struct{})}
+}
+
+func (s *session) run() tea.Cmd { return tea.Batch(s.read, s.write) }
+
+func (s *session) read() tea.Msg {
+	buf := make([]byte, 4096)
+	for {
+		n, err := s.link.Read(buf)
+		s.record(func(t *scrollback) []line { return t.receive(buf[:n]) })
+		if err != nil {
+			s.end(err)
+			return nil
+		}
+	}
+}
+
+func (s *session) end(err error) {
+	why := "disconnected from " + s.name
+	if !errors.Is(err, io.EOF) && !errors.Is(err, errClosedHere) {
+		why = err.Error()
+	}
+	if waiting := len(s.unsent); waiting > 0 {
+		why += fmt.Sprintf("; %d more lines or files were never sent", waiting)
+	}
+	s.news(why)
+	_ = s.link.Close() // it has ended already
+	s.mu.Lock()
+	s.farewell = why
+	s.mu.Unlock()
+	s.closeCopies()
+	close(s.ended)
+}
+
+func (s *session) write() tea.Msg {
+	for {
+		select {
+		case data := <-s.unsent:
+			if _, err := s.link.Write(data); err != nil {
+				return nil // read reports why
+			}
+		case <-s.ended:
+			return nil
+		}
+	}
+}
+
+// send queues whole lines. Whatever their line ends, they go out with the CR of packet radio.
+func (s *session) send(text []byte, echo bool) error {
+	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\r")), []byte("\n"), []byte("\r"))
+	select {
+	case s.unsent <- text:
+	default:
+		return errors.New("the link is too far behind to take more: wait, then send it again")
+	}
+	if echo {
+		s.record(func(t *scrollback) (done []line) {
+			for typed := range bytes.SplitSeq(bytes.TrimSuffix(text, []byte("\r")), []byte("\r")) {
+				done = append(done, t.typed(typed))
+			}
+			return done
+		})
+	}
+	return nil
+}
+
+func (s *session) news(text string) { s.record(func(t *scrollback) []line { return t.news(text) }) }
+
+// record changes the scrollback, and copies the finished lines to the files. A file that fails is
+// given up, and the connection goes on.
+func (s *session) record(change func(*scrollback) []line) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var text []byte
+	for _, l := range change(&s.text) {
+		text = append(text, l.prompt+l.text+"\n"...)
+	}
+	s.changes++
+	for i, file := range s.copies {
+		if file == nil || len(text) == 0 {
+			continue
+		}
+		if _, err := file.Write(text); err != nil {
+			s.text.news(fmt.Sprintf("no longer writing a copy: %v", errors.Join(err, file.Close())))
+			s.copies[i] = nil
+		}
+	}
+}
+
+// copyTo appends the lines from now on to a file, or with an empty path stops doing so.
+func (s *session) copyTo(which int, path string) (err error) {
+	var file *os.File
+	if path != "" {
+		if file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err != nil {
+			return err
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.copies[which] != nil {
+		err = s.copies[which].Close()
+	}
+	s.copies[which] = file
+	return err
+}
+
+func (s *session) closeCopies() {
+	if err := cmp.Or(s.copyTo(transcriptCopy, ""), s.copyTo(captureCopy, "")); err != nil {
+		s.news(err.Error())
+	}
+}
+
+func (s *session) tail(n int) []line {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.text.tail(n)
+}
+
+// look returns how the session stands now.
+func (s *session) look() sessionView {
+	v := s.view
+	v.summary, v.up = s.link.summary()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	v.changes, v.ended = s.changes, s.farewell != ""
+	return v
+}
+
+func (c *Console) sendText(text string) tea.Cmd {
+	return pane.Report("", c.current.send([]byte(text), true))
+}

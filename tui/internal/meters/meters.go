@@ -1,0 +1,177 @@
+// Package meters draws the two lines at the top of the screen: the ports, and the gauge and lights
+// of the port in use.
+package meters
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"markspace/ax25"
+	"markspace/station"
+	"markspace/tui/internal/pane"
+	"markspace/tui/internal/theme"
+)
+
+const (
+	gaugeFloorDB = -60
+	hotDB        = -6 // above this, little headroom is left
+)
+
+// Header returns the top line: who we are, the ports, the clients and the time.
+func Header(env *pane.Env, call ax25.Addr, width int) string {
+	left := " " + theme.Strong(call.String())
+	if call.IsZero() {
+		left = " " + theme.Warn("listen only")
+	}
+	clock := theme.Dim(env.Now.UTC().Format("15:04:05Z")) + " "
+	clients := fmt.Sprintf("KISS %d  AGW %d", env.Status.KISSClients, env.Status.AGWClients)
+	if env.Status.Simulated {
+		clients = theme.Warn("SIMULATED")
+	} else if env.Status.KISSClients+env.Status.AGWClients == 0 {
+		clients = theme.Dim(clients)
+	}
+	for _, brief := range []bool{false, true} {
+		for _, right := range []string{clients + "   " + clock, clients + " "} {
+			if line := left + ports(env, brief); theme.Width(line)+theme.Width(right) < width {
+				return theme.Spread(line, right, width)
+			}
+		}
+	}
+	return theme.Fit(left+ports(env, true), width)
+}
+
+// ports lists the ports. If brief, those not in use have only their number and light.
+func ports(env *pane.Env, brief bool) (line string) {
+	for _, p := range env.Status.Ports {
+		label := strings.Join(strings.Fields(fmt.Sprintf("%d %s %s", p.Number, ax25.Escape([]byte(p.Name)), p.Mode)), " ")
+		if p.Number == env.Port {
+			line += "  " + theme.Title("["+label+"]")
+			continue
+		}
+		if brief {
+			label = fmt.Sprint(p.Number)
+		}
+		line += "  " + theme.Dim(label) + activity(p)
+	}
+	return line
+}
+
+// activity is two columns that tell what a port not in use is doing.
+func activity(p station.PortStatus) string {
+	switch {
+	case p.Transmitting:
+		return theme.Alarm("TX")
+	case p.Fault != "":
+		return theme.Bad(" !")
+	case p.Busy:
+		return theme.Good(" ●")
+	}
+	return "  "
+}
+
+// Gauges returns the second line: level, gain, carrier detect, PTT, occupancy and the verdict.
+func Gauges(p station.PortStatus, verdict string, width int) string {
+	const narrowestBar, widestBar = 8, 60
+	lights := light("DCD", p.Busy, theme.Good) + "  " + light("PTT", p.Transmitting, theme.Alarm)
+	if p.Rate == 0 {
+		return theme.Spread(" "+theme.Dim(noAudio(p)), lights+" ", width)
+	}
+	level := fmt.Sprintf("%4.0f dBFS", math.Round(p.LevelDB)+0) // adding 0 turns -0 into 0
+	if p.LevelDB < -99 {
+		level = "   silent"
+	}
+	gain := fmt.Sprintf("gain %+3.0f dB", p.GainDB)
+	busy := fmt.Sprintf("busy %2.0f%%", min(99, 100*p.Occupancy))
+	if verdict = theme.Fit(verdict, len("clock-error")); p.Clipping {
+		verdict = theme.Fit(theme.Alarm(" CLIP "), len("clock-error"))
+	}
+	var text string
+	for _, parts := range [][]string{
+		{level, gain, lights, busy, verdict}, {level, gain, lights, busy, clipLight(p)},
+		{level, gain, lights, clipLight(p)}, {level, lights, clipLight(p)}, {lights},
+	} {
+		if text = strings.Join(parts, "  "); theme.Width(text)+len(" RX ")+narrowestBar <= width {
+			break
+		}
+	}
+	bar := Bar(p.LevelDB, p.PeakDB, min(widestBar, width-theme.Width(text)-len(" RX ")))
+	return theme.Fit(" RX "+bar+text, width)
+}
+
+func noAudio(p station.PortStatus) string {
+	if p.Input != "" {
+		return "hardware TNC " + ax25.Escape([]byte(p.Input))
+	}
+	return "no audio input"
+}
+
+func clipLight(p station.PortStatus) string {
+	if p.Clipping {
+		return theme.Alarm("CLIP")
+	}
+	return "    "
+}
+
+func light(label string, on bool, ink theme.Ink) string {
+	if on {
+		return ink(label + " ●")
+	}
+	return theme.Dim(label + " ○")
+}
+
+// Bar draws a level from -60 to 0 dBFS in eighths of a column, with a mark at the held peak.
+func Bar(levelDB, peakDB float64, width int) string {
+	if width <= 0 {
+		return ""
+	}
+	position := func(dB float64) float64 { return float64(width) * max(0, min(1, 1-dB/gaugeFloorDB)) }
+	eighths := int(8 * position(levelDB))
+	filled := strings.Repeat("█", eighths/8)
+	if eighths%8 > 0 {
+		filled += string([]rune(" ▏▎▍▌▋▊▉")[eighths%8])
+	}
+	used := (eighths + 7) / 8
+	bar := levelInk(levelDB)(filled)
+	if peak := min(width-1, int(position(peakDB))); peak >= used && peakDB > gaugeFloorDB {
+		bar += theme.Dim(strings.Repeat("·", peak-used)) + levelInk(peakDB)("|")
+		used = peak + 1
+	}
+	return bar + theme.Dim(strings.Repeat("·", width-used))
+}
+
+func levelInk(dB float64) theme.Ink {
+	if dB > hotDB {
+		return theme.Warn
+	}
+	return theme.Good
+}
+
+// Banner returns what the operator must not miss, or "".
+func Banner(st station.Status) string {
+	for _, p := range st.Ports {
+		if p.Fault != "" {
+			return theme.Alarm(fmt.Sprintf(" Port %d: %s ", p.Number, ax25.Escape([]byte(p.Fault))))
+		}
+	}
+	for _, p := range st.Ports {
+		if p.Sending != "" {
+			return theme.Alarm(fmt.Sprintf(" Port %d is transmitting %s ", p.Number, p.Sending)) + " ctrl+x stops it"
+		}
+	}
+	if st.TransmitForbidden {
+		return theme.Warn(" Transmitting is switched off. ctrl+t switches it on.")
+	}
+	return ""
+}
+
+// Verdict is the most pressing advice in one word. The Tune pane has the sentences.
+func Verdict(a station.Advice) string {
+	switch {
+	case len(a.Findings) == 0:
+		return ""
+	case a.Findings[0].Code == station.FindingOK:
+		return theme.Good("good")
+	}
+	return theme.Warn(string(a.Findings[0].Code))
+}

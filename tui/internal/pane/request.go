@@ -1,0 +1,59 @@
+package pane
+
+import (
+	tea "github.com/charmbracelet/bubbletea"
+
+	"markspace/station"
+)
+
+// What a pane or a command may ask of the root.
+type (
+	// Said is lines for the console. They are escaped there.
+	Said struct {
+		Text     string
+		Severity station.Severity
+	}
+	// Proposed is text to put on the command line, for the operator to finish and enter.
+	Proposed struct{ Line string }
+	// Question is asked on the bottom line. Yes runs only if the operator then presses y.
+	Question struct {
+		Text string
+		Yes  tea.Cmd
+	}
+	// Shown brings a pane to the front.
+	Shown struct{ Pane Pane }
+	// Rung sounds the terminal's bell.
+	Rung struct{}
+)
+
+// Send returns a command that only delivers msg.
+func Send(msg tea.Msg) tea.Cmd { return func() tea.Msg { return msg } }
+
+// Say prints on the console.
+func Say(text string) tea.Cmd { return Send(Said{Text: text}) }
+
+// Fail prints an error on the console.
+func Fail(err error) tea.Cmd { return Send(Outcome("", err)) }
+
+// Report prints the error if there is one, and otherwise the text, if there is any.
+func Report(text string, err error) tea.Cmd { return Send(Outcome(text, err)) }
+
+// Outcome is Report for use inside a tea.Cmd.
+func Outcome(text string, err error) Said {
+	if err != nil {
+		return Said{Text: err.Error(), Severity: station.Warning}
+	}
+	return Said{Text: text}
+}
+
+// Propose puts a line on the command line and gives it the keyboard.
+func Propose(line string) tea.Cmd { return Send(Proposed{line}) }
+
+// Confirm asks first. A key that transmits goes through this or Propose, so a stray one never does.
+func Confirm(question string, yes tea.Cmd) tea.Cmd { return Send(Question{question, yes}) }
+
+// Show brings a pane to the front.
+func Show(p Pane) tea.Cmd { return Send(Shown{p}) }
+
+// Ring sounds the bell.
+func Ring() tea.Cmd { return Send(Rung{}) }

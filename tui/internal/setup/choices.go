@@ -1,0 +1,58 @@
+package setup
+
+import (
+	"slices"
+	"strings"
+
+	"markspace/config"
+	"markspace/station"
+)
+
+// listChoices returns the step's list, and the entry that the operator most likely wants.
+func (w *Wizard) listChoices() (choices []station.Device, likely int) {
+	other := station.Device{Name: typeIn, Description: "type a name, such as plughw:CARD=Device"}
+	switch w.step {
+	case askInput:
+		choices = slices.Clone(w.devices.Inputs)
+		likely = slices.IndexFunc(choices, func(d station.Device) bool { return d.Name == w.port.Input })
+	case askOutput:
+		choices = append(slices.Clone(w.devices.Outputs), station.Device{Name: listenOnly, Description: "only listen"})
+		likely = mostAlike(choices, w.port.Input)
+	default:
+		choices = pttChoices(w.devices)
+		other.Description = "type one, such as gpio:gpiochip0:17"
+	}
+	return append(choices, other), max(0, likely)
+}
+
+// mostAlike finds the output that shares the most words with the input's name, or else the last.
+func mostAlike(devices []station.Device, name string) int {
+	best, most := len(devices)-1, 0
+	for i, d := range devices {
+		shared := 0
+		for word := range strings.FieldsSeq(d.Name) {
+			if slices.Contains(strings.Fields(name), word) {
+				shared++
+			}
+		}
+		if shared > most {
+			best, most = i, shared
+		}
+	}
+	return best
+}
+
+func pttChoices(devices station.Devices) []station.Device {
+	choices := []station.Device{{Name: "vox", Description: "the radio or the interface keys on our audio"}}
+	for _, d := range devices.PTT {
+		if _, err := config.ParsePTT(d.Name); err == nil { // a GPIO chip still needs its line typed in
+			choices = append(choices, d)
+		}
+	}
+	for _, d := range devices.SerialPorts {
+		for _, line := range []string{"rts", "dtr"} {
+			choices = append(choices, station.Device{Name: "serial:" + d.Name + ":" + line, Description: d.Description})
+		}
+	}
+	return append(choices, station.Device{Name: "rigctld:127.0.0.1:4532", Description: "Hamlib's daemon, if it is running"})
+}

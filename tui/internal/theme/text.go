@@ -1,0 +1,79 @@
+package theme
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+// Width returns the columns that styled text takes.
+func Width(text string) int { return ansi.StringWidth(text) }
+
+// Cut shortens styled text to at most width columns, and marks the cut.
+func Cut(text string, width int) string {
+	if width <= 0 {
+		return ""
+	}
+	return ansi.Truncate(text, width, "…")
+}
+
+// Fit cuts or pads styled text to exactly width columns.
+func Fit(text string, width int) string {
+	have := Width(text)
+	if have > width {
+		text = Cut(text, width)
+		have = Width(text)
+	}
+	return text + strings.Repeat(" ", max(0, width-have))
+}
+
+// Spread puts left and right at the two ends of a line. If both do not fit, left is cut, and on a
+// line too narrow for that, right is left out.
+func Spread(left, right string, width int) string {
+	room := width - Width(right) - 1
+	if right == "" || room < width/3 {
+		return Fit(left, width)
+	}
+	return Fit(left, room) + " " + right
+}
+
+// Wrap breaks styled text into lines of at most width columns, at spaces where it can.
+func Wrap(text string, width int) []string {
+	if Width(text) <= width && !strings.Contains(text, "\n") {
+		return []string{text}
+	}
+	return strings.Split(ansi.Wrap(text, max(2, width), ""), "\n")
+}
+
+// Paragraph wraps plain text, indents it and styles each line.
+func Paragraph(text string, ink Ink, indent, width int) []string {
+	lines := Wrap(text, width-indent)
+	for i, line := range lines {
+		lines[i] = strings.Repeat(" ", indent) + ink(line)
+	}
+	return lines
+}
+
+// Window returns the range of a list of n rows to show in height lines, with the cursor in view.
+func Window(n, cursor, height int) (from, to int) {
+	height = max(0, height)
+	from = max(0, min(cursor-height/2, n-height))
+	return from, min(n, from+height)
+}
+
+// Choice is one row of a list, marked if the cursor is on it.
+func Choice(text string, selected bool) string {
+	if selected {
+		return Title("▸ ") + Strong(text)
+	}
+	return "  " + text
+}
+
+// Count gives "1 frame" or "2 frames".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

@@ -1,0 +1,36 @@
+// Package theme is the screen's colours and its helpers for lines of text.
+// It imports only Lip Gloss, x/ansi and the standard library.
+package theme
+
+import "github.com/charmbracelet/lipgloss"
+
+// Ink styles one line of text. With NO_COLOR it does nothing, so meaning never rests on it alone.
+type Ink func(text string) string
+
+// The colours are mid-tones that read on a dark background and on a light one, which is never set.
+var (
+	Accent = ink(colour("32", "6"))
+	Good   = ink(colour("35", "2"))
+	Warn   = ink(colour("172", "3"))
+	Bad    = ink(colour("196", "1").Bold(true))
+	Ours   = ink(colour("170", "5")) // what this station sent
+	Dim    = ink(lipgloss.NewStyle().Faint(true))
+	Strong = ink(lipgloss.NewStyle().Bold(true))
+	Title  = ink(colour("32", "6").Bold(true))
+	Invert = ink(lipgloss.NewStyle().Reverse(true))
+	Alarm  = ink(colour("196", "1").Bold(true).Reverse(true))
+	Plain  = Ink(func(text string) string { return text })
+)
+
+func colour(of256, of16 string) lipgloss.Style {
+	return lipgloss.NewStyle().Foreground(lipgloss.CompleteColor{TrueColor: of256, ANSI256: of256, ANSI: of16})
+}
+
+func ink(style lipgloss.Style) Ink {
+	return func(text string) string {
+		if text == "" {
+			return ""
+		}
+		return style.Render(text)
+	}
+}
