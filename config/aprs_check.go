@@ -1,0 +1,137 @@
+package config
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+)
+
+const (
+	minInterval   Seconds = 10
+	maxInterval   Seconds = 24 * 60 * 60
+	maxObjects            = 50
+	maxCommentLen         = 200 // leaves room in a packet for an object's name, position and altitude
+)
+
+var genericHop = regexp.MustCompile(`^(?i)[A-Z0-9]{1,5}[1-7]$`)
+
+func (a APRS) check(p *problems) {
+	checkEndpoint(p, "aprs.gps", a.GPS, ParseGPS)
+	within(p, "aprs.port", a.Port, 1, maxPorts)
+	if a.AltitudeM != nil {
+		within(p, "aprs.altitude_m", *a.AltitudeM, -500, 50_000)
+	}
+	if a.Path != nil {
+		checkUnused(p, "aprs.path", *a.Path)
+	}
+	if a.Beacon.Enabled && a.Position.IsZero() && a.GPS == "" {
+		p.add("aprs.beacon.enabled", `a beacon needs a position: under [aprs], write one such as position = "49.0583N 72.0292W", or gps = "gpsd"`)
+	}
+	a.Beacon.check(p)
+	a.checkObjects(p)
+	a.TextBeacon.check(p)
+	a.Digipeater.check(p)
+	a.IGate.check(p)
+}
+
+func checkUnused(p *problems, key string, path ax25.Path) {
+	if path.Used() > 0 {
+		p.add(key, "a star marks a hop as already used: leave it out")
+	}
+}
+
+func checkAirText(p *problems, key, text string, limit int) {
+	if strings.ContainsFunc(text, ax25.Unsafe) {
+		p.add(key, "the text holds a line break or another control character: take it out")
+	} else if len(text) > limit {
+		p.add(key, fmt.Sprintf("the text has %d bytes and the limit is %d: shorten it", len(text), limit))
+	}
+}
+
+func (b Beacon) check(p *problems) {
+	within(p, "aprs.beacon.interval_s", b.Interval, minInterval, maxInterval)
+	checkAirText(p, "aprs.beacon.comment", b.Comment, maxCommentLen)
+	within(p, "aprs.beacon.ambiguity", b.Ambiguity, 0, 4)
+	if b.Compressed && b.Ambiguity > 0 {
+		p.add("aprs.beacon.ambiguity", "a compressed position cannot be ambiguous: switch one of them off")
+	}
+	const key = "aprs.beacon.smart."
+	within(p, key+"slow_kmh", b.Smart.SlowKmh, 1, 1000)
+	within(p, key+"fast_kmh", b.Smart.FastKmh, 1, 2000)
+	if b.Smart.FastKmh <= b.Smart.SlowKmh {
+		p.add(key+"fast_kmh", "this must be more than slow_kmh")
+	}
+	within(p, key+"fast_interval_s", b.Smart.FastInterval, minInterval, maxInterval)
+	within(p, key+"turn_degrees", b.Smart.TurnDegrees, 5, 180)
+	within(p, key+"turn_slope_degree_kmh", b.Smart.TurnSlope, 0, 5000)
+	within(p, key+"turn_interval_s", b.Smart.TurnInterval, minInterval, maxInterval)
+}
+
+func (a APRS) checkObjects(p *problems) {
+	if len(a.Objects) > maxObjects {
+		p.add(fmt.Sprintf("aprs.object.%d", maxObjects), fmt.Sprintf("a station sends at most %d objects: remove this one and any after it", maxObjects))
+		return
+	}
+	named := map[string]bool{}
+	for i, object := range a.Objects {
+		key := fmt.Sprintf("aprs.object.%d", i)
+		trial := aprs.Packet{Type: aprs.TypeObject, Name: object.Name, Position: &aprs.Position{Symbol: aprs.Symbol{Table: '/', Code: '/'}}}
+		if _, err := trial.Frame(ax25.Addr{}, nil); err != nil {
+			p.add(key+".name", err.Error())
+		} else if named[object.Name] {
+			p.add(key+".name", fmt.Sprintf("another object is named %q: rename one", object.Name))
+		}
+		named[object.Name] = true
+		if object.Position.IsZero() {
+			p.add(key, `an object needs a position: write one such as position = "49.0583N 72.0292W"`)
+		}
+		checkAirText(p, key+".comment", object.Comment, maxCommentLen)
+		if object.Interval != 0 {
+			within(p, key+".interval_s", object.Interval, minInterval, maxInterval)
+		}
+	}
+}
+
+func (b TextBeacon) check(p *problems) {
+	checkAirText(p, "aprs.text_beacon.text", b.Text, aprs.MaxInfoLen)
+	if b.To.IsZero() {
+		p.add("aprs.text_beacon.to", `the text needs a destination: write one such as "BEACON"`)
+	}
+	checkUnused(p, "aprs.text_beacon.path", b.Path)
+	within(p, "aprs.text_beacon.interval_s", b.Interval, minInterval, maxInterval)
+}
+
+func (d Digipeater) check(p *problems) {
+	for _, name := range d.Generic {
+		if !genericHop.MatchString(name) {
+			p.add("aprs.digipeater.generic", fmt.Sprintf(`%q is not a generic hop: write a prefix and a digit from 1 to 7 with no -N, such as "WIDE2"`, name))
+		}
+	}
+	within(p, "aprs.digipeater.max_hops", d.MaxHops, 0, 7*ax25.MaxHops)
+	within(p, "aprs.digipeater.viscous_delay_s", d.ViscousDelay, 0, 15) // well inside other stations' duplicate checks
+	seen := map[Route]bool{}
+	for i, route := range d.Routes {
+		key := fmt.Sprintf("aprs.digipeater.route.%d", i)
+		within(p, key+".from", route.From, 1, maxPorts)
+		within(p, key+".to", route.To, 1, maxPorts)
+		if seen[route] {
+			p.add(key, "this route is listed twice: remove one")
+		}
+		seen[route] = true
+	}
+}
+
+func (g IGate) check(p *problems) {
+	if _, err := g.Address(); err != nil {
+		p.add("aprs.igate.server", err.Error())
+	}
+	if g.Passcode != nil {
+		within(p, "aprs.igate.passcode", *g.Passcode, 0, 32767)
+	}
+	within(p, "aprs.igate.nearby_hops", g.NearbyHops, 0, 2)
+	within(p, "aprs.igate.max_per_minute", g.PerMinute, 1, 20)
+	within(p, "aprs.igate.max_per_5_minutes", g.PerFiveMinutes, 1, 80)
+}
