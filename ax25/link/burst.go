@@ -1,0 +1,181 @@
+package link
+
+import (
+	"slices"
+	"time"
+
+	"markspace/ax25"
+)
+
+// Burst is frames to send in one transmission, in order.
+type Burst struct {
+	Frames []ax25.Frame
+	// Prompt marks a bare answer to a poll. The peer is waiting for it, so it may skip the random
+	// wait for the channel: the priority acknowledge of AX.25 v2.2.
+	Prompt bool
+}
+
+// pending is the burst that the port holds.
+type pending struct {
+	active, hasData, onlyRetry, stale bool
+	frames                            int
+	airtime                           time.Duration
+}
+
+// Next returns what to send now, if anything, and when to call again; the zero time means only
+// after some other event. Until Sent is called for one burst there is no other, except the last
+// words of a Closed link.
+func (l *Link) Next(now time.Time, ch Channel) (b Burst, wake time.Time) {
+	l.clock.observe(now, ch)
+	if l.state == Closed {
+		return Burst{Frames: l.takeReplies()}, time.Time{}
+	}
+	if l.waiting.active || ch.Busy {
+		return Burst{}, time.Time{}
+	}
+	if turn := l.ourTurn(); now.Before(turn) {
+		return Burst{}, turn
+	}
+	if l.round.answer != noAnswer {
+		l.closeRound()
+	}
+	retry := l.round.open && l.clock.waited >= l.t1() && l.timeOut()
+	awaiting := l.round.open && !retry
+	if b.Frames = l.compose(retry); len(b.Frames) == 0 {
+		return Burst{}, l.deadline()
+	}
+	l.waiting = pending{active: true, frames: len(b.Frames), onlyRetry: retry && len(b.Frames) == 1, stale: l.state == Closed}
+	for _, f := range b.Frames {
+		l.waiting.hasData = l.waiting.hasData || f.Kind == ax25.I
+		l.waiting.airtime += l.airtime(len(f.Info))
+	}
+	if awaiting { // the burst with the poll may still be on its way
+		l.waiting.airtime = max(l.waiting.airtime, l.clock.burst.airtime)
+	}
+	l.clock.composed(retry || awaiting)
+	b.Prompt = l.seesBursts() && slices.ContainsFunc(b.Frames, isFinal) &&
+		!slices.ContainsFunc(b.Frames, func(f ax25.Frame) bool { return f.Role == ax25.Command || f.Kind == ax25.UA })
+	return b, time.Time{}
+}
+
+// Sent says that the transmission of the last burst has ended, or that the burst was dropped.
+// T1 runs from now.
+func (l *Link) Sent(now time.Time) {
+	l.clock.sent(now, l.waiting)
+	l.setup.aired = l.setup.called
+	l.waiting = pending{}
+	for i := range l.out.flight {
+		l.out.flight[i].waiting = false
+	}
+}
+
+// Stale reports whether the last burst, if the port has not begun it, is better taken back.
+func (l *Link) Stale() bool { return l.waiting.active && l.waiting.stale }
+
+func (l *Link) takeReplies() (frames []ax25.Frame) {
+	frames, l.replies = l.replies, nil
+	return frames
+}
+
+func (l *Link) compose(retry bool) []ax25.Frame {
+	if l.state == Connected && l.closing && l.out.bytes == 0 {
+		l.Disconnect()
+	}
+	frames := l.takeReplies()
+	switch {
+	case l.state == Connected:
+		return append(frames, l.transfer(retry)...)
+	case l.state == Closed || l.round.open && !retry:
+		return frames
+	case l.state == Connecting:
+		frames = append(frames, l.callFrame())
+	default:
+		frames = append(append(frames, l.acknowledgement(false)...), l.route.command(ax25.DISC))
+	}
+	l.round.open = true
+	return frames
+}
+
+// transfer returns the burst of a link that is up: XID, acknowledgement, data, and a poll.
+func (l *Link) transfer(retry bool) (frames []ax25.Frame) {
+	var data []ax25.Frame
+	if !l.round.open && !l.out.peerBusy && !l.setup.unsure {
+		data = l.dataFrames()
+	}
+	poll := retry || len(data) > 0 || l.needsPoll()
+	if l.setup.firstXIDDue() || l.setup.xidDue && (poll || l.in.owes()) {
+		frames, poll = append(frames, l.xidFrame()), true
+	}
+	frames = append(append(frames, l.acknowledgement(poll)...), data...)
+	if !poll {
+		l.round.crossed = l.round.crossed || l.round.open && len(frames) > 0
+		return frames
+	}
+	if !l.round.open {
+		l.openRound(data)
+	}
+	if l.round.owed++; len(data) > 0 && l.round.pollOnData {
+		frames[len(frames)-1].PollFinal = true
+		return frames
+	}
+	kind := ax25.RR
+	if l.in.busy {
+		kind = ax25.RNR
+	}
+	return append(frames, l.numbered(kind, ax25.Command, true))
+}
+
+func (l *Link) openRound(data []ax25.Frame) {
+	l.round = round{open: true, sent: len(data)}
+	// Some stations list their gaps only when the polling I frame is itself beyond them all.
+	l.round.pollOnData = len(data) > 0 && (!l.terms.selective || l.out.flight[len(l.out.flight)-1].latest)
+	for _, f := range data {
+		if len(f.Info) == l.frameLen() {
+			l.round.sentFull++
+		}
+	}
+}
+
+// needsPoll reports whether to poll although there is no data to send and T1 has not run out.
+func (l *Link) needsPoll() bool {
+	if l.round.open { // has the peer taken its turn, and never heard us?
+		return l.in.owes() && (l.seesBursts() || l.round.crossed)
+	}
+	return l.setup.unsure || len(l.out.flight) > 0 && !l.out.peerBusy || !l.clock.now.Before(l.deadline())
+}
+
+// dataFrames returns the frames to send again, and then new ones, as far as the window allows.
+func (l *Link) dataFrames() (frames []ax25.Frame) {
+	for i := range l.out.flight {
+		l.out.flight[i].latest = false
+	}
+	for i, most, limit := 0, l.window(), l.windowLimit(); i < limit && len(frames) < most; i++ {
+		switch {
+		case i == len(l.out.flight) && len(l.out.queue) == 0:
+			return frames
+		case i == len(l.out.flight):
+			l.cutFrame()
+		case l.out.flight[i].due:
+			l.totalRetries++
+		default:
+			continue
+		}
+		n := &l.out.flight[i]
+		n.due, n.waiting, n.latest = false, true, true
+		f := l.numbered(ax25.I, ax25.Command, false)
+		f.NS, f.PID, f.Info = uint8((l.out.acked+i)%l.modulus()), n.PID, n.Data
+		frames = append(frames, f)
+	}
+	return frames
+}
+
+func (l *Link) cutFrame() {
+	if l.out.queue[0].PID == ax25.PIDNone {
+		l.out.cut(l.frameLen())
+		return
+	}
+	if l.extended {
+		l.out.segmentHead(l.frameLenLimit())
+	}
+	l.out.cut(l.frameLenLimit()) // a layer 3 packet stays whole, however bad the path
+}

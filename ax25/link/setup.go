@@ -1,0 +1,143 @@
+package link
+
+import "markspace/ax25"
+
+const (
+	sabmeTries = 3 // then SABM, since some version 2.0 stations ignore SABME
+	xidTries   = 3
+)
+
+// setup is what a link knows of how it began.
+type setup struct {
+	established bool // it has been Connected
+	confirmed   bool // the peer is known to be connected too
+	refused     bool // version 2.2 was refused, ignored or mishandled
+	called      bool // the present kind of call has been handed to the port
+	aired       bool // and has been on the air
+
+	turnedAway bool // a DM has come, but it may be the one for our SABME over again
+
+	// unsure means that SABM followed unanswered SABMEs, so a late UA may belong to either. No data
+	// is sent until a numbered frame from the peer shows its modulus.
+	unsure bool
+
+	xidsLeft int
+	xidDue   bool
+	// onTrial lasts from our first XID until the peer shows that it has survived it.
+	onTrial bool
+	upset   bool // the peer has answered the XID with DM or FRMR
+}
+
+func (s *setup) firstXIDDue() bool { return s.xidDue && s.xidsLeft == xidTries }
+
+// call starts calling, with SABME or SABM.
+func (l *Link) call(extended bool) {
+	l.restart(extended)
+	l.state, l.strays = Connecting, l.unanswered
+	l.setup = setup{established: l.setup.established, refused: !extended && !l.params.V20}
+}
+
+// restart returns the sequence numbers to zero. Nothing may have been acknowledged. Frames already
+// cut keep their numbers, in case the peer has them and its call was only a late repeat.
+func (l *Link) restart(extended bool) {
+	l.extended, l.terms, l.round = extended, terms{}, round{}
+	l.out.peerBusy = false
+	l.out.resendAll()
+	l.in.restart()
+}
+
+func (l *Link) answerCall(call ax25.Frame) {
+	l.restart(call.Kind == ax25.SABME)
+	l.state, l.unanswered, l.strays = Connected, 0, 0
+	l.setup = setup{established: true, refused: l.setup.onTrial}
+	l.reply(ax25.UA, call.PollFinal, nil)
+}
+
+func (l *Link) hearCall(f ax25.Frame) {
+	untouched := l.out.acked == 0 && (l.in.next == 0 || l.setup.onTrial)
+	switch {
+	case l.state == Disconnecting:
+		l.reply(ax25.DM, f.PollFinal, nil)
+		l.finish(ErrCancelled)
+	case f.Kind == ax25.SABME && (l.params.V20 || l.state == Connecting && !l.extended):
+		l.reply(ax25.DM, f.PollFinal, nil)
+	case untouched: // the calls crossed, our UA was lost, or our XID made the peer start again
+		l.waiting.stale = l.state == Connecting
+		l.answerCall(f)
+	default:
+		l.end(ErrReset)
+	}
+}
+
+func (l *Link) hearWhileConnecting(f ax25.Frame) {
+	switch {
+	case f.Kind == ax25.DISC:
+		l.reply(ax25.DM, f.PollFinal, nil)
+	case f.Kind == ax25.UA && l.setup.called:
+		l.connect()
+	case f.Kind != ax25.DM && f.Kind != ax25.FRMR:
+	case l.extended && l.setup.called:
+		l.fallBack()
+	case l.strays > 0:
+		l.strays--
+	case f.Kind != ax25.DM || !f.PollFinal || !l.setup.aired: // any earlier, it answers a SABME
+	case l.setup.refused:
+		l.setup.turnedAway, l.waiting.stale = true, true
+		l.clock.restartT1()
+	default:
+		l.end(ErrRefused)
+	}
+}
+
+func (l *Link) fallBack() {
+	l.call(false)
+	l.waiting.stale, l.unanswered = true, 0
+}
+
+func (l *Link) connect() {
+	tries := l.unanswered
+	l.answered()
+	l.waiting.stale = l.setup.aired // a repeat of the call would reset the link
+	l.state, l.round, l.strays = Connected, round{}, 0
+	l.setup.established, l.setup.confirmed, l.setup.turnedAway = true, true, false
+	if l.setup.unsure { // this may not be the last call, and they all share one limit
+		l.unanswered = tries
+	}
+	if l.extended {
+		l.setup.xidsLeft, l.setup.xidDue = xidTries, true
+	}
+}
+
+// hearComplaint takes a DM or FRMR on a link that is up. A station that cannot read XID may send
+// one and carry on. If it also refuses the poll that follows the XID, it is called again with SABM.
+func (l *Link) hearComplaint(f ax25.Frame) {
+	switch {
+	case l.setup.onTrial && !l.setup.upset:
+		l.setup.upset, l.setup.xidsLeft, l.setup.xidDue = true, 0, false
+	case l.setup.onTrial:
+		l.fallBack()
+	case f.Kind == ax25.DM:
+		l.end(ErrDropped)
+	default:
+		l.Abort(ErrRejected)
+	}
+}
+
+// callFrame returns the next SABME or SABM.
+func (l *Link) callFrame() ax25.Frame {
+	if l.extended && l.unanswered >= min(sabmeTries, (l.params.Retries+1)/2) {
+		l.call(false)
+		l.setup.unsure = true
+	}
+	l.setup.called = true
+	if l.extended {
+		return l.route.command(ax25.SABME)
+	}
+	return l.route.command(ax25.SABM)
+}
+
+// misread reports whether f, read modulo 8, is one that the peer sent modulo 128 before it heard
+// our SABM. Its second control byte, with N(R) = 0, then sits where the PID or information would.
+func (l *Link) misread(f ax25.Frame) bool {
+	return l.setup.unsure && (f.Kind == ax25.I && f.PID <= 1 || f.Kind.Supervisory() && len(f.Info) > 0)
+}
