@@ -15,6 +15,7 @@ import (
 const (
 	lineBacklog = 256 << 10 // bytes of frames that wait for a serial line or a pseudo-terminal
 	reopenPause = time.Second
+	serialGap   = 5 * time.Second // a serial line gives no other sign that a program has died in mid-frame
 )
 
 // line is a serial line or a pseudo-terminal. Its client cannot be disconnected, so when it falls
@@ -108,6 +109,7 @@ func (s *Server) serveSerial(name string, conn io.ReadWriteCloser) error {
 	l := s.newLine(name)
 	c := s.join(name, l.out)
 	defer s.leave(c)
+	c.longestGap = serialGap
 	s.serialOpen.Store(true)
 	defer s.serialOpen.Store(false)
 	s.group.Go(func() { fail(l.write(ctx, conn)) })

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"sync/atomic"
+	"time"
 
 	"markspace/ax25/kiss"
 	"markspace/station/internal/air"
@@ -15,6 +16,8 @@ type session struct {
 	server *Server
 	name   string
 	out    *outbox
+	// longestGap, if set, is the silence within a frame after which its sender is taken to have gone.
+	longestGap time.Duration
 
 	secondRadio atomic.Bool // KS12's byte has put radio 2 in the place of KISS port 0
 	gone        atomic.Bool
@@ -43,7 +46,11 @@ func (c *session) read(ctx context.Context, stream io.Reader) error {
 	var decoder kiss.Decoder
 	buf := make([]byte, 4096)
 	for {
+		waiting := time.Now()
 		n, err := stream.Read(buf)
+		if c.longestGap > 0 && time.Since(waiting) > c.longestGap {
+			decoder = kiss.Decoder{}
+		}
 		for f, damage := range decoder.Decode(buf[:n]) {
 			if damage != nil {
 				c.complain(topicRubbish, "sent a frame that was discarded: %v", damage)

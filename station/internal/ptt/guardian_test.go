@@ -1,0 +1,51 @@
+package ptt
+
+import (
+	"io"
+	"slices"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func TestGuardianDecisions(t *testing.T) {
+	const ms = time.Millisecond
+	// Each character of a script takes 200 ms: a message, or a dot for silence. Then the station goes.
+	for _, c := range []struct {
+		name, script string
+		failures     int
+		want         []time.Duration
+	}{
+		{"idle", "..........", 0, nil},
+		{"a long transmission", "KKKKKKKKKKKKKKKKU..........", 0, nil},
+		{"a late heartbeat", "K.....KU", 0, nil},
+		{"killed", "KK", 0, []time.Duration{400 * ms, 650 * ms}},
+		{"frozen", "K..............", 0, []time.Duration{1250 * ms, 1500 * ms}},
+		{"thawed in time to stop the repeat", "K......U...", 0, []time.Duration{1250 * ms}},
+		{"a failure is retried", "K", 2, []time.Duration{200 * ms, 450 * ms, 700 * ms, 950 * ms}},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			heard, station := io.Pipe()
+			go func() {
+				defer station.Close()
+				for _, message := range []byte(c.script) {
+					if message != '.' {
+						must(station.Write([]byte{message}))
+					}
+					time.Sleep(heartbeat)
+				}
+			}()
+			var got []time.Duration
+			start := time.Now()
+			watch(heard, io.Discard, func() error {
+				if got = append(got, time.Since(start)); len(got) <= c.failures {
+					return errBroken
+				}
+				return nil
+			})
+			if !slices.Equal(got, c.want) {
+				t.Errorf("%s: unkeyed at %v, want %v", c.name, got, c.want)
+			}
+		})
+	}
+}
