@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"strings"
 
@@ -13,42 +15,99 @@ import (
 
 func init() { subcommands = append(subcommands, newDecodeCommand) }
 
+type decodeCommand struct {
+	opt    station.DecodeOptions
+	format frameFormat
+}
+
 func newDecodeCommand() *cobra.Command {
-	var opt station.DecodeOptions
-	var format frameFormat
+	var d decodeCommand
 	cmd := &cobra.Command{
 		Use:   "decode [flags] FILE...",
 		Short: "Print the frames in recordings",
-		Args:  cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, names []string) error {
-			out, err := newFrameWriter(cmd.OutOrStdout(), format)
-			if err != nil {
-				return err
-			}
-			for _, name := range names {
-				file, err := os.Open(name)
-				if err != nil {
-					return err
-				}
-				for f, err := range station.Decode(file, opt) {
-					if err == nil {
-						err = out.Write(f)
-					}
-					if err != nil {
-						return fmt.Errorf("%s: %w", name, err)
-					}
-				}
-				file.Close()
-			}
-			return nil
-		},
+		Long: `Print the frames in recordings: WAV, FLAC, MP3, AU, or raw samples with --rate.
+A FILE of - is standard input. Every audio channel is read, and a frame that is
+on two at once is printed once.`,
+		Example: `  markspace decode pass.wav
+  markspace decode --mode g3ruh9600 --format pcap pass.flac > pass.pcap
+  rtl_fm -f 144.39M -s 24000 | markspace decode --rate 24000 -`,
+		RunE: d.run,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&opt.Mode, "mode", modem.DefaultMode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
-	flags.Var(&format, "format", strings.Join(frameFormatNames, ", "))
-	flags.IntVar(&opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
-	flags.IntVar(&opt.Rate, "rate", 0, "sample rate in `HZ` of raw samples")
-	flags.StringVar(&opt.IQ, "iq", "", "raw samples are I/Q pairs of this `TYPE`: cu8, cs16, cf32")
-	flags.BoolVar(&opt.NoRepair, "no-repair", false, "never guess at bits to mend a frame")
+	flags.StringVar(&d.opt.Mode, "mode", modem.DefaultMode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
+	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", ")+" (default monitor)")
+	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
+	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
+	flags.StringVar(&d.opt.IQ, "iq", "", "the input is raw I/Q samples of this `TYPE`: cu8, cs16, cf32")
+	flags.BoolVar(&d.opt.NoRepair, "no-repair", false, "never guess at bits to mend a frame")
 	return cmd
+}
+
+// errOutput marks a failure to print, after which the other files are not worth reading.
+var errOutput = errors.New("cannot write the output")
+
+func (d *decodeCommand) run(cmd *cobra.Command, names []string) error {
+	switch {
+	case len(names) == 0:
+		return usagef("name a recording, or - for standard input")
+	case cmd.Flags().Changed("channel") && d.opt.Channel == 0:
+		return usagef("there is no channel 0: the left one is 1, and the right one 2")
+	case cmd.Flags().Changed("rate") && d.opt.Rate == 0:
+		return usagef("0 is not a sample rate: give one in Hz, such as 48000")
+	}
+	if err := d.opt.Check(); err != nil {
+		return usageError{err}
+	}
+	out, err := newFrameWriter(cmd.OutOrStdout(), d.format)
+	if err != nil {
+		return err
+	}
+	failed := 0
+	for _, name := range names {
+		err := d.decodeFile(name, out, cmd.ErrOrStderr())
+		if len(names) == 1 || errors.Is(err, errOutput) {
+			return err
+		} else if err != nil {
+			fmt.Fprintln(cmd.ErrOrStderr(), "markspace:", err)
+			failed++
+		}
+	}
+	if failed > 0 {
+		return fmt.Errorf("%d of the %d files could not be read", failed, len(names))
+	}
+	return nil
+}
+
+func (d *decodeCommand) decodeFile(name string, out frameWriter, stderr io.Writer) error {
+	if name == "-" && isTerminal(os.Stdin) {
+		return usagef("standard input is the keyboard: pipe audio into markspace, or name a file")
+	}
+	file, name, err := openInput(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	in := newProgress(file, stderr)
+	defer in.clear()
+	opt := d.opt
+	opt.Warn = func(text string) {
+		in.clear()
+		fmt.Fprintf(stderr, "markspace: warning: %s: %s\n", name, text)
+	}
+	heard := false
+	for frame, err := range station.Decode(in, opt) {
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		in.clear()
+		if err := out.Write(frame); err != nil {
+			return fmt.Errorf("%w: %w", errOutput, err)
+		}
+		heard = true
+	}
+	if !heard && isTerminal(stderr) {
+		in.clear()
+		fmt.Fprintf(stderr, "%s: no %s frames; 'markspace check' may tell why\n", name, opt.Mode)
+	}
+	return nil
 }

@@ -1,9 +1,15 @@
 package cli
 
 import (
-	"bufio"
 	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"math"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,56 +21,141 @@ import (
 
 func init() { subcommands = append(subcommands, newEncodeCommand) }
 
+type encodeCommand struct {
+	opt            station.EncodeOptions
+	output, format string
+	txDelayMillis  int
+}
+
+var lineParsers = map[string]func(string) ([]byte, error){"tnc2": parseTNC2Line, "hex": parseHexLine}
+
 func newEncodeCommand() *cobra.Command {
-	opt := station.EncodeOptions{}
-	var output, format string
-	var txDelay int
+	var e encodeCommand
 	cmd := &cobra.Command{
 		Use:   "encode [flags] -o OUT.wav [FILE]",
 		Short: "Turn frames, one a line, into audio",
-		Args:  cobra.MaximumNArgs(1),
-		RunE: func(_ *cobra.Command, names []string) (err error) {
-			in := os.Stdin
-			if len(names) > 0 && names[0] != "-" {
-				if in, err = os.Open(names[0]); err != nil {
-					return err
-				}
-			}
-			out, err := os.Create(output)
-			if err != nil {
-				return err
-			}
-			defer out.Close()
-			opt.TXDelay = time.Duration(txDelay) * time.Millisecond
-			encoder, err := station.NewEncoder(out, opt)
-			if err != nil {
-				return err
-			}
-			for lines := bufio.NewScanner(in); lines.Scan(); {
-				raw, err := hex.DecodeString(lines.Text())
-				if format != "hex" {
-					var f ax25.Frame
-					if f, err = ax25.ParseTNC2(lines.Text()); err == nil {
-						raw, err = f.Encode()
-					}
-				}
-				if err == nil {
-					err = encoder.Encode(raw)
-				}
-				if err != nil {
-					return err
-				}
-			}
-			return encoder.Close()
-		},
+		Long: `Turn frames, one a line, into a 16-bit WAV file. With no FILE, or with -, they
+come from standard input. Nothing is transmitted.`,
+		Example: `  echo 'N0CALL>APRS,WIDE1-1:>hello' | markspace encode -o hello.wav
+  markspace encode --mode g3ruh9600 --framing il2p --format hex -o out.wav frames.txt`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: e.run,
 	}
 	flags := cmd.Flags()
-	flags.StringVarP(&output, "output", "o", "", "the WAV `FILE` to write")
-	flags.StringVar(&opt.Mode, "mode", modem.DefaultMode, "`MODE`")
-	flags.StringVar(&format, "format", "tnc2", "tnc2 or hex")
-	flags.TextVar(&opt.Framing, "framing", modem.HDLC, "`FRAMING`")
-	flags.IntVar(&opt.Rate, "rate", 0, "sample rate in `HZ`")
-	flags.IntVar(&txDelay, "txdelay", 300, "`MS` of flags before each frame")
-	flags.Float64Var(&opt.LevelDB, "level", -6, "peak level in `DBFS`")
+	flags.StringVarP(&e.output, "output", "o", "", "the WAV `FILE` to write, or - for standard output")
+	flags.StringVar(&e.opt.Mode, "mode", modem.DefaultMode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
+	flags.TextVar(&e.opt.Framing, "framing", modem.HDLC, "`FRAMING`: "+strings.Join(modem.FramingNames(), ", "))
+	flags.StringVar(&e.format, "format", "tnc2", "`FORMAT` of the lines: tnc2, hex")
+	flags.IntVar(&e.opt.Rate, "rate", 0, "sample rate in `HZ` (default 48000, or more if the mode needs it)")
+	flags.IntVar(&e.txDelayMillis, "txdelay", 300, "`MS` of flags before each frame")
+	flags.Float64Var(&e.opt.LevelDB, "level", -6, "peak level in `DBFS`")
 	return cmd
+}
+
+func (e *encodeCommand) run(cmd *cobra.Command, names []string) error {
+	e.format = strings.ToLower(e.format)
+	e.opt.TXDelay = time.Duration(min(max(e.txDelayMillis, -1), math.MaxInt32)) * time.Millisecond
+	if err := e.check(cmd.OutOrStdout()); err != nil {
+		return usageError{err}
+	}
+	in, name, err := openInput(append(names, "-")[0])
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	if isTerminal(in) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Type one frame a line, and Ctrl+D to end.")
+	}
+	write := func(out io.Writer) error { return e.encode(out, in, name) }
+	if e.output == "-" {
+		return write(cmd.OutOrStdout())
+	}
+	inInfo, _ := in.Stat()
+	if outInfo, err := os.Stat(e.output); err == nil && outInfo.Mode().IsRegular() && os.SameFile(inInfo, outInfo) {
+		return usagef("%s is the input, and would be overwritten: give -o another name", e.output)
+	}
+	return replaceFile(e.output, write)
+}
+
+func (e *encodeCommand) check(stdout io.Writer) error {
+	switch extension := strings.ToLower(filepath.Ext(e.output)); {
+	case e.output == "":
+		return errors.New("name the WAV file to write with -o, or give -o - for standard output")
+	case e.output == "-" && isTerminal(stdout):
+		return errors.New("standard output is the screen: pipe it to a program, or give -o a file's name")
+	case slices.Contains([]string{".mp3", ".flac", ".ogg", ".opus", ".m4a", ".au", ".aiff"}, extension):
+		return fmt.Errorf("encode writes WAV, not %s: end the name in .wav, and convert it afterwards", extension)
+	case lineParsers[e.format] == nil:
+		return fmt.Errorf("unknown format %q: use tnc2 or hex", e.format)
+	}
+	return e.opt.Check()
+}
+
+func (e *encodeCommand) encode(out io.Writer, in io.Reader, name string) error {
+	encoder, err := station.NewEncoder(out, e.opt)
+	if err != nil {
+		return err
+	}
+	frames := 0
+	for line, err := range textLines(in) {
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		if isComment(line.Text) {
+			continue
+		}
+		frame, err := lineParsers[e.format](line.Text)
+		if err == nil {
+			err = encoder.Encode(frame)
+		} else {
+			err = withFormatHint(err, line.Text)
+		}
+		if _, onOutput := errors.AsType[*os.PathError](err); onOutput {
+			return err
+		} else if err != nil {
+			return fmt.Errorf("%s: line %d: %w", name, line.Number, err)
+		}
+		frames++
+	}
+	if frames == 0 {
+		return fmt.Errorf("%s has no frames: write one a line, such as N0CALL>APRS:>hello", name)
+	}
+	return encoder.Close()
+}
+
+// withFormatHint says so if a line that failed is good in another format, or is not text at all.
+func withFormatHint(err error, line string) error {
+	if strings.HasPrefix(line, "RIFF") && strings.Contains(line, "WAVE") {
+		return errors.New("this is audio, not text: 'markspace decode' reads it")
+	}
+	for format, parse := range lineParsers {
+		if _, otherErr := parse(line); otherErr == nil {
+			return fmt.Errorf("this line is in %s: give --format %[1]s", format)
+		}
+	}
+	return err
+}
+
+func parseTNC2Line(line string) ([]byte, error) {
+	frame, err := ax25.ParseTNC2(withoutLogPrefix(line))
+	if err != nil {
+		return nil, err
+	}
+	return frame.Encode()
+}
+
+// parseHexLine takes the digits in one run, perhaps after a log's prefix, or spaced out.
+func parseHexLine(line string) ([]byte, error) {
+	const longestGroup = 16 // digits; a longer run is a whole frame, and not part of a hex dump
+	fields := strings.Fields(line)
+	if last := len(fields) - 1; last > 0 && len(fields[last]) > longestGroup && isLogPrefix(strings.Join(fields[:last], " ")) {
+		fields = fields[last:]
+	}
+	frame, err := hex.DecodeString(strings.Join(fields, ""))
+	if bad, ok := errors.AsType[hex.InvalidByteError](err); ok {
+		return nil, fmt.Errorf("%q is not a hex digit: write the frame's bytes as pairs of 0-9 and a-f", []byte{byte(bad)})
+	} else if err != nil {
+		return nil, errors.New("the number of hex digits is odd: write two for each byte")
+	}
+	return frame, nil
 }

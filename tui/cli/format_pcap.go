@@ -2,11 +2,7 @@ package cli
 
 import (
 	"encoding/binary"
-	"errors"
 	"io"
-	"os"
-
-	"golang.org/x/term"
 
 	"markspace/ax25"
 	"markspace/station"
@@ -23,7 +19,7 @@ type pcapWriter struct{ out io.Writer }
 
 func newPcapWriter(w io.Writer) (frameWriter, error) {
 	if isTerminal(w) {
-		return nil, usageError{errors.New("pcap is binary: send it to a file with > frames.pcap, or to a pipe")}
+		return nil, usagef("pcap is binary: send it to a file with > frames.pcap, or to a pipe")
 	}
 	le := binary.LittleEndian
 	header := le.AppendUint32(nil, pcapMagic)
@@ -43,9 +39,4 @@ func (w pcapWriter) Write(f station.Decoded) error {
 	record = append(record, byte(max(0, f.Port-1)<<4))
 	_, err := w.out.Write(append(record, f.Raw...))
 	return err
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
 }

@@ -4,6 +4,7 @@ package audiofile
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -17,15 +18,32 @@ const (
 	// MaxRate is the highest sample rate, in Hz, that a header may state.
 	MaxRate = 100_000_000
 
-	sniffLen = 4096
+	// sniffLen holds several MP3 frames.
+	sniffLen = 8192
 )
 
-// ErrCutOff is wrapped by the error that takes the place of io.EOF when a recording ends early
-// or is damaged. The samples before it are good.
-var ErrCutOff = errors.New("the recording is cut off")
+// ErrIncomplete is wrapped by the error that takes the place of io.EOF when a recording is cut
+// off or has damaged parts. The samples that were given are good.
+var ErrIncomplete = errors.New("the recording is incomplete")
+
+var errShortHeader = errors.New("the file ends inside its header, before any audio: copy or record it again")
 
 func cutOff(gotSeconds, statedSeconds float64) error {
-	return fmt.Errorf("%w: it ends after %.1f s of the %.1f s that its header states", ErrCutOff, gotSeconds, statedSeconds)
+	return fmt.Errorf("%w: it is cut off after %.1f s of the %.1f s that its header states", ErrIncomplete, gotSeconds, statedSeconds)
+}
+
+func damaged(atSeconds float64) error {
+	return fmt.Errorf("%w: it is cut off or damaged at %.1f s", ErrIncomplete, atSeconds)
+}
+
+// contain turns a panic in a codec library, which damaged input can cause, into an error.
+func contain(decode func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	return decode()
 }
 
 // Raw describes samples that have no header. A header, where there is one, overrides it.
@@ -70,23 +88,58 @@ func NewReader(r io.Reader, raw Raw) (*Reader, error) {
 	in := bufio.NewReaderSize(r, sniffLen)
 	reader, err := open(in, raw)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil, errors.New("the file ends inside its header, before any audio: copy or record it again")
+		return nil, errShortHeader
 	}
 	return reader, err
 }
 
 func open(in *bufio.Reader, raw Raw) (*Reader, error) {
-	head, err := in.Peek(12)
+	tagged, err := skipID3(in)
+	if err != nil {
+		return nil, err
+	}
+	head, err := in.Peek(riffHeaderLen)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if isWAV(head) {
+	switch {
+	case isWAV(head):
 		return openWAV(in)
+	case bytes.HasPrefix(head, []byte("fLaC")):
+		return openFLAC(in)
+	case bytes.HasPrefix(head, []byte(".snd")), bytes.HasPrefix(head, []byte("dns.")):
+		return openAU(in)
 	}
-	if raw.Rate == 0 {
-		return nil, errors.New("this is not a WAV file")
+	// Raw samples may begin with anything, so only a sure sign of a format overrules their rate.
+	expectRaw := raw.Rate != 0 && !tagged
+	if err := identifyBySignature(head, expectRaw); err != nil {
+		return nil, err
 	}
-	return openRaw(in, raw)
+	if header, found := findMP3(in, expectRaw); found {
+		return openMP3(in, header)
+	}
+	if expectRaw {
+		return openRaw(in, raw)
+	}
+	head, _ = in.Peek(sniffLen)
+	return nil, identifyUnsigned(head)
+}
+
+// skipID3 passes the ID3v2 tags that may come before MP3 or FLAC.
+func skipID3(in *bufio.Reader) (tagged bool, err error) {
+	for ; ; tagged = true {
+		h, _ := in.Peek(10)
+		if len(h) < 10 || string(h[:3]) != "ID3" || h[3] > 4 || (h[6]|h[7]|h[8]|h[9])&0x80 != 0 {
+			return tagged, nil
+		}
+		size := 10 + int(h[6])<<21 + int(h[7])<<14 + int(h[8])<<7 + int(h[9])
+		if hasFooter := h[5]&0x10 != 0; hasFooter {
+			size += 10
+		}
+		if _, err := in.Discard(size); err != nil {
+			return tagged, err
+		}
+	}
 }
 
 func openRaw(in io.Reader, raw Raw) (*Reader, error) {

@@ -1,0 +1,221 @@
+package audiofile
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/hajimehoshi/go-mp3"
+)
+
+const (
+	mp3HeaderLen = 4
+	granuleLen   = 576 // samples
+	// mp3Proof is how many headers in a row show that a stream is MPEG audio.
+	mp3Proof = 4
+
+	mpeg1, mpeg2, mpeg25 = 3, 2, 0
+	layer2, layer3       = 2, 1
+)
+
+// mp3Header is the 32 bits that open each frame of MPEG audio.
+type mp3Header uint32
+
+func (h mp3Header) version() int   { return int(h >> 19 & 3) }
+func (h mp3Header) layer() int     { return int(h >> 17 & 3) }
+func (h mp3Header) hasCRC() bool   { return h>>16&1 == 0 }
+func (h mp3Header) rateIndex() int { return int(h >> 10 & 3) }
+func (h mp3Header) padding() int   { return int(h >> 9 & 1) }
+func (h mp3Header) channels() int  { return 2 - int(h>>6&3)/3 }
+
+func (h mp3Header) valid() bool {
+	return h>>21 == 0x7FF && h.version() != 1 && (h.layer() == layer2 || h.layer() == layer3) &&
+		h.rateIndex() != 3 && h.bitRate() != 0
+}
+
+// continues reports whether h can be a later frame of the stream that first began.
+func (h mp3Header) continues(first mp3Header) bool {
+	return h.valid() && h.layer() == first.layer() && h.rate() == first.rate()
+}
+
+func (h mp3Header) rate() int {
+	return [...]int{44_100, 48_000, 32_000}[h.rateIndex()] / [...]int{mpeg1: 1, mpeg2: 2, mpeg25: 4}[h.version()]
+}
+
+func (h mp3Header) bitRate() int {
+	kbps := [16]int{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}
+	if h.version() == mpeg1 && h.layer() == layer3 {
+		kbps = [16]int{0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320}
+	} else if h.version() == mpeg1 {
+		kbps = [16]int{0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384}
+	}
+	return 1000 * kbps[h>>12&15]
+}
+
+func (h mp3Header) samples() int {
+	if h.version() == mpeg1 || h.layer() == layer2 {
+		return 2 * granuleLen
+	}
+	return granuleLen
+}
+
+// size is the whole frame's, in bytes.
+func (h mp3Header) size() int { return h.samples()/8*h.bitRate()/h.rate() + h.padding() }
+
+func mp3HeaderAt(data []byte, offset int) mp3Header {
+	if offset+mp3HeaderLen > len(data) {
+		return 0
+	}
+	return mp3Header(binary.BigEndian.Uint32(data[offset:]))
+}
+
+// findMP3 looks for a run of frames near the start, or at it exactly, and moves there.
+func findMP3(in *bufio.Reader, exactly bool) (first mp3Header, found bool) {
+	if head, _ := in.Peek(mp3HeaderLen); exactly && !mp3HeaderAt(head, 0).valid() {
+		return 0, false // without waiting for a slow pipe
+	}
+	data, _ := in.Peek(sniffLen)
+	for start := 0; start < len(data) && (start == 0 || !exactly); start++ {
+		first = mp3HeaderAt(data, start)
+		run := 0
+		for at := start; first.valid() && run < mp3Proof && mp3HeaderAt(data, at).continues(first); run++ {
+			at += mp3HeaderAt(data, at).size()
+		}
+		if run == mp3Proof {
+			_, _ = in.Discard(start)
+			return first, true
+		}
+	}
+	return 0, false
+}
+
+// mp3Source cuts the stream into frames itself and hands them to the library one by one. That
+// keeps memory constant, lets it go on after damage, and shows when the last frame is cut off.
+type mp3Source struct {
+	in       *bufio.Reader
+	first    mp3Header
+	decoder  *mp3.Decoder // nil at first, and after damage
+	frame    bytes.Buffer // what the decoder reads
+	repacker repacker
+	stereo16 [2 * granuleLen * 4]byte // the library's output, stereo even for a mono file
+	block    [2 * granuleLen * 2]float32
+	unread   []float32
+	samples  int64
+	damage   error // the first
+}
+
+func openMP3(in *bufio.Reader, first mp3Header) (*Reader, error) {
+	switch {
+	case first.layer() != layer3:
+		return nil, unreadable("an MP2 file", withFFmpeg)
+	case first.version() == mpeg25:
+		return nil, unreadable(fmt.Sprintf("an MP3 file at %d Hz (MPEG 2.5)", first.rate()), withFFmpeg)
+	}
+	return newReader(first.rate(), first.channels(), &mp3Source{in: in, first: first})
+}
+
+func (m *mp3Source) read(out []float32) (int, error) {
+	for len(m.unread) == 0 {
+		frame, err := m.nextFrame()
+		if errors.Is(err, io.EOF) && m.damage != nil {
+			return 0, m.damage
+		} else if err != nil {
+			return 0, err
+		}
+		if contain(func() error { return m.decode(frame) }) != nil {
+			m.decoder = nil
+			m.noteDamage()
+		}
+	}
+	n := copy(out, m.unread)
+	m.unread = m.unread[n:]
+	return n, nil
+}
+
+func (m *mp3Source) noteDamage() {
+	if m.damage == nil {
+		m.damage = damaged(float64(m.samples) / float64(m.first.rate()))
+	}
+}
+
+// nextFrame passes over tags and other bytes between frames. After such bytes, it believes a
+// header only if another follows it.
+func (m *mp3Source) nextFrame() ([]byte, error) {
+	for inStep := true; ; inStep = false {
+		head, err := m.in.Peek(mp3HeaderLen)
+		if err != nil {
+			return nil, err
+		}
+		if h := mp3HeaderAt(head, 0); h.continues(m.first) {
+			data, _ := m.in.Peek(h.size() + mp3HeaderLen)
+			if len(data) >= h.size() && (inStep || mp3HeaderAt(data, h.size()).continues(m.first)) {
+				_, err := m.in.Discard(h.size())
+				return data[:h.size()], err
+			}
+			if inStep {
+				m.noteDamage()
+			}
+		}
+		_, _ = m.in.Discard(1)
+	}
+}
+
+func (m *mp3Source) decode(frame []byte) (err error) {
+	m.frame.Reset()
+	m.frame.Write(m.repacker.repack(frame))
+	if m.decoder == nil {
+		if m.decoder, err = mp3.NewDecoder(&m.frame); err != nil {
+			return err
+		}
+	}
+	samples := m.first.samples()
+	if _, err := io.ReadFull(m.decoder, m.stereo16[:samples*4]); err != nil {
+		return err
+	}
+	m.unread = m.block[:samples*2]
+	fromSigned16(m.unread, m.stereo16[:])
+	if m.first.channels() == 1 {
+		m.unread = Extract(m.unread, m.unread, 0, 2)
+	}
+	m.samples += int64(samples)
+	return nil
+}
+
+// repacker works round a fault of the library: at 22,050 Hz and half of the bit rates it takes a
+// padded frame to be a byte shorter than it is. A frame's data may begin in the frames before it,
+// so the lost byte garbles what follows. From the first such frame on, each is rewritten as an
+// unpadded frame of the largest size, with its data gathered at its own start.
+type repacker struct {
+	active    bool
+	reservoir []byte // the latest data bytes of earlier frames
+}
+
+func (r *repacker) repack(frame []byte) []byte {
+	const maxReach, topBitRate = 255, 14
+	h := mp3HeaderAt(frame, 0)
+	sideStart := mp3HeaderLen
+	if h.hasCRC() {
+		sideStart += 2
+	}
+	dataStart := sideStart + 1 + 8*h.channels()
+	if h.rate() != 22_050 || len(frame) < dataStart {
+		return frame
+	}
+	r.reservoir = r.reservoir[max(0, len(r.reservoir)-maxReach):]
+	begin := max(0, len(r.reservoir)-int(frame[sideStart])) // main_data_begin counts backwards
+	r.reservoir = append(r.reservoir, frame[dataStart:]...)
+	r.active = r.active || (144*h.bitRate()/h.rate()+h.padding())/2 != h.size()
+	if !r.active {
+		return frame
+	}
+	h = h&^(15<<12|1<<9) | topBitRate<<12
+	out := make([]byte, h.size())
+	copy(out, frame[:dataStart])
+	binary.BigEndian.PutUint32(out, uint32(h))
+	out[sideStart] = 0
+	copy(out[dataStart:], r.reservoir[begin:])
+	return out
+}

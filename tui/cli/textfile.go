@@ -1,0 +1,144 @@
+package cli
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"iter"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// maxLineLen is in bytes. The longest frame, with every byte written <0xNN>, takes 24 KB.
+const maxLineLen = 64 << 10
+
+// openInput opens a file named on the command line, or standard input for "-". It also returns
+// the name to use in messages.
+func openInput(name string) (file *os.File, shown string, err error) {
+	if name == "-" {
+		return os.Stdin, "standard input", nil
+	}
+	file, err = os.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, name, fmt.Errorf("%s: no such file: check its name and folder", name)
+	} else if err != nil {
+		return nil, name, err
+	}
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		file.Close()
+		return nil, name, fmt.Errorf("%s is a folder: name the files in it", name)
+	}
+	return file, name, nil
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// textLine is a line of a text file, without its ending. Trailing spaces are kept.
+type textLine struct {
+	Number int // from 1
+	Text   string
+}
+
+// textLines gives the lines that are not blank, as they arrive, however the file was saved: with
+// a BOM, as UTF-16, or with CR LF or CR. Other bytes pass unchanged. An error comes last.
+func textLines(r io.Reader) iter.Seq2[textLine, error] {
+	return func(yield func(textLine, error) bool) {
+		lines := bufio.NewScanner(asUTF8(r))
+		lines.Buffer(make([]byte, maxLineLen), maxLineLen)
+		lines.Split(new(lineSplitter).split)
+		number := 1
+		for ; lines.Scan(); number++ {
+			// A BOM can open any line of files that were joined, and Ctrl+Z ends a DOS file.
+			text := strings.TrimRight(strings.TrimPrefix(lines.Text(), "\uFEFF"), "\r")
+			if strings.TrimSpace(strings.TrimSuffix(text, "\x1A")) != "" && !yield(textLine{number, text}, nil) {
+				return
+			}
+		}
+		if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
+			yield(textLine{}, fmt.Errorf("line %d is longer than %d KB: give a text file with one packet a line", number, maxLineLen>>10))
+		} else if err != nil {
+			yield(textLine{}, err)
+		}
+	}
+}
+
+// asUTF8 knows UTF-16 by its BOM, or by the zero half of a first character that is ASCII.
+func asUTF8(r io.Reader) io.Reader {
+	in := bufio.NewReader(r)
+	head, _ := in.Peek(2)
+	switch {
+	case len(head) < 2:
+	case string(head) == "\xFF\xFE" || head[0] != 0 && head[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	case string(head) == "\xFE\xFF" || head[0] == 0 && head[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(in)
+	}
+	return in
+}
+
+// lineSplitter ends lines at LF. A CR inside such a line is data; CR ends lines only in a file
+// that has no LF.
+type lineSplitter struct{ ending byte }
+
+func (s *lineSplitter) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	switch {
+	case s.ending != 0:
+	case bytes.IndexByte(data, '\n') >= 0:
+		s.ending = '\n'
+	case atEOF || len(data) == maxLineLen:
+		s.ending = '\r'
+	default:
+		return 0, nil, nil
+	}
+	if i := bytes.IndexByte(data, s.ending); i >= 0 {
+		return i + 1, data[:i], nil
+	}
+	if atEOF && len(data) > 0 {
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+// isComment reports whether a line is a remark, as APRS-IS servers and people write them.
+func isComment(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), "#") }
+
+// withoutLogPrefix removes what another program's log puts before SOURCE>DESTINATION. A line whose
+// start is not clearly such a prefix is left whole, so that a mistyped callsign is reported.
+func withoutLogPrefix(line string) string {
+	line = strings.TrimLeft(line, " \t")
+	arrow := strings.IndexByte(line, '>')
+	start := strings.LastIndexAny(line[:max(0, arrow)], " \t]):,;|*") + 1
+	if start > 0 && start < arrow && isLogPrefix(line[:start]) {
+		return line[start:]
+	}
+	return line
+}
+
+// isLogPrefix recognises Dire Wolf's "[0.3]", multimon-ng's "APRS:", and anything with a time of
+// day, a date or a count of seconds.
+func isLogPrefix(text string) bool {
+	if text = strings.TrimSpace(text); text == "APRS:" || strings.HasPrefix(text, "[") && strings.Contains(text, "]") {
+		return true
+	}
+	digits := 0 // in a row, but for the marks inside dates and times
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c >= '0' && c <= '9':
+			if digits++; digits >= 6 || digits >= 2 && text[i-1] == ':' {
+				return true
+			}
+		case strings.IndexByte(":-/.", c) < 0:
+			digits = 0
+		}
+	}
+	return false
+}
