@@ -35,7 +35,7 @@ on two at once is printed once.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&d.opt.Mode, "mode", modem.DefaultMode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
-	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", ")+" (default monitor)")
+	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", "))
 	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
 	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
 	flags.StringVar(&d.opt.IQ, "iq", "", "the input is raw I/Q samples of this `TYPE`: cu8, cs16, cf32")
