@@ -76,7 +76,7 @@ func Decode(recording io.Reader, opt DecodeOptions) iter.Seq2[air.Frame, error] 
 				}
 			}
 		}
-		if errors.Is(err, audiofile.ErrIncomplete) {
+		if errors.Is(err, audiofile.ErrCutOff) {
 			opt.warn(err.Error())
 		} else if !errors.Is(err, io.EOF) {
 			yield(air.Frame{}, err)

@@ -38,7 +38,7 @@ func (s Spec) raw() audiofile.Raw { return audiofile.Raw{Rate: s.Rate, IQ: s.IQ}
 func (r *recording) next() ([]float32, error) {
 	n, err := r.Read(r.block)
 	switch {
-	case errors.Is(err, audiofile.ErrIncomplete):
+	case errors.Is(err, audiofile.ErrCutOff):
 		return nil, io.EOF
 	case r.spec.Pairs:
 		return r.block[:n], err

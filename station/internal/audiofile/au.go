@@ -5,12 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 const auHeaderLen = 24
 
 var auEncodings = map[uint32]encoding{
 	1: muLaw, 2: signed8, 3: signed16, 4: signed24, 5: signed32, 6: ieee32, 7: ieee64, 27: aLaw,
+}
+
+// isAU knows the standard big-endian form, and the little-endian ones of libsndfile and DEC.
+func isAU(head []byte) bool {
+	return len(head) >= 4 && slices.Contains([]string{".snd", "dns.", "\x00ds."}, string(head[:4]))
 }
 
 // au reads the sample bytes of a Sun AU stream. Nothing follows them, so the stated length serves

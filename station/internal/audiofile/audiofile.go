@@ -22,18 +22,18 @@ const (
 	sniffLen = 8192
 )
 
-// ErrIncomplete is wrapped by the error that takes the place of io.EOF when a recording is cut
+// ErrCutOff is wrapped by the error that takes the place of io.EOF when a recording is cut
 // off or has damaged parts. The samples that were given are good.
-var ErrIncomplete = errors.New("the recording is incomplete")
+var ErrCutOff = errors.New("the recording is incomplete")
 
 var errShortHeader = errors.New("the file ends inside its header, before any audio: copy or record it again")
 
 func cutOff(gotSeconds, statedSeconds float64) error {
-	return fmt.Errorf("%w: it is cut off after %.1f s of the %.1f s that its header states", ErrIncomplete, gotSeconds, statedSeconds)
+	return fmt.Errorf("%w: it is cut off after %.1f s of the %.1f s that its header states", ErrCutOff, gotSeconds, statedSeconds)
 }
 
 func damaged(atSeconds float64) error {
-	return fmt.Errorf("%w: it is cut off or damaged at %.1f s", ErrIncomplete, atSeconds)
+	return fmt.Errorf("%w: it is cut off or damaged at %.1f s", ErrCutOff, atSeconds)
 }
 
 // contain turns a panic in a codec library, which damaged input can cause, into an error.
@@ -107,7 +107,7 @@ func open(in *bufio.Reader, raw Raw) (*Reader, error) {
 		return openWAV(in)
 	case bytes.HasPrefix(head, []byte("fLaC")):
 		return openFLAC(in)
-	case bytes.HasPrefix(head, []byte(".snd")), bytes.HasPrefix(head, []byte("dns.")):
+	case isAU(head):
 		return openAU(in)
 	}
 	// Raw samples may begin with anything, so only a sure sign of a format overrules their rate.

@@ -217,7 +217,7 @@ func (w *wav) join() error {
 	first := w.layout
 	if err := w.readHeader(); err != nil || w.layout != first {
 		w.layout = first
-		return fmt.Errorf("%w: a WAV file of another layout is joined to its end, so decode the two apart", ErrIncomplete)
+		return fmt.Errorf("%w: a WAV file of another layout is joined to its end, so decode the two apart", ErrCutOff)
 	}
 	return nil
 }

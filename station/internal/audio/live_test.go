@@ -1,0 +1,122 @@
+//go:build cgo && linux
+
+package audio
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"markspace/ax25/testenv"
+	"markspace/station/internal/task"
+)
+
+// insideBench reports whether the test has a private PulseAudio. If not, it runs it again in one.
+func insideBench(t *testing.T, env ...string) bool {
+	if os.Getenv("AIR_INPUT") != "" {
+		return true
+	}
+	testenv.Program(t, "pulseaudio")
+	cmd := exec.Command(testenv.Shared(t, "bench/virtual-air"), "--no-peer", os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+	cmd.Env = append(os.Environ(), env...)
+	output, err := cmd.CombinedOutput()
+	if t.Logf("%s", output); cmd.ProcessState.ExitCode() == 125 {
+		testenv.Missing(t, "a working virtual-air bench")
+	}
+	if must(t, err); strings.Contains(string(output), "ALSA lib") {
+		t.Error("ALSA wrote to the terminal")
+	}
+	return false
+}
+
+func pactl(t *testing.T, args string) string {
+	t.Helper()
+	output, err := exec.Command("pactl", strings.Fields(args)...).CombinedOutput()
+	if err != nil {
+		t.Fatalf("pactl %s: %v\n%s", args, err, output)
+	}
+	return strings.TrimSpace(string(output))
+}
+
+// loopBack plays on the right channel, and checks that all of it, and nothing on the left, comes
+// back although the output is closed the moment that Play returns.
+func loopBack(t *testing.T, s *System) {
+	left, err := s.OpenInput(Spec{Name: "monitor of rig", Channel: 1})
+	must(t, err)
+	defer left.Close()
+	right, err := s.OpenInput(Spec{Name: "Monitor of rig", Channel: 2})
+	must(t, err)
+	defer right.Close()
+	out, err := s.OpenOutput(Spec{Name: "rig", Channel: 2})
+	must(t, err)
+	must(t, out.Play(t.Context(), &level{value: 0.5, len: 4410}))
+	out.Close()
+	for in, want := range map[Input]int{left: 0, right: 4410} {
+		loud := 0
+		for buf, total := make([]float32, 1000), 0; total < in.Rate() || loud < want && total < 3*in.Rate(); {
+			n, err := in.Read(t.Context(), buf)
+			must(t, err)
+			loud += len(slices.DeleteFunc(buf[:n], func(x float32) bool { return x < 0.25 }))
+			total += n
+		}
+		if loud != want || in.Rate() != 44_100 {
+			t.Errorf("heard %d samples at %d Hz, want %d", loud, in.Rate(), want)
+		}
+	}
+}
+
+func TestUnpluggingOnPulseAudio(t *testing.T) {
+	if !insideBench(t) {
+		return
+	}
+	defer goleak.VerifyNone(t)
+	s := NewSystem(task.NewGroup(context.Background()))
+	defer s.Close()
+	for range 2 {
+		module := pactl(t, "load-module module-null-sink sink_name=rig sink_properties=device.description=rig rate=44100 channels=2 norewinds=1")
+		loopBack(t, s)
+		in, err := s.OpenInput(Spec{Name: "Monitor of rig"})
+		must(t, err)
+		out, err := s.OpenOutput(Spec{Name: "rig"})
+		must(t, err)
+		pactl(t, "unload-module "+module)
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+		wantError(t, out.Play(ctx, &level{value: 0.5, len: 1e7}), "has stopped")
+		for err == nil { // were the stream moved to another card, it would go on
+			_, err = in.Read(ctx, make([]float32, 1000))
+		}
+		cancel()
+		wantError(t, err, "has stopped")
+		in.Close()
+		out.Close()
+		_, err = s.OpenOutput(Spec{Name: "rig"})
+		wantError(t, err, "is gone", `"air_tx"`)
+	}
+	inputs, outputs, err := Devices()
+	if err != nil || !slices.Contains(inputs, Device{"Monitor of air_rx", true}) || !slices.Contains(outputs, Device{"air_rx", false}) {
+		t.Errorf("devices: %v, %v, %v", inputs, outputs, err)
+	}
+}
+
+func TestTypedALSANames(t *testing.T) {
+	home := t.TempDir()
+	must(t, os.WriteFile(filepath.Join(home, ".asoundrc"), []byte(`pcm.radio { type pulse; device "air_rx.monitor" }`), 0o600))
+	if !insideBench(t, "HOME="+home) {
+		return
+	}
+	s := NewSystem(task.NewGroup(context.Background()))
+	defer s.Close()
+	in, err := s.OpenInput(Spec{Name: "plug:radio"})
+	must(t, err)
+	_, err = in.Read(t.Context(), make([]float32, 100))
+	must(t, err)
+	_, err = s.OpenInput(Spec{Name: "plughw:CARD=Absent"})
+	wantError(t, err, "plugged in")
+}
