@@ -98,6 +98,9 @@ func (s *Station) UseProfile(name string, number int) error {
 		if profile.TXLevelDB != nil {
 			settings.TXLevelDB = *profile.TXLevelDB
 		}
+		if profile.Path != nil {
+			c.APRS.Path = profile.Path
+		}
 	})
 }
 

@@ -47,6 +47,10 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	channel := set.Int("channel", 0, "use channel `N` of a stereo card or file, from 1")
 	gain := set.Float64("gain", 0, "receive gain in `DB`")
 	noRepair := set.Bool("no-repair", false, "never guess at bits to satisfy the FCS")
+	digipeat := set.Bool("digipeat", false, "repeat frames for others")
+	igate := set.String("igate", "", "pass what is heard to the APRS-IS server at `HOST:PORT`")
+	f.changes["digipeat"] = func(c cfg) { c.APRS.Digipeater.Enabled = *digipeat }
+	f.changes["igate"] = func(c cfg) { c.APRS.IGate.Enabled, c.APRS.IGate.Server = true, *igate }
 	f.changes["rate"] = func(c cfg) { c.Ports[0].Rate = *rate }
 	f.changes["channel"] = func(c cfg) { c.Ports[0].Channel = *channel }
 	f.changes["gain"] = func(c cfg) { c.Ports[0].GainDB = *gain }
