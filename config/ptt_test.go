@@ -9,7 +9,7 @@ const byPath = "/dev/serial/by-path/pci-0000:00:14.0-usb-0:2:1.0-port0"
 
 var pttTexts = map[string]PTT{
 	"":                          {},
-	" VOX ":                     {},
+	"VOX":                       {},
 	"serial:/dev/ttyUSB0:rts":   {Method: Serial, Device: "/dev/ttyUSB0", RTS: ActiveHigh},
 	"Serial:COM12:-DTR":         {Method: Serial, Device: "COM12", DTR: ActiveLow},
 	`serial:\\.\COM3:rts+dtr`:   {Method: Serial, Device: `\\.\COM3`, RTS: ActiveHigh, DTR: ActiveHigh},
@@ -31,7 +31,7 @@ var pttTexts = map[string]PTT{
 func TestPTTText(t *testing.T) {
 	for text, want := range pttTexts {
 		var got PTT
-		if err := got.UnmarshalText([]byte(text)); err != nil || got != want {
+		if err := got.UnmarshalText([]byte(" " + text + "\n")); err != nil || got != want {
 			t.Errorf("%q gives %#v, %v; want %#v", text, got, err, want)
 		}
 	}

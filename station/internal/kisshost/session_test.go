@@ -198,7 +198,7 @@ func TestAStalledClientIsDropped(t *testing.T) {
 					time.Sleep(stallTime)
 				}
 				synctest.Wait()
-				if _, err := stalled.Read(make([]byte, 1)); err != io.EOF || b.Clients() != 1 || b.Dropped() == 0 || b.toldOf("stopped reading") != 1 {
+				if _, err := stalled.Read(make([]byte, 1)); !errors.Is(err, io.EOF) || b.Clients() != 1 || b.Dropped() == 0 || b.toldOf("stopped reading") != 1 {
 					t.Errorf("read %v; %d clients; %d dropped; told %q", err, b.Clients(), b.Dropped(), b.told)
 				}
 			})
@@ -212,7 +212,7 @@ func TestClientLimit(t *testing.T) {
 		for range maxClients {
 			last = b.connect()
 		}
-		if _, err := b.connect().Read(make([]byte, 1)); err != io.EOF || b.toldOf("turned away") != 1 {
+		if _, err := b.connect().Read(make([]byte, 1)); !errors.Is(err, io.EOF) || b.toldOf("turned away") != 1 {
 			t.Errorf("one too many read %v", err)
 		}
 		last.Close()
