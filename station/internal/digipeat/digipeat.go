@@ -1,0 +1,141 @@
+// Package digipeat decides which frames to repeat, and rewrites their paths. It is a machine that
+// takes the time as an argument. Of this module it imports only config, ax25 and air.
+package digipeat
+
+import (
+	"bytes"
+	"hash/maphash"
+	"slices"
+	"time"
+
+	"markspace/ax25"
+	"markspace/config"
+	"markspace/station/internal/air"
+)
+
+const (
+	duplicateWindow = 30 * time.Second
+	// maxQueueTime gives up on a packet that a busy channel holds back. With the longest viscous
+	// delay it still goes out while the other digipeaters remember it.
+	maxQueueTime = 12 * time.Second
+	// maxRemembered is far more than a channel carries in the window. Past it nothing is repeated.
+	maxRemembered = 8192
+)
+
+var seed = maphash.MakeSeed()
+
+// key is a packet on one port, whatever its path and its destination's SSID.
+type key struct {
+	port   int
+	source ax25.Addr
+	dest   string
+	info   uint64
+}
+
+func keyOf(port int, f ax25.Frame) key {
+	// Some digipeaters and gateways trim a packet's end.
+	return key{port, f.Source, f.Dest.Call, maphash.Bytes(seed, bytes.TrimRight(f.Info, " \r\n"))}
+}
+
+// repeat is a packet that we have chosen to repeat.
+type repeat struct {
+	key      key
+	heardAt  time.Time
+	path     string // as heard
+	held     []byte // until sendAt, unless another digipeater is first
+	sendAt   time.Time
+	withdraw chan struct{} // while it may be in the transmit queue
+}
+
+// Digipeater is ready to use as it is. It is for one goroutine at a time.
+type Digipeater struct {
+	recent []*repeat
+	byKey  map[key]*repeat
+}
+
+// Hear returns what to transmit at once for a frame.
+func (d *Digipeater) Hear(now time.Time, call ax25.Addr, settings config.Digipeater, heard air.Frame) (send []air.Outgoing) {
+	if !settings.Enabled || call.IsZero() || !heard.Certain() {
+		return nil
+	}
+	f, err := ax25.Parse(heard.Raw)
+	if f.Source.IsZero() || f.Source == call { // an odd control field is no business of a digipeater
+		return nil
+	}
+	isAPRS := err == nil && f.Kind == ax25.UI && f.PID == ax25.PIDNone
+	if earlier := d.byKey[keyOf(heard.Port, f)]; isAPRS && earlier != nil && earlier.path != f.Path.String() && f.Path.Used() > 0 {
+		earlier.held = nil
+	}
+	raw, generic := rewrite(heard.Raw, f.Path, call, settings)
+	if raw == nil || !isAPRS && (generic || !settings.Connected) {
+		return nil
+	}
+	for _, port := range outputs(settings.Routes, heard.Port) {
+		if !isAPRS { // a link repeats itself on purpose
+			send = append(send, air.Outgoing{Port: port, Raw: raw, Urgent: true})
+			continue
+		}
+		r := &repeat{key: keyOf(port, f), heardAt: now, path: f.Path.String(), held: raw, sendAt: now}
+		if generic {
+			r.sendAt = now.Add(settings.ViscousDelay.Duration())
+		}
+		if d.remember(r) && !r.sendAt.After(now) {
+			send = append(send, r.release())
+		}
+	}
+	return send
+}
+
+func outputs(routes []config.Route, from int) (ports []int) {
+	if len(routes) == 0 {
+		return []int{from}
+	}
+	for _, route := range routes {
+		if route.From == from {
+			ports = append(ports, route.To)
+		}
+	}
+	return ports
+}
+
+// remember reports whether r is new.
+func (d *Digipeater) remember(r *repeat) bool {
+	if earlier := d.byKey[r.key]; earlier != nil && !earlier.forgotten(r.heardAt) || len(d.recent) >= maxRemembered {
+		return false
+	}
+	if d.byKey == nil {
+		d.byKey = map[key]*repeat{}
+	}
+	d.byKey[r.key], d.recent = r, append(d.recent, r)
+	return true
+}
+
+func (r *repeat) forgotten(now time.Time) bool {
+	return now.Sub(r.sendAt) >= duplicateWindow || now.Before(r.heardAt)
+}
+
+func (r *repeat) release() air.Outgoing {
+	raw := r.held
+	r.held, r.withdraw = nil, make(chan struct{})
+	return air.Outgoing{Port: r.key.port, Raw: raw, Urgent: true, Withdrawn: r.withdraw}
+}
+
+// Tick returns the packets whose viscous delay is over. Call it a few times a second.
+func (d *Digipeater) Tick(now time.Time, enabled bool) (send []air.Outgoing) {
+	d.recent = slices.DeleteFunc(d.recent, func(r *repeat) bool {
+		switch late := now.Sub(r.sendAt); {
+		case late >= maxQueueTime || r.forgotten(now) || !enabled:
+			if r.held = nil; r.withdraw != nil {
+				close(r.withdraw)
+				r.withdraw = nil
+			}
+		case late >= 0 && r.held != nil:
+			send = append(send, r.release())
+		}
+		if r.forgotten(now) && d.byKey[r.key] == r {
+			delete(d.byKey, r.key)
+		}
+		return r.forgotten(now)
+	})
+	return send
+}

@@ -1,0 +1,201 @@
+// Package heard is the list of the stations and objects heard, and its export.
+// Of this module it imports only modem, ax25 and air.
+package heard
+
+import (
+	"container/list"
+	"slices"
+	"strings"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+	"markspace/modem"
+	"markspace/station/internal/air"
+)
+
+const (
+	// MaxStations is the size of the list. Past it, the one silent for longest is dropped.
+	MaxStations = 20_000
+	maxReadings = 32
+	// directFor is how long after a station was heard direct a digipeater's copy does not hide that.
+	directFor = 30 * time.Second
+)
+
+// Reading is the quality of one transmission.
+type Reading struct {
+	At time.Time
+	modem.Signal
+}
+
+// Station is a station or an object. Once it is in the list it never changes: news replaces it.
+// Its own strings are safe to print.
+type Station struct {
+	Name        string
+	Owner       string // who reports an object; empty for a station
+	First, Last time.Time
+	Packets     int
+	Port        int
+	Via         []ax25.Addr  // the digipeaters of the last packet; none if it was heard direct
+	Readings    []Reading    // of its own transmitter, the oldest first
+	Report      *aprs.Packet // the last with a position; nil if there was none
+	Weather     *aprs.Packet // the last with weather but no position
+	Status      string
+	Telemetry   string
+	Device      string
+
+	direct   time.Time
+	channels *aprs.Channels
+}
+
+// Signal returns the last reading, or nil if the station was never heard direct by our own modem.
+func (s *Station) Signal() *Reading {
+	if len(s.Readings) == 0 {
+		return nil
+	}
+	return &s.Readings[len(s.Readings)-1]
+}
+
+// Route returns "direct", or the digipeaters with commas between.
+func (s *Station) Route() string {
+	if len(s.Via) == 0 {
+		return "direct"
+	}
+	names := make([]string, len(s.Via))
+	for i, hop := range s.Via {
+		names[i] = hop.String()
+	}
+	return strings.Join(names, ",")
+}
+
+type key struct {
+	name   string
+	object bool
+}
+
+// List is ready to use as it is. It is for one goroutine at a time.
+type List struct {
+	Devices *aprs.Devices
+
+	byKey   map[key]*list.Element
+	order   list.List // of *Station, the latest first
+	version int
+}
+
+// Version changes whenever the list does.
+func (l *List) Version() int { return l.version }
+
+// Stations returns them all, the latest first.
+func (l *List) Stations() []*Station {
+	stations := make([]*Station, 0, l.order.Len())
+	for e := l.order.Front(); e != nil; e = e.Next() {
+		stations = append(stations, e.Value.(*Station))
+	}
+	return stations
+}
+
+// Hear takes a frame with its APRS meaning, which is zero if it has none. It leaves out our own
+// station, repaired frames, whose callsigns may be wrong, and the senders inside third-party
+// packets, who were not on the air.
+func (l *List) Hear(own ax25.Addr, heard air.Frame, f ax25.Frame, p aprs.Packet) {
+	if heard.Origin == air.Sent || heard.Repaired || f.Source.IsZero() {
+		return
+	}
+	via := aprs.Repeaters(f.Path)
+	if n := len(via); n > 0 && via[n-1] != own && via[n-1] != f.Source && !aprs.IsAlias(via[n-1]) {
+		l.update(key{name: via[n-1].String()}, heard, nil).measure(heard)
+	}
+	if f.Source == own {
+		return
+	}
+	s := l.update(key{name: f.Source.String()}, heard, via)
+	if len(via) == 0 {
+		s.measure(heard)
+	}
+	if len(p.Carriers) == 0 && p.Type != "" {
+		if device := l.Devices.Name(p); device != "" {
+			s.Device = device
+		}
+		l.learn(s, heard, p)
+	}
+}
+
+// update returns a new copy of an entry, already in the list, for the caller to finish.
+func (l *List) update(k key, heard air.Frame, via []ax25.Addr) *Station {
+	s := Station{Name: k.name, First: heard.At}
+	if e := l.byKey[k]; e != nil {
+		s = *l.order.Remove(e).(*Station)
+	} else if l.order.Len() == MaxStations {
+		oldest := l.order.Back().Value.(*Station)
+		l.remove(key{oldest.Name, oldest.Owner != ""})
+	}
+	s.Last, s.Port, s.Packets = heard.At, heard.Port, s.Packets+1
+	if len(via) == 0 {
+		s.Via, s.direct = nil, heard.At
+	} else if heard.At.Sub(s.direct).Abs() > directFor {
+		s.Via = via
+	}
+	if l.byKey == nil {
+		l.byKey = map[key]*list.Element{}
+	}
+	l.byKey[k] = l.order.PushFront(&s)
+	l.version++
+	return &s
+}
+
+func (l *List) remove(k key) {
+	if e := l.byKey[k]; e != nil {
+		l.order.Remove(e)
+		delete(l.byKey, k)
+	}
+}
+
+func (s *Station) measure(heard air.Frame) {
+	if heard.Signal != nil {
+		s.Readings = slices.Concat(s.Readings[max(len(s.Readings)-maxReadings+1, 0):], []Reading{{heard.At, *heard.Signal}})
+	}
+}
+
+func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
+	switch p.Type {
+	case aprs.TypeObject, aprs.TypeItem:
+		k := key{ax25.Escape([]byte(p.Name)), true}
+		if p.Killed {
+			l.remove(k)
+			return
+		}
+		owner := s
+		s = l.update(k, heard, owner.Via)
+		s.Owner = owner.Name
+	case aprs.TypeStatus:
+		s.Status = ax25.Escape([]byte(p.Comment))
+	case aprs.TypeWeather:
+		s.Weather = &p
+	case aprs.TypeDefinition:
+		l.define(*p.Message)
+	}
+	// A grid square in a status is too rough to replace a real position.
+	if at := p.Position; at != nil && !at.IsZero() && (at.Format != aprs.Grid || s.Report == nil || s.Report.Position.Format == aprs.Grid) {
+		s.Report = &p
+	}
+	if p.Telemetry != nil {
+		s.Telemetry = s.knownChannels().Explain(*p.Telemetry)
+	}
+}
+
+// define applies to the station that the message is about, which need not be its sender.
+func (l *List) define(m aprs.Message) {
+	if e := l.byKey[key{name: m.To}]; e != nil {
+		s := *e.Value.(*Station)
+		s.channels = new(s.knownChannels())
+		s.channels.Define(m)
+		e.Value = &s
+	}
+}
+
+func (s *Station) knownChannels() aprs.Channels {
+	if s.channels == nil {
+		return aprs.Channels{}
+	}
+	return *s.channels
+}

@@ -1,0 +1,209 @@
+package igate
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"markspace/ax25"
+	"markspace/station/internal/air"
+	"markspace/station/internal/task"
+)
+
+const (
+	// release is the version of this gateway's behaviour, which servers show beside our call.
+	release = "0.1"
+
+	queueDepth   = 256
+	maxAge       = 5 * time.Second // a packet any older could pass the servers' duplicate check late
+	timeout      = 10 * time.Second
+	silenceLimit = 65 * time.Second // servers send a comment every 20 s
+	keepAlive    = 60 * time.Second
+	firstRetry   = time.Second
+	longestRetry = 2 * time.Minute
+	steadyAfter  = time.Minute // a connection that lasts this long resets the back-off
+)
+
+var errUnverified = errors.New("it did not accept the passcode: correct aprs.igate.passcode, or leave it out")
+
+// Login is who connects to which server.
+type Login struct {
+	Address  string
+	Call     ax25.Addr
+	Passcode *int // nil for the one that belongs to Call
+}
+
+type queued struct {
+	at   time.Time
+	line []byte
+}
+
+// Client is the connection to APRS-IS. It is safe for concurrent use.
+type Client struct {
+	login   Login
+	receive func(line string)
+	notify  air.Notify
+	dial    func(ctx context.Context, network, address string) (net.Conn, error)
+
+	queue          chan queued
+	connected      atomic.Bool
+	gated, dropped atomic.Int64
+}
+
+// NewClient returns a client that gives receive each packet from the server, without its line end.
+func NewClient(login Login, receive func(line string), notify air.Notify) *Client {
+	return &Client{
+		login: login, receive: receive, notify: notify,
+		dial: (&net.Dialer{Timeout: timeout}).DialContext, queue: make(chan queued, queueDepth),
+	}
+}
+
+// Status is a client's state and its counts of packets.
+type Status struct {
+	Connected      bool
+	Gated, Dropped int
+}
+
+// Status returns the state as it is now.
+func (c *Client) Status() Status {
+	return Status{c.connected.Load(), int(c.gated.Load()), int(c.dropped.Load())}
+}
+
+// Send passes a line from Uplink to the server, or drops it if that cannot be done promptly.
+func (c *Client) Send(line []byte) {
+	if c.connected.Load() {
+		select {
+		case c.queue <- queued{time.Now(), line}:
+			return
+		default:
+		}
+	}
+	c.dropped.Add(1)
+}
+
+// Run keeps the connection up until ctx ends. It starts its reader in g.
+func (c *Client) Run(ctx context.Context, g *task.Group) {
+	var lastFailure string
+	for retry := firstRetry; ; retry = min(2*retry, longestRetry) {
+		began := time.Now()
+		conn, err := c.dial(ctx, "tcp", c.login.Address)
+		if err == nil {
+			err = c.session(ctx, g, conn)
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		if conn != nil && time.Since(began) >= steadyAfter {
+			retry, lastFailure = firstRetry, ""
+		}
+		if failure := describe(err); failure != lastFailure {
+			lastFailure = failure
+			c.notify(air.Warning, fmt.Sprintf("The IGate has no connection to %s: %s. It keeps trying, and drops what it hears meanwhile.", c.login.Address, failure))
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(retry):
+		}
+	}
+}
+
+// describe leaves out the addresses, which differ from one try to the next.
+func describe(err error) string {
+	switch {
+	case errors.Is(err, io.EOF):
+		return "the server closed it"
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return "the server does not answer"
+	}
+	if lookup, ok := errors.AsType[*net.DNSError](err); ok && !lookup.IsTimeout {
+		return "its name cannot be looked up"
+	}
+	if op, ok := errors.AsType[*net.OpError](err); ok {
+		return op.Err.Error()
+	}
+	return err.Error()
+}
+
+func (c *Client) session(parent context.Context, g *task.Group, conn net.Conn) error {
+	ctx, fail := context.WithCancelCause(parent)
+	context.AfterFunc(ctx, func() {
+		if tcp, ok := conn.(*net.TCPConn); ok && parent.Err() == nil {
+			_ = tcp.SetLinger(0) // or the kernel would deliver what it holds when the network is back
+		}
+		conn.Close()
+	})
+	ended := make(chan struct{})
+	g.Go(func() {
+		defer close(ended)
+		fail(c.read(conn))
+	})
+	fail(c.write(ctx, conn))
+	c.connected.Store(false)
+	<-ended
+	for len(c.queue) > 0 {
+		<-c.queue
+		c.dropped.Add(1)
+	}
+	return context.Cause(ctx)
+}
+
+func (c *Client) write(ctx context.Context, conn net.Conn) error {
+	code := passcode(c.login.Call)
+	if c.login.Passcode != nil {
+		code = *c.login.Passcode
+	}
+	put := func(line []byte) error {
+		_ = conn.SetWriteDeadline(time.Now().Add(timeout)) // if it fails, so does the write
+		_, err := conn.Write(line)
+		return err
+	}
+	c.connected.Store(true) // what is queued from now on follows the login
+	err := put(fmt.Appendf(nil, "user %s pass %d vers markspace %s\r\n", c.login.Call, code, release))
+	for err == nil {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(keepAlive):
+			err = put([]byte("# markspace\r\n"))
+		case q := <-c.queue:
+			if time.Since(q.at) > maxAge {
+				c.dropped.Add(1)
+			} else if err = put(q.line); err != nil {
+				c.dropped.Add(1)
+			} else {
+				c.gated.Add(1)
+			}
+		}
+	}
+	return err
+}
+
+func (c *Client) read(conn net.Conn) error {
+	lines := bufio.NewReaderSize(conn, 2*maxLineLen)
+	for overlong := false; ; {
+		_ = conn.SetReadDeadline(time.Now().Add(silenceLimit)) // if it fails, so does the read
+		raw, err := lines.ReadSlice('\n')
+		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return err
+		}
+		line, _, _ := strings.Cut(strings.TrimSuffix(string(raw), "\n"), "\r")
+		switch {
+		case overlong || err != nil:
+			overlong = err != nil
+		case strings.HasPrefix(line, "# logresp ") && strings.Contains(line, " unverified"):
+			return errUnverified
+		case strings.HasPrefix(line, "# logresp "):
+			c.notify(air.Info, fmt.Sprintf("The IGate is logged in to %s as %s.", c.login.Address, c.login.Call))
+		case line != "" && line[0] != '#':
+			c.receive(line)
+		}
+	}
+}

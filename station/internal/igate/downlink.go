@@ -1,0 +1,124 @@
+package igate
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+	"markspace/config"
+	"markspace/station/internal/air"
+)
+
+const (
+	recently        = 30 * time.Minute
+	duplicateWindow = 30 * time.Second
+	maxStations     = 10_000
+)
+
+// ErrRateLimit is why a message that the rules allow is not sent.
+var ErrRateLimit = errors.New("the IGate is at its limit of messages to the radio")
+
+// sighting is how and when a station was last seen. Each time is zero for never.
+type sighting struct {
+	onRadio, onInternet time.Time
+	nearby              time.Time // within the hops that the settings allow
+	port, hops          int       // when nearby
+}
+
+type gated struct {
+	at   time.Time
+	text string
+}
+
+// Downlink chooses the messages from APRS-IS that go out by radio. It is ready to use as it is,
+// and is for one goroutine at a time.
+type Downlink struct {
+	stations map[string]sighting
+	sent     []gated // in the last five minutes
+}
+
+func within(now, then time.Time, span time.Duration) bool { return now.Sub(then).Abs() < span }
+
+// Hear notes who is on the radio. The sender inside a third-party packet is not.
+func (d *Downlink) Hear(now time.Time, settings config.IGate, heard air.Frame, f ax25.Frame) {
+	if !heard.Certain() || f.Kind != ax25.UI {
+		return
+	}
+	s := d.stations[f.Source.String()]
+	s.onRadio = now
+	// A digipeater's copy must not hide that the same packet was just heard direct.
+	hops := len(aprs.Repeaters(f.Path))
+	if hops <= settings.NearbyHops && (hops <= s.hops || !within(now, s.nearby, duplicateWindow)) {
+		s.nearby, s.port, s.hops = now, heard.Port, hops
+	}
+	d.note(now, f.Source.String(), s)
+}
+
+func (d *Downlink) note(now time.Time, name string, s sighting) {
+	if d.stations == nil {
+		d.stations = map[string]sighting{}
+	}
+	if _, known := d.stations[name]; !known && len(d.stations) >= maxStations {
+		for span := recently; len(d.stations) > maxStations*3/4; span /= 2 {
+			maps.DeleteFunc(d.stations, func(_ string, s sighting) bool { return !within(now, s.onRadio, span) })
+		}
+	}
+	d.stations[name] = s
+}
+
+// Gate returns the frame and the port for a line from the server. The port is 0 if the line stays
+// off the air.
+func (d *Downlink) Gate(now time.Time, call ax25.Addr, settings config.IGate, line string) (_ ax25.Frame, port int, _ error) {
+	p, err := aprs.ParseLine(line)
+	if sender, known := d.stations[p.Source]; known && len(p.Carriers) == 0 && hasHop(p.Path, "TCPIP") {
+		sender.onInternet = now
+		d.stations[p.Source] = sender
+	}
+	if err != nil || !settings.Transmit || p.Source == call.String() || !d.wanted(now, p) {
+		return ax25.Frame{}, 0, nil
+	}
+	_, info, _ := strings.Cut(line, ":")
+	text := "}" + p.Source + ">" + p.Dest + ",TCPIP," + call.String() + "*:" + info
+	if len(text) > aprs.MaxInfoLen {
+		return ax25.Frame{}, 0, nil
+	}
+	if fresh, err := d.admit(now, settings, text); !fresh {
+		return ax25.Frame{}, 0, err
+	}
+	to := d.stations[strings.ToUpper(p.Message.To)]
+	var path ax25.Path
+	if to.hops > 0 { // no further than it takes
+		path = ax25.Path{{Addr: ax25.Addr{Call: []string{"WIDE1", "WIDE2"}[min(to.hops, 2)-1], SSID: uint8(to.hops)}}}
+	}
+	return ax25.NewUI(call, ax25.Addr{Call: aprs.Tocall}, path, []byte(text)), to.port, nil
+}
+
+func (d *Downlink) wanted(now time.Time, p aprs.Packet) bool {
+	if p.Type != aprs.TypeMessage || len(p.Carriers) > 0 || hasHop(p.Path, "TCPXX", "NOGATE", "RFONLY", "qAX") {
+		return false
+	}
+	from, to := d.stations[p.Source], d.stations[strings.ToUpper(p.Message.To)]
+	return within(now, to.nearby, recently) && !within(now, to.onInternet, recently) && !within(now, from.nearby, recently)
+}
+
+func (d *Downlink) admit(now time.Time, settings config.IGate, text string) (bool, error) {
+	d.sent = slices.DeleteFunc(d.sent, func(g gated) bool { return !within(now, g.at, 5*time.Minute) })
+	lastMinute := 0
+	for _, g := range d.sent {
+		if g.text == text && within(now, g.at, duplicateWindow) {
+			return false, nil
+		}
+		if within(now, g.at, time.Minute) {
+			lastMinute++
+		}
+	}
+	if lastMinute >= settings.PerMinute || len(d.sent) >= settings.PerFiveMinutes {
+		return false, ErrRateLimit
+	}
+	d.sent = append(d.sent, gated{now, text})
+	return true, nil
+}

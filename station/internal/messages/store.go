@@ -1,0 +1,145 @@
+package messages
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"markspace/ax25"
+	"markspace/station/internal/echo"
+)
+
+const (
+	// FileName is the store's name in the station's folder.
+	FileName = "messages.json"
+
+	formatVersion = 1
+	maxFileLen    = 64 << 20 // more than a full box of the longest frames, escaped
+)
+
+// stored is the file. Its types are its own, so that a change to Message does not change the format.
+type stored struct {
+	Version    int      `json:"version"`
+	LastNumber int      `json:"last_number"`
+	Messages   []record `json:"messages"`
+}
+
+type record struct {
+	At      time.Time    `json:"at"`
+	Own     ax25.Addr    `json:"own"`
+	Peer    string       `json:"peer"`
+	Port    int          `json:"port"`
+	Text    string       `json:"text"`
+	Number  string       `json:"number,omitempty"`
+	State   State        `json:"state"`
+	Tries   int          `json:"tries,omitempty"`
+	NextTry time.Time    `json:"next_try,omitzero"`
+	Echoes  []echoRecord `json:"echoes,omitempty"`
+}
+
+type echoRecord struct {
+	By      string `json:"by"`
+	AfterMS int64  `json:"after_ms"`
+}
+
+// Snapshot is a box at one moment, which can be saved while the box is in use.
+type Snapshot struct {
+	number   int
+	messages []Message
+}
+
+// Snapshot returns the box as it is now.
+func (b *Box) Snapshot() Snapshot { return Snapshot{b.number, b.Messages()} }
+
+// Save replaces the file in one step, once the new one is on the disk. A crash or a full disk leaves
+// the old one whole.
+func (s Snapshot) Save(path string) error {
+	file := stored{Version: formatVersion, LastNumber: s.number, Messages: make([]record, len(s.messages))}
+	for i, m := range s.messages {
+		r := record{m.At.UTC(), m.Own, m.Peer, m.Port, m.Text, m.Number, m.State, m.Tries, m.NextTry.UTC(), nil}
+		for _, e := range m.Echoes {
+			r.Echoes = append(r.Echoes, echoRecord{e.By.String(), e.After.Milliseconds()})
+		}
+		file.Messages[i] = r
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	next, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	out := json.NewEncoder(next)
+	out.SetEscapeHTML(false)
+	out.SetIndent("", " ")
+	if err = errors.Join(out.Encode(file), next.Sync(), next.Close()); err == nil {
+		err = os.Rename(next.Name(), path)
+	}
+	if err != nil {
+		os.Remove(next.Name())
+		return err
+	}
+	if dir, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = dir.Sync() // makes the rename last; Windows has no such thing
+		dir.Close()
+	}
+	return nil
+}
+
+// Load always returns a box. With an error, mayReplace says whether it is safe to save over path:
+// a damaged file is moved aside first, and one that cannot be read or is too new is left alone.
+func Load(now time.Time, path string) (_ *Box, mayReplace bool, _ error) {
+	box := NewBox(now)
+	data, err := readFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return box, true, nil
+	} else if err != nil {
+		return box, false, err
+	}
+	var file stored
+	err = json.Unmarshal(data, &file)
+	if file.Version > formatVersion {
+		return box, false, fmt.Errorf("%s has format %d, from a newer markspace: upgrade to read it", path, file.Version)
+	}
+	if err != nil || file.Version < 1 {
+		aside := path + now.UTC().Format(".damaged-20060102-150405")
+		if err := os.Rename(path, aside); err != nil {
+			return box, false, fmt.Errorf("%s is damaged: %w", path, err)
+		}
+		return box, true, fmt.Errorf("%s was damaged, and is kept as %s", path, filepath.Base(aside))
+	}
+	box.number = max(file.LastNumber, 0)
+	for _, r := range file.Messages[max(len(file.Messages)-maxKept, 0):] {
+		box.messages = append(box.messages, r.message())
+	}
+	return box, true, nil
+}
+
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, maxFileLen))
+}
+
+// message trusts nothing, since the file may have been edited.
+func (r record) message() Message {
+	safe := func(text string) string { return ax25.Escape(ax25.Unescape(text)) }
+	m := Message{
+		At: r.At, Own: r.Own, Peer: safe(r.Peer), Port: r.Port, Text: safe(r.Text), Number: safe(r.Number),
+		State: State(safe(string(r.State))), Tries: min(max(r.Tries, 0), MaxTries), NextTry: r.NextTry, lastCopy: r.At,
+	}
+	for _, e := range r.Echoes {
+		if by, err := ax25.ParseAddr(e.By); err == nil {
+			m.Echoes = append(m.Echoes, echo.Echo{By: by, After: time.Duration(e.AfterMS) * time.Millisecond})
+		}
+	}
+	return m
+}
