@@ -23,13 +23,15 @@ const (
 	maxEchoes = 16
 )
 
-// Causes are the likely reasons for no echo, the commonest first.
-var Causes = []string{
-	"No digipeater in range: raise the antenna or add power.",
-	"Transmit audio too loud or too soft: set it on the Tune pane.",
-	"TXDELAY too short for the radio: try 500 ms.",
-	"The radio does not key, or has the wrong frequency or an offset.",
-	"Digipeaters here use another path: see what others send.",
+// Causes lists the likely reasons for no echo, the commonest first.
+func Causes() []string {
+	return []string{
+		"No digipeater in range: raise the antenna or add power.",
+		"Transmit audio too loud or too soft: set it on the Tune pane.",
+		"TXDELAY too short for the radio: try 500 ms.",
+		"The radio does not key, or has the wrong frequency or an offset.",
+		"Digipeaters here use another path: see what others send.",
+	}
 }
 
 // Echo is one digipeater's repeat of our packet.

@@ -37,7 +37,7 @@ var errUnverified = errors.New("it did not accept the passcode: correct aprs.iga
 type Login struct {
 	Address  string
 	Call     ax25.Addr
-	Passcode *int // nil for the one that belongs to Call
+	Passcode int
 }
 
 type queued struct {
@@ -156,17 +156,13 @@ func (c *Client) session(parent context.Context, g *task.Group, conn net.Conn) e
 }
 
 func (c *Client) write(ctx context.Context, conn net.Conn) error {
-	code := passcode(c.login.Call)
-	if c.login.Passcode != nil {
-		code = *c.login.Passcode
-	}
 	put := func(line []byte) error {
 		_ = conn.SetWriteDeadline(time.Now().Add(timeout)) // if it fails, so does the write
 		_, err := conn.Write(line)
 		return err
 	}
 	c.connected.Store(true) // what is queued from now on follows the login
-	err := put(fmt.Appendf(nil, "user %s pass %d vers markspace %s\r\n", c.login.Call, code, release))
+	err := put(fmt.Appendf(nil, "user %s pass %d vers markspace %s\r\n", c.login.Call, c.login.Passcode, release))
 	for err == nil {
 		select {
 		case <-ctx.Done():

@@ -28,8 +28,8 @@ func CheckCall(call ax25.Addr) error {
 	return nil
 }
 
-// passcode returns APRS-IS's hash of a callsign.
-func passcode(call ax25.Addr) int {
+// Passcode returns APRS-IS's hash of a callsign.
+func Passcode(call ax25.Addr) int {
 	hash := 0x73E2
 	for i := range len(call.Call) {
 		hash ^= int(call.Call[i]) << (8 * (1 - i%2))
