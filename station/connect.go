@@ -1,16 +1,118 @@
 package station
 
-// linkService is connected mode and the AGWPE server.
-type linkService struct{}
+import (
+	"context"
+	"net"
+	"time"
 
-// startLinks runs once the ports are open. radio{s} is the air.Radio.
-func (s *Station) startLinks() error { return nil }
+	"markspace/ax25"
+	"markspace/ax25/link"
+	"markspace/station/internal/agwhost"
+	"markspace/station/internal/links"
+)
+
+// goodbyeTime is how long Close waits for the channel, to send DISC on the links that are up.
+const goodbyeTime = 3 * time.Second
+
+type (
+	// Conn is one AX.25 connection. It is a net.Conn whose addresses are ax25.Addr, and it has:
+	//
+	//	Status() ConnStatus
+	//	Ready(context.Context) error  // waits until the call is answered, or says why it failed
+	//	Flush(context.Context) error  // waits until all that was written is acknowledged
+	//	Disconnect()                  // at once, where Close first delivers what was written
+	//	Done() <-chan struct{}        // closed when the link has ended
+	//	ReadPacket() (link.Packet, error)
+	//	WritePacket(link.Packet) error
+	//
+	// Write waits while the air is slower than the writer. Read ends with io.EOF when either side
+	// disconnects, and with a *link.Error when the link fails.
+	Conn = links.Conn
+
+	// ConnStatus is a Conn's Port, its link.Route and its link.Status. Version gives "2.0" or "2.2".
+	ConnStatus = links.Status
+)
+
+// Call is whom to call, and how.
+type Call struct {
+	Port int // from 1
+	To   ax25.Addr
+	Via  []ax25.Addr
+}
+
+// Dial calls a station from our own callsign on the first port, and waits for its answer. The
+// connection is a *Conn. Once it is up, ctx has no more effect on it.
+func (s *Station) Dial(ctx context.Context, to ax25.Addr, via ...ax25.Addr) (net.Conn, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	conn, err := s.Open(Call{Port: 1, To: to, Via: via})
+	if err != nil {
+		return nil, err
+	}
+	if err := conn.Ready(ctx); err != nil {
+		conn.Close()
+		return nil, err
+	}
+	return conn, nil
+}
+
+// Open starts a call from our own callsign, and returns at once. Closing the Conn cancels the call.
+func (s *Station) Open(call Call) (*Conn, error) {
+	if err := s.permit(); err != nil {
+		return nil, err
+	}
+	return s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().Call, Remote: call.To, Via: call.Via})
+}
+
+// Listen answers calls to a callsign, on every port. Its connections are *Conn.
+func (s *Station) Listen(as ax25.Addr) (net.Listener, error) {
+	listener, err := s.links.manager.Listen(as)
+	if err != nil {
+		return nil, err
+	}
+	return listener, nil
+}
+
+// Calls gives the calls to the station's own callsign, already answered, while the console's
+// accept_calls is set and neither Listen nor an AGWPE client has that callsign. It is never closed.
+// When eight are waiting in it, more are refused.
+func (s *Station) Calls() <-chan *Conn { return s.links.manager.Calls() }
+
+// linkService is connected mode and the AGWPE server.
+type linkService struct {
+	manager *links.Manager
+	agw     *agwhost.Server
+}
+
+// startLinks runs once the ports are open.
+func (s *Station) startLinks() (err error) {
+	manager := links.New(links.Options{
+		Radio:  radio{s},
+		Params: func(peer ax25.Addr) link.Params { return s.config.Load().Link.Params(peer) },
+		Policy: func() links.Policy {
+			cfg := s.config.Load()
+			return links.Policy{Call: cfg.Call, Accept: cfg.Console.AcceptCalls, Shared: s.kiss.Clients() > 0}
+		},
+	})
+	s.group.Go(func() { manager.Run(s.group.Context()) })
+	s.links.manager = manager
+	s.links.agw, err = agwhost.Start(s.group, s.config.Load().AGW, manager, s.notify)
+	return err
+}
 
 // linksHear gets every frame heard or sent, in order. It must not block.
-func (s *Station) linksHear(Frame) {}
+func (s *Station) linksHear(f Frame) {
+	s.links.agw.Hear(f)
+	s.links.manager.Hear(f)
+}
 
 // closeLinks runs in Close before the group stops, if it has not stopped already. Only DISC, UA
 // and DM frames are still sent.
-func (s *Station) closeLinks() {}
+func (s *Station) closeLinks() {
+	ctx, cancel := context.WithTimeout(s.group.Context(), goodbyeTime)
+	defer cancel()
+	s.links.manager.Shutdown(ctx)
+}
 
-func (s *Station) agwClients() int { return 0 }
+func (s *Station) agwClients() int { return s.links.agw.Clients() }

@@ -41,10 +41,12 @@ type Route struct {
 // Status is a link at one moment.
 type Status struct {
 	State    State
-	Extended bool // version 2.2, modulo 128
-	Refused  bool // the peer took version 2.0 after it had refused or ignored 2.2
-	PeerBusy bool
-	Idle     bool // nothing is waiting for the channel or for an answer
+	Extended bool      // version 2.2, modulo 128
+	Refused  bool      // the peer took version 2.0 after it had refused or ignored 2.2
+	PeerBusy bool      // it has told us to wait
+	Busy     bool      // we have told it to wait, because too much is unread
+	LastData time.Time // when an I frame was last heard
+	Idle     bool      // nothing is waiting for the channel or for an answer
 
 	Unacknowledged      int // frames queued, or sent and not acknowledged
 	UnacknowledgedBytes int
@@ -106,7 +108,7 @@ func (l *Link) Route() Route { return l.route }
 func (l *Link) Status() Status {
 	s := Status{
 		State: l.state, Extended: l.extended, Refused: l.setup.refused && l.setup.established,
-		PeerBusy: l.out.peerBusy, Idle: l.idle(),
+		PeerBusy: l.out.peerBusy, Busy: l.in.busy, LastData: l.clock.dataAt, Idle: l.idle(),
 		Unacknowledged: l.out.frames(l.frameLen()), UnacknowledgedBytes: l.out.bytes,
 		Retries: max(l.unanswered, l.stalled), TotalRetries: l.totalRetries,
 		RoundTrip: l.clock.roundTrip, Window: l.window(), FrameLen: l.frameLen(), Err: l.err,
@@ -167,12 +169,15 @@ func (l *Link) Disconnect() {
 // Abort ends the link at once for a cause outside it. A link that was up has a last DISC to send.
 func (l *Link) Abort(cause error) {
 	switch l.state {
-	case Closed:
-		return
-	case Connected, Disconnecting:
+	case Connecting:
+		l.end(cause)
+	case Connected:
 		l.replies = append(l.replies, l.route.command(ax25.DISC))
+		l.end(cause)
+	case Disconnecting:
+		l.replies = append(l.replies, l.route.command(ax25.DISC))
+		l.finish(cause)
 	}
-	l.end(cause)
 }
 
 // finish ends the link by the will of one side, which is a failure only if data is left over.

@@ -28,11 +28,11 @@ type clock struct {
 	now     time.Time
 	channel Channel
 
-	clearAt, heardAt, sentAt time.Time
-	lastHeard                ax25.Frame // without its Info
-	sinceData                int        // bursts that we have sent since the last I frame heard
-	longestHeard             int        // bytes of Info
-	firstWrite, lastWrite    time.Time  // since the last burst
+	clearAt, heardAt, dataAt, sentAt time.Time
+	lastHeard                        ax25.Frame // without its Info
+	sinceData                        int        // bursts that we have sent since the last I frame heard
+	longestHeard                     int        // bytes of Info
+	firstWrite, lastWrite            time.Time  // since the last burst
 
 	burst   pending       // the last one sent
 	waited  time.Duration // on a clear channel since then
@@ -68,7 +68,7 @@ func (c *clock) heard(now time.Time, f ax25.Frame) {
 	c.advance(now)
 	c.heardAt, c.longestHeard = now, max(c.longestHeard, len(f.Info))
 	if f.Kind == ax25.I {
-		c.sinceData = 0
+		c.sinceData, c.dataAt = 0, now
 	}
 	c.lastHeard = ax25.Frame{Kind: f.Kind, Role: f.Role, PollFinal: f.PollFinal}
 }

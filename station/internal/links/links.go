@@ -1,0 +1,197 @@
+// Package links runs many AX.25 connections over the station's radio ports, and makes each a
+// net.Conn. It may import air, ax25, ax25/link and the standard library.
+package links
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/link"
+	"markspace/station/internal/air"
+)
+
+// MaxLinks is the most connections at once, on all ports together.
+const MaxLinks = 256
+
+// callsBacklog is how many answered calls may wait in Calls.
+const callsBacklog = 8
+
+// ErrShutDown is why links end, and no more can be made, when the station stops.
+var ErrShutDown = errors.New("this station has shut down")
+
+// Policy is what the station wants done with frames for callsigns that have no Listener.
+type Policy struct {
+	Call   ax25.Addr // the station's own
+	Accept bool      // calls to it are answered, and go to Calls
+	// Shared means that another program, such as a KISS client, may run links of its own under
+	// Call. A DM from us would break them, so frames that belong to no link of ours get no reply.
+	Shared bool
+}
+
+// Options is what a Manager needs of the station. The functions are called with no lock held, and
+// afresh for each call, so settings may change.
+type Options struct {
+	Radio  air.Radio
+	Params func(peer ax25.Addr) link.Params
+	Policy func() Policy
+}
+
+// Manager is all the links of a station. It is safe for concurrent use, and works while Run does.
+type Manager struct {
+	Options
+	calls chan *Conn
+	wake  chan struct{}
+
+	mu        sync.Mutex // guards the Conns too
+	conns     []*Conn    // the one that sent least recently comes first
+	listeners map[ax25.Addr]*Listener
+	ports     map[int]*port
+	oldPeers  oldPeers
+	stopped   bool
+	drained   signal // when a port has finished with a burst
+}
+
+// New returns a Manager with no links.
+func New(o Options) *Manager {
+	return &Manager{
+		Options: o, calls: make(chan *Conn, callsBacklog), wake: make(chan struct{}, 1),
+		listeners: map[ax25.Addr]*Listener{}, ports: map[int]*port{}, oldPeers: oldPeers{},
+	}
+}
+
+// Calls gives the connections that Policy.Accept has let in. It is never closed.
+func (m *Manager) Calls() <-chan *Conn { return m.calls }
+
+// Open starts a call, and returns at once. If an earlier link between the same two stations is
+// still closing, the call waits for it.
+func (m *Manager) Open(port int, route link.Route) (*Conn, error) {
+	if err := m.checkCall(port, route); err != nil {
+		return nil, err
+	}
+	route.Via = slices.Clone(route.Via)
+	params := m.Params(route.Remote)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	switch {
+	case m.stopped:
+		return nil, ErrShutDown
+	case len(m.conns) >= MaxLinks:
+		return nil, fmt.Errorf("all %d connections are in use: close one first", MaxLinks)
+	case slices.ContainsFunc(m.conns, func(c *Conn) bool { return c.joins(port, route.Local, route.Remote) && !c.leaving }):
+		return nil, fmt.Errorf("%v is already connected to %v on port %d: disconnect first, or use another SSID", route.Local, route.Remote, port)
+	}
+	params.V20 = params.V20 || m.oldPeers.has(route.Remote, time.Now())
+	return m.add(port, link.Dial(route, params)), nil
+}
+
+func (m *Manager) checkCall(port int, route link.Route) error {
+	ports := m.Radio.Ports()
+	at := slices.IndexFunc(ports, func(p air.PortInfo) bool { return p.Number == port })
+	switch {
+	case route.Local.IsZero():
+		return errors.New("a connection needs your callsign: set one with mycall or --call")
+	case at < 0:
+		return fmt.Errorf("there is no port %d: the station has %d", port, len(ports))
+	case !ports[at].CanTransmit:
+		return fmt.Errorf("port %d cannot transmit: it needs a callsign, an output or a TNC, and transmit switched on", port)
+	case route.Local == route.Remote:
+		return fmt.Errorf("%v cannot call itself: use another SSID", route.Local)
+	case len(route.Via) > ax25.MaxHops:
+		return fmt.Errorf("the path has %d digipeaters and AX.25 allows %d", len(route.Via), ax25.MaxHops)
+	}
+	for _, addr := range append([]ax25.Addr{route.Local, route.Remote}, route.Via...) {
+		if !addr.Regular() {
+			return fmt.Errorf("%q is not a callsign: write one such as N0CALL or N0CALL-7", addr)
+		}
+	}
+	return nil
+}
+
+func (m *Manager) add(port int, l *link.Link) *Conn {
+	route := l.Route()
+	c := &Conn{manager: m, port: port, route: route, link: l, done: make(chan struct{})}
+	c.queued = m.find(port, route.Local, route.Remote) != nil
+	m.conns = append(m.conns, c)
+	c.touch()
+	return c
+}
+
+// find returns the link that has these addresses on the air, or nil.
+func (m *Manager) find(port int, local, remote ax25.Addr) *Conn {
+	for _, c := range m.conns {
+		if c.joins(port, local, remote) && !c.queued {
+			return c
+		}
+	}
+	return nil
+}
+
+// Count returns how many links a port has.
+func (m *Manager) Count(port int) (n int) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, c := range m.conns {
+		if c.port == port {
+			n++
+		}
+	}
+	return n
+}
+
+// Hear takes any frame of the station's, and acts on those that are certain and for us. It does
+// not block.
+func (m *Manager) Hear(heard air.Frame) {
+	if !heard.Certain() {
+		return
+	}
+	f, err := ax25.Parse(heard.Raw)
+	if err != nil || !link.Arrived(f) || f.Source == f.Dest || f.Kind == ax25.UI && !f.PollFinal {
+		return
+	}
+	policy, params := m.Policy(), m.Params(f.Source)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if c := m.find(heard.Port, f.Dest, f.Source); c != nil {
+		c.link.Receive(time.Now(), heard.Raw)
+		if c.touch(); !errors.Is(c.status.Err, link.ErrReset) {
+			return
+		}
+	}
+	if !m.stopped {
+		m.hearUnconnected(heard.Port, f, policy, params)
+	}
+}
+
+func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params link.Params) {
+	own := !policy.Call.IsZero() && f.Dest == policy.Call
+	var backlog chan *Conn
+	listener := m.listeners[f.Dest]
+	switch {
+	case listener != nil:
+		backlog = listener.backlog
+	case own && policy.Accept:
+		backlog = m.calls
+	case !own:
+		return
+	}
+	if len(backlog) < cap(backlog) && len(m.conns) < MaxLinks && m.canTransmit(port) {
+		if l := link.Accept(f, params); l != nil {
+			if f.Kind == ax25.SABME {
+				delete(m.oldPeers, f.Source)
+			}
+			backlog <- m.add(port, l) // there is room, and nobody sends without the lock
+			return
+		}
+	}
+	if answer, ok := link.Reply(f, params); ok && (listener != nil || !policy.Shared) {
+		m.send(port, link.Burst{Frames: []ax25.Frame{answer}}, nil, func(error) {})
+	}
+}
+
+func (m *Manager) canTransmit(port int) bool {
+	return slices.ContainsFunc(m.Radio.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.CanTransmit })
+}

@@ -1,0 +1,225 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"time"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"markspace/ax25"
+	"markspace/station"
+)
+
+// hangUpTime is how long the peer has to confirm a disconnection, when nothing else is at stake.
+const hangUpTime = 15 * time.Second
+
+func init() { subcommands = append(subcommands, newConnectCommand) }
+
+func newConnectCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "connect CALL",
+		Short: "Join standard input and output to a connection",
+		Long: "Call a station, and pass bytes both ways unchanged, as netcat does. Most stations end lines with CR.\n" +
+			"At the end of the input, wait until all is acknowledged, and keep printing until the peer\n" +
+			"disconnects or --linger passes in silence.",
+		Example: "  printf 'L\\rB\\r' | markspace connect N0BBS --via N0DIG | tr '\\r' '\\n'",
+		Args:    cobra.ExactArgs(1),
+	}
+	flags := addStationFlags(cmd.Flags())
+	via := cmd.Flags().String("via", "", "digipeaters on the way: a `PATH` such as N0DIG,N0HILL")
+	port := cmd.Flags().Int("port", 1, "call on the radio port of this `NUMBER`")
+	linger := lingerFlag(30 * time.Second)
+	cmd.Flags().Var(&linger, "linger", "disconnect after this much silence at the end, such as 10 or 2m")
+	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
+		call, err := parseCall(*port, args[0], *via)
+		if err != nil {
+			return usageError{err}
+		}
+		ctx, stop := untilSignal()
+		defer stop()
+		st, err := startForConnect(flags)
+		if err != nil {
+			return err
+		}
+		defer context.AfterFunc(ctx, func() { _ = st.Close() })() // the Close below returns the same error
+		defer func() { err = errors.Join(err, st.Close()) }()
+		go printWarnings(st.Subscribe())
+		return connect(ctx, st, call, time.Duration(linger))
+	}
+	return cmd
+}
+
+// lingerFlag is a duration that may also be given as bare seconds.
+type lingerFlag time.Duration
+
+func (l *lingerFlag) String() string { return time.Duration(*l).String() }
+func (*lingerFlag) Type() string     { return "TIME" }
+
+func (l *lingerFlag) Set(text string) error {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	d, err := time.ParseDuration(text)
+	if err != nil || d < 0 {
+		return errors.New("write seconds, or a time such as 500ms or 2m")
+	}
+	*l = lingerFlag(d)
+	return nil
+}
+
+func parseCall(port int, to, via string) (call station.Call, err error) {
+	call.Port = port
+	if call.To, err = ax25.ParseAddr(to); err != nil {
+		return call, err
+	}
+	path, err := ax25.ParsePath(via)
+	if err != nil {
+		return call, fmt.Errorf("--via: %w", err)
+	}
+	for _, hop := range path {
+		call.Via = append(call.Via, hop.Addr)
+	}
+	return call, nil
+}
+
+func startForConnect(flags *stationFlags) (*station.Station, error) {
+	file, err := flags.readFile()
+	if err != nil {
+		return nil, err
+	}
+	cfg, err := flags.apply(file)
+	if err != nil {
+		return nil, err
+	}
+	if cfg.Call.IsZero() {
+		return nil, usagef("a connection needs your callsign: give it with --call")
+	}
+	for _, p := range cfg.Ports {
+		if p.Input == "-" || p.Output == "-" {
+			return nil, usagef("standard input and output carry the connection, so they cannot carry audio too")
+		}
+	}
+	file.Console.AcceptCalls = false // there is no console to take them
+	return flags.startWith(file)
+}
+
+func printWarnings(events *station.Subscription) {
+	for e := range events.Events() {
+		if e.Notice != nil && e.Notice.Severity > station.Info {
+			printNotice(*e.Notice)
+		}
+	}
+}
+
+func connect(ctx context.Context, st *station.Station, call station.Call, linger time.Duration) error {
+	conn, err := st.Open(call)
+	if err != nil {
+		return err
+	}
+	if err := conn.Ready(context.Background()); err != nil { // a signal closes the station, which ends the call
+		return err
+	}
+	fmt.Fprintf(os.Stderr, "Connected to %v (AX.25 v%s).\n", call.To, conn.Status().Version())
+	printed, sent := make(chan error, 1), make(chan error, 1)
+	go func() {
+		_, err := io.Copy(connOutput(os.Stdout), conn)
+		printed <- err
+	}()
+	go func() { sent <- sendInput(conn, os.Stdin, linger) }()
+	select {
+	case <-ctx.Done(): // standard output may be stuck
+		<-conn.Done()
+		return conn.Status().Err
+	case err = <-printed:
+		hangUp(conn)
+	case err = <-sent:
+		hangUp(conn)
+		_ = st.Close() // this ends the link if the peer has not; the caller's Close returns the same error
+		select {
+		case printErr := <-printed:
+			err = cmp.Or(err, printErr)
+		case <-ctx.Done():
+		}
+	}
+	if status := conn.Status(); status.UnacknowledgedBytes > 0 {
+		return cmp.Or(status.Err, err)
+	}
+	return err
+}
+
+// sendInput returns when all of in has been acknowledged and the peer has then been silent for
+// linger, or when the link has ended.
+func sendInput(conn *station.Conn, in io.Reader, linger time.Duration) error {
+	if _, err := io.Copy(conn, in); errors.Is(err, io.ErrClosedPipe) {
+		return fmt.Errorf("%v disconnected before the end of the input", conn.RemoteAddr())
+	} else if err != nil {
+		return err
+	}
+	if err := conn.Flush(context.Background()); err != nil {
+		return err
+	}
+	for left := linger; left > 0; {
+		select {
+		case <-conn.Done():
+			return nil
+		case <-time.After(left):
+		}
+		// A peer that we have told to wait, because our output is slow, is not silent by choice.
+		if status := conn.Status(); !status.Busy {
+			left = time.Until(status.LastData.Add(linger))
+		}
+	}
+	return nil
+}
+
+// hangUp disconnects. It waits only a little for the peer to confirm.
+func hangUp(conn *station.Conn) {
+	conn.Disconnect()
+	select {
+	case <-conn.Done():
+	case <-time.After(hangUpTime):
+	}
+}
+
+// connOutput passes bytes unchanged, except to a terminal, which a remote station must not drive.
+func connOutput(out *os.File) io.Writer {
+	if term.IsTerminal(int(out.Fd())) {
+		return &terminalText{out: out}
+	}
+	return out
+}
+
+// terminalText ends a line at CR, LF or CR LF, and escapes every other control character.
+type terminalText struct {
+	out     io.Writer
+	partial []byte // the start of a UTF-8 character
+	afterCR bool
+}
+
+func (t *terminalText) Write(p []byte) (int, error) {
+	var shown []byte
+	t.partial = append(t.partial, p...)
+	for len(t.partial) > 0 && utf8.FullRune(t.partial) {
+		r, size := utf8.DecodeRune(t.partial)
+		switch {
+		case r == '\n' && t.afterCR:
+		case r == '\n' || r == '\r':
+			shown = append(shown, '\n')
+		case r == ' ' || r == '\t':
+			shown = append(shown, byte(r))
+		default:
+			shown = append(shown, ax25.Escape(t.partial[:size])...)
+		}
+		t.afterCR, t.partial = r == '\r', t.partial[size:]
+	}
+	_, err := t.out.Write(shown)
+	return len(p), err
+}
