@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"markspace/modem"
-	"markspace/station/internal/air"
 	"markspace/station/internal/audiofile"
 )
 
@@ -64,11 +63,11 @@ func (o DecodeOptions) warn(text string) {
 //
 // A frame's Port is its audio channel, and a frame on two channels at once is given once. Its At
 // is where it ends in the recording, counted from the Unix epoch.
-func Decode(recording io.Reader, opt DecodeOptions) iter.Seq2[air.Frame, error] {
-	return func(yield func(air.Frame, error) bool) {
+func Decode(recording io.Reader, opt DecodeOptions) iter.Seq2[Frame, error] {
+	return func(yield func(Frame, error) bool) {
 		d, err := newDecoder(recording, opt)
 		for err == nil {
-			var frames []air.Frame
+			var frames []Frame
 			frames, err = d.next()
 			for _, f := range frames {
 				if !yield(f, nil) {
@@ -79,7 +78,7 @@ func Decode(recording io.Reader, opt DecodeOptions) iter.Seq2[air.Frame, error] 
 		if errors.Is(err, audiofile.ErrCutOff) {
 			opt.warn(err.Error())
 		} else if !errors.Is(err, io.EOF) {
-			yield(air.Frame{}, err)
+			yield(Frame{}, err)
 		}
 	}
 }
@@ -145,7 +144,7 @@ func newDecoder(recording io.Reader, opt DecodeOptions) (*decoder, error) {
 }
 
 // next decodes one block. With an error come the frames that the receivers still held.
-func (d *decoder) next() ([]air.Frame, error) {
+func (d *decoder) next() ([]Frame, error) {
 	n, err := d.in.Read(d.block)
 	var heard []channelFrame
 	for i, receiver := range d.receivers {
@@ -166,7 +165,7 @@ func (d *decoder) next() ([]air.Frame, error) {
 }
 
 // merge puts the channels' frames in order of time, without the copies.
-func (d *decoder) merge(heard []channelFrame) (frames []air.Frame) {
+func (d *decoder) merge(heard []channelFrame) (frames []Frame) {
 	const remembered = 16 * audiofile.MaxChannels
 	var fresh []channelFrame
 	for _, f := range heard {
@@ -183,9 +182,9 @@ func (d *decoder) merge(heard []channelFrame) (frames []air.Frame) {
 		d.recent = append(d.recent[max(0, len(d.recent)-remembered):], fresh...)
 	}
 	for _, f := range fresh {
-		frames = append(frames, air.Frame{
+		frames = append(frames, Frame{
 			At: time.Unix(0, 0).UTC().Add(d.duration(f.End)), Airtime: d.duration(f.End - f.Start),
-			Port: f.channel, Raw: f.Data, Origin: air.FromFile, Mode: d.mode.Name,
+			Port: f.channel, Raw: f.Data, Origin: FromFile, Mode: d.mode.Name,
 			Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired, Signal: &f.Signal,
 		})
 	}
@@ -202,4 +201,4 @@ func (d *decoder) duration(samples int64) time.Duration {
 }
 
 // Decoded is a frame from a recording.
-type Decoded = air.Frame
+type Decoded = Frame

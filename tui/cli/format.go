@@ -42,15 +42,15 @@ func (f *frameFormat) Set(name string) error {
 
 // frameWriter prints frames. Each is one write, so a reader of a pipe has it at once and whole.
 type frameWriter interface {
-	Write(station.Decoded) error
+	Write(station.Frame) error
 }
 
 func newFrameWriter(w io.Writer, format frameFormat) (frameWriter, error) {
 	switch format {
 	case formatTNC2:
-		return lineWriter{w, func(f station.Decoded) string { return ax25.TNC2(f.Raw) }}, nil
+		return lineWriter{w, func(f station.Frame) string { return ax25.TNC2(f.Raw) }}, nil
 	case formatHex:
-		return lineWriter{w, func(f station.Decoded) string { return hex.EncodeToString(f.Raw) }}, nil
+		return lineWriter{w, func(f station.Frame) string { return hex.EncodeToString(f.Raw) }}, nil
 	case formatJSON:
 		encoder := json.NewEncoder(w)
 		encoder.SetEscapeHTML(false)
@@ -63,21 +63,21 @@ func newFrameWriter(w io.Writer, format frameFormat) (frameWriter, error) {
 
 type lineWriter struct {
 	out  io.Writer
-	line func(station.Decoded) string
+	line func(station.Frame) string
 }
 
-func (w lineWriter) Write(f station.Decoded) error {
+func (w lineWriter) Write(f station.Frame) error {
 	_, err := io.WriteString(w.out, w.line(f)+"\n")
 	return err
 }
 
 // position returns where a frame ends in its recording. station.Decode counts that from the epoch.
-func position(f station.Decoded) (at time.Duration, inRecording bool) {
-	return f.At.Sub(time.Unix(0, 0)), f.At.UTC().Year() == 1970
+func position(f station.Frame) (at time.Duration, inRecording bool) {
+	return f.At.Sub(time.Unix(0, 0)), f.Origin == station.FromFile && f.At.UTC().Year() == 1970
 }
 
 // monitorLine puts the notes before the frame, where no text off the air can imitate them.
-func monitorLine(f station.Decoded) string {
+func monitorLine(f station.Frame) string {
 	when := f.At.UTC().Format("15:04:05Z")
 	if at, ok := position(f); ok {
 		when = fmt.Sprintf("%02d:%s", int(at.Hours()), f.At.UTC().Format("04:05.0"))
@@ -89,8 +89,8 @@ func monitorLine(f station.Decoded) string {
 	return line + ax25.TNC2(f.Raw)
 }
 
-func monitorNotes(f station.Decoded) (notes []string) {
-	if f.Origin == 3 {
+func monitorNotes(f station.Frame) (notes []string) {
+	if f.Origin == station.Sent {
 		notes = append(notes, "sent")
 	}
 	if f.Signal != nil {
@@ -132,9 +132,9 @@ type jsonFrame struct {
 
 type jsonWriter struct{ encoder *json.Encoder }
 
-func (w jsonWriter) Write(f station.Decoded) error {
+func (w jsonWriter) Write(f station.Frame) error {
 	out := jsonFrame{
-		Port: f.Port, Sent: f.Origin == 3, Text: ax25.TNC2(f.Raw), Hex: hex.EncodeToString(f.Raw),
+		Port: f.Port, Sent: f.Origin == station.Sent, Text: ax25.TNC2(f.Raw), Hex: hex.EncodeToString(f.Raw),
 		Mode: f.Mode, Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired,
 	}
 	if at, ok := position(f); ok {

@@ -30,7 +30,7 @@ func newPcapWriter(w io.Writer) (frameWriter, error) {
 	return pcapWriter{w}, err
 }
 
-func (w pcapWriter) Write(f station.Decoded) error {
+func (w pcapWriter) Write(f station.Frame) error {
 	var record []byte
 	size := 1 + len(f.Raw)
 	for _, field := range []int{int(f.At.Unix()), f.At.Nanosecond() / 1000, size, size} {

@@ -15,7 +15,7 @@ func TestFrameFormats(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	frame := station.Decoded{
+	frame := station.Frame{
 		At: time.Date(2024, 5, 1, 12, 0, 7, 0, time.UTC), Port: 2, Raw: raw, Mode: "afsk1200",
 		Repaired: true, Signal: &modem.Signal{LevelDB: -17.44, SNRdB: 9.6, TiltDB: math.NaN()},
 	}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"runtime"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"unsafe"
 
@@ -21,8 +20,6 @@ var backendNames = map[malgo.Backend]string{
 	malgo.BackendPulseaudio: "the sound server (PulseAudio or PipeWire)", malgo.BackendAlsa: "ALSA",
 	malgo.BackendWasapi: "WASAPI", malgo.BackendCoreaudio: "Core Audio", malgo.BackendSndio: "sndio", malgo.BackendOss: "OSS",
 }
-
-var quietOnce sync.Once
 
 // malgoDriver reaches sound cards through miniaudio. It always names the backend and the device:
 // left to itself, miniaudio falls back to one that discards the audio, and a sound server moves
@@ -66,9 +63,12 @@ func (d *malgoDriver) connect(backend malgo.Backend) (*connection, error) {
 	if c := d.connections[backend]; c != nil {
 		return c, nil
 	}
+	if backend == malgo.BackendPulseaudio && !pulseAnswers() {
+		return nil, malgo.ErrNoBackend
+	}
 	var config malgo.ContextConfig
 	if backend == malgo.BackendAlsa {
-		quietOnce.Do(quietALSA)
+		quietALSA()
 		config.Alsa.UseVerboseDeviceEnumeration = 1 // gives ids with the card's name, not its number
 	}
 	context, err := malgo.InitContext([]malgo.Backend{backend}, config, nil)

@@ -120,3 +120,21 @@ func TestTypedALSANames(t *testing.T) {
 	_, err = s.OpenInput(Spec{Name: "plughw:CARD=Absent"})
 	wantError(t, err, "plugged in")
 }
+
+func TestRetryingWithoutASoundServerLeaksNothing(t *testing.T) {
+	t.Setenv("PULSE_SERVER", "unix:"+filepath.Join(t.TempDir(), "absent"))
+	s := NewSystem(task.NewGroup(context.Background()))
+	defer s.Close()
+	var open []int
+	for range 20 {
+		if _, err := s.OpenInput(Spec{Name: "a card that no computer has"}); err == nil {
+			t.Fatal("it opened")
+		}
+		files, err := os.ReadDir("/proc/self/fd")
+		must(t, err)
+		open = append(open, len(files))
+	}
+	if open[19] > open[0] {
+		t.Errorf("open files grew: %v", open)
+	}
+}

@@ -3,3 +3,5 @@
 package audio
 
 func quietALSA() {}
+
+func pulseAnswers() bool { return true }
