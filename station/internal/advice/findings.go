@@ -43,7 +43,7 @@ const (
 	fullScale = 0.97
 
 	maxFlat      = 0.1
-	minKurtosis  = 1.35 // a sine driven 2 dB into a limiter
+	minKurtosis  = 1.2 // a sine driven 6 dB into a limiter; many trackers send tones nearly as square
 	maxHumDB     = -30  // against the packets
 	audibleHumDB = -50  // with no packet to compare it with
 	// One pre-emphasis too many or too few gives 5.3 dB, and is on every channel.
@@ -59,7 +59,7 @@ func (l *Listener) Findings(gainDB float64) []Finding {
 		return l.withoutPackets()
 	}
 	latest := l.recent(l.memory.levelPackets)
-	levelDB := medianLevel(latest)
+	levelDB := typicalLevel(latest)
 	findings := slices.Concat(l.clipping(latest), tooQuiet(levelDB, gainDB), l.hum(levelDB+maxHumDB), l.tilt(packets), clockError(packets))
 	if len(findings) == 0 {
 		return []Finding{findingf(OK, "The audio is good: packets arrive at %s, with no fault found.", describeLevel(levelDB, gainDB))}
@@ -74,11 +74,13 @@ func (l *Listener) SuggestedGain() (dB float64, ok bool) {
 	if len(latest) == 0 {
 		return 0, false
 	}
-	return min(math.Round(targetDB-medianLevel(latest))+0, limitDB), true
+	return min(math.Round(targetDB-typicalLevel(latest))+0, limitDB), true
 }
 
-func medianLevel(packets []packet) float64 {
-	return median(packets, func(p packet) float64 { return p.levelDB })
+// typicalLevel is that of the louder stations: the input must have room for them, and a quiet
+// sender is no fault of ours.
+func typicalLevel(packets []packet) float64 {
+	return quantile(packets, 0.75, func(p packet) float64 { return p.levelDB })
 }
 
 func describeLevel(levelDB, gainDB float64) string {
