@@ -115,3 +115,8 @@ func CheckPort(ctx context.Context, port config.Port, length time.Duration) (Che
 	}
 	return CheckReport{Report: check.Finish(port.GainDB)}, nil
 }
+
+// Sender names the station whose transmitter a frame came from, and so whose audio its Signal
+// describes: the last digipeater that it has passed, or else its source. It is empty for a frame
+// that is not AX.25.
+func Sender(f Frame) string { return advice.Sender(f.Raw) }

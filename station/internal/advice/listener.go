@@ -5,6 +5,7 @@ package advice
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"markspace/ax25"
 	"markspace/modem"
@@ -89,7 +90,7 @@ func (l *Listener) Status(s modem.Status) { l.status = s }
 // Frame takes a frame from the receiver, after Audio has had its samples.
 func (l *Listener) Frame(f modem.Frame) {
 	p := packet{
-		end: l.samples(), sender: sender(f.Data), tiltDB: f.Signal.TiltDB, baudError: f.Signal.BaudError,
+		end: l.samples(), sender: Sender(f.Data), tiltDB: f.Signal.TiltDB, baudError: f.Signal.BaudError,
 		shape: shape{levelDB: f.Signal.LevelDB},
 	}
 	if audio := l.audioOf(f); len(audio) > 0 {
@@ -123,19 +124,22 @@ func (l *Listener) recent(n int) []packet {
 	return packets
 }
 
-// sender names the station whose transmitter was heard: the last digipeater used, or the source.
-func sender(raw []byte) string {
+// Sender names the station whose transmitter a frame came from: the last digipeater that it has
+// passed, or else its source. It is empty for a frame that is not AX.25.
+func Sender(raw []byte) string {
 	f, err := ax25.Parse(raw)
 	if err != nil {
 		return ""
 	}
-	// An alias such as WIDE1 does not say who repeated it, but the hop before it usually does.
-	for _, hop := range slices.Backward(f.Path[:f.Path.Used()]) {
-		if len(hop.Addr.Call) < 4 || hop.Addr.Call[:4] != "WIDE" {
-			return hop.Addr.String()
-		}
+	used := f.Path[:f.Path.Used()]
+	if len(used) == 0 {
+		return f.Source.String()
 	}
-	return f.Source.String()
+	// An alias such as WIDE1 does not say who repeated it, but the hop before it usually does.
+	for len(used) > 1 && strings.HasPrefix(used[len(used)-1].Addr.Call, "WIDE") {
+		used = used[:len(used)-1]
+	}
+	return used[len(used)-1].Addr.String()
 }
 
 func keepLast[T any](items []T, n int) []T { return slices.Delete(items, 0, max(0, len(items)-n)) }

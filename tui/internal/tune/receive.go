@@ -1,0 +1,267 @@
+package tune
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/charmbracelet/bubbles/key"
+	tea "github.com/charmbracelet/bubbletea"
+
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station"
+	"markspace/tui/internal/pane"
+	"markspace/tui/internal/theme"
+)
+
+const (
+	scopeEvery = 160 * time.Millisecond
+	// traceHeld is how long the last signal's eye stays up before that of the noise replaces it.
+	traceHeld = 10 * time.Second
+	// After diagnoseAfter of bursts that give no frame, other modes are tried on that audio. It is
+	// costly, so each wait is twice the last.
+	diagnoseAfter = 8 * time.Second
+)
+
+var (
+	keyGain     = pane.Key("g", "set gain")
+	keyDiagnose = pane.Key("d", "try other modes")
+)
+
+// receivePage is the pictures of the port's audio, and the advice on it.
+type receivePage struct {
+	*radio
+	spectrum *spectrum // nil until there is audio
+	history  history
+	lookedAt time.Time
+
+	trace    modem.Trace
+	signalAt time.Time // when the trace was last of a signal
+
+	advice    station.Advice
+	advisedAt time.Time
+
+	diagnosis    *station.Finding // why nothing decodes
+	diagnosing   bool
+	diagnoseAt   time.Time
+	diagnoseWait time.Duration
+}
+
+// diagnosed is the outcome of trying other modes and speeds.
+type diagnosed struct {
+	port         int
+	mode         string
+	finding      station.Finding
+	found, asked bool
+}
+
+func (p *receivePage) reset() {
+	*p = receivePage{radio: p.radio, diagnosing: p.diagnosing}
+	p.restartDiagnosis()
+}
+
+func (p *receivePage) restartDiagnosis() {
+	p.diagnosis, p.diagnoseAt, p.diagnoseWait = nil, p.Now.Add(diagnoseAfter), diagnoseAfter
+}
+
+func (p *receivePage) heard(f station.Frame) {
+	if f.Port == p.Port && f.Signal != nil {
+		p.advisedAt = time.Time{}
+		p.restartDiagnosis()
+		p.diagnoseAt = p.Now.Add(10 * time.Minute) // the mode is right
+	}
+}
+
+// tick does all but the level history only while the page shows.
+func (p *receivePage) tick(visible bool) tea.Cmd {
+	status := p.PortStatus()
+	p.history.add(p.Now, status)
+	if !visible || status.Rate == 0 || p.Now.Sub(p.lookedAt) < scopeEvery*3/4 {
+		return nil
+	}
+	if p.Now.Sub(p.lookedAt) > time.Second { // the waterfall would have a gap in it
+		p.spectrum = nil
+	}
+	p.lookedAt = p.Now
+	if p.Now.Sub(p.advisedAt) >= time.Second {
+		p.advice, p.advisedAt = p.Station.Advice(p.Port), p.Now
+	}
+	if status.Ended || status.Fault != "" {
+		return nil
+	}
+	p.look(p.Station.LatestAudio(p.Port, scopeEvery))
+	if status.Busy && !status.Transmitting {
+		p.trace, p.signalAt = p.Station.Trace(p.Port), p.Now
+	} else if p.Now.Sub(p.signalAt) > traceHeld {
+		p.trace = p.Station.Trace(p.Port)
+	}
+	if p.diagnosis == nil && p.Now.After(p.diagnoseAt) && !status.Transmitting && p.history.hasBursts(diagnoseAfter) {
+		p.diagnoseWait *= 2
+		p.diagnoseAt = p.Now.Add(p.diagnoseWait)
+		return p.diagnose(diagnoseAfter, false)
+	}
+	return nil
+}
+
+func (p *receivePage) look(audio station.Audio) {
+	if len(audio.Samples) == 0 {
+		return
+	}
+	if p.spectrum == nil || p.spectrum.rate != audio.Rate {
+		p.spectrum = newSpectrum(p.mode, audio.Rate)
+	}
+	p.spectrum.add(audio)
+}
+
+func (p *receivePage) diagnose(span time.Duration, asked bool) tea.Cmd {
+	if p.diagnosing || p.mode.Character {
+		return nil
+	}
+	p.diagnosing = true
+	st, result := p.Station, diagnosed{port: p.Port, mode: p.mode.Name, asked: asked}
+	return func() tea.Msg {
+		result.finding, result.found = st.Diagnose(result.port, span)
+		return result
+	}
+}
+
+func (p *receivePage) takeDiagnosis(d diagnosed) tea.Cmd {
+	switch p.diagnosing = false; {
+	case d.port != p.Port || d.mode != p.mode.Name:
+	case d.found:
+		p.diagnosis = &d.finding
+	case d.asked:
+		return pane.Say("No other mode or speed does better than " + d.mode + " on the last 30 s.")
+	}
+	return nil
+}
+
+func (p *receivePage) keys() []key.Binding { return []key.Binding{keyGain, keyDiagnose} }
+
+func (p *receivePage) press(k tea.KeyMsg) tea.Cmd {
+	switch {
+	case key.Matches(k, keyGain):
+		return p.setGain()
+	case key.Matches(k, keyDiagnose):
+		return p.diagnose(30*time.Second, true)
+	}
+	return nil
+}
+
+func (p *receivePage) setGain() tea.Cmd {
+	advice := p.Station.Advice(p.Port)
+	if !advice.GainKnown {
+		return pane.Fail(errors.New("the gain is set from packets, and none has been heard lately"))
+	}
+	err := p.Station.AdjustPort(p.Port, func(port *config.Port) { port.GainDB = advice.GainDB })
+	p.advisedAt = time.Time{}
+	text := fmt.Sprintf("The gain is now %s dB; ctrl+s keeps it.", signed(advice.GainDB))
+	if slices.ContainsFunc(advice.Findings, func(f station.Finding) bool { return f.Code == "clipping" }) {
+		text += " That cannot undo the clipping."
+	}
+	return pane.Report(text, err)
+}
+
+func (p *receivePage) view(width, height int) []string {
+	const smallestScope = 3
+	if p.PortStatus().Rate == 0 {
+		return theme.Paragraph("This port has no audio input, so there is nothing to show. A hardware TNC keeps its audio to itself.", theme.Dim, 0, width)
+	}
+	// The words keep a steady share of the height, so that the pictures do not jump as they change.
+	wordsHeight := max(min(height, 2), min(height/3, 6))
+	words := p.words(width, wordsHeight)
+	historyHeight := min((height+3)/12, 3)
+	scopeHeight := height - max(wordsHeight, len(words)) - historyHeight
+	if scopeHeight < smallestScope || width < 20 {
+		return p.words(width, height)
+	}
+	return slices.Concat(p.scope(width, scopeHeight), p.history.draw(width, historyHeight), words)
+}
+
+// scope is the spectrum and the waterfall, with the eye beside them where there is room.
+func (p *receivePage) scope(width, height int) []string {
+	const narrowest = 50
+	eyeWidth := min(width*3/10, 4*height)
+	if width < narrowest || len(p.trace.Points) == 0 {
+		eyeWidth = 0
+	}
+	lines := make([]string, height)
+	if p.spectrum != nil && len(p.spectrum.rows) > 0 {
+		lines = p.spectrum.draw(p.mode.Tones, width-eyeWidth, height)
+	}
+	if eyeWidth == 0 {
+		return lines
+	}
+	eye := p.eye(eyeWidth-3, height)
+	for y := range lines {
+		lines[y] = theme.Fit(lines[y], width-eyeWidth) + theme.Dim(" │ ")
+		if y < len(eye) {
+			lines[y] += eye[y]
+		}
+	}
+	return lines
+}
+
+func (p *receivePage) eye(width, height int) []string {
+	name, of, ink := "eye", "no signal", theme.Dim
+	if p.trace.Constellation {
+		name = "phase"
+	}
+	switch status := p.PortStatus(); {
+	case status.Busy && status.OffsetHz != 0:
+		of, ink = signed(status.OffsetHz)+" Hz off", theme.Good
+	case status.Busy:
+		of, ink = "signal", theme.Good
+	case p.Now.Sub(p.signalAt) <= traceHeld:
+		of, ink = "last signal", theme.Accent
+	}
+	lines := []string{theme.Spread(theme.Dim(name), theme.Dim(of), width)}
+	for _, row := range drawTrace(p.trace, width, min(height-1, width/2)) {
+		lines = append(lines, ink(row))
+	}
+	return lines
+}
+
+// words is the advice, under the latest frame's figures if there is room for both.
+func (p *receivePage) words(width, room int) []string {
+	advice := p.adviceLines(width)
+	var latest []string
+	if s := p.stations.latest(p.Port, p.mode.Name); s != nil {
+		latest = append([]string{theme.Cut(theme.Strong(s.name)+"  "+figures(s.last()), width)}, s.remarkLines(p.mode, width)...)
+	}
+	return append(latest[:min(len(latest), max(0, room-len(advice)))], advice...)
+}
+
+func (p *receivePage) adviceLines(width int) (lines []string) {
+	findings := p.advice.Findings
+	if p.diagnosis != nil {
+		findings = append([]station.Finding{*p.diagnosis}, slices.DeleteFunc(slices.Clone(findings), isOK)...)
+	}
+	for _, f := range findings {
+		label := theme.Warn("! " + string(f.Code) + ":")
+		if isOK(f) {
+			label = theme.Good("✓ ok:")
+		}
+		lines = append(lines, hanging(label+" "+f.Text, width)...)
+	}
+	switch {
+	case p.diagnosing && len(lines) == 0:
+		return theme.Paragraph("Nothing has decoded. Trying other modes and speeds…", theme.Dim, 0, width)
+	case len(lines) == 0:
+		return theme.Paragraph("Waiting for a packet: the level is judged on packets, and not on noise.", theme.Dim, 0, width)
+	}
+	return lines
+}
+
+func isOK(f station.Finding) bool { return f.Code == station.FindingOK }
+
+// hanging wraps text, and indents all but its first line.
+func hanging(text string, width int) []string {
+	lines := theme.Wrap(text, width-2)
+	for i := 1; i < len(lines); i++ {
+		lines[i] = "  " + lines[i]
+	}
+	return lines
+}
