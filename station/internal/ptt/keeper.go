@@ -200,6 +200,11 @@ func (k *keeper) release(cause error) {
 	t.watchdog.Stop()
 	defer t.end(cause)
 	err := k.driver.set(false)
+	select {
+	case <-k.guardian.acted(): // after a thaw the audio may fail first, and take the blame
+		k.tell(air.Alarm, ErrFrozen.Error())
+	default:
+	}
 	if err == nil {
 		k.unkeyed()
 		return
