@@ -55,6 +55,7 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.changes["channel"] = func(c cfg) { c.Ports[0].Channel = *channel }
 	f.changes["gain"] = func(c cfg) { c.Ports[0].GainDB = *gain }
 	f.changes["no-repair"] = func(c cfg) { c.Ports[0].Repair = !*noRepair }
+	addLineFlags(f)
 	return f
 }
 

@@ -105,7 +105,7 @@ func TestTheScreenSuitsTheTerminal(t *testing.T) {
 		{"TERM=xterm-256color", `38;5;`, `\x1b\[4[0-8][;m]|` + blink},
 		{"TERM=xterm", `\x1b\[(1;)?3[0-7]m`, `38;5;|` + background},
 		{"NO_COLOR=1", `╭`, `\x1b\[[0-9;]*[1-9][0-9;]*m`},
-		{"LC_ALL=C", `\+-`, `[^\x00-\x7f]`},
+		{"LC_ALL=C", `----`, `[^\x00-\x7f]`},
 	} {
 		t.Run(c.env, func(t *testing.T) {
 			t.Parallel()

@@ -51,6 +51,7 @@ func NewWorld(g *task.Group, modeOf func(port int) modem.Mode) *World {
 	}
 	w.castAPRS()
 	w.castChatter()
+	w.castBBS()
 	return w
 }
 

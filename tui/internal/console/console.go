@@ -219,7 +219,7 @@ func (c *Console) enter() tea.Cmd {
 	c.scroll = 0
 	switch c.prompt {
 	case toSession:
-		return c.sendText(line + "\n")
+		return pane.Report("", c.current.say(line+"\n"))
 	case toUnproto:
 		return c.sendUI(line)
 	}

@@ -10,8 +10,6 @@ import (
 	"sync"
 
 	tea "github.com/charmbracelet/bubbletea"
-
-	"markspace/tui/internal/pane"
 )
 
 // maxUnsent is how many lines, pastes and files may wait for a slow link.
@@ -20,6 +18,7 @@ const maxUnsent = 256
 // link is a connection as the console uses it.
 type link interface {
 	io.ReadWriteCloser
+	Disconnect()
 	// summary gives the state for the tab's title, and whether data can pass.
 	summary() (text string, up bool)
 }
@@ -74,7 +73,7 @@ func (s *session) read() tea.Msg {
 
 func (s *session) end(err error) {
 	why := "disconnected from " + s.name
-	if !errors.Is(err, io.EOF) && !errors.Is(err, errClosedHere) {
+	if !errors.Is(err, io.EOF) {
 		why = err.Error()
 	}
 	if waiting := len(s.unsent); waiting > 0 {
@@ -102,23 +101,37 @@ func (s *session) write() tea.Msg {
 	}
 }
 
-// send queues whole lines. Whatever their line ends, they go out with the CR of packet radio.
-func (s *session) send(text []byte, echo bool) error {
-	text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\r")), []byte("\n"), []byte("\r"))
+// packetLines gives text the CR line ends of packet radio.
+func packetLines(text []byte) []byte {
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\r")), []byte("\n"), []byte("\r"))
+}
+
+func (s *session) send(data []byte) error {
 	select {
-	case s.unsent <- text:
+	case s.unsent <- data:
+		return nil
 	default:
 		return errors.New("the link is too far behind to take more: wait, then send it again")
 	}
-	if echo {
-		s.record(func(t *scrollback) (done []line) {
-			for typed := range bytes.SplitSeq(bytes.TrimSuffix(text, []byte("\r")), []byte("\r")) {
-				done = append(done, t.typed(typed))
-			}
-			return done
-		})
+}
+
+// say sends whole lines, and shows them.
+func (s *session) say(text string) error {
+	lines := packetLines([]byte(text))
+	err := s.send(lines)
+	if err == nil {
+		s.echo(lines)
 	}
-	return nil
+	return err
+}
+
+func (s *session) echo(lines []byte) {
+	s.record(func(t *scrollback) (done []line) {
+		for typed := range bytes.SplitSeq(bytes.TrimSuffix(lines, []byte("\r")), []byte("\r")) {
+			done = append(done, t.typed(typed))
+		}
+		return done
+	})
 }
 
 func (s *session) news(text string) { s.record(func(t *scrollback) []line { return t.news(text) }) }
@@ -181,8 +194,4 @@ func (s *session) look() sessionView {
 	defer s.mu.Unlock()
 	v.changes, v.ended = s.changes, s.farewell != ""
 	return v
-}
-
-func (c *Console) sendText(text string) tea.Cmd {
-	return pane.Report("", c.current.send([]byte(text), true))
 }

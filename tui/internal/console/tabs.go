@@ -125,7 +125,7 @@ func (c *Console) paste(text string) tea.Cmd {
 	text = c.field.Value() + text
 	end := strings.LastIndexAny(text, "\r\n") + 1
 	if end > 0 {
-		if err := c.current.send([]byte(text[:end]), true); err != nil {
+		if err := c.current.say(text[:end]); err != nil {
 			return pane.Fail(err)
 		}
 	}

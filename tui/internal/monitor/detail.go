@@ -31,11 +31,11 @@ func (m *model) details(e *entry, width int) (lines []string) {
 		field("route", f.Route())
 		field("control", f.Control()+", "+roles[f.Role])
 		field("text", ax25.Escape(f.Info))
-		field("meaning", m.explain(f))
+		field("meaning", m.env.Station.Explain(f))
 	}
 	field("signal", e.signal())
 	if e.Origin == station.Sent {
-		field("echo", m.echo(e))
+		field("echo", m.echo(e, true))
 	}
 	if e.Corrected > 0 {
 		field("corrected", theme.Count(e.Corrected, "byte")+", by Reed-Solomon")

@@ -42,7 +42,7 @@ func (m *model) lines(e *entry, width int) []string {
 	text := ax25.Escape(e.Raw)
 	if err == nil {
 		head, text = e.head(f), ax25.Escape(f.Info)
-		if meaning := m.explain(f); meaning != "" && !m.raw {
+		if meaning := m.env.Station.Explain(f); meaning != "" && !m.raw {
 			text = meaning
 		}
 	}
@@ -84,7 +84,7 @@ func (e *entry) head(f ax25.Frame) string {
 func (m *model) quality(e *entry, width int) string {
 	const roomy, wide = 70, 110
 	if e.Origin == station.Sent {
-		return m.echo(e)
+		return m.echo(e, width >= wide)
 	}
 	var notes []string
 	if e.Repaired {

@@ -77,3 +77,6 @@ func Count(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %s", n, noun)
 }
+
+// Unstyled returns text without its styles.
+func Unstyled(text string) string { return ansi.Strip(text) }

@@ -1,0 +1,33 @@
+package demo
+
+import (
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/link"
+	"markspace/station/internal/links"
+)
+
+// castBBS puts the mailbox on the VHF channel, behind a link layer of its own.
+func (w *World) castBBS() {
+	manager := links.New(links.Options{
+		Params: func(ax25.Addr) link.Params { return link.DefaultParams() },
+		Policy: func() links.Policy { return links.Policy{Call: ax25.Addr{Call: "N0BBS"}, Accept: true} },
+	})
+	manager.Radio = w.join(vhf, signal{levelDB: -20, snrDB: 19, tilt: -0.2}, manager.Hear)
+	ctx := w.group.Context()
+	w.group.Go(func() { manager.Run(ctx) })
+	w.group.Go(func() {
+		for {
+			select {
+			case conn := <-manager.Calls():
+				w.group.Go(func() { serveBBS(conn) })
+			case <-ctx.Done():
+				return
+			}
+		}
+	})
+	w.repeat(manager.Radio, 11*time.Second, 83*time.Second, func(int) string {
+		return "N0BBS>MAIL:Mail is waiting. Type: connect N0BBS"
+	})
+}
