@@ -1,7 +1,81 @@
-// Package psk is a family of modes.
+// Package psk is the family of phase-shift keyed modes: BPSK, the Manchester uplink of FO-12, and
+// V.26 and V.27 as Dire Wolf uses them. One receiver serves them all:
+//
+//	audio → baseband → search
+//	                 ↘ track: tuner → clock → [equaliser →] carrier loop → reader → frames
+//
+// The search watches the whole carrier range. Where it sights a signal it starts a track, some way
+// back in the stored baseband, so that no part of a burst is spent on finding it.
+//
+// Of this module it imports phy, dsp, framing and hdlc.
 package psk
 
-import "markspace/modem/internal/phy"
+import (
+	"math"
+
+	"markspace/modem/internal/phy"
+)
+
+// A scheme is everything that sets one mode apart from the others.
+type scheme struct {
+	*constellation
+	baud      int
+	carrierHz float64
+	rangeHz   float64 // how far from carrierHz the receiver looks
+	agility   float64 // the carrier loop's gain: about 1 / its memory in symbols
+	memory    float64 // the equaliser's, in symbols
+
+	// The rest is for sending only; the receiver takes either.
+	scramble   bool    // HDLC and FX.25 pass the G3RUH scrambler
+	twist      float64 // radians added to every symbol's change of phase
+	manchester bool
+}
+
+// twistB is what V.26 alternative B adds to each change of phase.
+const twistB = math.Pi / 4
 
 // Modes returns the family's entries for the table of modes.
-func Modes() []phy.Mode { return nil }
+func Modes() []phy.Mode {
+	hf := scheme{constellation: bpsk, baud: 300, carrierHz: 1500, rangeHz: 500, agility: 0.12, memory: 24}.
+		mode("bpsk300", "300 bit/s BPSK for HF, as a NinoTNC sends it", 8000)
+	hf.HF = true
+	return []phy.Mode{
+		hf,
+		scheme{constellation: bpsk, baud: 1200, carrierHz: 1500, rangeHz: 500, agility: 0.08, memory: 128}.
+			mode("bpsk1200", "1200 bit/s BPSK on SSB: satellites and the FO-12 downlink", 8000),
+		scheme{constellation: bpsk, baud: 9600, carrierHz: 12000, rangeHz: 2000, agility: 0.08, memory: 128, scramble: true}.
+			mode("bpsk9600", "9600 bit/s BPSK on a 12 kHz carrier: satellites", 44100),
+		scheme{constellation: bpsk, baud: 1200, carrierHz: 1200, rangeHz: 50, agility: 0.05, memory: 256, manchester: true}.
+			mode("fo12-uplink", "1200 bit/s Manchester on FM: the uplink of FO-12 and the Pacsats", 8000),
+		scheme{constellation: qpsk, baud: 1200, carrierHz: 1800, rangeHz: 60, agility: 0.05, memory: 256, twist: twistB}.
+			mode("qpsk2400", "2400 bit/s V.26 QPSK: sends alternative B, receives A and B", 8000),
+		scheme{constellation: qpsk, baud: 1200, carrierHz: 1800, rangeHz: 60, agility: 0.05, memory: 256}.
+			mode("qpsk2400-a", "2400 bit/s V.26 QPSK: sends alternative A, receives A and B", 8000),
+		scheme{constellation: psk8, baud: 1600, carrierHz: 1800, rangeHz: 60, agility: 0.05, memory: 256}.
+			mode("8psk4800", "4800 bit/s V.27 8PSK", 8000),
+	}
+}
+
+func (s scheme) mode(name, summary string, minRate int) phy.Mode {
+	return phy.Mode{
+		Name: name, Summary: summary, MinRate: minRate,
+		BitRate: float64(s.baud * s.bits), Tones: []float64{s.carrierHz},
+		Demodulate: func(rate int, opt phy.Options) phy.Demodulator { return newReceiver(&s, rate, opt) },
+		Modulate:   func(rate int, line phy.Line) phy.Waveform { return newWaveform(&s, rate, line) },
+	}
+}
+
+// radians converts a frequency in Hz to radians a symbol, the unit used inside the receiver.
+func (s *scheme) radians(hz float64) float64 { return 2 * math.Pi * hz / float64(s.baud) }
+
+// hertz is the inverse of radians.
+func (s *scheme) hertz(radians float64) float64 { return radians * float64(s.baud) / (2 * math.Pi) }
+
+// cellLen is the number of baseband samples in a symbol: enough for the signal at either end of the
+// carrier range, with as much again for the anti-alias filter.
+func (s *scheme) cellLen() int {
+	return oversample * int(math.Ceil(3*s.reachHz()/float64(oversample*s.baud)))
+}
+
+// reachHz is how far from the nominal carrier a signal's spectrum may extend.
+func (s *scheme) reachHz() float64 { return s.rangeHz + float64(s.baud)*(1+rollOff)/2 }

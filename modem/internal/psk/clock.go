@@ -1,0 +1,71 @@
+package psk
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+const (
+	// clockLookAhead is how many symbols past a symbol its timing and its level are judged from.
+	clockLookAhead = 20
+	// recentCells is the span of the level that a cell's ripple is measured against.
+	recentCells = 16
+	// edgeCells is how far that span reaches ahead of the cell.
+	edgeCells = 4
+	// maxSlew is the most that one symbol's length may differ from the nominal one.
+	maxSlew = 0.1
+	// maxDrift is the largest error of symbol rate that the clock learns.
+	maxDrift = 0.01
+	// clockMemory is how many symbols the timing is averaged over.
+	clockMemory = 96.0
+	// A ripple that is weaker than faintRipple teaches little of the drift, which then leaks away.
+	faintRipple, driftGain, driftLeak = 0.055, 0.5, 1.0 / 16
+	// deepRipple lies between that of a steady tone, 0, and that of a run of reversals, 0.5.
+	deepRipple = 0.15
+)
+
+// A sample is the matched filter's output for one symbol, scaled to a mean power of about 1.
+type sample struct {
+	early, onTime complex128 // half a symbol before the centre, and at it
+	cell          int64      // where the centre lies
+}
+
+// A clock finds the symbols' centres in a tuner's output. It averages the ripple of the power over
+// a window that reaches back and ahead, and so needs no time to lock.
+type clock struct {
+	ripple   complex128 // its running mean, relative to the power
+	drift    float64    // how much longer than a cell a symbol is, in cells
+	cell     int64      // the next symbol's centre is at cell + fraction
+	fraction float64    // from -0.5 to 0.5
+}
+
+// observe takes in the tuner's latest cell.
+func (c *clock) observe(t *tuner) {
+	// Loud noise before a burst must not outweigh it, nor the burst's own leading edge.
+	level := max(t.meanEnergy(t.cells, recentCells), t.meanEnergy(t.cells, edgeCells)/2)
+	ripple := scale(t.rippleAt(t.cells-edgeCells), 1/(level+tiny))
+	c.ripple *= phasor(2 * math.Pi * c.drift)
+	ahead := imag(ripple*conj(c.ripple)) / (power(c.ripple) + faintRipple*faintRipple) / (2 * math.Pi)
+	c.drift += (driftGain*ahead/clockMemory - driftLeak*c.drift) / clockMemory
+	c.drift = min(maxDrift, max(-maxDrift, c.drift))
+	c.ripple += scale(ripple-c.ripple, 1/clockMemory)
+}
+
+// next returns the next symbol, if the tuner is far enough past it.
+func (c *clock) next(t *tuner) (s sample, ok bool) {
+	if c.cell+clockLookAhead > t.cells {
+		return sample{}, false
+	}
+	centre := cmplx.Phase(c.ripple)/(2*math.Pi) - c.drift*(clockLookAhead-edgeCells)
+	c.fraction += min(maxSlew, max(-maxSlew, wrapAround(centre-c.fraction, 1)))
+	whole := math.Round(c.fraction)
+	c.cell, c.fraction = c.cell+int64(whole), c.fraction-whole
+
+	gain := 1 / math.Sqrt(t.meanEnergy(t.cells, 2*clockLookAhead)+tiny)
+	s = sample{scale(t.at(c.cell, c.fraction-0.5), gain), scale(t.at(c.cell, c.fraction), gain), c.cell}
+	c.cell++
+	return s, true
+}
+
+// pulsing reports whether the power has the deep ripple of a run of phase reversals.
+func (c *clock) pulsing() bool { return magnitude(c.ripple) > deepRipple }
