@@ -92,7 +92,10 @@ func FuzzFrameLines(f *testing.F) {
 	f.Add([]byte("\uFEFF[0.3] n0call>APRS,A*:hi <0x0d>\r\n12:00 82a0a4a64040e09c6086829898\r"))
 	f.Add([]byte("\xFF\xFEA\x00>\x00B\x00:\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		for line := range textLines(bytes.NewReader(data)) {
+		for line, err := range textLines(bytes.NewReader(data)) {
+			if err != nil {
+				return
+			}
 			_, _ = parseHexLine(line.Text)
 			if frame, err := parseTNC2Line(line.Text); err == nil {
 				if again, err := parseTNC2Line(ax25.TNC2(frame)); err != nil || !bytes.Equal(again, frame) {

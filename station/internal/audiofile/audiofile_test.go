@@ -28,13 +28,13 @@ func sweep(rate, samples int) (interleaved []float32) {
 	return interleaved
 }
 
-// wavBytes returns a file as our writer leaves it on a disk.
-func wavBytes(t testing.TB, rate, channels int, samples []float32) []byte {
+// wavBytes returns a stereo file as our writer leaves it on a disk.
+func wavBytes(t testing.TB, rate int, samples []float32) []byte {
 	t.Helper()
 	file, err := os.Create(filepath.Join(t.TempDir(), "made.wav"))
 	must(t, err)
 	defer file.Close()
-	w, err := NewWriter(file, rate, channels)
+	w, err := NewWriter(file, rate, 2)
 	must(t, err)
 	must(t, w.Write(samples))
 	must(t, w.Flush())
@@ -93,7 +93,7 @@ func worstError(got, want []float32) (worst float64) {
 
 func TestReadsWhatSoxWrites(t *testing.T) {
 	want := sweep(24_000, 9_001)
-	wav := wavBytes(t, 24_000, 2, want)
+	wav := wavBytes(t, 24_000, want)
 	for options, tolerance := range map[string]float64{
 		"o.wav": 2e-5, "-b 8 o.wav": 0.005, "-b 24 o.wav": 2e-5, "-b 24 -t wavpcm o.wav": 2e-5, "-b 32 o.wav": 2e-5,
 		"-e float o.wav": 2e-5, "-e float -b 64 o.wav": 2e-5, "-e mu-law o.wav": 0.02, "-e a-law o.wav": 0.02,
@@ -171,7 +171,7 @@ func TestMP3(t *testing.T) {
 		{22_050, 1, "-m l -b 32"}, {22_050, 1, "-m l -b 64"}, {22_050, 2, "-b 96 -p"}, {16_000, 1, "-m l -b 32"},
 	} {
 		want := sweep(test.rate, test.rate)
-		made := convert(t, wavBytes(t, test.rate, 2, want), "lame --quiet "+test.options+" in.wav o.mp3", "o.mp3")
+		made := convert(t, wavBytes(t, test.rate, want), "lame --quiet "+test.options+" in.wav o.mp3", "o.mp3")
 		r, got, err := readAll(bytes.NewReader(made), Raw{})
 		must(t, err)
 		if rms := mp3Error(got, want, r.Channels); r.Rate != test.rate || r.Channels != test.channels || len(got) < test.rate*r.Channels || rms > 0.04 {
@@ -181,7 +181,7 @@ func TestMP3(t *testing.T) {
 }
 
 func TestCutOffGivesWhatThereIs(t *testing.T) {
-	wav := wavBytes(t, 44_100, 2, sweep(44_100, 44_100))
+	wav := wavBytes(t, 44_100, sweep(44_100, 44_100))
 	for _, name := range []string{"o.wav", "o.au", "o.flac", "o.mp3"} {
 		made := convert(t, wav, "sox in.wav "+name, name)
 		_, got, err := readAll(bytes.NewReader(made[:len(made)*3/4+7]), Raw{})
@@ -192,7 +192,7 @@ func TestCutOffGivesWhatThereIs(t *testing.T) {
 }
 
 func TestGoesOnAfterDamage(t *testing.T) {
-	wav := wavBytes(t, 44_100, 2, sweep(44_100, 44_100))
+	wav := wavBytes(t, 44_100, sweep(44_100, 44_100))
 	for _, name := range []string{"o.flac", "o.mp3"} {
 		made := convert(t, wav, "sox in.wav "+name, name)
 		_, _ = rand.NewChaCha8([32]byte{}).Read(made[len(made)/3:][:900])
@@ -208,7 +208,7 @@ func TestFLACLibraryIsKeptQuiet(t *testing.T) {
 	defer log.SetOutput(log.Writer())
 	log.SetOutput(withoutPlea{&logged})
 	quietFLAC()
-	_, _, err := readAll(bytes.NewReader(convert(t, wavBytes(t, 24_000, 2, sweep(24_000, 99)), "flac -s in.wav", "in.flac")), Raw{})
+	_, _, err := readAll(bytes.NewReader(convert(t, wavBytes(t, 24_000, sweep(24_000, 99)), "flac -s in.wav", "in.flac")), Raw{})
 	must(t, err)
 	log.Print("kept")
 	if strings.Count(logged.String(), "\n") != 1 {
@@ -217,7 +217,7 @@ func TestFLACLibraryIsKeptQuiet(t *testing.T) {
 }
 
 func TestSaysWhatItCannotRead(t *testing.T) {
-	wav := wavBytes(t, 8_000, 2, sweep(8_000, 8_000))
+	wav := wavBytes(t, 8_000, sweep(8_000, 8_000))
 	noise := make([]byte, 20_000)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
 	noChannels := slices.Clone(wav)
@@ -244,7 +244,7 @@ func TestSaysWhatItCannotRead(t *testing.T) {
 }
 
 func FuzzReader(f *testing.F) {
-	wav := wavBytes(f, 22_050, 2, sweep(22_050, 200))
+	wav := wavBytes(f, 22_050, sweep(22_050, 200))
 	f.Add(wav)
 	f.Add(riff(chunk("LIST", []byte("odd")), formatChunk(tagFloat, 2, 32), chunk("data", make([]byte, 16)), chunk("cue ", nil)))
 	f.Add(convert(f, wav, "sox in.wav o.au", "o.au"))
