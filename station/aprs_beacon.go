@@ -18,8 +18,17 @@ const recentSent = 50
 type (
 	// Beacon is one packet that is sent again and again.
 	Beacon = beacon.Beacon
+	// BeaconKind is what a beacon carries.
+	BeaconKind = beacon.Kind
 	// SentPacket is one of our UI frames, with who repeated it.
 	SentPacket = echo.Sent
+)
+
+// The kinds of beacon.
+const (
+	PositionBeacon = beacon.Position
+	ObjectBeacon   = beacon.Object
+	TextBeacon     = beacon.Text
 )
 
 // BeaconStatus is what the station sends by itself, and whether it is getting out.

@@ -203,7 +203,7 @@ func (p *Packet) readGridBeacon(body string) error {
 		return ErrNotAPRS
 	}
 	p.Type, p.Comment = TypeLocation, comment
-	p.Position = &Position{LatLon: at, Symbol: symbolOfAddresses(p.Source, p.Dest), Format: Grid}
+	p.Position = &Position{LatLon: at, Symbol: symbolOfDestination(p.Dest), Format: Grid}
 	return nil
 }
 
@@ -215,7 +215,7 @@ func (p *Packet) readRawSentence(info string) error {
 	if err != nil {
 		return err
 	}
-	position.Symbol = symbolOfAddresses(p.Source, p.Dest)
+	position.Symbol = symbolOfDestination(p.Dest)
 	p.Type, p.Position = TypeLocation, &position
 	return nil
 }

@@ -58,7 +58,7 @@ func references(t testing.TB) (all []reference) {
 // ruledDifferences are those that docs/aprs-parser.md lists: the field, and a part of the packet.
 var ruledDifferences = []struct{ field, packet string }{
 	{"understood", ":}"}, {"understood", "T#1,1,f,3"},
-	{"altitude", "W_PHG"}, {"symbol", ">APRS,"},
+	{"altitude", "W_PHG"},
 	{"speed", "T/W-_e!b"}, {"course", "T/W-_e!b"}, {"wind_ms", "T/W-_e!b"}, {"wind_dir", "T/W-_e!b"},
 	{"telemetry", "1020"}, {"snow_24h_mm", "h98Os010"}, {"luminosity", "h98Os010"},
 	{"rain_midnight_mm", "SR3DGT"},

@@ -2,7 +2,6 @@ package aprs
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 )
 
@@ -129,24 +128,19 @@ var destinationRuns = [...]struct{ primary, alternate, firstY, firstCode, lastCo
 	{'H', 'D', 'S', '[', '`'}, {'L', 'S', 'A', 'a', 'z'}, {'J', 'Q', '1', '{', '~'},
 }
 
-// symbolOfAddresses finds the symbol of a format that has no room for one: in the destination, or
-// failing that in the source's SSID.
-func symbolOfAddresses(source, dest string) Symbol {
+// symbolOfDestination finds the symbol of a format that has no room for one. The older way, by the
+// source's SSID, is obsolete: today's -1 is no ambulance.
+func symbolOfDestination(dest string) Symbol {
 	dest, _, _ = strings.Cut(dest, "-")
 	if len(dest) >= 5 && (dest[:3] == "GPS" || dest[:3] == "SPC" || dest[:3] == "SYM") {
-		if symbol := symbolOfDestination(dest[3:]); symbol.valid() {
+		if symbol := symbolOfCode(dest[3:]); symbol.valid() {
 			return symbol
 		}
 	}
-	const bySSID = "/aUfbYX's><OjRkv"
-	_, suffix, _ := strings.Cut(source, "-")
-	if ssid, err := strconv.Atoi(suffix); err == nil && ssid > 0 && ssid < len(bySSID) {
-		return Symbol{'/', bySSID[ssid]}
-	}
-	return Symbol{'/', bySSID[0]}
+	return Symbol{'/', '/'}
 }
 
-func symbolOfDestination(xyz string) Symbol {
+func symbolOfCode(xyz string) Symbol {
 	x, y := xyz[0], xyz[1]
 	if n, ok := digits(xyz[1:]); ok && len(xyz) == 3 && (x == 'C' || x == 'E') {
 		return Symbol{`/\`[(x-'C')/2], byte(' ' + n)}

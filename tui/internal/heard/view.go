@@ -1,0 +1,163 @@
+package heard
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+	"markspace/tui/internal/theme"
+)
+
+const (
+	tableWidth      = 55 // of every column but the last
+	smallestSummary = 10
+	smallestRadar   = 7 // rows
+	largestRadar    = 24
+)
+
+func (m *model) View(width, height int) []string {
+	m.reload()
+	if len(m.rows) == 0 {
+		lines := append([]string{""}, theme.Paragraph("No station has been heard yet.", theme.Dim, 1, width)...)
+		return lines[:max(0, min(len(lines), height))]
+	}
+	details := m.details(width, height)
+	height = max(0, height-len(details))
+	if m.radarOnly {
+		return append(m.radar(width, height), details...)
+	}
+	side := min(2*height, 2*largestRadar, width-tableWidth-1)
+	if side < 2*smallestRadar {
+		return append(m.table(width, height), details...)
+	}
+	lines, plot := m.table(width-side-1, height), m.radar(side, height)
+	for i := range lines {
+		lines[i] = theme.Fit(lines[i], width-side) + plot[i]
+	}
+	return append(lines, details...)
+}
+
+// column is a heading and a width, which is negative for text that is set to the left.
+type column struct {
+	heading, order string
+	width          int
+}
+
+var columns = [...]column{
+	{"Station", byCall, -9}, {"Last", byLast, 5}, {"Pkts", byCount, 5}, {"Via", byHops, -9},
+	{"SNR", bySignal, 4}, {"Distance", byDistance, 9}, {"Dir", byBearing, -4},
+}
+
+func layOut(cells [len(columns)]string) string {
+	var line string
+	for i, c := range columns {
+		if c.width < 0 {
+			line += theme.Fit(cells[i], -c.width) + " "
+		} else {
+			line += strings.Repeat(" ", max(0, c.width-theme.Width(cells[i]))) + cells[i] + " "
+		}
+	}
+	return line
+}
+
+// table returns exactly height lines.
+func (m *model) table(width, height int) []string {
+	lines := make([]string, height)
+	if height == 0 {
+		return lines
+	}
+	var headings [len(columns)]string
+	for i, c := range columns {
+		switch {
+		case c.order != orders[m.order].name:
+			headings[i] = theme.Dim(c.heading)
+		case m.reversed:
+			headings[i] = theme.Title(c.heading + "▲")
+		default:
+			headings[i] = theme.Title(c.heading + "▼")
+		}
+	}
+	lines[0], m.page = "  "+layOut(headings), height-1
+	from, to := theme.Window(len(m.rows), m.cursor, m.page)
+	for i := from; i < to; i++ {
+		text := layOut(m.cells(m.rows[i]))
+		if width >= tableWidth+smallestSummary {
+			text += summary(m.rows[i])
+		}
+		lines[1+i-from] = theme.Choice(theme.Cut(text, width-2), i == m.cursor)
+	}
+	return lines
+}
+
+func (m *model) cells(r row) [len(columns)]string {
+	var snr, distance, direction string
+	if signal := r.Signal(); signal != nil {
+		snr = strconv.FormatFloat(signal.SNRdB, 'f', 0, 64)
+	}
+	if r.placed {
+		distance, direction = m.units.Distance(r.km), aprs.Compass(r.bearing)
+	}
+	count, via := strconv.Itoa(r.Packets), r.Route()
+	if r.Packets > 99_999 {
+		count = strconv.Itoa(r.Packets/1000) + "k"
+	}
+	if r.Owner != "" {
+		via = "object"
+	}
+	return [...]string{r.Name, age(m.env.Now.Sub(r.Last)), count, via, snr, distance, direction}
+}
+
+func summary(r row) string {
+	if r.Report == nil {
+		return r.Status
+	}
+	return r.Report.Position.Symbol.Name() + "  " + ax25.Escape([]byte(r.Report.Comment))
+}
+
+func age(d time.Duration) string {
+	switch {
+	case d < time.Minute:
+		return fmt.Sprintf("%ds", max(0, int(d.Seconds())))
+	case d < 100*time.Minute:
+		return fmt.Sprintf("%dm", int(d.Minutes()))
+	case d < 48*time.Hour:
+		return fmt.Sprintf("%dh", int(d.Hours()))
+	}
+	return fmt.Sprintf("%dd", int(d.Hours()/24))
+}
+
+// details is a rule and the selected station. Its height depends only on the pane's, so that the
+// list holds still.
+func (m *model) details(width, height int) []string {
+	room := min(height/4, 5)
+	if height < 6 {
+		return nil
+	}
+	r := m.rows[m.cursor]
+	var facts []string
+	for _, p := range []*aprs.Packet{r.Report, r.Weather} {
+		if p != nil {
+			facts = append(facts, p.Explain(m.here, m.units))
+		}
+	}
+	facts = append(facts, r.Status, r.Telemetry, r.Device)
+	switch {
+	case r.Owner != "":
+		facts = append(facts, "from "+r.Owner)
+	case len(r.Via) > 0:
+		facts = append(facts, "via "+r.Route())
+	}
+	if signal := r.Signal(); signal != nil {
+		facts = append(facts, fmt.Sprintf("%.0f dBFS", signal.LevelDB))
+	}
+	facts = append(facts, fmt.Sprintf("port %d", r.Port), "first heard "+age(m.env.Now.Sub(r.First))+" ago")
+	text := strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")
+	name, place := "─ "+r.Name+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
+	rule := theme.Dim("─ ") + theme.Strong(r.Name) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
+	lines := append(append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...), make([]string, room)...)
+	return lines[:1+room]
+}

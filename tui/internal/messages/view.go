@@ -1,0 +1,116 @@
+package messages
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"markspace/station"
+	"markspace/tui/internal/theme"
+)
+
+const (
+	listWidth = len("> N0CALL-15 99")
+	// Narrower than this, only the open conversation shows.
+	smallestSplit = 44
+	textIndent    = len("21:04 > ")
+)
+
+func (m *model) View(width, height int) []string {
+	arrived := m.status.Arrived
+	m.reload()
+	m.status.Arrived = arrived // the next tick rings for it
+	height = max(0, height)
+	if len(m.conversations) == 0 {
+		lines := append([]string{""}, theme.Paragraph("No messages yet. To write one, type: msg CALL TEXT", theme.Dim, 1, width)...)
+		return lines[:min(len(lines), height)]
+	}
+	if width < smallestSplit {
+		return m.thread(width, height)
+	}
+	lines := m.thread(width-listWidth-2, height)
+	from, to := theme.Window(len(m.conversations), m.cursor(), height)
+	for i := range lines {
+		var entry string
+		if from+i < to {
+			c := m.conversations[from+i]
+			if entry = c.peer; c.unread > 0 {
+				entry = theme.Fit(c.peer, len("N0CALL-15 ")) + theme.Warn(strconv.Itoa(min(c.unread, 99)))
+			}
+			entry = theme.Choice(entry, c.peer == m.peer)
+		}
+		lines[i] = theme.Fit(entry, listWidth) + theme.Dim("│ ") + lines[i]
+	}
+	return lines
+}
+
+// thread returns exactly height lines, with the latest message last.
+func (m *model) thread(width, height int) []string {
+	var lines []string
+	messages := m.conversations[m.cursor()].messages
+	for i := 0; i < len(messages) && len(lines) < height+m.scroll; i++ {
+		block := m.message(messages[i], width)
+		before := m.env.Now // the date is given where it changes, and at the start unless that is today
+		if i+1 < len(messages) {
+			before = messages[i+1].At
+		}
+		if day := date(messages[i].At); day != date(before) {
+			block = slices.Insert(block, 0, theme.Dim("── "+day+" ──"))
+		}
+		lines = append(block, lines...)
+	}
+	m.page, m.scroll = height, max(0, min(m.scroll, len(lines)-height))
+	end := len(lines) - m.scroll
+	return append(slices.Clip(lines[max(0, end-height):end]), make([]string, max(0, height-end))...)
+}
+
+func date(t time.Time) string { return t.UTC().Format("Mon 2 Jan 2006") }
+
+func (m *model) message(message station.Message, width int) []string {
+	arrow, ink := "→", theme.Ours
+	if message.Incoming() {
+		arrow, ink = "←", theme.Strong
+	}
+	lines := theme.Paragraph(message.Text, ink, textIndent, width)
+	lines[0] = theme.Dim(message.At.UTC().Format("15:04 ")) + ink(arrow) + lines[0][textIndent-1:]
+	if message.Incoming() {
+		return lines
+	}
+	state, last := m.state(message), len(lines)-1
+	if theme.Width(lines[last])+2+theme.Width(state) <= width-1 {
+		lines[last] = theme.Spread(lines[last], state, width-1)
+		return lines
+	}
+	return append(lines, strings.Repeat(" ", max(0, width-1-theme.Width(state)))+state)
+}
+
+func (m *model) state(message station.Message) string {
+	var state string
+	switch wait := message.NextTry.Sub(m.env.Now).Round(time.Second); {
+	case message.State == station.MessageDelivered:
+		state = theme.Good("✓ delivered")
+	case message.State == station.MessageRejected:
+		state = theme.Bad("✗ rejected")
+	case message.State == station.MessageUnanswered:
+		state = theme.Bad("✗ no answer")
+	case message.State != station.MessagePending:
+		state = theme.Dim(string(message.State))
+	case message.Tries == 0:
+		state = theme.Warn("waiting to send")
+	case message.Tries >= station.MaxMessageTries || wait <= 0:
+		state = theme.Warn(fmt.Sprintf("try %d of %d", message.Tries, station.MaxMessageTries))
+	default:
+		state = theme.Warn(fmt.Sprintf("try %d of %d, next in %s", message.Tries, station.MaxMessageTries, wait))
+	}
+	if len(message.Echoes) == 0 {
+		return state
+	}
+	first := message.Echoes[0]
+	echoes := fmt.Sprintf("repeated by %s in %.1f s", first.By, first.After.Seconds())
+	for _, e := range message.Echoes[1:] {
+		echoes += ", " + e.By.String()
+	}
+	return state + "  " + theme.Dim(echoes)
+}
