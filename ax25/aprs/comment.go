@@ -7,8 +7,8 @@ import (
 
 const extensionLen = 7
 
-// readExtension reads the seven bytes that may follow a plain position's symbol.
-func (p *Packet) readExtension(text string) (rest string) {
+// readMotion reads the course and speed that may follow a plain position's symbol.
+func (p *Packet) readMotion(text string) (rest string) {
 	if course, knots, ok := directionAndSpeed(text); ok {
 		if course != nil && *course <= 360 {
 			p.Position.Course = int(*course)
@@ -18,7 +18,7 @@ func (p *Packet) readExtension(text string) (rest string) {
 		}
 		return text[extensionLen:]
 	}
-	return p.readCoverage(text)
+	return text
 }
 
 // directionAndSpeed reads "088/036". Either half may be blank.
@@ -56,7 +56,7 @@ func (p *Packet) readCoverage(text string) (rest string) {
 		RangeKm: miles * kmPerMile, PowerW: watts, HeightM: feet * metresPerFoot,
 		GainDB: gainDB, Directivity: int(code[3]-'0') % 9 * 45,
 	}
-	if len(rest) >= 2 && isAlnum(rest[0]) && rest[1] == '/' && !strings.HasPrefix(rest[1:], altitudeMark) {
+	if len(rest) >= 2 && isAlnum(rest[0]) && rest[1] == '/' {
 		return rest[2:] // beacons an hour
 	}
 	return rest
@@ -67,6 +67,7 @@ func (p *Packet) readComment(text string) {
 	text = p.readCommentTelemetry(text) // first, since its bytes can look like any of the others
 	text = p.readAltitude(text)
 	text = p.readDAO(text)
+	text = p.readCoverage(strings.TrimLeft(text, "/ "))
 	p.Comment = p.readFrequency(strings.TrimLeft(text, "/ "))
 }
 

@@ -100,5 +100,5 @@ func (d *Devices) micEName(text string) string {
 }
 
 func (d device) name() string {
-	return ax25.Escape([]byte(strings.TrimSpace(d.Vendor + " " + d.Model)))
+	return ax25.Escape([]byte(strings.TrimSpace(strings.ReplaceAll(d.Vendor+" "+d.Model, "Unknown", ""))))
 }

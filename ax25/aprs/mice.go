@@ -109,7 +109,7 @@ func (p *Packet) readMicEText(text string) {
 		n, _ := base91(text[:3])
 		p.Position.AltitudeM, text = new(float64(n-micESeaLevel)), text[4:]
 	}
-	p.readComment(p.readCoverage(text))
+	p.readComment(text)
 }
 
 func hasMicEAltitude(text string) bool {

@@ -39,7 +39,7 @@ func (p *Packet) readPosition(body string) (err error) {
 		body = p.readWeatherAfterPosition(body)
 	}
 	if p.Position.Format == Plain {
-		body = p.readExtension(body)
+		body = p.readMotion(body)
 	}
 	p.readComment(body)
 	return nil
