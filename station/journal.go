@@ -1,7 +1,6 @@
 package station
 
 import (
-	"markspace/station/internal/air"
 	"markspace/station/internal/journal"
 )
 
@@ -14,6 +13,6 @@ func JournalDir() (string, error) { return journal.Dir() }
 // SearchJournal calls found for each matching frame in a journal's folder, oldest first, until it
 // returns an error. It returns the number of lines that were torn or in a newer format. A station
 // may be writing meanwhile.
-func SearchJournal(dir string, q JournalQuery, found func(air.Frame) error) (unreadable int, err error) {
+func SearchJournal(dir string, q JournalQuery, found func(Frame) error) (unreadable int, err error) {
 	return journal.Search(dir, q, found)
 }

@@ -109,8 +109,8 @@ func (f *logFlags) folder() (string, error) {
 }
 
 func (f *logFlags) export(dir string, writer frameWriter) (found, unreadable int, err error) {
-	var tail []station.Decoded
-	unreadable, err = station.SearchJournal(dir, f.query, func(frame station.Decoded) error {
+	var tail []station.Frame
+	unreadable, err = station.SearchJournal(dir, f.query, func(frame station.Frame) error {
 		if found++; f.last == 0 {
 			return writer.Write(frame)
 		}
@@ -131,7 +131,7 @@ func newLogWriter(out io.Writer, name string) (frameWriter, error) {
 	case format.Set(name) != nil:
 		return nil, usagef("unknown format %q: use one of %s", name, logFormats())
 	case format == formatMonitor:
-		return lineWriter{out, func(f station.Decoded) string { return f.At.UTC().Format(time.DateOnly) + " " + monitorLine(f) }}, nil
+		return lineWriter{out, func(f station.Frame) string { return f.At.UTC().Format(time.DateOnly) + " " + monitorLine(f) }}, nil
 	}
 	return newFrameWriter(out, format)
 }

@@ -24,9 +24,9 @@ func newCSVWriter(w io.Writer) (frameWriter, error) {
 	return csvWriter{out}, out.WriteAll([][]string{csvColumns})
 }
 
-func (w csvWriter) Write(f station.Decoded) error {
+func (w csvWriter) Write(f station.Frame) error {
 	direction := "heard"
-	if f.Origin == 3 {
+	if f.Origin == station.Sent {
 		direction = "sent"
 	}
 	row := []string{f.At.UTC().Format("2006-01-02T15:04:05.000Z"), strconv.Itoa(f.Port), direction}

@@ -62,7 +62,7 @@ func (l *Listener) Findings(gainDB float64) []Finding {
 	levelDB := typicalLevel(latest)
 	findings := slices.Concat(l.clipping(latest), tooQuiet(levelDB, gainDB), l.hum(levelDB+maxHumDB), l.tilt(packets), clockError(packets))
 	if len(findings) == 0 {
-		return []Finding{findingf(OK, "The audio is good: packets arrive at %s, with no fault found.", describeLevel(levelDB, gainDB))}
+		return []Finding{findingf(OK, "Packets arrive at %s; no fault was found.", describeLevel(levelDB, gainDB))}
 	}
 	return findings
 }

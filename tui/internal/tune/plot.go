@@ -92,7 +92,7 @@ func waterfallRow(shares []float64) string {
 
 // axis points at the mode's tones, and puts round frequencies wherever they then fit.
 func (s *spectrum) axis(tones []float64, width int) string {
-	const rule, columnsPerTick = '─', 7
+	const rule, columnsPerTick = '─', 10
 	cells, isTone := slices.Repeat([]rune{rule}, width), make([]int, width)
 	put := func(x int, label string, ink int) bool {
 		text := []rune(label)
@@ -107,7 +107,9 @@ func (s *spectrum) axis(tones []float64, width int) string {
 	for i, hz := range slices.Backward(slices.Sorted(slices.Values(tones))) {
 		x, name := s.column(hz, width), fmt.Sprintf("%.0f", hz)
 		// The lower of a pair is named on its left, so that two close tones both fit.
-		_ = i == 0 && len(tones) > 1 && put(x-len(name), name+"▲", 1) || put(x, "▲"+name, 1) || put(x, "▲", 1)
+		if named := i == 0 && len(tones) > 1 && put(x-len(name), name+"▲", 1) || put(x, "▲"+name, 1); !named {
+			put(x, "▲", 1)
+		}
 	}
 	every := roundStep((s.highHz - s.lowHz) * columnsPerTick / float64(width))
 	for n := math.Ceil(s.lowHz / every); n*every < s.highHz; n++ {
@@ -115,7 +117,9 @@ func (s *spectrum) axis(tones []float64, width int) string {
 		if n == 0 {
 			label = "┴0 Hz"
 		}
-		put(s.column(n*every, width), label, 0)
+		if x := s.column(n*every, width); !put(x, label, 0) {
+			put(x, "┴", 0)
+		}
 	}
 	return paint(cells, []theme.Ink{theme.Dim, theme.Good}, func(x int) int { return isTone[x] })
 }

@@ -23,6 +23,7 @@ const (
 	// After diagnoseAfter of bursts that give no frame, other modes are tried on that audio. It is
 	// costly, so each wait is twice the last.
 	diagnoseAfter = 8 * time.Second
+	modeTrusted   = 10 * time.Minute // after a frame has decoded
 )
 
 var (
@@ -59,18 +60,17 @@ type diagnosed struct {
 
 func (p *receivePage) reset() {
 	*p = receivePage{radio: p.radio, diagnosing: p.diagnosing}
-	p.restartDiagnosis()
+	p.diagnoseFrom(p.Now.Add(diagnoseAfter))
 }
 
-func (p *receivePage) restartDiagnosis() {
-	p.diagnosis, p.diagnoseAt, p.diagnoseWait = nil, p.Now.Add(diagnoseAfter), diagnoseAfter
+func (p *receivePage) diagnoseFrom(at time.Time) {
+	p.diagnosis, p.diagnoseAt, p.diagnoseWait = nil, at, diagnoseAfter
 }
 
 func (p *receivePage) heard(f station.Frame) {
 	if f.Port == p.Port && f.Signal != nil {
 		p.advisedAt = time.Time{}
-		p.restartDiagnosis()
-		p.diagnoseAt = p.Now.Add(10 * time.Minute) // the mode is right
+		p.diagnoseFrom(p.Now.Add(modeTrusted))
 	}
 }
 
@@ -170,7 +170,7 @@ func (p *receivePage) view(width, height int) []string {
 		return theme.Paragraph("This port has no audio input, so there is nothing to show. A hardware TNC keeps its audio to itself.", theme.Dim, 0, width)
 	}
 	// The words keep a steady share of the height, so that the pictures do not jump as they change.
-	wordsHeight := max(min(height, 2), min(height/3, 6))
+	wordsHeight := max(min(height, 2), min((height+1)/4, 6))
 	words := p.words(width, wordsHeight)
 	historyHeight := min((height+3)/12, 3)
 	scopeHeight := height - max(wordsHeight, len(words)) - historyHeight

@@ -44,13 +44,19 @@ type stationsPage struct {
 
 func (p *stationsPage) keys() []key.Binding { return []key.Binding{keyUp} }
 
+// list is in order of name, so that rows keep their places.
 func (p *stationsPage) list() (senders []*sender, cursor int) {
 	senders = p.stations.on(p.Port, p.mode.Name)
-	return senders, max(0, slices.Index(senders, p.chosen))
+	chosen := p.chosen
+	if !slices.Contains(senders, chosen) {
+		chosen = p.stations.latest(p.Port, p.mode.Name)
+	}
+	slices.SortFunc(senders, func(a, b *sender) int { return strings.Compare(a.name, b.name) })
+	return senders, slices.Index(senders, chosen)
 }
 
 func (p *stationsPage) press(k tea.KeyMsg) tea.Cmd {
-	if senders, cursor := p.list(); len(senders) > 0 {
+	if senders, cursor := p.list(); len(senders) > 0 && key.Matches(k, keyUp, keyDown) {
 		p.chosen = senders[moved(k, cursor, len(senders))]
 	}
 	return nil

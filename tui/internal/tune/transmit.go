@@ -165,11 +165,8 @@ func (p *transmitPage) view(width, height int) []string {
 
 func (p *transmitPage) levelLine(levelDB float64, width int) string {
 	state := theme.Dim("not sending")
-	switch status := p.PortStatus(); {
-	case status.Sending != "":
-		state = theme.Alarm(" ON AIR ") + " " + status.Sending
-	case !status.CanTransmit:
-		state = theme.Warn("this port cannot transmit")
+	if p.sending() {
+		state = theme.Alarm(" ON AIR ") + " " + p.PortStatus().Sending
 	}
 	gauge := max(0, min(30, width-50))
 	filled := step(1-levelDB/lowestLevelDB, gauge+1)
