@@ -118,12 +118,19 @@ func wrongType(key string, value any, t reflect.Type) string {
 		return fmt.Sprintf("write text in quotes: %s = %q", name, plain(value))
 	case t.Kind() == reflect.Slice:
 		return fmt.Sprintf("write a list in square brackets: %s = [%q]", name, plain(value))
+	case fitsWithoutQuotes(value, t):
+		return fmt.Sprintf("leave out the quotes: %s = %s", name, tidy(plain(value)))
 	case t.Kind() == reflect.Bool:
 		return "write true or false, without quotes"
 	case reflect.Zero(t).CanFloat():
 		return "write a number such as 1.5, without quotes or a unit"
 	}
 	return "write a whole number of up to nine digits, without quotes or a unit"
+}
+
+func fitsWithoutQuotes(value any, t reflect.Type) bool {
+	doc, err := tomldoc.Parse("value = " + tidy(plain(value)))
+	return err == nil && reflect.TypeOf(value).Kind() == reflect.String && decodeScalar(doc.Values()["value"], reflect.New(t).Elem())
 }
 
 // plain returns a value as it would stand between quotes.

@@ -24,6 +24,7 @@ var slips = []struct {
 }{
 	{regexp.MustCompile(`^[^"'#]*[“”„‘’]`), `use straight quotes ("), not curly ones`},
 	{regexp.MustCompile(`^[^"'#]*[\x{a0}\x{200b}\x{feff}]`), `this line holds an invisible character or a no-break space: type it again`},
+	{regexp.MustCompile("^```"), `these marks only frame an example in the manual: remove this line and its partner`},
 	{regexp.MustCompile(`^(;|//)`), `a comment starts with #`},
 	{regexp.MustCompile(`^([\w.]+)\s*=\s*(#.*)?$`), `$1 has no value: give it one, or remove the line`},
 	{regexp.MustCompile(`^([\w.]+)\s*=\s*"([^"']*\\[^"']*)"\s*(#.*)?$`), `text with backslashes needs single quotes: $1 = '$2'`},

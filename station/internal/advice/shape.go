@@ -1,5 +1,7 @@
 package advice
 
+import "math"
+
 // topBand is how near its peak, as a share of the amplitude, a sample is on the top of the wave.
 const topBand = 0.04
 
@@ -37,8 +39,9 @@ func measureShape(audio []float32) shape {
 // flatShare compares the top band with the band below it. A sine has 1/(√2-1) = 2.4 times as many
 // samples in the first as in the second, and a noisy wave fewer; only a limiter heaps up more.
 func flatShare(audio []float32, low, high float32) float64 {
-	band := topBand * (high - low) / 2
-	top, below, finestStep := 0, 0, band
+	amplitude := (high - low) / 2
+	band := topBand * amplitude
+	top, below, finestStep := 0, 0, amplitude
 	for _, x := range audio {
 		depth := min(high-x, x-low)
 		if depth < band {
@@ -50,8 +53,10 @@ func flatShare(audio []float32, low, high float32) float64 {
 			finestStep = min(finestStep, depth)
 		}
 	}
-	if finestStep > band/2 && high-low < 1 { // so few steps of the converter that any top is flat
-		return 0
+	n := float64(len(audio))
+	natural := 3 * float64(below) / n
+	if finestStep > band/2 { // the converter's steps are too coarse to compare, so allow what a sine has
+		natural = math.Acos(float64(1-(band+finestStep)/amplitude)) / (math.Pi / 2)
 	}
-	return max(0, float64(top-3*below)/float64(len(audio)))
+	return max(0, float64(top)/n-natural)
 }

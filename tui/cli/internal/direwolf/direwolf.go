@@ -89,6 +89,8 @@ func (im *importer) apply() error {
 	switch pass := passOf(im.d); {
 	case !utf8.ValidString(strings.Join(im.d.args, " ")):
 		return errors.New("this is not UTF-8 text")
+	case im.d.arg(0) == "=":
+		return errors.New("a Dire Wolf setting has no equals sign")
 	case pass < len(handlers):
 		if err := handlers[pass][family(keyword)](im); err != nil {
 			return err

@@ -50,7 +50,7 @@ func TestLines(t *testing.T) {
 			func(c config.Config) any { return fmt.Sprint(c.APRS.GPS, c.APRS.Beacon.Interval, c.APRS.Beacon.Smart) },
 			"/dev/ttyACM0:48001200 {true 8 97 90 30 410 15}", "",
 		},
-		{"PBEACON lat=-33.9 long=151.2", func(c config.Config) any { return fmt.Sprint(c.APRS.Position, len(c.APRS.PathFor(false))) }, "33.900000S 151.200000E 0", ""},
+		{"PBEACON lat=-33.9 long=151.2", func(c config.Config) any { return fmt.Sprint(c.APRS.Position, len(c.APRS.PathFor(false))) }, "33.9000S 151.2000E 0", ""},
 		{"CBEACON info=caf\xe9", func(c config.Config) any { return c.APRS.TextBeacon.Text }, "", "not UTF-8"},
 	} {
 		result, notes := Import(strings.Split(tt.text, "\n")), ""
