@@ -13,7 +13,7 @@ func (p *problems) add(key, text string) { *p = append(*p, problem{key, text}) }
 
 // within records a mistake unless low <= value <= high.
 func within[T ~int | ~float64](p *problems, key string, value, low, high T) {
-	if !(value >= low && value <= high) { // so written that NaN fails
+	if inside := value >= low && value <= high; !inside { // so written that NaN fails
 		p.add(key, fmt.Sprintf("%v is out of range: use %v to %v", value, low, high))
 	}
 }

@@ -44,8 +44,8 @@ const (
 
 	maxFlat      = 0.1
 	minKurtosis  = 1.2 // a sine driven 6 dB into a limiter; many trackers send tones nearly as square
-	maxHumDB     = -30  // against the packets
-	audibleHumDB = -50  // with no packet to compare it with
+	maxHumDB     = -30 // against the packets
+	audibleHumDB = -50 // with no packet to compare it with
 	// One pre-emphasis too many or too few gives 5.3 dB, and is on every channel.
 	maxTiltDB    = 6
 	maxBaudError = 0.01

@@ -170,7 +170,7 @@ func (p *receivePage) view(width, height int) []string {
 		return theme.Paragraph("This port has no audio input, so there is nothing to show. A hardware TNC keeps its audio to itself.", theme.Dim, 0, width)
 	}
 	// The words keep a steady share of the height, so that the pictures do not jump as they change.
-	wordsHeight := max(min(height, 2), min((height+1)/4, 6))
+	wordsHeight := max(min(height, 2), min((height+1)/4, 5))
 	words := p.words(width, wordsHeight)
 	historyHeight := min((height+3)/12, 3)
 	scopeHeight := height - max(wordsHeight, len(words)) - historyHeight

@@ -153,7 +153,7 @@ func (p *transmitPage) view(width, height int) []string {
 	if height > len(p.menu.items)+2 {
 		top = slices.Concat([]string{""}, top, []string{""})
 	}
-	lines := append(top, p.menu.view(width, height-len(top))...)
+	lines := slices.Concat(top, p.menu.view(width, height-len(top)))
 	switch {
 	case p.testing:
 		lines = append(lines, "", theme.Dim("Testing…"))
