@@ -3,6 +3,7 @@ package il2p
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/reedsolomon"
@@ -53,19 +54,28 @@ func (h *Header) Decode(soft []float32) (Frame, bool) {
 
 // standsWithoutCRC reports whether Reed-Solomon alone vouches for a packet, and what follows it is
 // not a CRC that disagrees. The more was corrected, the less that has to look like one.
-func (h *Header) standsWithoutCRC(l layout, payload reedsolomon.Result, t trailer) bool {
+func (h *Header) standsWithoutCRC(l layout, payload outcome, t trailer) bool {
 	suspicious := 1 // bits; noise is so close to some CRC once in 2,000
 	if h.corrected > 0 {
 		suspicious = 2 // once in 150
 	}
 	// Beside a spotless payload, one wrong byte in the header is far likelier than two.
-	trusted := h.likely || h.corrected == 1 && l.payload > 0 && payload.Corrected == 0
+	trusted := h.likely || h.corrected <= 1 && l.payload > 0 && payload.Corrected == 0
+	// A block of zeros is a code word. A byte or two of data may scramble to it, but so does a dropout.
+	if payload.zeros && (l.payload > 2 || t.idle()) {
+		return false
+	}
 	return trusted && payload.Evidence >= reedsolomon.Sure && (t.idle() || t.distanceToAnyCRC() > suspicious)
 }
 
-// decode returns the corrections of all the blocks, and the evidence of the weakest.
-func (l layout) decode(payload []byte, soft []float32, needed float64) (reedsolomon.Result, bool) {
-	total := reedsolomon.Result{Evidence: math.Inf(1)}
+// outcome has the corrections of all a payload's blocks, and the evidence of the weakest.
+type outcome struct {
+	reedsolomon.Result
+	zeros bool // a block had nothing else
+}
+
+func (l layout) decode(payload []byte, soft []float32, needed float64) (total outcome, ok bool) {
+	total.Evidence = math.Inf(1)
 	var block [maxBlockLen]byte
 	var confidence [maxBlockLen]float32
 	for i := range l.blocks {
@@ -76,6 +86,7 @@ func (l layout) decode(payload []byte, soft []float32, needed float64) (reedsolo
 		if !ok {
 			return total, false
 		}
+		total.zeros = total.zeros || slices.Max(block[:n]) == 0
 		descramble(block[:dataLen])
 		payload, soft = payload[copy(payload, block[:dataLen]):], soft[8*n:]
 		total.Corrected, total.Evidence = total.Corrected+result.Corrected, min(total.Evidence, result.Evidence)

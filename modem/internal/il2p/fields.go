@@ -63,7 +63,7 @@ func (h *fields) set(f field, value int) {
 }
 
 // translate returns the type 1 header of a frame and the payload that is left. If that header
-// would not give back the very same bytes, it returns a type 0 header and the whole frame.
+// would be unusual, or not give back the very same bytes, it returns a type 0 header and the whole frame.
 func translate(frame []byte) (h fields, payload []byte) {
 	if len(frame) < hdlc.MinFrameLen {
 		return fields{}, frame
@@ -75,7 +75,7 @@ func translate(frame []byte) (h fields, payload []byte) {
 	h.set(translatedField, 1)
 	h.translateControl(frame)
 	start := h.appendAX25(nil)
-	if !h.wellFormed() || h.get(pidField) == slices.Index(pids, layer3PID) || !bytes.HasPrefix(frame, start) ||
+	if !h.wellFormed() || !h.usual() || h.get(pidField) == slices.Index(pids, layer3PID) || !bytes.HasPrefix(frame, start) ||
 		h.get(pidField) == supervisory && len(frame) > len(start) { // modulo 128
 		return fields{}, frame
 	}

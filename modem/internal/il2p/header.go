@@ -51,7 +51,7 @@ func DecodeHeader(soft *[HeaderBits]float32) (best Header, ok bool) {
 		h := Header{fields: fields(block[:headerLen])}
 		descramble(h.fields[:])
 		if block == received && h.fields.wellFormed() {
-			h.likely = true
+			h.likely = h.fields.usual() // silence is a code word too
 			return h, true
 		}
 		cost, changed := block.distance(&received, soft)

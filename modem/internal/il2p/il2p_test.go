@@ -127,6 +127,20 @@ func TestWhatFollowsThePacket(t *testing.T) {
 	}
 }
 
+func TestSilenceIsNoPacket(t *testing.T) {
+	frame, packet := example(2)
+	for name, heard := range map[string][]byte{"sync word": nil, "header": packet[:15], "part of the payload": packet[:19]} {
+		if got, ok := decode(slices.Concat(heard, make([]byte, 100))); ok {
+			t.Errorf("silence after the %s gave %x", name, got.Data)
+		}
+	}
+	frame = append(frame[:16], 0x0F) // scrambles to zero
+	packet, _ = Encode(frame, false)
+	if got, ok := decode(packet[3:]); slices.Max(packet[18:]) != 0 || !ok || !bytes.Equal(got.Data, frame) {
+		t.Errorf("%x gave %x, %v", packet, got.Data, ok)
+	}
+}
+
 func FuzzDecode(f *testing.F) {
 	for i := range examples {
 		_, packet := example(i)
