@@ -16,8 +16,9 @@ const (
 	maxSlew = 0.1
 	// maxDrift is the largest error of symbol rate that the clock learns.
 	maxDrift = 0.01
-	// clockMemory is how many symbols the timing is averaged over.
-	clockMemory = 96.0
+	// Timing is averaged over this many symbols. A steady clock stays between echoes that fade in
+	// turn, where a quick one would chase them and slip.
+	quickClock, steadyClock = 96, 512
 	// A ripple that is weaker than faintRipple teaches little of the drift, which then leaks away.
 	faintRipple, driftGain, driftLeak = 0.055, 0.5, 1.0 / 16
 	// deepRipple lies between that of a steady tone, 0, and that of a run of reversals, 0.5.
@@ -27,12 +28,13 @@ const (
 // A sample is the matched filter's output for one symbol, scaled to a mean power of about 1.
 type sample struct {
 	early, onTime complex128 // half a symbol before the centre, and at it
-	cell          int64      // where the centre lies
+	cell          float64    // where the centre lay in the baseband, in cells
 }
 
 // A clock finds the symbols' centres in a tuner's output. It averages the ripple of the power over
 // a window that reaches back and ahead, and so needs no time to lock.
 type clock struct {
+	memory   float64    // symbols
 	ripple   complex128 // its running mean, relative to the power
 	drift    float64    // how much longer than a cell a symbol is, in cells
 	cell     int64      // the next symbol's centre is at cell + fraction
@@ -46,25 +48,28 @@ func (c *clock) observe(t *tuner) {
 	ripple := scale(t.rippleAt(t.cells-edgeCells), 1/(level+tiny))
 	c.ripple *= phasor(2 * math.Pi * c.drift)
 	ahead := imag(ripple*conj(c.ripple)) / (power(c.ripple) + faintRipple*faintRipple) / (2 * math.Pi)
-	c.drift += (driftGain*ahead/clockMemory - driftLeak*c.drift) / clockMemory
+	c.drift += (driftGain*ahead/c.memory - driftLeak*c.drift) / c.memory
 	c.drift = min(maxDrift, max(-maxDrift, c.drift))
-	c.ripple += scale(ripple-c.ripple, 1/clockMemory)
+	c.ripple += scale(ripple-c.ripple, 1/c.memory)
 }
 
-// next returns the next symbol, if the tuner is far enough past it.
-func (c *clock) next(t *tuner) (s sample, ok bool) {
-	if c.cell+clockLookAhead > t.cells {
-		return sample{}, false
-	}
+// due reports whether the tuner is far enough past the next symbol.
+func (c *clock) due(t *tuner) bool { return c.cell+clockLookAhead <= t.cells }
+
+// next returns the symbol that is due.
+func (c *clock) next(t *tuner) sample {
 	centre := cmplx.Phase(c.ripple)/(2*math.Pi) - c.drift*(clockLookAhead-edgeCells)
 	c.fraction += min(maxSlew, max(-maxSlew, wrapAround(centre-c.fraction, 1)))
 	whole := math.Round(c.fraction)
 	c.cell, c.fraction = c.cell+int64(whole), c.fraction-whole
 
 	gain := 1 / math.Sqrt(t.meanEnergy(t.cells, 2*clockLookAhead)+tiny)
-	s = sample{scale(t.at(c.cell, c.fraction-0.5), gain), scale(t.at(c.cell, c.fraction), gain), c.cell}
+	s := sample{
+		early: scale(t.at(c.cell, c.fraction-0.5), gain), onTime: scale(t.at(c.cell, c.fraction), gain),
+		cell: float64(c.cell) + c.fraction - tunerDelay,
+	}
 	c.cell++
-	return s, true
+	return s
 }
 
 // pulsing reports whether the power has the deep ripple of a run of phase reversals.

@@ -3,6 +3,7 @@
 //
 //	audio → baseband → search
 //	                 ↘ track: tuner → clock → [equaliser →] carrier loop → reader → frames
+//	                                ↘ clock → sequence detector (HF only) → reader → frames
 //
 // The search watches the whole carrier range. Where it sights a signal it starts a track, some way
 // back in the stored baseband, so that no part of a burst is spent on finding it.
@@ -24,6 +25,7 @@ type scheme struct {
 	rangeHz   float64 // how far from carrierHz the receiver looks
 	agility   float64 // the carrier loop's gain: about 1 / its memory in symbols
 	memory    float64 // the equaliser's, in symbols
+	hf        bool    // the path has echoes that fade
 
 	// The rest is for sending only; the receiver takes either.
 	scramble   bool    // HDLC and FX.25 pass the G3RUH scrambler
@@ -36,11 +38,9 @@ const twistB = math.Pi / 4
 
 // Modes returns the family's entries for the table of modes.
 func Modes() []phy.Mode {
-	hf := scheme{constellation: bpsk, baud: 300, carrierHz: 1500, rangeHz: 500, agility: 0.12, memory: 24}.
-		mode("bpsk300", "300 bit/s BPSK for HF, as a NinoTNC sends it", 8000)
-	hf.HF = true
 	return []phy.Mode{
-		hf,
+		scheme{constellation: bpsk, baud: 300, carrierHz: 1500, rangeHz: 500, agility: 0.12, memory: 24, hf: true}.
+			mode("bpsk300", "300 bit/s BPSK for HF, as a NinoTNC sends it", 8000),
 		scheme{constellation: bpsk, baud: 1200, carrierHz: 1500, rangeHz: 500, agility: 0.08, memory: 128}.
 			mode("bpsk1200", "1200 bit/s BPSK on SSB: satellites and the FO-12 downlink", 8000),
 		scheme{constellation: bpsk, baud: 9600, carrierHz: 12000, rangeHz: 2000, agility: 0.08, memory: 128, scramble: true}.
@@ -58,7 +58,7 @@ func Modes() []phy.Mode {
 
 func (s scheme) mode(name, summary string, minRate int) phy.Mode {
 	return phy.Mode{
-		Name: name, Summary: summary, MinRate: minRate,
+		Name: name, Summary: summary, MinRate: minRate, HF: s.hf,
 		BitRate: float64(s.baud * s.bits), Tones: []float64{s.carrierHz},
 		Demodulate: func(rate int, opt phy.Options) phy.Demodulator { return newReceiver(&s, rate, opt) },
 		Modulate:   func(rate int, line phy.Line) phy.Waveform { return newWaveform(&s, rate, line) },

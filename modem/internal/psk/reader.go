@@ -41,17 +41,11 @@ type line struct {
 	flags    flagWatch
 }
 
-// A reading says where and at what frequency a symbol was received.
-type reading struct {
-	cell int64
-	freq float64 // radians a symbol
-}
-
 // A kept symbol is a reader's record of one symbol.
 type kept struct {
 	point complex64
-	freq  float32
-	slip  int16 // cell less the symbol's number; only its differences matter, so it may wrap
+	cell  float64 // where its centre lay
+	freq  float32 // radians a symbol
 	index uint8
 }
 
@@ -63,7 +57,6 @@ type reader struct {
 
 	symbols [keptSymbols]kept
 	count   int64   // symbols so far
-	cell    int64   // of the latest
 	margin  float64 // of the latest
 	repairer
 }
@@ -91,11 +84,11 @@ func (r *reader) symbol(n int64) *kept { return &r.symbols[n&(keptSymbols-1)] }
 // oldest is the number of the first symbol still kept.
 func (r *reader) oldest() int64 { return max(0, r.count-keptSymbols) }
 
-func (r *reader) push(point complex128, at reading) {
+func (r *reader) push(point complex128, cell, freq float64) {
 	index, before := r.nearest(point), int(r.symbol(r.count-1).index)
 	_, margin := r.runnerUp(point, index)
-	*r.symbol(r.count) = kept{complex64(point), float32(at.freq), int16(at.cell - r.count), uint8(index)}
-	r.count, r.cell = r.count+1, at.cell
+	*r.symbol(r.count) = kept{complex64(point), cell, float32(freq), uint8(index)}
+	r.count++
 	for i := range r.lines {
 		l := &r.lines[i]
 		sureness := margin
@@ -129,30 +122,23 @@ func (r *reader) pushLabel(l *line, label byte, sureness float32) {
 // deliver emits the frame that filled the symbols numbered from up to end.
 func (r *reader) deliver(f phy.Frame, from, end int64) {
 	first := max(from, r.oldest()) // of a long frame, only the last part is measured
-	end = max(end, first+1)
 	fit := r.measure(first, end)
-	if f.Framing == phy.HDLC && fit.lock < lostLock {
+	if f.Framing == phy.HDLC && fit.lock < lostLock { // noise that happened to pass the FCS
 		return
 	}
-	stretch := float64(r.cellOf(end-1)-r.cellOf(first)) / float64(max(1, end-1-first))
-	endCell := r.cellOf(end-1) + 1
-	startCell := r.cellOf(first) - int64(stretch*float64(first-from))
-	f.Start = max(0, int64(float64(startCell)*r.out.samplesPerCell))
-	f.End = int64(float64(endCell) * r.out.samplesPerCell)
-	preamble := min(r.lockedBefore(from), max(0, startCell-r.out.lastEnd))
+	period := (r.symbol(end-1).cell - r.symbol(first).cell) / float64(end-1-first)
+	startCell := r.symbol(first).cell - period*float64(first-from) - 0.5
+	endCell := r.symbol(end-1).cell + 0.5
+	f.Start, f.End = int64(max(0, startCell)*r.out.samplesPerCell), int64(endCell*r.out.samplesPerCell)
+	preamble := min(r.lockedBefore(from), int64(max(0, startCell-r.out.lastEnd)))
 	f.Signal = phy.Signal{
-		SNRdB:    10 * math.Log10(fit.amplitude*fit.amplitude/(2*fit.noise)/float64(r.bits)),
-		OffsetHz: r.hertz(fit.freq),
-		Preamble: time.Duration(preamble) * time.Second / time.Duration(r.baud),
+		SNRdB:     10 * math.Log10(fit.amplitude*fit.amplitude/(2*fit.noise)/float64(r.bits)),
+		OffsetHz:  r.hertz(fit.freq),
+		BaudError: 1/period - 1,
+		Preamble:  time.Duration(preamble) * time.Second / time.Duration(r.baud),
 	}
 	r.out.frames, r.out.lastEnd = r.out.frames+1, max(r.out.lastEnd, endCell)
 	r.out.emit(f)
-}
-
-// cellOf returns where a kept symbol lay.
-func (r *reader) cellOf(n int64) int64 {
-	latest := r.count - 1
-	return r.cell - (latest - n) - int64(r.symbol(latest).slip-r.symbol(n).slip)
 }
 
 // A fit says how well a run of symbols matches the constellation.
@@ -205,6 +191,16 @@ func (r *reader) changedStep() float64 {
 func (r *reader) inBlock() bool {
 	for i := range r.lines {
 		if r.lines[i].deframer.InBlock() {
+			return true
+		}
+	}
+	return false
+}
+
+// waiting reports whether more symbols may yet complete a block.
+func (r *reader) waiting() bool {
+	for i := range r.lines {
+		if r.lines[i].deframer.Waiting() {
 			return true
 		}
 	}

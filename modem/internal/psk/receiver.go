@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"markspace/modem/internal/dsp"
+	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/phy"
 )
@@ -16,7 +17,7 @@ const (
 	// traceLen is the number of symbols in a constellation.
 	traceLen = 128
 	// flushCells is more than all the stages together hold back, in symbols.
-	flushCells = 192
+	flushCells = 64 + framing.MaxWait
 )
 
 // A receiver is the streaming demodulator of one mode.
@@ -39,8 +40,8 @@ type outlet struct {
 	emit           func(phy.Frame)
 	repair         bool
 	samplesPerCell float64
-	frames         int   // so far
-	lastEnd        int64 // the cell at which the latest one ended
+	frames         int     // so far
+	lastEnd        float64 // the cell at which the latest one ended
 }
 
 func newReceiver(s *scheme, rate int, opt phy.Options) *receiver {
@@ -151,13 +152,10 @@ func (r *receiver) follower(s sighting) *track {
 		if !t.follows(s) {
 			continue
 		}
-		// What a loop's lock would be if it did as well as the search.
-		possible := math.Sqrt(s.strength / float64(s.span))
-		if s.taps != nil {
-			if t.lock() > 0.8*possible {
-				return t
-			}
-		} else if t.lock() > possible/3 || r.cells-t.sightedAt < int64(s.span) {
+		// What a loop's lock would be if it did as well as the search. Taps found blind may be better
+		// than the track's, and are worth a new start sooner than a frequency alone is.
+		possible, young := math.Sqrt(s.strength/float64(s.span)), r.cells-t.sightedAt < int64(s.span)
+		if t.lock() > 0.8*possible || s.taps == nil && (young || t.lock() > possible/3) {
 			return t
 		}
 	}

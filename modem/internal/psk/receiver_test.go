@@ -12,7 +12,7 @@ import (
 	"markspace/modem/internal/phy"
 )
 
-// Each row's level is about 1.5 dB above that at which it loses half of its frames.
+// A steady row's level is about 1.5 dB above that at which it loses half of its frames.
 func TestWeakSignals(t *testing.T) {
 	for _, c := range []struct {
 		name string
@@ -35,7 +35,8 @@ func TestWeakSignals(t *testing.T) {
 		{"clock 0.5% off", link{mode: "bpsk1200", clockError: 0.005}, 9.5, 16},
 		{"clock 0.2% off", link{mode: "8psk4800", clockError: 0.002}, 12.4, 16},
 		{"open squelch", link{mode: "qpsk2400", fm: true, leadBits: 64}, 10, 16},
-		{"two fading rays", link{mode: "bpsk300", framing: phy.IL2PCRC, echo: 0.001, spreadHz: 0.5}, 16, 13},
+		{"two fading rays", link{mode: "bpsk300", framing: phy.IL2PCRC, echo: 0.001, spreadHz: 0.5}, 16, 15},
+		{"two rays, 2 ms apart, that fade fast", link{mode: "bpsk300", framing: phy.IL2PCRC, echo: 0.002, spreadHz: 1}, 16, 14},
 	} {
 		t.Run(c.mode+"/"+c.name, func(t *testing.T) { c.run(t, 1, 20, c.dB).Require(t, c.floor) })
 	}
@@ -128,6 +129,9 @@ func TestLongestFrame(t *testing.T) {
 		for _, f := range heard {
 			if start := float64(f.Start) / float64(rate); math.Abs(start-0.3) > 0.03 {
 				t.Errorf("%s: starts at %.3f s, want 0.3", mode, start)
+			}
+			if math.Abs(math.Abs(f.Signal.BaudError)-l.clockError) > 0.0001 {
+				t.Errorf("%s: baud error %.5f, want ±%v", mode, f.Signal.BaudError, l.clockError)
 			}
 		}
 	}

@@ -82,7 +82,7 @@ func (r *reader) reviewFailure(l *line) {
 	w.end = 0
 	// Inside an FX.25 block, Reed-Solomon will do better, and without guessing.
 	if r.out.repair && w.idled && from-runIn > r.oldest() && !l.deframer.InBlock() &&
-		r.out.lastEnd < r.cellOf((from+end)/2) {
+		r.out.lastEnd < r.symbol((from+end)/2).cell {
 		r.repair(l.coding, from, end)
 	}
 }

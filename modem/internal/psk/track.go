@@ -1,10 +1,15 @@
 package psk
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// A loop's lock is firm above firmLock, good above goodLock, and lost below lostLock.
 	firmLock, goodLock, lostLock = 0.75, 0.45, 0.2
+	// leastVariety is half that of plain flags, and twice that of a steady tone as weak as 3 dB.
+	leastVariety = 0.2
 	// patience is how many symbols a track outlives its lock. It covers a short fade, and what the
 	// readers still hold.
 	patience = 64
@@ -21,8 +26,22 @@ type branch struct {
 	reader *reader
 }
 
+// A fadingBranch takes symbols through the sequence detector to frames.
+type fadingBranch struct {
+	clock    clock
+	detector sequenceDetector
+	reader   *reader
+}
+
+func (b *fadingBranch) advance(t *tuner, freq float64) {
+	for b.clock.observe(t); b.clock.due(t); {
+		s := b.clock.next(t)
+		b.reader.push(b.detector.push(s), s.cell-sequenceDelay, freq)
+	}
+}
+
 // A track follows one signal. Two branches read it: one straight from the matched filter, which is
-// best in noise alone, and one through the equaliser.
+// best in noise alone, and one through the equaliser. On HF there is a third.
 type track struct {
 	*scheme
 	tuner            *tuner
@@ -30,6 +49,8 @@ type track struct {
 	eq               *equaliser
 	window           []complex128 // the equaliser's input, the newest last
 	plain, equalised branch
+	fading           *fadingBranch // on HF only
+	readers          []*reader     // of every branch
 
 	running   bool
 	confirmed bool    // the search has been certain that this is no accident of noise
@@ -45,13 +66,18 @@ func newTrack(s *scheme, out *outlet) *track {
 	t := &track{scheme: s, tuner: newTuner(s.cellLen()), eq: newEqualiser(s.constellation)}
 	t.window = make([]complex128, t.eq.taps())
 	t.plain.reader, t.equalised.reader = newReader(s, out), newReader(s, out)
+	t.readers = []*reader{t.plain.reader, t.equalised.reader}
+	if s.hf {
+		t.fading = &fadingBranch{reader: newReader(s, out)}
+		t.readers = append(t.readers, t.fading.reader)
+	}
 	return t
 }
 
 // start readies the track for a signal sighted at the cell now, to be followed from the cell from.
 func (t *track) start(s sighting, from, now int64) {
 	t.tuner.start(from, s.freq)
-	t.clock = clock{cell: from}
+	t.clock = clock{memory: quickClock, cell: from}
 	t.eq.start(t.eq.flat())
 	if s.taps != nil {
 		t.eq.start(*s.taps)
@@ -59,7 +85,12 @@ func (t *track) start(s sighting, from, now int64) {
 	clear(t.window)
 	for _, b := range t.branches() {
 		b.loop = carrierLoop{constellation: t.constellation, gain: t.agility, twist: s.twist, phase: 1}
-		b.reader.reset()
+	}
+	if t.fading != nil {
+		t.fading.clock, t.fading.detector = clock{memory: steadyClock, cell: from}, sequenceDetector{}
+	}
+	for _, r := range t.readers {
+		r.reset()
 	}
 	t.running, t.confirmed, t.present = true, false, false
 	t.sightedAt, t.coastTo = now, now-recentCells
@@ -93,28 +124,29 @@ func (t *track) follows(s sighting) bool {
 	return t.running && s.twist == t.plain.loop.twist && math.Abs(s.freq-t.freq()) < tolerance
 }
 
-// busy reports whether the track hears a modulated signal. A steady tone locks the loop too.
+// busy reports whether the track hears a modulated signal. A steady tone locks the loop too. The
+// sender of a block of known length is still there, however deep the fade.
 func (t *track) busy() bool {
-	return t.running && t.present && (t.variety > 0.2 || t.clock.pulsing())
+	modulated := t.variety > leastVariety || t.clock.pulsing()
+	return t.running && (t.present && modulated || t.confirmed && t.inBlock())
 }
 
 func (t *track) push(cell []complex64) {
 	t.tuner.push(cell)
-	t.clock.observe(t.tuner)
-	for {
-		s, ok := t.clock.next(t.tuner)
-		if !ok {
-			return
-		}
+	for t.clock.observe(t.tuner); t.clock.due(t.tuner); {
+		s := t.clock.next(t.tuner)
 		t.demodulate(s)
-		t.review(s.cell)
+		t.review()
+	}
+	if t.fading != nil {
+		t.fading.advance(t.tuner, t.freq())
 	}
 }
 
 func (t *track) demodulate(s sample) {
 	n := copy(t.window, t.window[2:])
 	t.window[n], t.window[n+1] = s.early, s.onTime
-	coast := s.cell < t.coastTo
+	coast := t.clock.cell <= t.coastTo
 	t.plain.loop.push(t.window[n/2+1], coast)
 	decided := t.equalised.loop.push(t.eq.filter(t.window), coast)
 	t.symbols++
@@ -122,10 +154,7 @@ func (t *track) demodulate(s sample) {
 		t.adapt(decided)
 	}
 	for _, b := range t.branches() {
-		b.reader.push(b.loop.smoothed(), reading{
-			cell: s.cell - int64(t.eq.reach+smoothReach+tunerDelay),
-			freq: t.tuner.freq + b.loop.freq,
-		})
+		b.reader.push(b.loop.smoothed(), s.cell-float64(t.eq.reach+smoothReach), t.tuner.freq+b.loop.freq)
 	}
 }
 
@@ -143,28 +172,30 @@ func (t *track) adapt(decided complex128) {
 }
 
 // review keeps the tuner on the carrier, and ends the track once the signal has gone.
-func (t *track) review(cell int64) {
+func (t *track) review() {
 	b := t.best()
 	t.variety += (b.reader.changedStep() - t.variety) / (2 * lockMemory)
 	t.present = t.present && b.loop.lock > lostLock
 	t.unlocked++
-	if t.present || b.loop.lock > goodLock || cell < t.sightedAt {
+	if t.present || b.loop.lock > goodLock || t.clock.cell <= t.sightedAt {
 		t.unlocked = 0
 	}
 	if t.symbols%solveEvery == 0 && t.present {
 		t.tuner.tune(t.tuner.freq + b.loop.freq*solveEvery/retuneMemory)
 	}
-	if t.unlocked > patience && !t.plain.reader.inBlock() && !t.equalised.reader.inBlock() {
+	if t.unlocked > patience && !slices.ContainsFunc(t.readers, (*reader).waiting) {
 		t.running = false
 	}
 }
+
+func (t *track) inBlock() bool { return slices.ContainsFunc(t.readers, (*reader).inBlock) }
 
 // worth ranks tracks by what would be lost with them.
 func (t *track) worth() float64 {
 	switch {
 	case !t.running:
 		return -1
-	case t.plain.reader.inBlock() || t.equalised.reader.inBlock():
+	case t.busy():
 		return 1 + t.lock()
 	}
 	return t.lock()
