@@ -54,6 +54,9 @@ func TestControlFields(t *testing.T) {
 		if err != nil || f.String() != c.want {
 			t.Errorf("%s reads as %q, %v; want %q", c.raw, f, err, c.want)
 		}
+		if guessed := TNC2(raw); guessed != c.want {
+			t.Errorf("%s is monitored as %q, want %q", c.raw, guessed, c.want)
+		}
 		if again, err := f.Encode(); err != nil || !bytes.Equal(again, raw) {
 			t.Errorf("%s is written as %x, %v", c.want, again, err)
 		}

@@ -10,7 +10,7 @@ import (
 // its Control in angle brackets before the information. Bytes that are not AX.25 are shown whole,
 // escaped, after "(not AX.25):".
 func TNC2(raw []byte) string {
-	f, err := Parse(raw)
+	f, err := ParseEither(raw)
 	if err != nil {
 		return "(not AX.25):" + Escape(raw)
 	}

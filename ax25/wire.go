@@ -26,6 +26,35 @@ func Parse(raw []byte) (Frame, error) { return parse(raw, false) }
 // ParseExtended is Parse for a link that runs modulo 128. A frame itself does not say which.
 func ParseExtended(raw []byte) (Frame, error) { return parse(raw, true) }
 
+// ParseEither is for a monitor, which does not know a link's modulus. It takes a frame as modulo
+// 128 if it makes sense only that way.
+func ParseEither(raw []byte) (Frame, error) {
+	f, err := Parse(raw)
+	if err != nil || !f.Kind.numbered() || len(f.Info) == 0 {
+		return f, err
+	}
+	extended, err := ParseExtended(raw)
+	// Modulo 8, a supervisory frame has nothing after its control byte, and an I frame has its PID.
+	if err == nil && (f.Kind != I || pidRank(extended.PID) > pidRank(f.PID)) {
+		return extended, nil
+	}
+	return f, nil
+}
+
+// pidRank orders protocol identifiers by how often they are met on the air.
+func pidRank(pid byte) int {
+	const netROM, ip, arp, flexNet, segment, rose = 0xCF, 0xCC, 0xCD, 0xCE, 0x08, 0x01
+	switch pid {
+	case PIDNone:
+		return 3
+	case netROM, ip, arp, flexNet:
+		return 2
+	case segment, rose:
+		return 1
+	}
+	return 0
+}
+
 func parse(raw []byte, extended bool) (Frame, error) {
 	if len(raw) > MaxFrameLen {
 		return Frame{}, tooLong(len(raw))

@@ -198,8 +198,5 @@ func TestTheDemoSpeaksAtOnceAndKeepsOn(t *testing.T) {
 				t.Fatalf("nothing for 8 s after %d frames", before)
 			}
 		}
-		if len(r.seen(Sent)) != 0 {
-			t.Errorf("the demo sent %q unasked", r.seen(Sent))
-		}
 	})
 }

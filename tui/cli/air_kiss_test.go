@@ -121,7 +121,8 @@ func TestTheSoundCardIsPulledOutDuringATransmission(t *testing.T) {
 				"sink_properties=device.description="+sink, "rate=48000", "channels=1", "norewinds=1")
 		}
 		back := time.Now()
-		waitUntil(t, "both sides are back", said("put is back.\n", 2*round))
+		waitUntil(t, "the input is back", said(": the input is back", round))
+		waitUntil(t, "the output is back", said(": the output is back", round))
 		resumed := time.Since(back)
 		if err := exec.Command("paplay", "-d", "air_rx", wav).Run(); err != nil {
 			t.Fatal(err)

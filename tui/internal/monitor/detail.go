@@ -24,7 +24,7 @@ func (m *model) details(e *entry, width int) (lines []string) {
 	}
 	origins := map[station.Origin]string{station.FromRadio: "heard", station.FromTNC: "from TNC", station.FromFile: "in a file", station.Sent: "sent"}
 	field(origins[e.Origin], fmt.Sprintf("%s  port %d  %s  %v  %s", e.At.UTC().Format("2006-01-02 15:04:05Z"), e.Port, ax25.Escape([]byte(e.Mode)), e.Framing, theme.Count(len(e.Raw), "byte")))
-	if f, err := ax25.Parse(e.Raw); err != nil {
+	if f, err := ax25.ParseEither(e.Raw); err != nil {
 		field("not AX.25", err.Error())
 	} else {
 		roles := map[ax25.Role]string{ax25.Command: "command", ax25.Response: "response", ax25.LegacyClear: "C bits both 0", ax25.LegacySet: "C bits both 1"}

@@ -37,7 +37,7 @@ func (e *entry) searchText() string {
 
 // lines draws the frame for the list: who and how well on the first line, then what it says.
 func (m *model) lines(e *entry, width int) []string {
-	f, err := ax25.Parse(e.Raw)
+	f, err := ax25.ParseEither(e.Raw)
 	head := theme.Warn(fmt.Sprintf("not AX.25, %d bytes", len(e.Raw)))
 	text := ax25.Escape(e.Raw)
 	if err == nil {
@@ -120,7 +120,7 @@ func whole(x float64) int { return int(math.Round(x)) }
 // proposeConnect writes the command that calls the frame's sender, back through the digipeaters
 // that brought it.
 func (e *entry) proposeConnect(portInUse int) tea.Cmd {
-	f, err := ax25.Parse(e.Raw)
+	f, err := ax25.ParseEither(e.Raw)
 	to := f.Source
 	if e.Origin == station.Sent {
 		to = f.Dest

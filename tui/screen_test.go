@@ -1,0 +1,280 @@
+package tui
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"markspace/ax25"
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station"
+	"markspace/tui/internal/panetest"
+	"markspace/tui/internal/theme"
+)
+
+// operator sits at a screen of 80x24, in simulated time. It stands in for Bubble Tea's loop.
+type operator struct {
+	*root
+	t    *testing.T
+	msgs chan tea.Msg
+	quit bool
+}
+
+func sitAt(t *testing.T, start func() (*station.Station, error), test func(*operator)) {
+	synctest.Test(t, func(t *testing.T) {
+		st, err := start()
+		if err != nil {
+			t.Fatal(err)
+		}
+		o := &operator{root: newRoot(st, st.Subscribe()), t: t, msgs: make(chan tea.Msg, 1<<12)}
+		defer func() {
+			o.console.Close()
+			st.Close()
+			<-time.After(time.Minute) // lets the last timers run out
+		}()
+		o.run(o.Init())
+		o.send(tea.WindowSizeMsg{Width: 80, Height: 24})
+		test(o)
+	})
+}
+
+// atQuietStation has two ports that send to files, and hear only what the test shows the screen.
+func atQuietStation(t *testing.T, test func(*operator)) {
+	cfg := config.Default()
+	cfg.Call = ax25.Addr{Call: "N0OUR", SSID: 7}
+	for name, mode := range map[string]string{"VHF": "afsk1200", "HF": "afsk300"} {
+		p := config.DefaultPort()
+		p.Name, p.Mode, p.Persistence, p.Output = name, mode, 255, filepath.Join(t.TempDir(), "out.wav")
+		cfg.Ports = append(cfg.Ports, p)
+	}
+	slices.SortFunc(cfg.Ports, func(a, b config.Port) int { return strings.Compare(b.Name, a.Name) })
+	path := filepath.Join(t.TempDir(), "config.toml")
+	sitAt(t, func() (*station.Station, error) {
+		return station.Start(t.Context(), cfg, station.Options{ConfigPath: path})
+	}, test)
+}
+
+func atDemo(t *testing.T, test func(*operator)) {
+	sitAt(t, func() (*station.Station, error) { return station.StartDemo(t.Context()) }, test)
+}
+
+func (o *operator) run(cmd tea.Cmd) {
+	if cmd != nil {
+		go func() { o.msgs <- cmd() }()
+	}
+}
+
+func (o *operator) send(msg tea.Msg) {
+	o.msgs <- msg
+	for synctest.Wait(); len(o.msgs) > 0; synctest.Wait() {
+		switch msg := (<-o.msgs).(type) {
+		case nil:
+		case tea.QuitMsg:
+			o.quit = true
+		case tea.BatchMsg:
+			for _, cmd := range msg {
+				o.run(cmd)
+			}
+		default:
+			_, cmd := o.Update(msg)
+			o.run(cmd)
+		}
+	}
+}
+
+func (o *operator) wait(d time.Duration) {
+	for end := time.Now().Add(d); time.Now().Before(end); o.send(nil) {
+		<-time.After(tickEvery)
+	}
+}
+
+func (o *operator) waitFor(text string) {
+	o.t.Helper()
+	for end := time.Now().Add(time.Minute); !o.shows(text); o.wait(time.Second / 2) {
+		if time.Now().After(end) {
+			o.t.Fatalf("the screen never showed %q:\n%s", text, o.View())
+		}
+	}
+}
+
+func (o *operator) press(keys ...string) {
+	for _, name := range keys {
+		o.send(panetest.Key(name))
+	}
+}
+
+func (o *operator) enter(line string) { o.press(line, "enter") }
+
+func (o *operator) shows(text string) bool { return strings.Contains(theme.Unstyled(o.View()), text) }
+
+func (o *operator) sees(name string) {
+	o.t.Helper()
+	panetest.Golden(o.t, name, strings.Split(o.View(), "\n"))
+}
+
+// hear shows the screen a frame, a second after the last.
+func (o *operator) hear(line string, change func(*station.Frame)) {
+	f, err := ax25.ParseTNC2(line)
+	if err != nil {
+		o.t.Fatal(err)
+	}
+	o.wait(time.Second)
+	heard := station.Frame{At: time.Now(), Port: 1, Mode: "afsk1200", Signal: &modem.Signal{LevelDB: -17, SNRdB: 21}}
+	if heard.Raw, _ = f.Encode(); change != nil {
+		change(&heard)
+	}
+	o.send(station.Frame(heard))
+}
+
+func (o *operator) hearTheNeighbours() {
+	o.hear("N0AAA-9>APZ001,N0DIG*,WIDE2-1:!3736.63N/12204.27W>045/026on the way", nil)
+	o.hear("N0EVL>CQ:<0x1b>]0;title<0x07><0x1b>[2J<0xe2><0x80><0xae>grüße<0xff>", func(f *station.Frame) { f.Repaired, f.Signal.SNRdB = true, 9 })
+	o.hear("N0BBS>N0AAA:You have 2 messages.<0x0d>", func(f *station.Frame) { f.Raw[14], f.Port, f.Framing = 0x24, 2, modem.FX25Check16 })
+	o.hear("N0SAT>CQ:x", func(f *station.Frame) { f.Raw = []byte("SE01 telemetry \x00\x01\x02\x03") })
+}
+
+func TestMonitorScreens(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.sees("empty")
+		o.hearTheNeighbours()
+		o.enter("send hello")
+		o.wait(2 * time.Second)
+		o.sees("monitor")
+
+		o.press("tab", "up", "up", "up", "up", "up")
+		o.hear("N0NEW>CQ:this one waits", nil)
+		o.sees("paused")
+		o.press("enter")
+		o.sees("detail")
+		o.press("c")
+		if !o.shows("cmd: connect N0AAA-9 via N0DIG▏") {
+			t.Errorf("no call is proposed:\n%s", o.View())
+		}
+		o.press("esc", "tab", "esc", "esc", "/", "cq -evl", "enter")
+		o.sees("filter")
+	})
+}
+
+func TestKeysActAtOnce(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.press("+", "+", "-", "tab", "p", "+", "+", "m", "up", "enter")
+		ports := o.env.Station.Config().Ports
+		if ports[0].GainDB != 3 || ports[1].GainDB != 6 || ports[0].Mode != "afsk1200" || ports[1].Mode != "afsk1200-classic" {
+			t.Errorf("the ports have %+v", ports)
+		}
+		o.press("ctrl+t", ":")
+		o.enter("send nothing")
+		o.sees("forbidden")
+		o.press("?")
+		o.sees("help")
+		if o.press("ctrl+c"); !o.quit {
+			t.Error("ctrl+c did not quit")
+		}
+	})
+}
+
+func TestConsoleCommands(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.press("unp", "tab", "id v n0dig wide2-1", "enter")
+		o.press("fr", "tab", "il", "tab")
+		o.sees("completion")
+		o.press("ctrl+u", "up")
+		if !o.shows("cmd: unproto id v n0dig wide2-1▏") {
+			t.Errorf("the history is lost:\n%s", o.View())
+		}
+		o.press("esc")
+		for _, c := range [][2]string{
+			{"my n0new-1", "mycall is now N0NEW-1"}, {"tx 250", "txdelay is now 250 ms"}, {"tx 2.5", "will not do"},
+			{"pe 300", "out of range"}, {"s", "could be"}, {"hello all", "nothing was sent"}, {"mode afsk", "unknown mode"},
+			{"d", "no connection"}, {"save", "Saved in"}, {"k", "UI to ID via N0DIG,WIDE2-1>"},
+		} {
+			if o.enter(c[0]); !o.shows(c[1]) {
+				t.Errorf("%q does not give %q:\n%s", c[0], c[1], o.View())
+			}
+		}
+		o.enter("hi")
+		o.waitFor("N0NEW-1 > ID via N0DIG,WIDE2-1")
+	})
+}
+
+func TestAStrayKeyNeverTransmits(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.hearTheNeighbours()
+		keys := []string{"enter", "up", "down", "pgup", "backspace", "delete"}
+		for c := ' '; c <= '~'; c++ {
+			keys = append(keys, string(c))
+		}
+		for front := range len(o.panes) + 1 {
+			for _, key := range keys {
+				o.question, o.overlay, o.front, o.onPane = nil, nil, front%len(o.panes), front < len(o.panes)
+				o.press(key)
+				for _, p := range o.env.Station.Status().Ports {
+					if p.Queued > 0 {
+						t.Fatalf("%q transmits in pane %d", key, front+1)
+					}
+				}
+				o.onPane = true
+				o.press("esc", "esc")
+				o.console.Propose("")
+			}
+		}
+		o.onPane = false
+		o.send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("send one\nsend two\n"), Paste: true})
+		if o.env.Station.Status().Ports[0].Queued > 0 {
+			t.Error("a paste ran commands")
+		}
+	})
+}
+
+func TestEverySizeIsFilledExactly(t *testing.T) {
+	atDemo(t, func(o *operator) {
+		o.wait(8 * time.Second)
+		o.hear("N0JPN>CQ:"+strings.Repeat("日本語のテキスト😀", 30), nil)
+		for _, keys := range [][]string{{"1"}, {"enter"}, {"2"}, {"3"}, {"4"}, {"5"}, {"?"}, {"esc", "m"}, {"esc", ":", "c n0bbs", "enter", "日本語"}} {
+			o.press(keys...)
+			for _, size := range [][2]int{{1, 1}, {7, 3}, {20, 5}, {29, 12}, {40, 9}, {40, 10}, {60, 16}, {80, 24}, {133, 41}, {300, 100}} {
+				o.send(tea.WindowSizeMsg{Width: size[0], Height: size[1]})
+				lines := strings.Split(o.View(), "\n")
+				if len(lines) != size[1] || slices.ContainsFunc(lines, func(l string) bool { return theme.Width(l) != size[0] }) {
+					t.Fatalf("after %q at %v:\n%s", keys, size, o.View())
+				}
+			}
+		}
+	})
+}
+
+func TestReadingMailInTheDemo(t *testing.T) {
+	atDemo(t, func(o *operator) {
+		o.enter("c n0bbs")
+		o.waitFor("BBS> ")
+		o.enter("r 3")
+		o.waitFor("BBS> r 3")
+		o.press("half typed", "ctrl+n")
+		if !o.shows("cmd: ▏") {
+			t.Fatalf("text for the BBS is on the command line:\n%s", o.View())
+		}
+		o.waitFor("N0BBS*")
+		o.press("esc")
+		o.waitFor("Good signal")
+		o.enter("b")
+		o.waitFor("*** disconnected from N0BBS")
+		o.waitFor("cmd: ▏")
+	})
+}
+
+func TestACallThatFailsSaysWhy(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.enter("retry 2")
+		o.enter("connect N0GONE via N0DIG")
+		o.enter("anyone there?")
+		o.waitFor("failed")
+		o.wait(time.Second)
+		o.sees("failed")
+	})
+}
