@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"context"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -56,12 +57,12 @@ func atQuietStation(t *testing.T, test func(*operator)) {
 	slices.SortFunc(cfg.Ports, func(a, b config.Port) int { return strings.Compare(b.Name, a.Name) })
 	path := filepath.Join(t.TempDir(), "config.toml")
 	sitAt(t, func() (*station.Station, error) {
-		return station.Start(t.Context(), cfg, station.Options{ConfigPath: path})
+		return station.Start(context.Background(), cfg, station.Options{ConfigPath: path})
 	}, test)
 }
 
 func atDemo(t *testing.T, test func(*operator)) {
-	sitAt(t, func() (*station.Station, error) { return station.StartDemo(t.Context()) }, test)
+	sitAt(t, func() (*station.Station, error) { return station.StartDemo(context.Background()) }, test)
 }
 
 func (o *operator) run(cmd tea.Cmd) {

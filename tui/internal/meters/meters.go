@@ -89,7 +89,7 @@ func Gauges(p station.PortStatus, verdict string, width int) string {
 	var text string
 	for _, parts := range [][]string{
 		{level, gain, lights, busy, verdict}, {level, gain, lights, busy, clipLight(p)},
-		{level, gain, lights, clipLight(p)}, {level, lights, clipLight(p)}, {lights},
+		{level, gain, lights, clipLight(p)}, {level, lights, clipLight(p)}, {"", lights},
 	} {
 		if text = strings.Join(parts, "  "); theme.Width(text)+len(" RX ")+narrowestBar <= width {
 			break

@@ -39,6 +39,7 @@ func (f *Field) Edit(k tea.KeyMsg) { f.input, _ = f.input.Update(k) }
 
 // View returns the text with its cursor, scrolled to fit the width.
 func (f *Field) View(width int) string {
+	width = max(0, width)
 	text, at := []rune(f.input.Value()), f.input.Position()
 	before, under, after := text[:at], "▏", ""
 	before = before[max(0, len(before)-width):]
