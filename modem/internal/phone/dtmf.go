@@ -1,0 +1,155 @@
+package phone
+
+import (
+	"bytes"
+	"math"
+	"strings"
+	"time"
+)
+
+// keypad lists the keys by row, the low tone, and then by column, the high tone.
+const keypad = "123A456B789C*0#D"
+
+// DTMFTones are the rows' frequencies and then the columns', in Hz.
+var DTMFTones = []float64{697, 770, 852, 941, 1209, 1336, 1477, 1633}
+
+const (
+	// KeyTime is how long each key takes to dial: half of it tone, and half silence.
+	KeyTime = 160 * time.Millisecond
+	// commaTime is the pause for a comma, as on a Hayes modem.
+	commaTime = 2 * time.Second
+)
+
+func keyOf(b byte) int { return bytes.IndexByte([]byte(keypad), bytes.ToUpper([]byte{b})[0]) }
+
+// Dialable reports whether b is a key, a comma, or spacing that people put in numbers.
+func Dialable(b byte) bool { return keyOf(b) >= 0 || strings.IndexByte(",-(). \t\r\n", b) >= 0 }
+
+// DialLength is how long Dial takes over these characters.
+func DialLength(text Text, keys []byte) time.Duration {
+	length := text.Lead + text.Tail
+	for _, b := range keys {
+		if keyOf(b) >= 0 {
+			length += KeyTime
+		} else if b == ',' {
+			length += commaTime
+		}
+	}
+	return length
+}
+
+// Dial returns the audio of the text's keys. It skips other characters, and idles in silence.
+func Dial(text Text, rate int) *Wave {
+	const idle = 10 * time.Millisecond
+	silence := func(out []float32, d time.Duration) []float32 {
+		return append(out, make([]float32, int(d.Seconds()*float64(rate)))...)
+	}
+	var char [1]byte
+	return &Wave{piece: silence(nil, text.Lead), more: func(out []float32) ([]float32, bool) {
+		switch got, ended := text.next(&char); {
+		case ended:
+			return silence(out, text.Tail), false
+		case !got:
+			return silence(out, idle), true
+		case char[0] == ',':
+			return silence(out, commaTime), true
+		case keyOf(char[0]) >= 0:
+			return silence(appendKey(out, keyOf(char[0]), rate), KeyTime/2), true
+		}
+		return out, true
+	}}
+}
+
+func appendKey(out []float32, key, rate int) []float32 {
+	const (
+		low, high = 0.44, 0.55 // the high tone is 2 dB up, as a line loses more of it
+		edge      = 0.002      // seconds
+	)
+	length := (KeyTime / 2).Seconds()
+	for i := range int(length * float64(rate)) {
+		t := float64(i) / float64(rate)
+		x := low*math.Sin(2*math.Pi*DTMFTones[key/4]*t) + high*math.Sin(2*math.Pi*DTMFTones[4+key%4]*t)
+		out = append(out, float32(x*min(1, t/edge, (length-t)/edge)))
+	}
+	return out
+}
+
+// The key detector counts time in hops of 5 ms, with a window of 32 ms.
+const (
+	keyWindow, keyHop = 256, 40
+	// pressHops make a key: 40 ms of tone always gives that many, and 23 ms never.
+	pressHops = 6
+	// releaseHops of quiet end it: a pause of 40 ms does, and a dropout of 15 ms does not.
+	releaseHops = 5
+	// A much fainter key within echoHops of another is its echo.
+	echoHops, echoPower = 60, 0.03
+	// keyTolerance lies between the 1.5% that must be taken and the 3.5% that must not.
+	keyTolerance = 0.025
+	// keyPurity is the share of the power that the two tones must have. It is what stops speech.
+	keyPurity = 0.72
+	maxTwist  = 10 // as a ratio of powers
+)
+
+// After the eight of DTMF, the key analyser has these probes.
+const (
+	probeDial350 = 8 + iota
+	probeDial440
+	probeAnswer2100
+	probeAnswer2225
+)
+
+// keyDetector turns an analyser's hops into key presses.
+type keyDetector struct {
+	candidate, run int
+	held           bool
+	key            int
+	power          float64 // the weaker tone of the key held, or last held
+	quiet          int     // hops since that key was last heard
+}
+
+func (k *keyDetector) judge(a *analyser, emit func(Event)) {
+	const faded = 0.1 // of the key's power
+	key, power := pressed(a)
+	if key != k.candidate {
+		k.candidate, k.run = key, 0
+	}
+	k.run++
+	// A key that is down needs only its level: a click or a word over it must not make it two.
+	if now := min(a.probes[k.key/4].power, a.probes[4+k.key%4].power); k.held && now > k.power*faded {
+		k.quiet = 0
+		if key == k.key {
+			k.power += (power - k.power) / 8
+		}
+	} else if k.quiet = min(k.quiet+1, echoHops); k.quiet >= releaseHops {
+		k.held = false
+	}
+	echo := k.quiet < echoHops && power < k.power*echoPower
+	if key >= 0 && k.run >= pressHops && !echo && (!k.held || key != k.key) {
+		k.held, k.key, k.power, k.quiet = true, key, power, 0
+		emit(Event{Digit, keypad[key]})
+	}
+}
+
+// pressed returns the key in this hop and its weaker tone's power, or -1.
+func pressed(a *analyser) (key int, power float64) {
+	const dialToleranceHz = 25
+	row, low := strongest(a, 0)
+	column, high := strongest(a, 4)
+	rest := a.power
+	if x, y := a.tone(probeDial350, dialToleranceHz), a.tone(probeDial440, dialToleranceHz); balanced(x, y, 4) {
+		rest = max(rest-x-y, rest/20) // the first key is dialled over the dial tone
+	}
+	if !balanced(low, high, maxTwist) || low+high < keyPurity*rest {
+		return -1, 0
+	}
+	return 4*row + column, min(low, high)
+}
+
+func strongest(a *analyser, first int) (index int, power float64) {
+	for i := range 4 {
+		if p := a.tone(first+i, keyTolerance*DTMFTones[first+i]); p > power {
+			index, power = i, p
+		}
+	}
+	return index, power
+}
