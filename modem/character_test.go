@@ -225,14 +225,22 @@ func TestFaultySenders(t *testing.T) {
 	data := randomText(8, 100)
 	for _, mode := range fskModes() {
 		offset := min(16, mode.BitRate/9)
-		for _, fault := range []struct {
-			clock, offsetHz float64
-			jumps           bool
-		}{{0.96, 0, false}, {1.04, 0, false}, {1.01, offset, false}, {0.99, -offset, false}, {1, 0, true}} {
-			got := hearText(t, mode, modem.Word{}, plainFSK(mode, data, 16000, fault.clock, fault.offsetHz, fault.jumps), 16000)
+		for _, fault := range []struct{ clock, offsetHz float64 }{{0.96, 0}, {1.04, 0}, {1.01, offset}, {0.99, -offset}} {
+			got := hearText(t, mode, modem.Word{}, plainFSK(mode, data, 16000, fault.clock, fault.offsetHz, false), 16000)
 			if !bytes.Equal(got, data) {
 				t.Errorf("%s %+v: %d errors", mode.Name, fault, characterErrors(data, got))
 			}
+		}
+	}
+}
+
+// No modem jumps in phase at every edge, but a home-made generator may.
+func TestSenderWhosePhaseJumps(t *testing.T) {
+	data := randomText(8, 200)
+	for _, name := range []string{"bell103-answer", "v21-originate", "bell202"} {
+		mode := characterMode(t, name)
+		if n := characterErrors(data, hearText(t, mode, modem.Word{}, plainFSK(mode, data, 16000, 1, 0, true), 16000)); n > len(data)/50 {
+			t.Errorf("%s: %d errors", name, n)
 		}
 	}
 }

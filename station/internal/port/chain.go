@@ -1,6 +1,7 @@
 package port
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,19 +18,21 @@ const maxGained = 32
 type receiveChain struct {
 	rewind atomic.Pointer[rewind]
 
-	mu       sync.Mutex
-	rate     int
-	settings *settings
-	receiver *modem.Receiver
-	started  int64 // the rewind's position when the receiver was made
-	listener *advice.Listener
-	voice    *anySignal
-	gained   []float32
+	mu         sync.Mutex
+	rate       int
+	settings   *settings
+	receiver   *modem.Receiver // nil in a character mode
+	characters characterChain
+	started    int64 // the rewind's position when the receiver was made
+	listener   *advice.Listener
+	voice      *anySignal
+	gained     []float32
 }
 
 // reception is what one piece of input brought.
 type reception struct {
 	frames []air.Frame
+	events []modem.LineEvent
 	status modem.Status
 	busy   bool
 	length time.Duration
@@ -43,25 +46,32 @@ func (c *receiveChain) restart(rate, channels int) {
 		c.rewind.Store(newRewind(rate, channels))
 	}
 	c.rate, c.settings, c.receiver, c.voice = rate, nil, nil, newAnySignal(rate)
+	c.characters = characterChain{}
 }
 
-func (c *receiveChain) process(now time.Time, samples []float32, s *settings) (reception, error) {
+// process takes input. In a character mode, a call may ask for another than the port's own.
+func (c *receiveChain) process(now time.Time, samples []float32, s *settings, asked *modem.Mode) (reception, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err := c.follow(s); err != nil {
+	if err := cmp.Or(c.follow(s), c.characters.follow(s, asked, c.rate)); err != nil {
 		return reception{}, err
 	}
 	c.rewind.Load().add(now, samples)
-	c.listener.Audio(samples)
 	gain := amplitude(s.GainDB)
 	c.gained = c.gained[:0]
 	for _, x := range samples {
 		c.gained = append(c.gained, limited(x*gain))
 	}
-	r := reception{frames: c.describe(now, c.receiver.Process(c.gained)), status: c.receiver.Status()}
+	var r reception
+	if s.rx.Character {
+		r = c.characters.process(c.gained)
+	} else {
+		c.listener.Audio(samples)
+		r = reception{frames: c.describe(now, c.receiver.Process(c.gained)), status: c.receiver.Status()}
+		c.listener.Status(r.status)
+	}
 	r.length = c.duration(int64(len(samples) / s.rx.Channels()))
 	r.busy = r.status.Carrier
-	c.listener.Status(r.status)
 	if s.HoldForVoice && !s.rx.IQ {
 		c.voice.process(c.gained)
 		r.busy = r.busy || c.voice.present()
@@ -83,7 +93,9 @@ func limited(x float32) float32 {
 
 // follow makes a new receiver when the settings call for one.
 func (c *receiveChain) follow(s *settings) error {
-	if old := c.settings; old == nil || old.rx.Name != s.rx.Name || old.Repair != s.Repair {
+	if old := c.settings; s.rx.Character {
+		c.receiver, c.listener = nil, nil
+	} else if old == nil || old.rx.Name != s.rx.Name || old.Repair != s.Repair {
 		receiver, err := s.rx.NewReceiver(c.rate, modem.Options{NoRepair: !s.Repair})
 		if err != nil {
 			return err
@@ -140,6 +152,9 @@ func (c *receiveChain) duration(samples int64) time.Duration {
 func (p *Port) Trace() modem.Trace {
 	p.rx.mu.Lock()
 	defer p.rx.mu.Unlock()
+	if characters := p.rx.characters.receiver; characters != nil {
+		return characters.Trace()
+	}
 	if p.rx.receiver == nil {
 		return modem.Trace{}
 	}

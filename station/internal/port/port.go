@@ -1,5 +1,6 @@
 // Package port runs one radio port: its receive chain, transmit queue and channel access.
-// It may import the station's audio, ptt, tnc and advice packages, but never the station itself.
+// It may import the station's audio, ptt, tnc, advice, line, serialport and tones packages, but
+// never the station itself.
 package port
 
 import (
@@ -77,6 +78,7 @@ type Port struct {
 	rx       receiveChain
 	ended    chan struct{}
 	sender   sender // nil on a port that only listens
+	line     *phoneLine
 	recorder struct {
 		sync.Mutex
 		stop chan struct{}
@@ -119,6 +121,7 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	}
 	p := &Port{number: number, env: env, group: g, queue: newQueue(), ended: make(chan struct{})}
 	p.settings.Store(s)
+	p.line = newPhoneLine(p, s)
 	if cfg.TNC != "" {
 		err = p.startTNC(s)
 	} else {
@@ -129,6 +132,9 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	}
 	if p.sender != nil {
 		g.Go(p.transmitLoop)
+	}
+	if err := p.line.startHosts(cfg.Line); err != nil {
+		return nil, fmt.Errorf("port %d: %w", number, err)
 	}
 	return p, nil
 }
@@ -175,16 +181,19 @@ type wiring struct {
 	channel, rate          int
 	ptt                    config.PTT
 	watchdog               config.Seconds
+	line                   config.Line
 }
 
 func wiringOf(c config.Port) wiring {
-	return wiring{c.Input, c.Output, c.IQ, c.TNC, c.Channel, c.Rate, c.PTT, c.Watchdog}
+	c.Line.Word = modem.Word{} // which may change
+	return wiring{c.Input, c.Output, c.IQ, c.TNC, c.Channel, c.Rate, c.PTT, c.Watchdog, c.Line}
 }
 
 // Apply changes the port's settings at once. They must have passed Check.
 func (p *Port) Apply(cfg config.Port) {
 	if s, err := resolve(cfg); err == nil {
 		p.settings.Store(s)
+		p.line.follow(s)
 		p.queue.poke()
 	}
 }
@@ -213,7 +222,7 @@ func (p *Port) Status() Status {
 	}
 	fault := st.inputFault
 	if p.sender != nil {
-		st.Transmitting = p.sender.keyed()
+		st.Transmitting = p.sender.keyed() || p.line.playing.Load()
 		fault = cmp.Or(fault, p.sender.fault())
 	}
 	if fault != nil {

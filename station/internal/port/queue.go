@@ -18,6 +18,7 @@ type job struct {
 	air.Outgoing
 	signal *Signal // instead of Raw
 	queued time.Time
+	wire   context.Context // of the call that plays it on a wire; nil for a transmission
 }
 
 func (j job) finish(err error) {

@@ -66,7 +66,10 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 	buf := make([]float32, in.Rate()/reads*opened.rx.Channels())
 	origin := originOf(opened.Input)
 	p.rx.restart(in.Rate(), opened.rx.Channels())
-	defer func() { p.deliver(p.rx.flush(), origin) }()
+	defer func() {
+		p.deliver(p.rx.flush(), origin)
+		p.line.hear(p.rx.flushCharacters())
+	}()
 	for dropped := 0; ; {
 		n, err := in.Read(p.group.Context(), buf)
 		s := p.settings.Load()
@@ -88,7 +91,7 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 
 // take passes one piece of input down the chain, and moves the gauges.
 func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int) error {
-	heard, err := p.rx.process(time.Now(), samples, s)
+	heard, err := p.rx.process(time.Now(), samples, s, p.line.listening.Load())
 	if err != nil {
 		return err
 	}
@@ -107,6 +110,7 @@ func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int)
 		p.notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
 	}
 	p.deliver(heard.frames, origin)
+	p.line.hear(heard.events)
 	return nil
 }
 

@@ -60,7 +60,10 @@ func (p *Port) Play(signal Signal) error {
 func (p *Port) Longest() time.Duration { return p.settings.Load().longest() }
 
 // Stop drops PTT and everything that waits to be sent.
-func (p *Port) Stop() { p.drop(p.queue.clear(air.ErrStopped, false), air.ErrStopped) }
+func (p *Port) Stop() {
+	p.drop(p.queue.clear(air.ErrStopped, false), air.ErrStopped)
+	p.line.hangUp()
+}
 
 func (p *Port) offer(j job) (room <-chan struct{}, err error) {
 	if err := p.refusal(); err != nil {

@@ -69,6 +69,10 @@ func (t *transmitter) step(now time.Time) time.Duration {
 	if !ok {
 		return reopenEvery
 	}
+	if first.wire != nil {
+		t.playOnWire(s)
+		return 0
+	}
 	if err := t.refusal(); err != nil {
 		t.drop(t.queue.clear(err, false), err)
 		return 0
@@ -117,7 +121,7 @@ func (t *transmitter) transmit(now time.Time, s *settings, first job) (wait time
 	taken, split := 0, false
 	ctx, batch := t.queue.begin(t.group.Context(), func(j job) bool {
 		length, err := j.airtime(s)
-		if err != nil || j.withdrawn() || taken > 0 && (j.signal != nil || first.signal != nil) {
+		if err != nil || j.withdrawn() || j.wire != nil || taken > 0 && (j.signal != nil || first.signal != nil) {
 			return false
 		}
 		budget, taken = budget-length, taken+1

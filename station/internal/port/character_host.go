@@ -1,0 +1,108 @@
+package port
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/serialport"
+)
+
+// startHosts offers the Hayes modem on the pseudo-terminal and the serial line that are configured.
+func (l *phoneLine) startHosts(cfg config.Line) error {
+	if cfg.HayesPTY != "" {
+		pty, err := serialport.OpenPTY(cfg.HayesPTY)
+		if err != nil {
+			return err
+		}
+		l.group.Go(func() {
+			if err := l.serve(cfg.HayesPTY, pty); l.group.Context().Err() == nil {
+				l.notify(air.Warning, fmt.Sprintf("the Hayes modem on %s has failed: %v.", cfg.HayesPTY, err))
+			}
+		})
+	}
+	if cfg.HayesSerial == "" {
+		return nil
+	}
+	serial, err := config.ParseSerial(cfg.HayesSerial)
+	if err != nil {
+		return err
+	}
+	conn, err := serialport.Open(serial)
+	if err == nil {
+		l.group.Go(func() { l.serveSerial(serial, conn) })
+	}
+	return err
+}
+
+// serveSerial waits for a line that is unplugged to come back.
+func (l *phoneLine) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
+	for {
+		err := l.serve(serial.Device, conn)
+		if l.group.Context().Err() != nil {
+			return
+		}
+		l.hangUp()
+		l.notify(air.Warning, fmt.Sprintf("the Hayes modem lost %s, and waits for it: %v.", serial.Device, err))
+		for err != nil {
+			if !l.pause(reopenEvery) {
+				return
+			}
+			conn, err = serialport.Open(serial)
+		}
+	}
+}
+
+// serve runs one terminal until it fails or the port stops, and closes it.
+func (l *phoneLine) serve(name string, conn io.ReadWriteCloser) error {
+	ctx, fail := context.WithCancelCause(l.group.Context())
+	at := l.hosts.end()
+	l.group.Go(func() { fail(l.readHost(ctx, conn)) })
+	l.group.Go(func() { fail(l.writeHost(ctx, name, conn, at)) })
+	<-ctx.Done()
+	conn.Close()
+	return context.Cause(ctx)
+}
+
+func (l *phoneLine) readHost(ctx context.Context, conn io.Reader) error {
+	_, isPTY := conn.(*serialport.PTY)
+	buf := make([]byte, 256)
+	for {
+		n, err := conn.Read(buf)
+		// The call outlives a program that closes the pseudo-terminal, so a script can use echo.
+		if err != nil && (!isPTY || !errors.Is(err, io.EOF)) {
+			return err
+		}
+		if err := l.typeIn(ctx, func(s *session) {
+			out := s.hayes.Type(time.Now(), buf[:n])
+			l.hosts.write(out.Echo)
+			l.obey(out)
+		}); err != nil && ctx.Err() == nil && n > 0 {
+			l.notify(air.Warning, fmt.Sprintf("the Hayes modem takes no commands: %v.", err))
+		}
+	}
+}
+
+func (l *phoneLine) writeHost(ctx context.Context, name string, conn io.Writer, at int64) error {
+	buf := make([]byte, 4096)
+	for {
+		n, lost, err := l.hosts.read(ctx, &at, buf)
+		if err != nil {
+			return err
+		}
+		l.reportLoss(name, lost)
+		if _, err := conn.Write(buf[:n]); err != nil && !errors.Is(err, serialport.ErrDetached) {
+			return err
+		}
+	}
+}
+
+func (l *phoneLine) reportLoss(reader string, lost int64) {
+	if lost > 0 {
+		l.notify(air.Warning, fmt.Sprintf("%s fell behind, and lost %d characters.", reader, lost))
+	}
+}

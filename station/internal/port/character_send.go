@@ -1,0 +1,279 @@
+package port
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"sort"
+	"sync"
+	"time"
+
+	"markspace/modem"
+	"markspace/station/internal/air"
+	"markspace/station/internal/tones"
+)
+
+const (
+	// maxBacklog bytes may wait to be sent. Past it, terminals wait.
+	maxBacklog = 4096
+	// typingPause ends a burst that has no line end. burstRest lets others in between two.
+	typingPause, burstRest = time.Second, time.Second
+	// echoTime is how long after a burst its audio may still come back through the input.
+	echoTime = 300 * time.Millisecond
+	// callLead is the mark that starts a call's carrier, for the far end to connect on.
+	callLead = time.Second
+	loopRate = 8000 // Hz
+)
+
+// ErrNoCall is the one refusal of Env.Permit that does not bind a wire.
+var ErrNoCall error
+
+// call is all that is being sent, from one hang-up to the next. The line's lock guards it.
+type call struct {
+	ctx    context.Context
+	cancel context.CancelFunc
+	outbox outbox
+
+	carrier   bool
+	bursts    int // queued or playing
+	lastBurst time.Time
+	loop      *loop
+}
+
+func newCall(parent context.Context) *call {
+	c := &call{}
+	c.ctx, c.cancel = context.WithCancel(parent)
+	return c
+}
+
+// outbox is the characters that wait. A modulator may read it at any time.
+type outbox struct {
+	mu    sync.Mutex
+	data  []byte
+	added time.Time
+}
+
+func (o *outbox) add(now time.Time, data []byte) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.data, o.added = append(o.data, data...), now
+}
+
+func (o *outbox) len() int {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return len(o.data)
+}
+
+// Read never waits and never ends, so the carrier idles between characters.
+func (o *outbox) Read(buf []byte) (int, error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	n := copy(buf, o.data)
+	o.data = o.data[n:]
+	return n, nil
+}
+
+// takeBurst returns as much as fits, once a line has ended or the typing has paused.
+func (o *outbox) takeBurst(now time.Time, fits func([]byte) bool) (burst []byte) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if !bytes.ContainsAny(o.data, "\r\n") && now.Sub(o.added) < typingPause && len(o.data) < maxBacklog {
+		return nil
+	}
+	n := sort.Search(len(o.data), func(n int) bool { return !fits(o.data[:n+1]) })
+	n = min(max(n, 1), len(o.data)) // if not even one fits, the queue says why
+	burst, o.data = slices.Clone(o.data[:n]), o.data[n:]
+	return burst
+}
+
+// characterRefusal says why no characters may be sent now, or nil.
+func (l *phoneLine) characterRefusal() error {
+	switch s := l.settings.Load(); {
+	case s.TNC != "":
+		return fmt.Errorf("port %d is a hardware TNC, which sends only frames: use a sound card", l.number)
+	case !s.tx.Character:
+		return fmt.Errorf("port %d transmits in %s, which carries frames: remove tx_mode", l.number, s.tx.Name)
+	case l.wire && l.sender == nil:
+		return fmt.Errorf("port %d only listens: give it an output, with --output or in the configuration", l.number)
+	}
+	if err := l.refusal(); !l.wire || !errors.Is(err, ErrNoCall) {
+		return err
+	}
+	return nil
+}
+
+// play queues a signal of a call. On a radio it is a transmission like any other. played runs
+// under the lock, if the call is still up.
+func (l *phoneLine) play(c *call, signal Signal, played func()) error {
+	if err := l.characterRefusal(); err != nil {
+		return err
+	}
+	j := job{signal: &signal, queued: time.Now(), Outgoing: air.Outgoing{Withdrawn: c.ctx.Done(), Done: func(err error) {
+		l.with(func(s *session) {
+			switch {
+			case s.call != c:
+			case err != nil:
+				l.obey(s.hayes.Drop())
+			default:
+				played()
+			}
+		})
+	}}}
+	var err error
+	if l.wire {
+		j.wire = c.ctx
+		_, err = l.queue.add(j)
+	} else {
+		_, err = l.offer(j)
+	}
+	return err
+}
+
+// textWave gives a TextWave the length that a Waveform has.
+type textWave struct {
+	*modem.TextWave
+	samples int
+}
+
+func (w textWave) Len() int { return w.samples }
+
+func textSignal(name string, mode modem.Mode, text modem.Text, length time.Duration) Signal {
+	return Signal{Name: name, Length: length, Make: func(_ modem.Mode, rate int) (modem.Waveform, error) {
+		wave, err := mode.ModulateText(text, rate)
+		return textWave{wave, int(min(length.Seconds()*float64(rate), math.MaxInt32))}, err
+	}}
+}
+
+func (s *settings) text(source io.Reader) modem.Text {
+	return modem.Text{Source: source, Word: s.Line.Word, Lead: s.preamble(), Tail: s.TXTail.Duration()}
+}
+
+func (l *phoneLine) playBurst(c *call, name string, mode modem.Mode, data []byte, played func()) error {
+	text := l.settings.Load().text(bytes.NewReader(data))
+	c.bursts++
+	return l.play(c, textSignal(name, mode, text, mode.TextAirtime(text, data)), func() {
+		c.bursts, c.lastBurst = c.bursts-1, time.Now()
+		played()
+	})
+}
+
+func (l *phoneLine) dial(c *call, keys []byte) error {
+	dtmf, err := modem.Lookup(modem.DTMF)
+	if err != nil {
+		return err
+	}
+	return l.playBurst(c, "dialling", dtmf, keys, func() { l.obey(l.session.hayes.Dialled(time.Now())) })
+}
+
+// sendBurst sends what waits, when there is no carrier to take it.
+func (l *phoneLine) sendBurst(c *call) {
+	if c.carrier || c.loop != nil || c.bursts > 0 || !l.wire && time.Since(c.lastBurst) < burstRest {
+		return
+	}
+	s := l.settings.Load()
+	data := c.outbox.takeBurst(time.Now(), func(data []byte) bool { return l.wire || s.tx.TextAirtime(s.text(nil), data) <= s.longest() })
+	if len(data) == 0 {
+		return
+	}
+	if err := l.playBurst(c, "text", s.tx, data, func() {}); err != nil {
+		l.fail(err)
+	}
+}
+
+// hearsItself reports whether what comes in now may be our own burst.
+func (l *phoneLine) hearsItself(c *call) bool {
+	sending := c.bursts > 0 && (l.playing.Load() || l.sender.keyed()) || time.Since(c.lastBurst) < echoTime
+	return sending && !c.carrier && !l.settings.Load().FullDuplex
+}
+
+func (l *phoneLine) answerTone(c *call) error {
+	const hz, length = 2100, 3 * time.Second // V.25
+	return l.play(c, Signal{Name: "answer tone", Length: length, Make: func(_ modem.Mode, rate int) (modem.Waveform, error) {
+		return tones.Steady(hz, length, rate), nil
+	}}, func() {})
+}
+
+// holdCarrier plays until the call ends. Its length is one that no watchdog would admit.
+func (l *phoneLine) holdCarrier(c *call, mode modem.Mode) error {
+	const endless = 1000 * time.Hour
+	c.carrier = true
+	text := modem.Text{Source: &c.outbox, Word: l.settings.Load().Line.Word, Lead: callLead}
+	return l.play(c, textSignal("carrier", mode, text, endless), func() {})
+}
+
+// playOnWire plays the job at the head of the queue with no PTT, watchdog or channel access.
+func (t *transmitter) playOnWire(s *settings) {
+	taken := false
+	ctx, batch := t.queue.begin(t.group.Context(), func(j job) bool {
+		first := !taken
+		taken = true
+		return first && j.wire != nil
+	})
+	var err error
+	if len(batch) == 1 {
+		err = t.line.output(ctx, s, batch[0])
+	}
+	t.queue.end()
+	for _, j := range batch {
+		if err != nil && j.wire.Err() == nil {
+			t.drop(batch, err)
+		} else {
+			j.finish(err)
+		}
+	}
+}
+
+func (l *phoneLine) output(ctx context.Context, s *settings, j job) error {
+	if err := cmp.Or(j.wire.Err(), l.characterRefusal(), l.sender.fault()); err != nil {
+		return err
+	}
+	r := l.sender.(*radio) // a wire has no TNC
+	wave, err := j.signal.Make(s.tx, r.out.Rate())
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(j.wire, cancel)()
+	l.playing.Store(true)
+	defer l.playing.Store(false)
+	if err = r.out.Play(ctx, leveled{wave, l.Port}); err != nil && ctx.Err() == nil {
+		r.lost(err)
+	}
+	return cmp.Or(context.Cause(ctx), err)
+}
+
+// loop is the analogue loopback test: the modulator feeds a receiver, and nothing is played.
+type loop struct {
+	wave     *modem.TextWave
+	receiver *modem.CharacterReceiver
+	audio    []float32 // one tick of it
+}
+
+func (c *call) startLoop(mode modem.Mode, word modem.Word) error {
+	wave, err := mode.ModulateText(modem.Text{Source: &c.outbox, Word: word, Lead: 2 * lineTick}, loopRate)
+	if err != nil {
+		return err
+	}
+	receiver, err := mode.NewCharacterReceiver(loopRate, word)
+	if err == nil {
+		c.loop = &loop{wave, receiver, make([]float32, loopRate*lineTick/time.Second)}
+	}
+	return err
+}
+
+func (l *phoneLine) runLoop(c *call) {
+	if c.loop == nil {
+		return
+	}
+	c.loop.wave.Read(c.loop.audio)
+	for _, e := range c.loop.receiver.Process(c.loop.audio) {
+		l.obey(l.session.hayes.Hear(time.Now(), e))
+	}
+}
