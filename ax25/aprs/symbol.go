@@ -129,7 +129,7 @@ var destinationRuns = [...]struct{ primary, alternate, firstY, firstCode, lastCo
 }
 
 // symbolOfDestination finds the symbol of a format that has no room for one. The older way, by the
-// source's SSID, is obsolete: today's -1 is no ambulance.
+// source's SSID, is left out: today's -1 is no ambulance.
 func symbolOfDestination(dest string) Symbol {
 	dest, _, _ = strings.Cut(dest, "-")
 	if len(dest) >= 5 && (dest[:3] == "GPS" || dest[:3] == "SPC" || dest[:3] == "SYM") {

@@ -17,6 +17,7 @@ var (
 		"NORTH", "N", "SOUTH", "S", "EAST", "E", "WEST", "W", "DEG", "°",
 	)
 	letterMarks  = regexp.MustCompile(`(\d)D *([\d.,]+)M(?: *([\d.,]+)S)?`) // 49d03m30s
+	nmeaCommas   = regexp.MustCompile(`^([\d.]+), *([NS]), *([\d.]+), *([EW])$`)
 	decimalComma = regexp.MustCompile(`(\d+),(\d+)`)
 	commaRun     = regexp.MustCompile(`^[-+]?\d+,\d+(,\d+)?$`)
 	typedToken   = regexp.MustCompile(`^ *(?:([NSEW])|([,/])|([-+]?) *(\d+(?:\.\d*)?|\.\d+) *(°|:|''|'|")?) *`)
@@ -49,7 +50,7 @@ func ParseLatLon(text string) (LatLon, error) {
 func parseAngles(text string) (LatLon, error) {
 	switch {
 	case strings.Contains(text, "."):
-		return parsePair(text)
+		return parsePair(nmeaCommas.ReplaceAllString(text, "$1$2 $3$4"))
 	case commaRun.MatchString(text):
 		return LatLon{}, errors.New("it is ambiguous, since a comma could be a decimal mark or part latitude from longitude")
 	}

@@ -1,0 +1,152 @@
+package igate
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io"
+	"net"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"markspace/station/internal/air"
+	"markspace/station/internal/task"
+)
+
+// server is the far end of a client, in memory. A dial fails unless accept is waiting.
+type server struct {
+	t      *testing.T
+	client *Client
+	offers chan net.Conn
+	conn   net.Conn
+	lines  *bufio.Reader
+
+	mu                sync.Mutex
+	dials             []time.Time
+	received, notices []string
+}
+
+func withServer(t *testing.T, test func(*server)) {
+	synctest.Test(t, func(t *testing.T) {
+		s := &server{t: t, offers: make(chan net.Conn)}
+		note := func(list *[]string, text string) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			*list = append(*list, text)
+		}
+		s.client = NewClient(Login{"test", us, 123}, func(line string) { note(&s.received, line) }, func(_ air.Severity, text string) { note(&s.notices, text) })
+		s.client.dial = func(context.Context, string, string) (net.Conn, error) {
+			s.mu.Lock()
+			defer s.mu.Unlock()
+			s.dials = append(s.dials, time.Now())
+			select {
+			case conn := <-s.offers:
+				return conn, nil
+			default:
+				return nil, errors.New("refused")
+			}
+		}
+		g := task.NewGroup(t.Context())
+		g.Go(func() { s.client.Run(g.Context(), g) })
+		test(s)
+		if g.Stop(); g.Wait() != nil {
+			t.Error(g.Wait())
+		}
+	})
+}
+
+func (s *server) accept() {
+	near, far := net.Pipe()
+	s.offers <- near
+	s.conn, s.lines = far, bufio.NewReader(far)
+	s.expect("user N0CALL-10 pass 123 vers markspace ")
+}
+
+func (s *server) expect(prefix string) {
+	s.t.Helper()
+	if line, err := s.lines.ReadString('\n'); !strings.HasPrefix(line, prefix) || !strings.HasSuffix(line, "\r\n") {
+		s.t.Fatalf("read %q, %v; want %q", line, err, prefix)
+	}
+}
+
+func (s *server) say(text string) {
+	io.WriteString(s.conn, text)
+	synctest.Wait()
+}
+
+func (s *server) seen() (received, notices []string, dials []time.Time) {
+	synctest.Wait()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.received, s.notices, s.dials
+}
+
+func TestBothWaysAndKeepAlive(t *testing.T) {
+	withServer(t, func(s *server) {
+		s.accept()
+		s.say("# aprsc\r\n# logresp N0CALL-10 verified, server T\r\nA>B:>one \r\n" + strings.Repeat("A>B:>long", 999) + "\r\nA>B:>two\n")
+		s.client.Send([]byte("up\r\n"))
+		s.expect("up")
+		time.Sleep(30 * time.Second)
+		s.say("# keep-alive\r\n")
+		s.expect("#")
+		received, notices, _ := s.seen()
+		if !slices.Equal(received, []string{"A>B:>one ", "A>B:>two"}) || len(notices) != 1 || s.client.Status() != (Status{true, 1, 0}) {
+			s.t.Errorf("received %q, said %q, status %+v", received, notices, s.client.Status())
+		}
+	})
+}
+
+func TestNothingStaleAfterAnOutage(t *testing.T) {
+	withServer(t, func(s *server) {
+		s.client.Send([]byte("before the first connection\r\n"))
+		s.accept()
+		for range 2 * queueDepth { // the server has stopped reading
+			s.client.Send([]byte("stalled\r\n"))
+		}
+		time.Sleep(timeout + time.Millisecond)
+		s.client.Send([]byte("while down\r\n"))
+		s.accept()
+		s.client.Send([]byte("fresh\r\n"))
+		s.expect("fresh")
+		synctest.Wait()
+		if status := s.client.Status(); status != (Status{true, 1, 2*queueDepth + 2}) {
+			s.t.Errorf("%+v", status)
+		}
+	})
+}
+
+func TestBackOff(t *testing.T) {
+	withServer(t, func(s *server) {
+		time.Sleep(8 * time.Minute)
+		_, notices, dials := s.seen()
+		var gaps []int
+		for i := range dials[1:] {
+			gaps = append(gaps, int(dials[i+1].Sub(dials[i]).Seconds()))
+		}
+		if !slices.Equal(gaps, []int{1, 2, 4, 8, 16, 32, 64, 120, 120}) || len(notices) != 1 {
+			s.t.Errorf("gaps %v, notices %q", gaps, notices)
+		}
+		s.accept()
+		s.expect("#")
+		began := time.Now()
+		s.accept() // the server never spoke, so the client gives it up and starts again from one second
+		if waited := time.Since(began); waited != silenceLimit-keepAlive+firstRetry {
+			s.t.Errorf("it called again after %v", waited)
+		}
+	})
+}
+
+func TestWrongPasscode(t *testing.T) {
+	withServer(t, func(s *server) {
+		s.accept()
+		s.say("# logresp N0CALL-10 unverified, server T\r\n")
+		if _, notices, _ := s.seen(); s.client.Status().Connected || !strings.Contains(notices[len(notices)-1], "passcode") {
+			s.t.Errorf("%+v, %q", s.client.Status(), notices)
+		}
+	})
+}
