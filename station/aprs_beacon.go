@@ -93,7 +93,11 @@ func (s *Station) tickBeacons(now time.Time) {
 	a.mu.Unlock()
 
 	for _, b := range announce {
-		s.notify(air.Info, fmt.Sprintf("Beacon in %.0f s: %s", b.Wait.Seconds(), ax25.Unescape(b.Frame.String())))
+		if b.Problem != nil {
+			s.notify(air.Warning, fmt.Sprintf("A beacon is held up: %v.", b.Problem))
+		} else {
+			s.notify(air.Info, fmt.Sprintf("Beacon in %.0f s: %s", b.Wait.Seconds(), ax25.Unescape(b.Frame.String())))
+		}
 	}
 	if due != nil {
 		if err := s.sendBeacon(*due, situation.Settings.Port); err != nil {

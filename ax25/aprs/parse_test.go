@@ -209,22 +209,43 @@ func FuzzParseLine(f *testing.F) {
 	f.Add("A>B:$ULTW0053002D028D02FA2813000D87BD000103E8015703430010000C")
 	f.Add("A>S6QTUX:`+,^l!cR/'\";z}||ss11223344bb!\"|!w>f!|3")
 	f.Add("A>B:$GPRMC,145526,A,3349.0378,N,08406.2617,W,23.726,27.9,121207,4.9,W")
-	f.Fuzz(func(t *testing.T, line string) {
-		p, err := ParseLine(line)
-		if (err == nil) != (p.Type != "") {
-			t.Fatalf("type %q with error %v", p.Type, err)
+	f.Fuzz(checkAnyLine)
+}
+
+func checkAnyLine(t *testing.T, line string) {
+	p, err := ParseLine(line)
+	if (err == nil) != (p.Type != "") {
+		t.Fatalf("type %q with error %v", p.Type, err)
+	}
+	if at := p.Position; at != nil && (!at.valid() || at.Course < 0 || at.Course > 360) {
+		t.Fatalf("position %+v", *at)
+	}
+	text := p.Explain(LatLon{1, 2}, Imperial)
+	if p.Type == TypeDefinition {
+		var c Channels
+		c.Define(*p.Message)
+		text += c.Explain(Telemetry{Analog: [5]*float64{new(1.0)}, Bits: "10101010"})
+	}
+	if strings.ContainsFunc(text, ax25.Unsafe) {
+		t.Fatalf("unsafe text %q", text)
+	}
+}
+
+// Each real packet is cut short at every byte, and has every byte dropped and replaced in turn.
+func TestDamagedPackets(t *testing.T) {
+	const replacements = "\x00\x1c !*-./09:A_`{|}\x7f\xff"
+	seen := map[string]bool{}
+	for n, r := range references(t) {
+		line := r.raw()
+		_, info, _ := strings.Cut(line, ":")
+		if seen[info] {
+			continue
 		}
-		if at := p.Position; at != nil && (!at.valid() || at.Course < 0 || at.Course > 360) {
-			t.Fatalf("position %+v", *at)
+		seen[info] = true
+		for i := range len(line) {
+			checkAnyLine(t, line[:i])
+			checkAnyLine(t, line[:i]+line[i+1:])
+			checkAnyLine(t, line[:i]+replacements[(n+i)%len(replacements):][:1]+line[i+1:])
 		}
-		text := p.Explain(LatLon{1, 2}, Imperial)
-		if p.Type == TypeDefinition {
-			var c Channels
-			c.Define(*p.Message)
-			text += c.Explain(Telemetry{Analog: [5]*float64{new(1.0)}, Bits: "10101010"})
-		}
-		if strings.ContainsFunc(text, ax25.Unsafe) {
-			t.Fatalf("unsafe text %q", text)
-		}
-	})
+	}
 }

@@ -42,7 +42,11 @@ func (r *rig) run(s Situation, seconds int) (sent []int) {
 	for range seconds {
 		announce, send := r.Tick(r.now(), s)
 		for _, b := range announce {
-			r.announced = append(r.announced, fmt.Sprint(r.second, " ", b.Frame))
+			if b.Problem != nil {
+				r.announced = append(r.announced, fmt.Sprint(r.second, " ", b.Problem))
+			} else {
+				r.announced = append(r.announced, fmt.Sprint(r.second, " ", b.Frame))
+			}
 		}
 		if send != nil {
 			sent = append(sent, r.second)
@@ -100,6 +104,9 @@ func TestNothingWithoutAFixOrLeave(t *testing.T) {
 	r.expect(t, moving(0, 0), 100, 15)
 	r.expect(t, lost, 9000)
 	r.expect(t, moving(0, 0), 1000, 9100)
+	if !slices.Equal(r.announced[1:], []string{"159 the GPS has no fix"}) {
+		t.Errorf("announced %q", r.announced)
+	}
 }
 
 func TestClockJumps(t *testing.T) {

@@ -12,6 +12,8 @@ const (
 	Lead = 15 * time.Second
 	// spacing parts any two beacons, so that those that fall due together make no burst.
 	spacing = 10 * time.Second
+	// patience is how long a beacon may be held up, as in a tunnel, before the operator is told.
+	patience = time.Minute
 )
 
 // clock is the time that has passed. It stands still when the time that it is told goes back.
@@ -38,6 +40,8 @@ type id struct {
 type history struct {
 	announced bool
 	notBefore time.Duration
+	readyAt   time.Duration // when it last had no problem
+	reported  bool          // the operator has been told of its problem
 	sent      bool
 	sentAt    time.Duration
 	course    int // as last reported; 0 at rest
@@ -51,15 +55,20 @@ type Schedule struct {
 	quietTill time.Duration
 }
 
-// Tick returns the beacons that have just become ready, to be shown to the operator, and at most
-// one that is to be sent now. Call it about once a second.
+// Tick returns the beacons to show the operator, which have just become ready or have long had a
+// Problem, and at most one that is to be sent now. Call it about once a second.
 func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Beacon) {
 	at, current := c.clock.advance(now), map[id]bool{}
 	var longestDue time.Duration
 	for _, b := range s.Beacons(now) {
 		key := id{s.Call, b.Kind, b.Name}
 		current[key] = true
-		h := c.histories[key]
+		h, known := c.histories[key]
+		if !known || !b.Enabled || b.Problem == nil {
+			h.readyAt, h.reported = at, false
+		} else if !h.reported && at-h.readyAt >= patience {
+			h.reported, announce = true, append(announce, b)
+		}
 		switch {
 		case !b.Enabled || b.Problem != nil && !h.sent:
 			h.announced = false

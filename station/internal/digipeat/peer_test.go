@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -48,6 +49,7 @@ func TestDireWolfRepeatsTheSame(t *testing.T) {
 			path, _, _ := strings.Cut(route, ":")
 			repeated = append(repeated, path)
 		}
+		repeated = slices.Compact(repeated) // with both kinds of repeating on, it sends a UI frame twice
 		if ours := paths(new(Digipeater).Hear(start, us, usual(), tableFrame(t, i))); !received || strings.Join(repeated, " ") != ours {
 			t.Errorf("%+v: we send %q, and Dire Wolf %q (heard: %v)", row, ours, repeated, received)
 		}

@@ -62,8 +62,8 @@ func (m *model) beacon(args string) tea.Cmd {
 	case "every":
 		return setting(m, rest, parseInterval, func(a *config.APRS, s config.Seconds) { a.Beacon.Interval = s }, describeBeacon)
 	case "comment":
-		text, _ := parseText(rest)
-		return m.adjust(nil, func(a *config.APRS) { a.Beacon.Comment = text }, func(a config.APRS) string { return "beacon comment " + orNone(a.Beacon.Comment) })
+		return setting(m, rest, parseText, func(a *config.APRS, text string) { a.Beacon.Comment = text },
+			func(a config.APRS) string { return "beacon comment " + orNone(a.Beacon.Comment) })
 	case "smart":
 		return setting(m, rest, pane.ParseOnOff, func(a *config.APRS, on bool) { a.Beacon.Smart.Enabled = on },
 			func(a config.APRS) string { return "beacon smart " + pane.FormatOnOff(a.Beacon.Smart.Enabled) })

@@ -32,10 +32,10 @@ func (m *model) radar(width, height int) []string {
 	}
 	p := plot{
 		rings: braille.New(width, height), stations: braille.New(width, height), text: map[[2]int]string{},
-		columns: width, rows: height, radius: float64(min(2*width, 4*height))/2 - 1,
+		columns: width, rows: height, radius: float64(min(2*width, 4*height))/2 - 1.01, // just inside a dot, or the ring has four bumps
 	}
 	reach := m.reach()
-	p.ring(1, 2)
+	p.ring(1, 0.7)
 	p.ring(0.5, 4)
 	p.write(width/2, height/2, "+", theme.Ours)
 	_, top := p.dot(1, 0)

@@ -158,6 +158,9 @@ func (m *model) details(width, height int) []string {
 	text := strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")
 	name, place := "─ "+r.Name+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
 	rule := theme.Dim("─ ") + theme.Strong(r.Name) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
-	lines := append(append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...), make([]string, room)...)
-	return lines[:1+room]
+	lines := append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...)
+	if len(lines) > 1+room {
+		lines[room] = theme.Cut(lines[room]+lines[room+1], width-1)
+	}
+	return append(lines, make([]string, room)...)[:1+room]
 }
