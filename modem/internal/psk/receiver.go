@@ -108,7 +108,7 @@ func (r *receiver) pushCell(cell []complex64) {
 			t.push(cell)
 		}
 	}
-	if r.cells%searchHop == 0 {
+	if r.cells%r.search.hop == 0 {
 		for _, s := range r.search.look() {
 			r.pursue(s)
 		}

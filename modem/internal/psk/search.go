@@ -3,6 +3,7 @@ package psk
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"math/cmplx"
 	"slices"
 
@@ -10,12 +11,8 @@ import (
 )
 
 const (
-	// searchHop is the number of symbols from one look to the next.
-	searchHop = 16
 	// blindSpan is the number of symbols that the equaliser is opened on, at every blindHop.
 	blindSpan, blindHop = 128, 64
-	// spectrumLen is the length of the transform, which pads the symbols with zeros.
-	spectrumLen = 256
 
 	// A line's strength is its power over the mean of the spectrum, and in noise exceeds x once in
 	// eˣ. A faint one is worth a track. A certain one does not come from noise.
@@ -44,6 +41,7 @@ type search struct {
 	tuners  []*tuner
 	spacing float64 // radians a symbol between tuners
 	span    int     // symbols in a look
+	hop     int64   // symbols from one look to the next
 
 	blind            *equaliser
 	fft              *fourier.CmplxFFT
@@ -56,14 +54,14 @@ func newSearch(s *scheme) *search {
 	n := int(math.Ceil(8 * s.rangeHz / float64(s.baud))) // at most a quarter of the symbol rate apart
 	f := &search{
 		scheme: s, spacing: s.radians(2*s.rangeHz) / float64(n), span: 64,
-		fft:     fourier.NewCmplxFFT(spectrumLen),
-		samples: make([]complex128, 2*blindSpan+maxTaps), symbols: make([]complex128, spectrumLen),
-		spectrum: make([]complex128, spectrumLen),
-		all:      make([]sighting, 0, n), best: make([]sighting, 0, n),
+		hop: max(16, int64(s.baud/300)), // oftener than 300 times a second would gain nothing
+		all: make([]sighting, 0, n), best: make([]sighting, 0, n),
 	}
 	if s.constellation != bpsk { // higher powers are noisier, and do not survive a closed eye
-		f.span, f.blind = 96, newEqualiser(s.constellation)
+		f.span, f.blind, f.samples = 96, newEqualiser(s.constellation), make([]complex128, 2*blindSpan+maxTaps)
 	}
+	bins := 1 << bits.Len(uint(2*f.span-1)) // zeros pad the symbols to twice their length or more
+	f.fft, f.symbols, f.spectrum = fourier.NewCmplxFFT(bins), make([]complex128, bins), make([]complex128, bins)
 	for i := range n {
 		t := newTuner(s.cellLen())
 		t.start(0, (float64(i)-float64(n-1)/2)*f.spacing)
@@ -162,14 +160,14 @@ func (f *search) line(t *tuner, n int) sighting {
 	clear(f.symbols[n:])
 	f.fft.Coefficients(f.spectrum, f.symbols)
 
-	order := float64(f.order())
-	width := int(0.7 * f.spacing * order / (2 * math.Pi) * spectrumLen) // overlaps the next tuner
-	width = min(width, spectrumLen/f.alternatives()/2)
+	order, bins := float64(f.order()), len(f.spectrum)
+	width := int(0.7 * f.spacing * order / (2 * math.Pi) * float64(bins)) // overlaps the next tuner
+	width = min(width, bins/f.alternatives()/2)
 	s := sighting{span: n}
 	for alternative := range f.alternatives() {
-		bin, peak := f.peak(alternative*spectrumLen/2, width)
+		bin, peak := f.peak(alternative*bins/2, width)
 		if peak > s.amplitude {
-			s.freq = t.freq + 2*math.Pi*bin/spectrumLen/order
+			s.freq = t.freq + 2*math.Pi*bin/float64(bins)/order
 			s.twist, s.amplitude = float64(alternative)*twistB, peak
 		}
 	}
@@ -187,7 +185,7 @@ func (f *search) alternatives() int {
 
 // peak returns the highest point of the spectrum within width bins of centre, counted from there.
 func (f *search) peak(centre, width int) (bin, height float64) {
-	at := func(i int) complex128 { return f.spectrum[(centre+i)&(spectrumLen-1)] }
+	at := func(i int) complex128 { return f.spectrum[(centre+i)&(len(f.spectrum)-1)] }
 	top := 0
 	for i := -width; i <= width; i++ {
 		if power(at(i)) > power(at(top)) {
