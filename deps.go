@@ -12,7 +12,6 @@ import (
 	_ "github.com/charmbracelet/x/vt"
 	_ "github.com/creack/pty"
 	_ "github.com/gen2brain/malgo"
-	_ "github.com/gopacket/gopacket/pcapgo"
 	_ "github.com/hajimehoshi/go-mp3"
 	_ "github.com/la5nta/wl2k-go/fbb"
 	_ "github.com/la5nta/wl2k-go/mailbox"
@@ -33,6 +32,7 @@ import (
 	_ "golang.org/x/term"
 	_ "golang.org/x/text/encoding/charmap"
 	_ "golang.org/x/text/encoding/unicode"
+	_ "golang.org/x/tools/go/packages"
 	_ "gonum.org/v1/gonum/dsp/fourier"
 	_ "pgregory.net/rapid"
 )

@@ -253,7 +253,7 @@ func TestEverySizeIsFilledExactly(t *testing.T) {
 func TestReadingMailInTheDemo(t *testing.T) {
 	atDemo(t, func(o *operator) {
 		o.enter("c n0bbs")
-		o.waitFor("BBS> ")
+		o.waitFor("│BBS> ")
 		o.enter("r 3")
 		o.waitFor("BBS> r 3")
 		o.press("half typed", "ctrl+n")

@@ -2,6 +2,7 @@ package console
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -29,12 +30,8 @@ var errNoConnection = errors.New("there is no connection: make one with connect 
 // connection is a station's Conn as a link.
 type connection struct{ *station.Conn }
 
-func (c connection) summary() (text string, up bool) {
+func (c connection) summary() string {
 	st := c.Status()
-	return describeLink(st), st.State == axlink.Connected
-}
-
-func describeLink(st station.ConnStatus) string {
 	var parts []string
 	switch {
 	case st.State == axlink.Connecting:
@@ -116,10 +113,14 @@ func (c *Console) connect(args string) tea.Cmd {
 	if err != nil {
 		return pane.Fail(err)
 	}
-	s, run := c.open(to.String(), connection{conn})
+	s := c.open(to.String(), connection{conn})
 	s.news(fmt.Sprintf("calling %s on port %d", strings.Join(words, " "), port))
 	c.bringUp(s)
-	return run
+	return s.run(func() {
+		if conn.Ready(context.Background()) == nil { // a failure comes out of Read
+			s.news("connected to " + s.name)
+		}
+	})
 }
 
 // called is a station that has connected to us, and been greeted.
@@ -144,8 +145,8 @@ func (c *Console) nextCall() tea.Msg {
 
 // answer rings and opens a tab, but leaves the keyboard where it is: a stray key never transmits.
 func (c *Console) answer(call called) tea.Cmd {
-	s, run := c.open(call.conn.RemoteAddr().String(), connection{call.conn})
-	s.view.announced, s.view.unread = true, true
+	s := c.open(call.conn.RemoteAddr().String(), connection{call.conn})
+	s.view.unread = true
 	s.news(s.name + " has connected")
 	if call.greeting != "" {
 		s.echo(packetLines([]byte(call.greeting)))
@@ -154,7 +155,7 @@ func (c *Console) answer(call called) tea.Cmd {
 		c.current = s
 	}
 	c.Notice(station.Notice{At: c.env.Now, Text: s.name + " has connected. ctrl+n goes to its tab."})
-	return tea.Batch(run, pane.Ring(), c.nextCall)
+	return tea.Batch(s.run(nil), pane.Ring(), c.nextCall)
 }
 
 // live returns the open connection to a callsign, or with none given the current one.

@@ -19,8 +19,8 @@ const maxUnsent = 256
 type link interface {
 	io.ReadWriteCloser
 	Disconnect()
-	// summary gives the state for the tab's title, and whether data can pass.
-	summary() (text string, up bool)
+	// summary gives the state, for the title of the tab.
+	summary() string
 }
 
 // session is one connection's tab. It reads and writes in commands of its own, so that a frozen
@@ -47,17 +47,24 @@ const (
 
 // sessionView is what the screen last saw of a session. Only the screen's goroutine touches it.
 type sessionView struct {
-	summary           string
-	changes           int
-	up, ended         bool
-	unread, announced bool
+	summary       string
+	changes       int
+	ended, unread bool
 }
 
 func newSession(name string, l link) *session {
 	return &session{name: name, link: l, unsent: make(chan []byte, maxUnsent), ended: make(chan struct{})}
 }
 
-func (s *session) run() tea.Cmd { return tea.Batch(s.read, s.write) }
+// run starts the session. first, if set, comes before anything is read.
+func (s *session) run(first func()) tea.Cmd {
+	return tea.Batch(s.write, func() tea.Msg {
+		if first != nil {
+			first()
+		}
+		return s.read()
+	})
+}
 
 func (s *session) read() tea.Msg {
 	buf := make([]byte, 4096)
@@ -189,7 +196,7 @@ func (s *session) tail(n int) []line {
 // look returns how the session stands now.
 func (s *session) look() sessionView {
 	v := s.view
-	v.summary, v.up = s.link.summary()
+	v.summary = s.link.summary()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	v.changes, v.ended = s.changes, s.farewell != ""

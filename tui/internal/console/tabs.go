@@ -19,8 +19,8 @@ const (
 	transcriptHeader = "markspace transcript 1"
 )
 
-// open gives a connection a tab and a transcript, and starts it.
-func (c *Console) open(name string, l link) (*session, tea.Cmd) {
+// open gives a connection a tab and a transcript.
+func (c *Console) open(name string, l link) *session {
 	s := newSession(name, l)
 	c.dropEndedTabs(name)
 	c.sessions = append(c.sessions, s)
@@ -32,7 +32,7 @@ func (c *Console) open(name string, l link) (*session, tea.Cmd) {
 	}
 	s.view = s.look()
 	c.revision++
-	return s, s.run()
+	return s
 }
 
 func startTranscript(s *session, dir, stamp string) error {
@@ -103,10 +103,6 @@ func (c *Console) pollSessions() {
 		}
 		before, now := s.view, s.look()
 		inFront := s == c.current && c.showing
-		if now.up && !now.announced {
-			now.announced = true
-			s.news("connected to " + s.name)
-		}
 		now.unread = !inFront && (before.unread || now.changes != before.changes)
 		if s.view = now; now != before {
 			c.revision++

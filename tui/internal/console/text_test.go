@@ -59,8 +59,8 @@ func FuzzRemoteText(f *testing.F) {
 
 type pipeLink struct{ net.Conn }
 
-func (p pipeLink) Disconnect()           { p.Close() }
-func (pipeLink) summary() (string, bool) { return "connected", true }
+func (p pipeLink) Disconnect()   { p.Close() }
+func (pipeLink) summary() string { return "connected" }
 
 func TestTranscriptAndCapture(t *testing.T) {
 	near, far := net.Pipe()

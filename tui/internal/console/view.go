@@ -39,6 +39,11 @@ func (c *Console) View(width, height int) (rows []string) {
 		for _, l := range c.log[max(0, len(c.log)-want):] {
 			rows = append(rows, l.draw(width)...)
 		}
+		if len(c.log) > 0 && c.scroll == 0 {
+			if last := c.log[len(c.log)-1].draw(width); len(last) > height && height > 0 {
+				return append(last[:height-1], theme.Cut(last[height-1], width-2)+" …") // its start says more than its end
+			}
+		}
 	}
 	c.scroll = max(0, min(c.scroll, len(rows)-height))
 	end := len(rows) - c.scroll
