@@ -1,7 +1,22 @@
-// Package g3ruh is a family of modes.
+// Package g3ruh is scrambled baseband FSK for an FM radio's data port, at 9600 and 4800 baud.
+// docs/receiver-g3ruh.md explains the receiver. It imports phy, framing, hdlc and dsp.
 package g3ruh
 
 import "markspace/modem/internal/phy"
 
 // Modes returns the family's entries for the table of modes.
-func Modes() []phy.Mode { return nil }
+func Modes() []phy.Mode {
+	return []phy.Mode{
+		mode("g3ruh4800", "4800 baud G3RUH, for an FM radio's data port", 4800),
+		mode("g3ruh9600", "9600 baud G3RUH, for an FM radio's data port", 9600),
+	}
+}
+
+func mode(name, summary string, baud int) phy.Mode {
+	return phy.Mode{
+		Name: name, Summary: summary, BitRate: float64(baud),
+		MinRate:    baud * 5 / 3, // the pulses reach 0.75 of the baud rate
+		Demodulate: func(rate int, opt phy.Options) phy.Demodulator { return newReceiver(baud, rate, opt) },
+		Modulate:   func(rate int, line phy.Line) phy.Waveform { return newWaveform(baud, rate, line) },
+	}
+}

@@ -1,0 +1,29 @@
+package g3ruh
+
+import "math"
+
+// historyLen is a power of two above the bits that a frame is measured or repaired on, plus the
+// longest wait for it.
+const historyLen = 8192
+
+// ring holds one value for each of the latest bits, by the bit's number since the stream began.
+type ring[T any] [historyLen]T
+
+func (r *ring[T]) at(n int64) *T { return &r[n&(historyLen-1)] }
+
+// beyondDoubt is the magnitude of a soft value that no other detector need look at.
+const beyondDoubt = 1
+
+// decision is what the slicer or a detector made of one bit.
+type decision struct {
+	soft   float32        // positive for 1
+	clicks [parts]float32 // the area of the FM clicks in each part of the bit
+}
+
+// level returns the bit that a soft value stands for.
+func level(soft float32) uint32 { return ^math.Float32bits(soft) >> 31 }
+
+// sign returns ±1.
+func (d *decision) sign() float32 {
+	return math.Float32frombits(math.Float32bits(d.soft)&(1<<31) | math.Float32bits(1))
+}

@@ -1,0 +1,147 @@
+package g3ruh
+
+import (
+	"math"
+
+	"markspace/modem/internal/dsp"
+)
+
+const (
+	parts     = 2 // samples of phase a bit
+	pulseBits = 5
+	pulseLead = 1 // bits by which a pulse starts before its own
+	// A model serves one chunk. It is fitted to windowLen bits, the last aheadBits after the chunk.
+	chunkBits = 64
+	aheadBits = 64
+	windowLen = 512
+	chunkAt   = windowLen - aheadBits - chunkBits
+
+	offsetTerm = pulseBits
+	droopTerm  = pulseBits + 1
+	terms      = pulseBits + 2
+)
+
+// model says what audio a pattern of bits gives. In each part of a bit, the area under it is the sum
+// of the neighbours' pulses, an offset, and the droop that a coupling capacitor makes of its charge.
+type model struct {
+	pulse         [parts][pulseBits]float32 // newest bit first
+	offset, droop float32                   // for one part
+	area          float32                   // of a whole pulse
+}
+
+// window is the audio around a chunk, and the work space for fitting a model to it.
+type window struct {
+	start   int64 // the first bit's number
+	areas   [windowLen][parts]float32
+	charge  [windowLen]float32 // the audio summed, from the middle of the chunk
+	weights [windowLen]float32
+	columns [terms + parts][windowLen]float32
+}
+
+// load takes the audio for the chunk that starts at bit first.
+func (w *window) load(symbols *ring[symbol], first int64) {
+	w.start = first - chunkAt
+	var charge float32
+	for i := range w.areas {
+		w.areas[i] = symbols.at(w.start + int64(i)).areas
+		area := w.areas[i][0] + w.areas[i][1]
+		w.charge[i], charge = charge+area/2, charge+area
+	}
+	middle := w.charge[chunkAt+chunkBits/2]
+	for group := 0; group < windowLen; group += groupBits {
+		sum, squares := moments(symbols, w.start+int64(group))
+		mean, square := sum/groupBits, squares/groupBits
+		// A recent, open eye counts for most, so the noise around a burst counts for little.
+		const noiseFloor = 0.03
+		weight := mean / (square*(1+noiseFloor) - mean*mean + tiny) * float32(math.Sqrt(float64(group+groupBits)/windowLen))
+		if group >= chunkAt { // only the slicer has seen these
+			weight *= 0.6
+		}
+		for i := group; i < group+groupBits; i++ {
+			w.weights[i], w.charge[i] = weight, w.charge[i]-middle
+		}
+	}
+}
+
+// fit finds the model by weighted least squares, taking the decisions as right.
+func (w *window) fit(decisions *ring[decision]) (m model, ok bool) {
+	var signs [pulseBits]float32
+	for j := range pulseBits - 1 {
+		signs[j] = decisions.at(w.start + pulseLead - 1 - int64(j)).sign()
+	}
+	// Clicks apart, FM noise rises with frequency, so every column is low-passed alike.
+	var row [terms + parts]float32
+	const leak = 0.65
+	for i, weight := range w.weights {
+		n := w.start + int64(i)
+		signs = [pulseBits]float32{decisions.at(n + pulseLead).sign(), signs[0], signs[1], signs[2], signs[3]}
+		clicks := decisions.at(n).clicks
+		for j, x := range [...]float32{
+			signs[0], signs[1], signs[2], signs[3], signs[4], 1, w.charge[i], w.areas[i][0] - clicks[0], w.areas[i][1] - clicks[1],
+		} {
+			row[j] = leak*row[j] + weight*x
+			w.columns[j][i] = row[j]
+		}
+	}
+	x, ok := w.solve()
+	for k := range parts {
+		m.pulse[k] = [pulseBits]float32(x[k][:])
+		m.offset += x[k][offsetTerm] / parts
+		m.droop += x[k][droopTerm] / parts
+		for _, p := range m.pulse[k] {
+			m.area += p
+		}
+	}
+	return m, ok && m.area > tiny
+}
+
+// solve runs Gauss-Jordan on the normal equations, which need no pivoting.
+func (w *window) solve() (x [parts][terms]float32, ok bool) {
+	const ridge = 1e-3 // a preamble of 0101… leaves the pulse undetermined
+	var a [terms][terms + parts]float64
+	for i := range terms {
+		for j := i; j < terms+parts; j++ {
+			if a[i][j] = float64(dsp.Dot(w.columns[i][:], w.columns[j][:])); j < terms {
+				a[j][i] = a[i][j]
+			}
+		}
+		a[i][i] *= 1 + ridge
+	}
+	for i := range a {
+		if a[i][i] <= 0 {
+			return x, false
+		}
+		for row := range a {
+			if factor := a[row][i] / a[i][i]; row != i {
+				for j := i; j < terms+parts; j++ {
+					a[row][j] -= factor * a[i][j]
+				}
+			}
+		}
+	}
+	for i := range a {
+		for k := range parts {
+			x[k][i] = float32(a[i][terms+k] / a[i][i])
+		}
+	}
+	return x, true
+}
+
+// expected returns the areas that each pattern of bits gives, newest bit lowest.
+func (m *model) expected() (areas [1 << pulseBits][parts]float32) {
+	for pattern := range areas {
+		for k := range parts {
+			for j, p := range m.pulse[k] {
+				areas[pattern][k] += p * float32(2*(pattern>>j&1)-1)
+			}
+		}
+	}
+	return areas
+}
+
+// heard returns the areas of bit n, without offset and droop.
+func (w *window) heard(m *model, n int64) [parts]float32 {
+	i := n - w.start
+	base := m.offset + m.droop*w.charge[i]
+	return [parts]float32{w.areas[i][0] - base, w.areas[i][1] - base}
+}

@@ -1,0 +1,168 @@
+package g3ruh
+
+import (
+	"markspace/modem/internal/framing"
+	"markspace/modem/internal/phy"
+)
+
+const (
+	// delayBits is the longest that a bit stays inside the receiver.
+	delayBits = (timingReach+3)*groupBits + aheadBits + chunkBits + settleBits
+	// wakefulBits is how long the detectors' deframers run on after the last sign of a signal.
+	wakefulBits = 512
+)
+
+// hypotheses are tried in order. The first learns the true deviation. The second takes the usual one,
+// near 3 kHz at 9600 baud, and its quicker loop suits an unsteady signal.
+// The third is for noise that was added after the discriminator, and has no clicks.
+var hypotheses = []hypothesis{
+	{learns: true, gain: 0.1, rateGain: 0.002, tries: 4},
+	{index: 0.6, gain: 0.17, rateGain: 0.003, tries: 4},
+	{index: 0.25, gain: 1.05, rateGain: 0.01, tries: 1},
+}
+
+// receiver slices every bit, and runs the detectors on the chunks where that leaves doubt.
+type receiver struct {
+	baud, rate int
+	repairs    bool
+	clock      *clock
+	fresh      []symbol
+	count      int64 // bits so far
+	symbols    ring[symbol]
+
+	slicer   slicer
+	sliced   ring[decision]
+	deframer framing.Deframer
+
+	window    window
+	gauge     clickGauge
+	detectors []*detector
+	sleepAt   int64
+
+	carrier carrier
+	lastEnd int64 // the last bit of the latest frame
+}
+
+func newReceiver(baud, rate int, opt phy.Options) *receiver {
+	r := &receiver{baud: baud, rate: rate, repairs: !opt.NoRepair, clock: newClock(baud, rate)}
+	r.deframer.Scrambled = true
+	for _, h := range hypotheses {
+		r.detectors = append(r.detectors, newDetector(h))
+	}
+	return r
+}
+
+func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
+	r.fresh = r.clock.process(r.fresh[:0], block)
+	for _, s := range r.fresh {
+		n := r.count
+		r.count++
+		s.sliced = r.slicer.decide(s.value)
+		*r.symbols.at(n), *r.sliced.at(n) = s, decision{soft: r.slicer.sureness(s.sliced)}
+		if found := r.deframer.Push(s.sliced); found != nil && r.credible(found, &r.sliced, n) {
+			emit(r.frame(found, &r.sliced, n))
+		}
+		if r.count%chunkBits == 0 {
+			r.chunk(r.count-pulseLead-aheadBits-chunkBits, emit)
+		}
+	}
+}
+
+func (r *receiver) Flush(emit func(phy.Frame)) {
+	r.Process(make([]float32, (delayBits+framing.MaxWait)*r.rate/r.baud), emit)
+}
+
+func (r *receiver) Status() phy.Status {
+	return phy.Status{Carrier: r.carrier.on, Missed: r.carrier.missed}
+}
+
+// chunk does the work for the bits from first on.
+func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
+	seen := sighting{eye: r.eye(r.count-eyeBits, r.count), inBlock: r.deframer.InBlock()}
+	promising := seen.eye > promisingEye || r.carrier.on
+	if promising {
+		if r.count >= r.sleepAt {
+			r.wake(first)
+		}
+		r.sleepAt = r.count + wakefulBits
+	}
+	if r.count < r.sleepAt {
+		seen.coherent = r.detect(first, promising)
+		from, to := first-settleBits, first+chunkBits-settleBits
+		for _, d := range r.detectors {
+			for n := from; n < to; n++ {
+				if found := d.deframer.Push(d.decisions.at(n).soft); found != nil && r.credible(found, &d.decisions, n) {
+					emit(r.frame(found, &d.decisions, n))
+				}
+			}
+			seen.inBlock = seen.inBlock || d.deframer.InBlock()
+		}
+		seen.flags = r.repair(from, to, emit)
+	}
+	r.carrier.update(r.count, seen, r.slicer.recent)
+}
+
+func (r *receiver) wake(first int64) {
+	for _, d := range r.detectors {
+		d.follow(&r.sliced, first-windowLen, first)
+		d.deframer.Reset()
+	}
+}
+
+// detect runs each detector in turn, until one is beyond doubt; the rest copy that one. It reports
+// whether any found the steady phase of a carrier.
+func (r *receiver) detect(first int64, promising bool) (coherent bool) {
+	leader := &r.sliced
+	for i, d := range r.detectors {
+		d.follow(leader, first, r.count)
+		if !promising || sureOf(leader, first-settleBits, first+chunkBits, beyondDoubt) {
+			d.follow(leader, first-settleBits, first)
+		} else {
+			if i == 0 {
+				r.window.load(&r.symbols, first)
+			}
+			if m, fits := d.detect(&r.window, &r.gauge); fits && !d.linear() {
+				coherent = true
+				r.gauge.watch(&r.window, &m, &d.decisions)
+			}
+		}
+		leader = &d.decisions
+	}
+	return coherent
+}
+
+// repair tries the near misses of each frame that no branch decoded, and reports whether the bits
+// held flags. Frames with FEC are left to that.
+func (r *receiver) repair(from, to int64, emit func(phy.Frame)) (flags bool) {
+	for _, d := range r.detectors {
+		for n := from; n < to; n++ {
+			opened, closed := d.flags.push(n, d.decisions.at(n).soft)
+			if !closed || !r.repairs || r.carrier.last < n || d.deframer.Waiting() {
+				continue
+			}
+			if found := d.repair(max(opened, r.lastEnd), n); found != nil {
+				f := r.frame(found, &d.decisions, n)
+				f.Repaired = true
+				emit(f)
+			}
+		}
+		flags = flags || d.flags.opened >= from
+	}
+	return flags
+}
+
+// credible reports whether to believe a frame that ended at bit n. Noise passes the FCS about once a
+// day in each branch, as a short frame with no callsigns. Some satellites send such frames too, but
+// with an open eye, and after flags or another frame.
+func (r *receiver) credible(found *framing.Found, decisions *ring[decision], n int64) bool {
+	const longestByChance = 2048 // bits without a flag or an abort
+	if found.Framing != phy.HDLC || found.Span > longestByChance || plausible(found.Data) {
+		return true
+	}
+	opened := n - int64(found.Span)
+	var flags flagWatcher
+	for i := opened - primingBits; i <= opened; i++ {
+		flags.push(i, decisions.at(i).soft)
+	}
+	return r.eye(opened, n) > frameEye && (flags.opened == opened || opened-r.lastEnd <= 8)
+}
