@@ -8,62 +8,137 @@ import (
 	"markspace/modem/internal/phy"
 )
 
-// classic compares the signal with itself half a bit earlier.
+// classicRate is the least rate in Hz to which the classic receiver brings faster audio down.
+const classicRate = 9600
+
+// classic is the delay-line receiver of the KS12 modem. The band-passed signal is multiplied by
+// itself a quarter cycle of the centre frequency earlier, which leaves the lower tone positive and
+// the upper negative. A loop locks to the edges, and carrier detect is how well they keep time.
 type classic struct {
-	down     *dsp.Downconverter
-	buf      []complex64
-	line     [4]complex64
-	smooth   [6]float32
-	last     float32
-	clock    float32
-	quality  float32
-	n        int64
-	perOut   float64
+	decimation int
+	bandPass   []float32
+	in         []float32
+
+	whole    int        // samples of delay
+	fraction [2]float32 // the one-zero filter that gives the rest
+	line     [4]float32 // the latest band-passed samples, newest first
+	lowPass  []float32
+	products []float32
+	last     float32 // the detector's output
+
+	at       float64 // the input sample that the detector's output belongs to
+	perBit   float64 // input samples
+	step     float32 // bits a sample
+	clock    float32 // bits since the ideal edge, from -0.5 to 0.5
+	quiet    int     // bits since an edge
+	rhythm   float32
 	carrier  bool
 	deframer framing.Deframer
+	trace    [traceBits * samplesPerBit]phy.Point // a ring
+	traced   int
 }
 
 func (k keying) newClassic(rate int, _ phy.Options) phy.Demodulator {
-	return &classic{
-		down:   dsp.NewDownconverter(rate, int(8*k.baud), k.centre(), dsp.Band{PassHz: 0.55 * k.baud, StopHz: 1.3 * k.baud, RejectDB: 40}),
-		perOut: float64(rate) / (8 * k.baud),
+	c := &classic{decimation: max(1, rate/classicRate), perBit: float64(rate) / k.baud}
+	slow := float64(rate) / float64(c.decimation)
+	c.step = float32(k.baud / slow)
+	c.bandPass = dsp.LowPass(float64(rate), dsp.Band{PassHz: 200, StopHz: 1000, RejectDB: 35})
+	for i := range c.bandPass {
+		c.bandPass[i] *= float32(math.Cos(2 * math.Pi * k.centre() * float64(i-len(c.bandPass)/2) / float64(rate)))
 	}
+	c.lowPass = dsp.LowPass(slow, dsp.Band{PassHz: 400, StopHz: 1800, RejectDB: 35})
+	c.products = make([]float32, len(c.lowPass)-1)
+	c.at = float64(len(c.bandPass)/2 - len(c.lowPass)/2*c.decimation)
+
+	// sin ω(1-τ)·x[n] + sin ωτ·x[n-1] delays a tone of ω radians a sample by exactly τ samples.
+	omega := 2 * math.Pi * k.centre() / slow
+	whole, tau := math.Modf(math.Pi / 2 / omega)
+	c.whole, c.fraction = int(whole), [2]float32{float32(math.Sin(omega * (1 - tau))), float32(math.Sin(omega * tau))}
+	return c
 }
 
 func (c *classic) Process(block []float32, emit func(phy.Frame)) {
-	c.buf = c.down.Process(c.buf[:0], block)
-	for _, z := range c.buf {
-		old := c.line[c.n%4]
-		c.line[c.n%4] = z
-		c.smooth[c.n%6] = real(z)*imag(old) - imag(z)*real(old)
-		c.n++
-		var y float32
-		for _, s := range c.smooth {
-			y += s
-		}
-		if c.clock += 0.125; c.clock >= 0.5 {
-			c.clock--
-			c.quality *= 0.97
-			c.carrier = c.quality > 0.45 || c.carrier && c.quality > 0.15
-			if f := c.deframer.Push(y); f != nil {
-				end := c.n - 8*int64(f.Age)
-				emit(phy.Frame{
-					Data: f.Data, Framing: f.Framing, Corrected: f.Corrected,
-					Start: int64(float64(end-8*int64(f.Span)) * c.perOut), End: int64(float64(end) * c.perOut),
-				})
-			}
-		}
-		if (y > 0) != (c.last > 0) {
-			off := c.clock - 0.125*y/(y-c.last)
-			c.clock -= 0.25 * off
-			c.quality += 0.15 * (float32(math.Cos(2*math.Pi*float64(off))) - 0.4 - c.quality/2)
-		}
-		c.last = y
+	c.in = append(c.in, block...)
+	used := 0
+	for ; used+len(c.bandPass) <= len(c.in); used += c.decimation {
+		c.line = [4]float32{dsp.Dot(c.bandPass, c.in[used:]), c.line[0], c.line[1], c.line[2]}
+		delayed := c.fraction[0]*c.line[c.whole] + c.fraction[1]*c.line[c.whole+1]
+		c.products = append(c.products, c.line[0]*delayed)
+	}
+	c.in = c.in[:copy(c.in, c.in[used:])]
+	for used = 0; used+len(c.lowPass) <= len(c.products); used++ {
+		c.slice(dsp.Dot(c.lowPass, c.products[used:]), emit)
+	}
+	c.products = c.products[:copy(c.products, c.products[used:])]
+}
+
+// slice takes one sample of the detector's output.
+func (c *classic) slice(y float32, emit func(phy.Frame)) {
+	c.clock += c.step
+	if (y > 0) != (c.last > 0) {
+		c.edge(c.clock - c.step*y/(y-c.last))
+	}
+	if c.clock >= 0.5 {
+		c.decide(y-(y-c.last)*min(1, (c.clock-0.5)/c.step), emit)
+		c.clock--
+	}
+	c.trace[c.traced] = phy.Point{X: c.clock - 0.5, Y: y}
+	c.traced = (c.traced + 1) % len(c.trace)
+	c.last, c.at = y, c.at+float64(c.decimation)
+}
+
+const (
+	// An edge within goodEdge bits of its time adds to the rhythm, and any other takes from it.
+	goodEdge  = 0.17
+	rhythmOn  = 1.1
+	maxRhythm = 1.2
+	// The share of an edge's error by which the clock moves.
+	searchPull = 0.3
+	lockedPull = 0.12
+)
+
+// edge pulls the clock towards an edge that came late by the given part of a bit.
+func (c *classic) edge(late float32) {
+	if late > 0.5 {
+		late--
+	}
+	pull := float32(searchPull)
+	if c.carrier {
+		pull = lockedPull
+	}
+	c.clock -= pull * late
+	merit := goodEdge - abs(late)
+	if c.quiet == 0 { // a second edge within one bit
+		merit = -goodEdge
+	}
+	c.quiet, c.rhythm = 0, max(0, min(maxRhythm, c.rhythm+merit))
+	c.carrier = c.rhythm >= rhythmOn || c.carrier && c.rhythm > 0
+}
+
+func (c *classic) decide(soft float32, emit func(phy.Frame)) {
+	const longestRun = 20 // HDLC has 7 at most, and IL2P seldom more than this
+	if c.quiet = min(c.quiet+1, longestRun); c.quiet == longestRun {
+		c.rhythm, c.carrier = 0, false
+	}
+	if found := c.deframer.Push(soft); found != nil {
+		end := c.at + (0.5-float64(found.Age))*c.perBit
+		emit(phy.Frame{
+			Data: found.Data, Framing: found.Framing, Corrected: found.Corrected,
+			Start: int64(max(0, end-float64(found.Span)*c.perBit)), End: int64(end),
+		})
 	}
 }
 
 func (c *classic) Flush(emit func(phy.Frame)) {
-	c.Process(make([]float32, c.down.LookAhead()+int(32*c.perOut)), emit)
+	c.Process(make([]float32, int(graceBits*c.perBit)), emit)
 }
 
 func (c *classic) Status() phy.Status { return phy.Status{Carrier: c.carrier} }
+
+func (c *classic) Trace() phy.Trace {
+	points := make([]phy.Point, 0, 2*len(c.trace))
+	for _, p := range c.trace {
+		points = append(points, p, phy.Point{X: p.X + 1, Y: p.Y})
+	}
+	return eye(points)
+}

@@ -7,21 +7,24 @@ import "markspace/modem/internal/phy"
 const minRate = 8000 // Hz
 
 // keying is a baud rate and a pair of tones in Hz. Mark, the lower tone, is line level 1.
-type keying struct{ baud, mark, space float64 }
+type keying struct {
+	baud, mark, space float64
+	mistuning         float64 // how far from them a sender is looked for
+}
 
 var (
 	bell202 = keying{baud: 1200, mark: 1200, space: 2200}
-	hf300   = keying{baud: 300, mark: 1600, space: 1800}
+	hf300   = keying{baud: 300, mark: 1600, space: 1800, mistuning: 150}
 )
 
 func (k keying) centre() float64 { return (k.mark + k.space) / 2 }
 
 // Modes returns the family's entries for the table of modes, the default first.
 func Modes() []phy.Mode {
-	hf := hf300.mode("afsk300", "300 baud packet for HF; finds each sender within 150 Hz", hf300.newClassic)
+	hf := hf300.mode("afsk300", "300 baud packet for HF; finds each sender within 150 Hz", hf300.newReceiver)
 	hf.HF = true
 	return []phy.Mode{
-		bell202.mode("afsk1200", "1200 baud packet and APRS on VHF and UHF FM", bell202.newClassic),
+		bell202.mode("afsk1200", "1200 baud packet and APRS on VHF and UHF FM", bell202.newReceiver),
 		bell202.mode("afsk1200-classic", "1200 baud with a delay-line receiver, for the smallest computers", bell202.newClassic),
 		hf,
 	}

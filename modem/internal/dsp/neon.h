@@ -7,3 +7,5 @@
 #define FADDP4(d, n, m) NEON(0x6E20D400, d, n, m)
 #define FCMGT4(d, n, m) NEON(0x6EA0E400, d, n, m)
 #define FSQRT4(d, n) NEON(0x6EA1F800, d, n, 0)
+#define FDIV4(d, n, m) NEON(0x6E20FC00, d, n, m)
+#define SCVTF4(d, n) NEON(0x4E21D800, d, n, 0)

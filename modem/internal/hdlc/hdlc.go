@@ -79,6 +79,15 @@ type Decoder struct {
 // Push takes one bit. At the closing flag of a frame with a good FCS it returns the frame, valid
 // until the next call, and its length on the line in bits, that flag included.
 func (d *Decoder) Push(bit byte) (frame []byte, span int) {
+	if frame, span = d.PushUnchecked(bit); frame != nil {
+		frame = Check(frame)
+	}
+	return frame, span
+}
+
+// PushUnchecked is Push for a caller that counts its tries at the FCS. It returns every frame of
+// whole bytes with its FCS still on, for Check.
+func (d *Decoder) PushUnchecked(bit byte) (frame []byte, span int) {
 	d.recent = d.recent>>1 | bit<<7
 	d.span++
 	switch {
@@ -105,8 +114,17 @@ func (d *Decoder) closed() []byte {
 	if !d.open || d.count%8 != 7 || n < MinFrameLen { // seven bits of the flag were taken as data
 		return nil
 	}
-	if FCS(d.buf[:n]) != uint16(d.buf[n])|uint16(d.buf[n+1])<<8 {
+	return d.buf[:n+fcsLen]
+}
+
+// Check returns a frame without its FCS, or nil if that is wrong.
+func Check(frame []byte) []byte {
+	n := len(frame) - fcsLen
+	if n < 0 || FCS(frame[:n]) != uint16(frame[n])|uint16(frame[n+1])<<8 {
 		return nil
 	}
-	return d.buf[:n]
+	return frame[:n]
 }
+
+// Reset forgets the bits so far, more cheaply than a new Decoder.
+func (d *Decoder) Reset() { d.recent, d.count, d.span, d.open = 0, 0, 0, false }

@@ -1,0 +1,184 @@
+package afsk
+
+import (
+	"math"
+	"sort"
+
+	"markspace/modem/internal/dsp"
+)
+
+// A span is the bits from one up to, but not including, another.
+type span struct{ from, to int }
+
+func (s span) len() int { return s.to - s.from }
+
+func (s span) holds(bit int) bool { return s.from <= bit && bit < s.to }
+
+func (s span) samples(x []float32) []float32 { return x[s.from*samplesPerBit : s.to*samplesPerBit] }
+
+// padded is a signal with silence each side, for filters to run into.
+type padded []float32
+
+const padding = 2 * samplesPerBit
+
+func (p padded) signal() []float32 { return p[padding : len(p)-padding] }
+
+func (p *padded) resize(bits int) {
+	*p = resized(*p, bits*samplesPerBit+2*padding)
+	clear((*p)[len(*p)-padding:])
+}
+
+// filter runs taps over p, with tap number now on the present sample.
+func (p padded) filter(out, taps []float32, now int) { dsp.Combine(out, p[padding-now:], taps, 1) }
+
+// burst decodes one stretch of stored signal, by turns deciding its bits and learning from them.
+type burst struct {
+	audio []float32
+	seen  []sighting
+	heard span // the sightings that are surely signal
+
+	clock  bitClock
+	starts []float64 // of each bit, in samples
+	core   span      // the bits that are surely signal
+
+	raw   padded    // the audio cut into bits
+	white padded    // the same, as the detector sees it
+	rest  []float32 // what the model leaves unexplained
+
+	model   model
+	noise   noiseModel
+	gains   []bitGain
+	trellis trellis
+	soft    []float32 // each bit's confidence in nats, positive for the lower tone
+	matches []phasor  // of each bit with its decided shape
+	phasors []phasor  // at the start of each bit
+
+	// Working space.
+	spare          padded
+	wander         []float32
+	ahead, scratch []phasor
+}
+
+const (
+	cutTaps   = 8
+	cutPhases = 64
+)
+
+// cutFilters delay the audio by each fraction of a sample.
+var cutFilters = func() (filters [cutPhases][cutTaps]float32) {
+	for phase := range filters {
+		for i := range cutTaps {
+			t := float64(i-cutTaps/2+1) - float64(phase)/cutPhases
+			filters[phase][i] = float32(dsp.Sinc(t) * math.Cos(math.Pi*t/(cutTaps+1)))
+		}
+	}
+	return filters
+}()
+
+// cut resamples the audio so that each bit has its own samplesPerBit samples.
+func (b *burst) cut() {
+	raw := b.raw.signal()
+	for k, start := range b.starts {
+		out := raw[k*samplesPerBit:][:samplesPerBit]
+		at := int(start*cutPhases+0.5) - (cutTaps/2-1)*cutPhases
+		if at < 0 || at/cutPhases+samplesPerBit+cutTaps > len(b.audio) {
+			clear(out)
+			continue
+		}
+		dsp.Combine(out, b.audio[at/cutPhases:], cutFilters[at%cutPhases][:], 1)
+	}
+	core := b.core.samples(raw)
+	scale := 1 / sqrt(dsp.Dot(core, core)/float32(len(core))+tiny)
+	for i := range raw {
+		raw[i] *= scale
+	}
+}
+
+// A guess is where the learning starts from.
+type guess struct {
+	window float32 // bits each way over which timing is averaged
+	memory float32
+}
+
+// place finds the bits in the audio.
+func (b *burst) place(window float32) {
+	b.starts = b.clock.starts(b.starts[:0], b.seen, b.heard, window)
+	b.core = span{b.bitAt(b.heard.from), b.bitAt(b.heard.to)}
+	n := len(b.starts)
+	b.raw.resize(n)
+	b.white.resize(n)
+	b.spare.resize(n)
+	b.rest, b.soft, b.gains = resized(b.rest, n*samplesPerBit), resized(b.soft, n), resized(b.gains, n)
+	b.matches, b.phasors = resized(b.matches, n), resized(b.phasors, n)
+	b.ahead, b.scratch = resized(b.ahead, n), resized(b.scratch, n)
+	b.cut()
+}
+
+// bitAt returns the first bit that starts in or after a sighting.
+func (b *burst) bitAt(sighting int) int {
+	return sort.SearchFloat64s(b.starts, float64(sighting*samplesPerBit))
+}
+
+// What the first pass takes for granted, once each bit is at a level of 1.
+const (
+	firstSkirt   = 0.5 // cycles a bit, of band beyond each tone
+	firstFreedom = 8
+	firstLevel   = 0.85
+	firstSpread  = 0.4
+	firstWindow  = 1 // bits each way over which the level is taken
+)
+
+// begin decides the bits knowing nothing of the sender but its rough pitches. Each bit is brought
+// to the same level first, which undoes much of any tilt and tames clicks.
+func (b *burst) begin(p pitches, g guess) {
+	b.place(g.window)
+	taps := bandPass(p.centre(), (p[1]-p[0])/2+firstSkirt)
+	white := b.white.signal()
+	b.raw.filter(white, taps[:], bandPassLen/2)
+	for k := range b.scratch {
+		x := bitAt(white, k)[:]
+		b.scratch[k] = phasor{dsp.Dot(x, x) * 2 / samplesPerBit, 1}
+	}
+	smooth(b.scratch, firstWindow)
+	b.noise = noiseModel{freedom: firstFreedom}
+	for k, power := range b.scratch {
+		gain, x := sqrt(power.im/(power.re+tiny)), bitAt(white, k)
+		for i := range x {
+			x[i] *= gain
+		}
+		b.gains[k] = b.noise.gain(firstLevel, firstSpread)
+	}
+	b.model.pitches, b.model.memory = p, g.memory
+	b.model.setIdeal()
+	b.decide()
+}
+
+func (b *burst) decide() {
+	b.trellis.search(b.white.signal(), b.gains, &b.model, b.noise)
+	b.trellis.soften(b.soft)
+	b.observe(b.white.signal())
+}
+
+// refine learns the sender, the channel and the noise from the bits as decided, and decides again.
+func (b *burst) refine() {
+	b.follow()
+	b.whiten()
+	b.learnNoise()
+	b.decide()
+}
+
+// follow learns the sender's pitches, phase and timing.
+func (b *burst) follow() {
+	b.retune()
+	b.retune()
+	b.chooseMemory()
+	b.trackPhase()
+	b.retime()
+	b.cut()
+}
+
+// explain fits the model to the signal, and leaves in rest what it cannot account for.
+func (b *burst) explain(signal []float32) {
+	b.model.fit(signal, b.trellis.path, b.phasors, b.core)
+	b.model.subtract(b.rest, signal, b.trellis.path, b.phasors)
+}

@@ -1,0 +1,89 @@
+package afsk
+
+import "math"
+
+const (
+	// maxBaudError is the furthest from nominal that a sender's baud rate is looked for.
+	maxBaudError = 0.045
+	// The search adds sightings up in groups, and a stretch of groups in phase.
+	clockGroup   = 4
+	clockStretch = 64
+	clockSteps   = 45 // each side of nominal
+)
+
+// bitClock finds where the bits start, from the line at the baud rate in the scout's sightings.
+// It looks both back and ahead, so it needs no time to lock and does not slip in a fade.
+type bitClock struct {
+	drift  float64 // cycles of timing a bit; the sender is that much slow
+	groups []phasor
+	line   []phasor
+}
+
+// driftPrior is the share by which a line at the edge of the search must be stronger to win.
+const driftPrior = 0.3
+
+// findDrift looks for the strongest line.
+func (c *bitClock) findDrift(seen []sighting) {
+	c.groups = resized(c.groups, len(seen)/clockGroup)
+	for i := range c.groups {
+		c.groups[i] = phasor{}
+		for _, s := range seen[i*clockGroup:][:clockGroup] {
+			c.groups[i] = c.groups[i].plus(s.clock)
+		}
+	}
+	var power [2*clockSteps + 1]float32
+	for i := range power {
+		drift := float64(i-clockSteps) * maxBaudError / clockSteps
+		power[i] = c.linePower(turn(drift*clockGroup)) * (1 - driftPrior*float32(math.Abs(drift)/maxBaudError))
+	}
+	best := 1
+	for i := 2; i < len(power)-1; i++ {
+		if power[i] > power[best] {
+			best = i
+		}
+	}
+	below, peak, above := power[best-1], power[best], power[best+1]
+	between := max(-1, min(1, (above-below)/(2*(2*peak-below-above)+tiny)))
+	c.drift = (float64(best-clockSteps) + float64(between)) * maxBaudError / clockSteps
+}
+
+// linePower is the power at one frequency, in at most the first few stretches.
+func (c *bitClock) linePower(step phasor) (power float32) {
+	const enough = 8 * clockStretch
+	groups := c.groups[:min(len(c.groups), enough)]
+	for len(groups) > 0 {
+		n := min(len(groups), clockStretch)
+		var sum phasor
+		for _, g := range groups[:n] {
+			sum = sum.times(step).plus(g)
+		}
+		power, groups = power+sum.power(), groups[n:]
+	}
+	return power
+}
+
+// starts appends the start of each bit, in samples from the first sighting's. Only the sightings
+// in core count, and the timing is averaged over about window bits each way.
+func (c *bitClock) starts(out []float64, seen []sighting, core span, window float32) []float64 {
+	c.line = resized(c.line, len(seen)/clockGroup+1)
+	clear(c.line)
+	step, drift := turn(c.drift), turn(c.drift*float64(core.from))
+	for i := core.from; i < core.to; i++ {
+		c.line[i/clockGroup] = c.line[i/clockGroup].plus(seen[i].clock.against(drift))
+		drift = drift.times(step)
+	}
+	smooth(c.line, window/clockGroup)
+
+	// count is the sender's bit count at the start of each group; a bit starts where it is whole.
+	wander := c.line[0].cycles()
+	count := -wander
+	for i := 1; i < len(c.line); i++ {
+		wander += c.line[i].against(c.line[i-1]).cycles()
+		next := float64(i*clockGroup)*(1-c.drift) - wander
+		for bit := math.Ceil(count); bit < next; bit++ {
+			out = append(out, (float64(i-1)+(bit-count)/(next-count))*clockGroup*samplesPerBit+scoutShift)
+		}
+		count = next
+	}
+	return out
+}

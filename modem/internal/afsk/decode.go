@@ -1,0 +1,213 @@
+package afsk
+
+import (
+	"math"
+
+	"markspace/modem/internal/framing"
+	"markspace/modem/internal/phy"
+)
+
+// Work is counted in bits passed through the sequence detector.
+const (
+	// maxWork bounds the delay of one decoding. Its first two passes are always made.
+	maxWork = 20_000
+	// creditPerBit and maxCredit bound the load on a signal that keeps seeming to end.
+	creditPerBit = 24
+	maxCredit    = 8 * maxBits
+)
+
+// graceBits of nothing end a block that was cut short, or that waits for a check which its sender
+// does not add.
+const graceBits = 64
+
+// overlapBits of a frame are kept for the next, which may share its flag.
+const overlapBits = 3 * flagBits
+
+// guesses are tried in turn: first for a steady sender, then for one whose phase or timing jumps.
+var guesses = [...]guess{{window: 64, memory: 0.65}, {window: 20, memory: 0.3}}
+
+const (
+	// maxPasses follow each guess, but only while each leaves less than this share of the doubt.
+	maxPasses = 5
+	progress  = 0.9
+	// hopelessNats a bit of doubt end a guess at once.
+	hopelessNats = 0.03
+	// unsureNats is the doubt beyond which a good FCS is not enough without sound addresses.
+	unsureNats = 3
+)
+
+// decoder is the part of the receiver's state that works on stored signal.
+type decoder struct {
+	burst     burst
+	from      int // the burst's first bit
+	checker   framing.Deframer
+	repairer  repairer
+	repaired  *phy.Frame // kept back in case no guessing is needed
+	stretches []span
+	work      int // on this burst
+	credit    int
+}
+
+// decode looks for frames in the open signal, which seems to hold one that ends at the given bit.
+func (r *receiver) decode(end int, last bool, emit func(phy.Frame)) {
+	spotted := r.spotted
+	r.due, r.spotted, r.repaired, r.from = 0, nil, nil, r.firstOpen()
+	heard := span{max(r.from, r.presence.first) - r.from, end - r.from}
+	if heard.to < minBits || heard.len() < minBits/2 {
+		return
+	}
+	b := &r.burst
+	b.seen, b.audio, b.heard = r.seen[r.from-r.origin:], r.audio[(r.from-r.origin)*samplesPerBit:], heard
+	if !r.search(last || spotted != nil, emit) {
+		return
+	}
+	switch {
+	case spotted != nil && (spotted.Framing != phy.HDLC || plausible(spotted.Data)):
+		frame := span{b.bitAt(r.bitOf(spotted.Start) - r.from), b.bitAt(r.bitOf(spotted.End) - r.from)}
+		spotted.Signal = b.measure(frame, r.baud, r.front.pitches)
+		r.deliver(*spotted, emit)
+	case r.repaired != nil:
+		r.deliver(*r.repaired, emit)
+	default:
+		r.giveUp()
+	}
+}
+
+// search makes pass after pass over the burst, and reports whether it seems to hold a frame that
+// none of them decoded. Unless ended, the scout's flag may turn out to have been an error.
+func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
+	b := &r.burst
+	heard := b.seen[b.heard.from:b.heard.to]
+	b.clock.findDrift(heard)
+	sender := r.scout.senders[commonestBank(heard)]
+	r.repairer.reset()
+	r.work = 0
+	for _, g := range guesses {
+		b.begin(sender.pitches, g)
+		r.spend()
+		if !r.converge(ended, emit) {
+			return false
+		}
+		if r.repair(); r.work+2*len(b.seen) > maxWork {
+			break
+		}
+	}
+	return true
+}
+
+// converge refines the burst while that helps. Its result is that of search.
+func (r *receiver) converge(ended bool, emit func(phy.Frame)) (failed bool) {
+	b := &r.burst
+	before := float32(math.Inf(1))
+	for range maxPasses {
+		b.refine()
+		r.spend()
+		r.collect(ended, emit)
+		if b.heard.to-(r.open-r.from) < minBits || !ended && (r.awaiting || !b.flagNear()) {
+			return false
+		}
+		doubt := b.trellis.doubt(b.core)
+		if doubt >= progress*before || doubt > hopelessNats*float32(b.core.len()) || r.work+len(b.seen) > maxWork {
+			break
+		}
+		before = doubt
+	}
+	return true
+}
+
+// spend counts one pass over the burst.
+func (d *decoder) spend() {
+	d.work += len(d.burst.seen)
+	d.credit -= len(d.burst.seen)
+}
+
+// collect delivers the frames in the burst as it is now decided.
+func (r *receiver) collect(ended bool, emit func(phy.Frame)) {
+	b := &r.burst
+	r.checker.Reset()
+	for k, soft := range b.soft {
+		if found := r.checker.Push(soft); found != nil {
+			r.accept(found, k, emit)
+		}
+	}
+	r.awaiting = r.checker.InBlock()
+	for k := len(b.soft); ended && r.checker.Waiting() && k < len(b.soft)+graceBits; k++ {
+		if found := r.checker.Push(0); found != nil {
+			r.accept(found, k, emit)
+		}
+	}
+}
+
+// accept delivers a frame that was found at bit k, unless it is old or likelier to be noise.
+func (r *receiver) accept(found *framing.Found, k int, emit func(phy.Frame)) {
+	b := &r.burst
+	end := min(k+1-found.Age, len(b.soft))
+	at := span{max(0, end-found.Span), end}
+	if at.len() <= 0 || r.from+int(b.starts[end-1])/samplesPerBit < r.open+2*overlapBits {
+		return
+	}
+	if _, sound := afterAddresses(found.Data); sound || found.Framing != phy.HDLC || b.trellis.doubt(at) < unsureNats {
+		r.deliver(r.measured(found, at), emit)
+	}
+}
+
+func (r *receiver) measured(found *framing.Found, at span) phy.Frame {
+	b, base := &r.burst, float64(r.from*samplesPerBit)
+	frame := r.frame(found, base+b.starts[at.from], base+b.starts[at.to-1]+samplesPerBit)
+	frame.Signal = b.measure(at, r.baud, r.front.pitches)
+	return frame
+}
+
+func (r *receiver) deliver(frame phy.Frame, emit func(phy.Frame)) {
+	end := r.bitOf(frame.End)
+	r.open, r.settled, r.outcome.decoded = max(r.open, end-overlapBits), max(r.settled, end), true
+	if r.repaired != nil && r.bitOf(r.repaired.Start) < r.open {
+		r.repaired = nil
+	}
+	emit(frame)
+}
+
+// bitOf returns the bit in which an input sample lies.
+func (r *receiver) bitOf(sample int64) int { return int(float64(sample) / r.inPerStep / samplesPerBit) }
+
+// repair looks for a frame among the paths that narrowly lost.
+func (r *receiver) repair() {
+	if r.opt.NoRepair || r.repaired != nil || r.awaiting {
+		return
+	}
+	b := &r.burst
+	r.stretches, _ = b.stretches(r.stretches[:0])
+	for _, stretch := range r.stretches {
+		if stretch.from < b.bitAt(r.open-r.from) {
+			continue
+		}
+		if data, at := r.repairer.repair(&b.trellis, stretch); data != nil {
+			frame := r.measured(&framing.Found{Data: data}, at)
+			frame.Repaired = true
+			r.repaired = &frame
+			return
+		}
+	}
+}
+
+// giveUp closes the signal up to the end of a frame that could not be decoded, if that end is sure.
+func (r *receiver) giveUp() {
+	b := &r.burst
+	stretches, closed := b.stretches(r.stretches[:0])
+	r.stretches = stretches
+	r.outcome.failed = r.outcome.failed || len(stretches) > 0
+	if closed && !r.checker.Waiting() { // or the flag may be data in an IL2P header
+		end := r.from + int(b.starts[stretches[len(stretches)-1].to])/samplesPerBit + flagBits
+		r.open, r.settled = max(r.open, end-overlapBits), max(r.settled, end)
+	}
+}
+
+func commonestBank(seen []sighting) (best uint8) {
+	var votes [maxSenders]int
+	for _, s := range seen {
+		if votes[s.bank]++; votes[s.bank] > votes[best] {
+			best = s.bank
+		}
+	}
+	return best
+}

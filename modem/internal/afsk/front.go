@@ -1,0 +1,87 @@
+package afsk
+
+import (
+	"math"
+
+	"markspace/modem/internal/dsp"
+)
+
+// samplesPerBit is the rate of everything behind the front end, at the nominal baud rate.
+const samplesPerBit = 8
+
+// pitches are the two tones behind the front end, in cycles a bit: the lower, then the upper.
+type pitches [2]float64
+
+func (p pitches) centre() float64 { return (p[0] + p[1]) / 2 }
+
+func (p pitches) plus(offset float64) pitches { return pitches{p[0] + offset, p[1] + offset} }
+
+// frontEnd turns audio at any rate into a real signal of samplesPerBit samples a bit.
+type frontEnd struct {
+	pitches   pitches
+	lookAhead int // input samples
+
+	resampler *dsp.Resampler     // where the tones fit that rate as they are
+	shifter   *dsp.Downconverter // otherwise: it moves their centre to a quarter of that rate
+	shifted   []complex64
+	quarter   complex64
+
+	mean   float32
+	dither uint32
+}
+
+func (k keying) newFrontEnd(rate int) *frontEnd {
+	const rejectDB = 50
+	outRate := samplesPerBit * k.baud
+	f := &frontEnd{pitches: pitches{k.mark / k.baud, k.space / k.baud}, quarter: 1}
+	if k.space < outRate/2 {
+		// The band is kept as wide as it can be, since clicks are easiest to see outside the signal.
+		edge := min(float64(rate), outRate) / 2
+		f.resampler = dsp.NewResampler(rate, int(outRate), dsp.Band{PassHz: 0.7 * edge, StopHz: 1.3 * edge, RejectDB: rejectDB})
+		f.lookAhead = f.resampler.LookAhead()
+		return f
+	}
+	f.shifter = dsp.NewDownconverter(rate, int(outRate), k.centre(), dsp.Band{PassHz: 1.5 * k.baud, StopHz: 2.5 * k.baud, RejectDB: rejectDB})
+	f.lookAhead = f.shifter.LookAhead()
+	f.pitches = f.pitches.plus(samplesPerBit/4 - f.pitches.centre())
+	return f
+}
+
+// dcRate puts the corner of the DC filter at a fortieth of the baud rate.
+const dcRate = 0.02
+
+// process appends to out the samples that block completes.
+func (f *frontEnd) process(out, block []float32) []float32 {
+	first := len(out)
+	if f.resampler != nil {
+		out = f.resampler.Process(out, block)
+	} else {
+		f.shifted = f.shifter.Process(f.shifted[:0], block)
+		for _, z := range f.shifted {
+			out = append(out, real(z*f.quarter))
+			f.quarter *= 1i
+		}
+	}
+	// DC is removed. Noise at -140 dBFS is added, so that silence is no special case downstream.
+	mean, dither := f.mean, f.dither
+	for i := first; i < len(out); i++ {
+		dither = dither*1664525 + 1013904223
+		out[i] += float32(int32(dither))*(1e-7/(1<<31)) - mean
+		mean += out[i] * dcRate
+	}
+	f.mean, f.dither = mean, dither
+	return out
+}
+
+// bandPassLen is odd, so that the delay is whole.
+const bandPassLen = 25
+
+// bandPass returns a filter that is 6 dB down at halfWidth each side of centre, in cycles a bit.
+func bandPass(centre, halfWidth float64) (taps [bandPassLen]float32) {
+	for i := range taps {
+		t := float64(i-bandPassLen/2) / samplesPerBit
+		window := math.Cos(math.Pi * t * samplesPerBit / (bandPassLen + 3))
+		taps[i] = float32(4 * halfWidth / samplesPerBit * dsp.Sinc(2*halfWidth*t) * window * window * math.Cos(2*math.Pi*centre*t))
+	}
+	return taps
+}

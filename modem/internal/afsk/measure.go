@@ -1,0 +1,80 @@
+package afsk
+
+import (
+	"math"
+	"time"
+
+	"markspace/modem/internal/dsp"
+	"markspace/modem/internal/phy"
+)
+
+// measure describes the signal of a frame, from the model that fits its bits.
+func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
+	if frame.len() < minBits/2 {
+		return phy.Signal{}
+	}
+	m, path := b.model, b.trellis.path
+	m.fit(b.raw.signal(), path, b.phasors, frame)
+	m.subtract(b.spare.signal(), b.raw.signal(), path, b.phasors)
+	var energy float32
+	for _, state := range path[frame.from:frame.to] {
+		energy += m.energy[state%patterns] / float32(frame.len())
+	}
+
+	// The noise density is that between the tones. White noise of variance σ² has N0 = 2σ² a sample.
+	taps := bandPass(m.pitches.centre(), (m.pitches[1]-m.pitches[0])/2+0.2)
+	b.spare.filter(b.rest, taps[:], bandPassLen/2)
+	noise := frame.samples(b.rest)
+	density := 2 * dsp.Dot(noise, noise) / float32(len(noise)) / dsp.Dot(taps[:], taps[:])
+
+	speed := samplesPerBit * float64(frame.len()-1) / (b.starts[frame.to-1] - b.starts[frame.from])
+	const steadyLow, steadyHigh = 0, patterns - 1
+	return phy.Signal{
+		SNRdB:     decibels(energy, density),
+		TiltDB:    decibels(m.energy[steadyHigh], m.energy[steadyLow]),
+		OffsetHz:  (m.pitches.centre()*speed - nominal.centre()) * baud,
+		BaudError: speed - 1,
+		Preamble:  time.Duration(float64(b.preambleBits(frame.from)) / (baud * speed) * float64(time.Second)),
+	}
+}
+
+func decibels(power, reference float32) float64 {
+	return 10 * math.Log10(float64(power+tiny)/float64(reference+tiny))
+}
+
+// traceBits is how many bits an eye diagram shows.
+const traceBits = 100
+
+// Trace returns the eye of a plain tone detector on the latest bits: the lower tone is up.
+func (r *receiver) Trace() phy.Trace {
+	first := max(0, len(r.seen)-traceBits)
+	seen, audio := r.seen[first:], r.audio[first*samplesPerBit:]
+	var clock bitClock
+	clock.findDrift(seen)
+	tones := &r.scout.banks[commonestBank(seen)].taps
+	var points []phy.Point
+	for _, start := range clock.starts(nil, seen, span{0, len(seen)}, traceBits/2) {
+		for at := max(0, int(start)+1-samplesPerBit); at <= int(start)+samplesPerBit && at+samplesPerBit <= len(audio); at++ {
+			var low, high phasor
+			for i, x := range audio[at:][:samplesPerBit] {
+				low, high = low.plus(tones[i][0].scaled(x)), high.plus(tones[i][1].scaled(x))
+			}
+			points = append(points, phy.Point{X: float32(float64(at)-start) / samplesPerBit, Y: low.abs() - high.abs()})
+		}
+	}
+	return eye(points)
+}
+
+// eye scales the points so that those at the decision instant have a mean magnitude of 1.
+func eye(points []phy.Point) phy.Trace {
+	var sum, count float32
+	for _, p := range points {
+		if abs(p.X) < 0.1 {
+			sum, count = sum+abs(p.Y), count+1
+		}
+	}
+	for i := range points {
+		points[i].Y *= count / (sum + tiny)
+	}
+	return phy.Trace{Points: points}
+}

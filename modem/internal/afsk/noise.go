@@ -1,0 +1,152 @@
+package afsk
+
+import "markspace/modem/internal/dsp"
+
+const (
+	// whiteOrder is how many past samples foretell the noise.
+	whiteOrder = 8
+	// whiteFloor keeps the filter from lifting an empty part of the band by more than 25 dB.
+	whiteFloor = 0.003
+)
+
+// whitener returns the taps of the filter that makes this noise white, oldest sample first.
+// It is Levinson's recursion for the error of linear prediction.
+func whitener(noise []float32) (taps [whiteOrder + 1]float32) {
+	n := (len(noise) - whiteOrder) &^ (samplesPerBit - 1)
+	var lags, a, previous [whiteOrder + 1]float64
+	for i := range taps {
+		lags[i] = float64(dsp.Dot(noise[:n], noise[i:])) / float64(n)
+	}
+	a[0] = 1
+	left := lags[0]*(1+whiteFloor) + tiny
+	for m := 1; m <= whiteOrder; m++ {
+		var sum float64
+		for i := range m {
+			sum += a[i] * lags[m-i]
+		}
+		reflection := max(-0.99, min(0.99, -sum/left))
+		previous = a
+		for i := 1; i <= m; i++ {
+			a[i] += reflection * previous[m-i]
+		}
+		left *= 1 - reflection*reflection
+	}
+	for i := range taps {
+		taps[i] = float32(a[whiteOrder-i])
+	}
+	return taps
+}
+
+// whiten filters the bits so that their noise is white. That undoes de-emphasis, drops hum and
+// CTCSS tones, and gathers each click into a sample or two.
+func (b *burst) whiten() {
+	b.explain(b.raw.signal())
+	taps := whitener(b.core.samples(b.rest))
+	b.raw.filter(b.white.signal(), taps[:], whiteOrder)
+	b.explain(b.white.signal())
+}
+
+// noiseModel is Student's t distribution, which with many degrees of freedom is the normal one.
+type noiseModel struct{ freedom float32 }
+
+const (
+	minFreedom, maxFreedom = 2.5, 30
+	// Noise with fewer degrees of freedom than this is taken to hold clicks.
+	clickFreedom = 8
+	// The windows are in bits each way.
+	noiseWindow, levelWindow = 5, 40
+	// steadyShare of the noise at each bit is taken to be the mean over the burst.
+	steadyShare = 0.3
+	// leastNoise, relative to the signal, allows for what the model cannot fit.
+	leastNoise = 0.03
+	// clickLoss over the freedom is the share of the level that clicks hide, as they oppose the signal.
+	clickLoss = 0.25
+)
+
+// gain returns the weights of a bit from the signal's level and the noise's mean magnitude.
+func (n noiseModel) gain(level, spread float32) bitGain {
+	const normalRMS = 1.253 // over the mean magnitude
+	rms, sigma := spread*normalRMS, spread*(normalRMS-1.2/n.freedom)
+	return bitGain{weight: level / (rms * rms), level: level, scale: 1 / (sigma * sqrt(n.freedom))}
+}
+
+// meanMagnitude takes a multiple of four samples.
+func meanMagnitude(x []float32) float32 {
+	var a, b float32
+	for x := x; len(x) >= 4; x = x[4:] {
+		a, b = a+(abs(x[0])+abs(x[1])), b+(abs(x[2])+abs(x[3]))
+	}
+	return (a+b)/float32(len(x)) + tiny
+}
+
+// learnNoise measures how heavy the noise's tails are, and then weighs each bit.
+func (b *burst) learnNoise() {
+	core := b.core.samples(b.rest)
+	spread := meanMagnitude(core)
+	// Mean magnitude over RMS is 0.798 for normal noise, and falls as the tails grow.
+	excess := 0.798 - spread/sqrt(dsp.Dot(core, core)/float32(len(core))+tiny)
+	b.noise.freedom = 1 / max(1.0/maxFreedom, min(1/minFreedom, 5*excess))
+	if b.noise.freedom < clickFreedom {
+		b.removeWander(spread)
+		b.removeWander(spread)
+		spread = meanMagnitude(core)
+	}
+	b.weigh(spread)
+}
+
+// weigh follows the level and the noise through the burst.
+func (b *burst) weigh(spread float32) {
+	levels, noises, white := b.ahead, b.scratch, b.white.signal()
+	for k := range levels {
+		x := bitAt(white, k)
+		var along, modelled, size float32
+		for i, e := range bitAt(b.rest, k) {
+			s := x[i] - e
+			along, modelled, size = along+s*e, modelled+s*s, size+abs(e)
+		}
+		trust := 1 / (size + samplesPerBit*spread + 1e-6)
+		levels[k], noises[k] = phasor{along, modelled}.scaled(trust*trust), phasor{size / samplesPerBit, 1}
+	}
+	smooth(levels, levelWindow)
+	smooth(noises, noiseWindow)
+	var energy float32
+	for _, e := range b.model.energy {
+		energy += e / patterns
+	}
+	least := leastNoise*sqrt(energy/samplesPerBit) + 1e-6
+	for k, noise := range noises {
+		level := max(0.1, 1+levels[k].re/(levels[k].im+tiny)) * (1 + clickLoss/b.noise.freedom)
+		b.gains[k] = b.noise.gain(level, max(least, steadyShare*spread+(1-steadyShare)*noise.re/noise.im))
+	}
+}
+
+// wanderGain sets how much is removed for the wander that is seen.
+const wanderGain = 3
+
+// wanderTaps pass what lies well below the lower tone.
+var wanderTaps = func() (taps [bandPassLen]float32) {
+	for i, tap := range bandPass(0, 0.4) {
+		taps[i] = tap / 2
+	}
+	return taps
+}()
+
+// removeWander takes out the slow tails that a receiver's high-pass filter leaves after clicks. They
+// are below the signal's band, so this cannot favour the bits as they were decided.
+func (b *burst) removeWander(limit float32) {
+	clipped := b.spare.signal()
+	for i, e := range b.rest {
+		clipped[i] = (abs(e+limit) - abs(e-limit)) / 2
+	}
+	b.wander = resized(b.wander, len(b.rest))
+	b.spare.filter(b.wander, wanderTaps[:], bandPassLen/2)
+	// There is wander as far as a sample is foretold by its neighbours.
+	core := b.core.samples(clipped)
+	own := wanderTaps[bandPassLen/2] * dsp.Dot(core, core)
+	share := max(0, min(1.5, wanderGain*(dsp.Dot(core, b.core.samples(b.wander))/(own+tiny)-1)))
+	white := b.white.signal()
+	for i, v := range b.wander {
+		white[i] -= share * v
+		b.rest[i] -= share * v
+	}
+}

@@ -1,0 +1,99 @@
+package afsk
+
+import "math"
+
+// A rival is a path that left the best one and lost to it where they met again.
+type rival struct {
+	last  int     // the last bit in which it differs
+	flips uint32  // the bits in which it differs, with the last in bit 0
+	cost  float32 // how much less likely it is, in nats
+	// surprise is the nats that it takes from the chance that the best path is right.
+	surprise float32
+}
+
+// trellis is the sequence detector: it finds the likeliest tones, and the paths that came close.
+type trellis struct {
+	branches branches
+	margins  []margins
+	path     []uint8 // the best path's state at each bit
+	rivals   []rival
+}
+
+func (t *trellis) search(signal []float32, gains []bitGain, m *model, noise noiseModel) {
+	t.margins, t.path = resized(t.margins, len(gains)), resized(t.path, len(gains))
+	t.branches.reset(m, noise)
+	for k := range gains {
+		t.branches.step(bitAt(signal, k), &gains[k], &t.margins[k])
+	}
+	var state uint8
+	best, last := float32(math.Inf(-1)), &t.branches.survivors
+	for s, metric := range last.metric {
+		if metric += (phasor{last.re[s], last.im[s]}).abs(); metric > best {
+			best, state = metric, uint8(s)
+		}
+	}
+	for k := len(gains) - 1; k >= 0; k-- {
+		t.path[k], state = state, t.before(k, state)
+	}
+	t.findRivals()
+}
+
+// before returns the state from which the survivor in the given state at bit k came.
+func (t *trellis) before(k int, state uint8) uint8 {
+	return state>>1 | uint8(index(t.margins[k][state%states] > 0))*(states/2)
+}
+
+// sureNats is the confidence of a bit that no close rival disputes.
+const sureNats = 12
+
+// findRivals lists the paths that lost to the best one by less than sureNats.
+func (t *trellis) findRivals() {
+	t.rivals = t.rivals[:0]
+	for k := stateBits; k < len(t.path); k++ {
+		cost := abs(t.margins[k][t.path[k]%states])
+		if !(cost < sureNats) {
+			continue
+		}
+		// The oldest tone of the state at bit j belongs to bit j-stateBits+2.
+		r := rival{last: k - stateBits + 1, cost: cost, surprise: surprise(cost)}
+		state := t.path[k-1] ^ states/2
+		for j := k - 1; j >= stateBits && k-j <= 32 && state != t.path[j]; j-- {
+			r.flips |= uint32((state^t.path[j])>>(stateBits-1)) << (k - 1 - j)
+			state = t.before(j, state)
+		}
+		t.rivals = append(t.rivals, r)
+	}
+}
+
+// soften writes each bit's confidence in nats, positive for the lower tone.
+func (t *trellis) soften(soft []float32) {
+	for k := range soft {
+		soft[k] = sureNats
+	}
+	for _, r := range t.rivals {
+		for k, flips := r.last, r.flips; flips != 0; k, flips = k-1, flips>>1 {
+			if flips&1 == 1 {
+				soft[k] = min(soft[k], max(r.cost, 1e-3))
+			}
+		}
+	}
+	for k, state := range t.path {
+		soft[k] *= float32(1 - 2*middleTone(state))
+	}
+}
+
+// surprise is close to ln(1 + exp(-cost)), for a cost that is not negative.
+func surprise(cost float32) float32 {
+	q := 1 + cost*(0.181+cost*(0.031+cost*0.0075))
+	return math.Ln2 / (q * q * q * q)
+}
+
+// doubt is -ln of the chance that every bit of s is right.
+func (t *trellis) doubt(s span) (nats float32) {
+	for _, r := range t.rivals {
+		if s.holds(r.last) {
+			nats += r.surprise
+		}
+	}
+	return nats
+}
