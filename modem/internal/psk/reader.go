@@ -187,6 +187,16 @@ func (r *reader) changedStep() float64 {
 	return 1
 }
 
+// afterFlags reports whether HDLC flags have lately been heard, so that a frame may be under way.
+func (r *reader) afterFlags() bool {
+	for i := range r.lines {
+		if w := &r.lines[i].flags; w.idled && w.flagAt > r.oldest() {
+			return true
+		}
+	}
+	return false
+}
+
 // inBlock reports whether an FX.25 or IL2P block is under way.
 func (r *reader) inBlock() bool {
 	for i := range r.lines {

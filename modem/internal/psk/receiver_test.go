@@ -144,8 +144,13 @@ func TestMonotonousFrames(t *testing.T) {
 			r := modemtest.Rand(6)
 			frame := append(modemtest.Frame(r, 16), slices.Repeat([]byte{fill}, 200)...)
 			audio := modemtest.White(r, modemtest.Send(t, m, m.MinRate, phy.HDLC, 200, frame), m.MinRate, m.BitRate, 20)
-			if score := modemtest.Count([][]byte{frame}, modemtest.Receive(m, m.MinRate, phy.Options{}, audio)); score.Good != 1 {
-				t.Errorf("%s, bytes of %#x: %v", m.Name, fill, score)
+			d, heard, busy, dropped := m.Demodulate(m.MinRate, phy.Options{}), false, false, false
+			emit := func(f phy.Frame) { heard = heard || slices.Equal(f.Data, frame) }
+			listen(d, m.MinRate, audio, emit, func(float64) {
+				busy, dropped = d.Status().Carrier, dropped || busy && !heard && !d.Status().Carrier
+			})
+			if d.Flush(emit); !heard || dropped {
+				t.Errorf("%s, bytes of %#x: heard %v, carrier detect dropped %v", m.Name, fill, heard, dropped)
 			}
 		}
 	}

@@ -8,7 +8,7 @@ import (
 const (
 	// A loop's lock is firm above firmLock, good above goodLock, and lost below lostLock.
 	firmLock, goodLock, lostLock = 0.75, 0.45, 0.2
-	// leastVariety is half that of plain flags, and twice that of a steady tone as weak as 3 dB.
+	// leastVariety lies between that of a steady tone in noise, and the 0.5 or more of data.
 	leastVariety = 0.2
 	// patience is how many symbols a track outlives its lock. It covers a short fade, and what the
 	// readers still hold.
@@ -127,7 +127,7 @@ func (t *track) follows(s sighting) bool {
 // busy reports whether the track hears a modulated signal. A steady tone locks the loop too. The
 // sender of a block of known length is still there, however deep the fade.
 func (t *track) busy() bool {
-	modulated := t.variety > leastVariety || t.clock.pulsing()
+	modulated := t.variety > leastVariety || t.clock.pulsing() || t.best().reader.afterFlags()
 	return t.running && (t.present && modulated || t.confirmed && t.inBlock())
 }
 
