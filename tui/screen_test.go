@@ -279,3 +279,16 @@ func TestACallThatFailsSaysWhy(t *testing.T) {
 		o.sees("failed")
 	})
 }
+
+func TestACharacterPortIsATerminal(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.enter("mode bell103-originate")
+		o.waitFor("[port 1] bell103-originate")
+		o.press("esc")
+		o.enter("ATZ")
+		o.waitFor("│OK ")
+		o.press("esc")
+		o.enter("mode afsk1200")
+		o.waitFor("disconnected from port 1")
+	})
+}

@@ -169,6 +169,7 @@ func (c *Console) Update(msg tea.Msg) tea.Cmd {
 			c.revision++
 		}
 		c.pollSessions()
+		return c.openTerminals()
 	case called:
 		return c.answer(msg)
 	}
