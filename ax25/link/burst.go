@@ -40,11 +40,14 @@ func (l *Link) Next(now time.Time, ch Channel) (b Burst, wake time.Time) {
 		l.closeRound()
 	}
 	retry := l.round.open && l.clock.waited >= l.t1() && l.timeOut()
+	if l.state == Closed { // its last words come from the next call
+		return Burst{}, now
+	}
 	awaiting := l.round.open && !retry
 	if b.Frames = l.compose(retry); len(b.Frames) == 0 {
 		return Burst{}, l.deadline()
 	}
-	l.waiting = pending{active: true, frames: len(b.Frames), onlyRetry: retry && len(b.Frames) == 1, stale: l.state == Closed}
+	l.waiting = pending{active: true, frames: len(b.Frames), onlyRetry: retry && len(b.Frames) == 1}
 	for _, f := range b.Frames {
 		l.waiting.hasData = l.waiting.hasData || f.Kind == ax25.I
 		l.waiting.airtime += l.airtime(len(f.Info))
@@ -85,7 +88,7 @@ func (l *Link) compose(retry bool) []ax25.Frame {
 	switch {
 	case l.state == Connected:
 		return append(frames, l.transfer(retry)...)
-	case l.state == Closed || l.round.open && !retry:
+	case l.round.open && !retry:
 		return frames
 	case l.state == Connecting:
 		frames = append(frames, l.callFrame())

@@ -171,5 +171,15 @@ func (c *client) transmit(port uint8, raw []byte) error {
 	if len(raw) > ax25.MaxFrameLen {
 		return fmt.Errorf("the frame has %d bytes and the limit is %d", len(raw), ax25.MaxFrameLen)
 	}
-	return c.links.Radio.SendWait(c.out.ctx, air.Outgoing{Port: int(port) + 1, Raw: raw})
+	select {
+	case c.unsent <- struct{}{}:
+	case <-c.out.ctx.Done():
+		return context.Cause(c.out.ctx)
+	}
+	release := func(error) { <-c.unsent }
+	err := c.links.Radio.SendWait(c.out.ctx, air.Outgoing{Port: int(port) + 1, Raw: raw, Done: release})
+	if err != nil {
+		release(err)
+	}
+	return err
 }

@@ -22,7 +22,10 @@ import (
 const (
 	maxClients   = 128
 	socketBuffer = 64 << 10 // bytes; left to itself the kernel would hold megabytes for each
-	acceptPause  = 200 * time.Millisecond
+	// maxUnsent is how many UI and raw frames the ports hold for all clients. It leaves room there
+	// for the links, whatever a client sends.
+	maxUnsent   = 100
+	acceptPause = 200 * time.Millisecond
 
 	noticeWindow = time.Minute
 	noticeBurst  = 10 // of one severity in one window, since a client can cause them at any rate
@@ -35,6 +38,7 @@ type Server struct {
 	notify   air.Notify
 	repaired bool
 	listener net.Listener
+	unsent   chan struct{} // a token for each frame that a port holds
 
 	mu      sync.Mutex
 	clients map[*client]bool
@@ -50,7 +54,7 @@ type noticeCount struct {
 // Start listens where cfg says, which may be nowhere. The server closes when the group ends.
 func Start(g *task.Group, cfg config.AGW, manager *links.Manager, notify air.Notify) (*Server, error) {
 	s := &Server{
-		group: g, links: manager, notify: notify, repaired: cfg.Repaired,
+		group: g, links: manager, notify: notify, repaired: cfg.Repaired, unsent: make(chan struct{}, maxUnsent),
 		clients: map[*client]bool{}, heard: map[int]*heardList{}, notices: map[air.Severity]noticeCount{},
 	}
 	if cfg.Listen == "" {
@@ -107,7 +111,7 @@ func (s *Server) admit(conn net.Conn) {
 		return
 	}
 	if tcp, ok := conn.(*net.TCPConn); ok {
-		_ = tcp.SetWriteBuffer(socketBuffer) // it works without
+		_, _ = tcp.SetReadBuffer(socketBuffer), tcp.SetWriteBuffer(socketBuffer) // it works without
 	}
 	c := newClient(s, conn)
 	s.mu.Lock()

@@ -58,7 +58,8 @@ func (c *Conn) Status() Status {
 	return Status{c.port, c.route, c.status}
 }
 
-// Done is closed when the link has ended. Status then says why. There may still be data to read.
+// Done is closed when the link has ended and its last frame has been sent. Status then says why.
+// There may still be data to read.
 func (c *Conn) Done() <-chan struct{} { return c.done }
 
 // Ready waits until the call has been answered, and returns the reason if it fails.
@@ -163,7 +164,6 @@ func (c *Conn) update() {
 		if c.sendErr != nil && errors.Is(c.status.Err, link.ErrNoAnswer) {
 			c.status.Err = fmt.Errorf("%w (we could not transmit: %w)", c.status.Err, c.sendErr)
 		}
-		close(c.done)
 		c.manager.retire(c)
 	}
 }

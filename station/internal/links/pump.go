@@ -137,12 +137,7 @@ func (m *Manager) advance(c *Conn, now time.Time, ch link.Channel) {
 	var burst link.Burst
 	burst, c.wakeAt = c.link.Next(now, ch)
 	c.touched, c.channel = false, ch
-	c.update()
-	switch {
-	case len(burst.Frames) == 0:
-	case c.status.State == link.Closed:
-		m.send(c.port, burst, nil, func(error) {})
-	default:
+	if c.update(); len(burst.Frames) > 0 {
 		m.conns = append(slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c }), c)
 		c.withdraw = make(chan struct{})
 		m.send(c.port, burst, c.withdraw, c.sent)
@@ -152,9 +147,16 @@ func (m *Manager) advance(c *Conn, now time.Time, ch link.Channel) {
 // retire takes a link that has closed off the air, and lets the next call to its peer begin.
 func (m *Manager) retire(c *Conn) {
 	m.conns = slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c })
-	if lastWords, _ := c.link.Next(time.Now(), c.channel); len(lastWords.Frames) > 0 {
-		m.send(c.port, lastWords, nil, func(error) {})
-	}
+	lastWords, _ := c.link.Next(time.Now(), c.channel)
+	m.send(c.port, lastWords, nil, func(err error) {
+		if !errors.Is(err, air.ErrStopped) {
+			close(c.done)
+			return
+		}
+		// A station that is closing clears its queues, and then lets only goodbyes through. After
+		// the operator's stop it refuses them.
+		m.send(c.port, lastWords, nil, func(error) { close(c.done) })
+	})
 	if c.queued {
 		return
 	}
@@ -170,6 +172,10 @@ func (m *Manager) retire(c *Conn) {
 // send hands a burst to a port. It calls done, with the lock held, when no frame of it is left
 // there, and with the reason if any was not sent.
 func (m *Manager) send(number int, burst link.Burst, withdrawn <-chan struct{}, done func(error)) {
+	if len(burst.Frames) == 0 {
+		done(nil)
+		return
+	}
 	p := m.port(number)
 	// An urgent frame jumps the queue, and must not pass an earlier link's last words.
 	urgent := burst.Prompt && p.bursts == 0
