@@ -121,7 +121,8 @@ func Monitor(port uint8, f ax25.Frame, sent bool, at time.Time) Frame {
 	if f.Kind == ax25.UI || f.Kind == ax25.I {
 		text = append(append(text, f.Info...), '\r')
 	}
-	out.Data = append(text, 0)
+	text = append(text, 0)
+	out.Data = text
 	return out
 }
 

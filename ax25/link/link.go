@@ -96,7 +96,7 @@ func Accept(call ax25.Frame, params Params) *Link {
 	if call.Role == ax25.Response || call.Kind != ax25.SABM && (call.Kind != ax25.SABME || params.V20) {
 		return nil
 	}
-	l := &Link{route: routeBack(call), params: params.withDefaults()}
+	l := &Link{params: params.withDefaults()}
 	l.answerCall(call)
 	return l
 }

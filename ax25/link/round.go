@@ -45,7 +45,7 @@ func (l *Link) weighAnswer(f ax25.Frame) {
 	if !l.round.open || l.waiting.hasData && !allAcknowledged {
 		return // the peer has not heard the poll yet
 	}
-	got := noAnswer
+	var got answer
 	switch {
 	case isFinal(f), allAcknowledged, f.Kind == ax25.REJ, f.Kind == ax25.RNR && f.Role == ax25.Response:
 		got = answeredFully

@@ -47,6 +47,7 @@ func (l *Link) restart(extended bool) {
 }
 
 func (l *Link) answerCall(call ax25.Frame) {
+	l.route = routeBack(call)
 	l.restart(call.Kind == ax25.SABME)
 	l.state, l.unanswered, l.strays = Connected, 0, 0
 	l.setup = setup{established: true, refused: l.setup.onTrial}
