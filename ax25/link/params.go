@@ -28,7 +28,7 @@ type Params struct {
 func DefaultParams() Params {
 	return Params{
 		FrameLen: 256, Window: MaxWindow, ExtendedWindow: MaxExtendedWindow,
-		Retries: 10, IdlePoll: 5 * time.Minute, MaxBurst: 50 * time.Second,
+		Retries: 10, IdlePoll: 5 * time.Minute, MaxBurst: 55 * time.Second,
 	}
 }
 

@@ -89,7 +89,7 @@ func (l *Link) closeRound() {
 	} else {
 		l.learn(r)
 	}
-	if r.progress || !stuck {
+	if l.out.noteArrivals() || r.progress || !stuck {
 		l.stalled = 0
 	} else if l.stalled++; l.stalled > l.params.Retries {
 		l.giveUp(ErrNoProgress)

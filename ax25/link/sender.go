@@ -28,6 +28,7 @@ type numbered struct {
 	Packet
 	due     bool // to be sent again
 	waiting bool // in the burst that the port holds, so nothing heard now can be about it
+	arrived bool // it once seemed to have, though a frame before it is missing
 	latest  bool // in the last burst that held data
 }
 
@@ -96,6 +97,16 @@ func (s *sender) resendAll() {
 	for i := range s.flight {
 		s.resend(i)
 	}
+}
+
+// noteArrivals reports whether any frame of the last burst has got through for the first time.
+func (s *sender) noteArrivals() (some bool) {
+	for i := range s.flight {
+		if f := &s.flight[i]; f.latest && !f.due && !f.arrived {
+			f.arrived, some = true, true
+		}
+	}
+	return some
 }
 
 func (s *sender) resendNone() {

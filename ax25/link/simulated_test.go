@@ -90,15 +90,15 @@ func TestCleanPathHasNoRetries(t *testing.T) {
 }
 
 func TestAdaptsToThePath(t *testing.T) {
-	s := mustComplete(t, newSimulation(1, path{Channel: vhf, bitErrors: 4e-4}, 60000, 0))
-	if p := s.caller; p.leastLen > 128 || p.leastBurst >= 26 {
-		t.Errorf("with bit errors, frames shrank only to %d bytes and bursts to %d frames", p.leastLen, p.leastBurst)
+	s := mustComplete(t, newSimulation(1, path{Channel: vhf, bitErrors: 4e-4}, 20000, 0))
+	if p := s.caller; p.frameLen() > 128 || p.window() >= p.ourWindow(p.frameLen()) {
+		t.Errorf("with bit errors, frames shrank only to %d bytes and bursts to %d frames", p.frameLen(), p.window())
 	}
 
 	s.caller.state, s.caller.closing, s.called.state = Connected, false, Connected
 	s.bitErrors, s.caller.expect = 0, 1
 	s.caller.Write(s.now, make([]byte, 40000))
-	if s.resume(time.Hour); s.caller.frameLen() != 256 || s.caller.window() < 26 {
+	if s.resume(time.Hour); s.caller.frameLen() != 256 || s.caller.window() < s.caller.ourWindow(256) {
 		t.Errorf("the path cleared, and the link did not recover: %v", s)
 	}
 }

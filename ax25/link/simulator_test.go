@@ -29,8 +29,6 @@ type party struct {
 	keyAt      time.Time // when the port next tries for the channel
 	sendingTo  time.Time
 	finishedAt time.Time // when all that it expected had come
-	leastLen   int
-	leastBurst int
 }
 
 type arrival struct {
@@ -41,7 +39,7 @@ type arrival struct {
 type simulation struct {
 	path
 	rng            *rand.Rand
-	now            time.Time
+	now, next      time.Time
 	caller, called *party
 }
 
@@ -69,41 +67,50 @@ func (s *simulation) run(limit time.Duration) bool {
 
 func (s *simulation) resume(limit time.Duration) bool {
 	for end := s.now.Add(limit); s.now.Before(end); {
+		s.next = time.Time{}
 		s.serve(s.caller, s.called)
-		wakes := append(s.serve(s.called, s.caller), s.serve(s.caller, s.called)...)
-		wakes = append(wakes, s.serve(s.called, s.caller)...)
-		if wakes = slices.DeleteFunc(wakes, func(t time.Time) bool { return !t.After(s.now) }); len(wakes) == 0 {
+		s.serve(s.called, s.caller)
+		if s.next.IsZero() {
 			return s.caller.state == Closed && (s.called.Link == nil || s.called.state == Closed)
 		}
-		s.now = slices.MinFunc(wakes, time.Time.Compare)
+		s.now = s.next
 	}
 	return false
 }
 
-// serve does all that is due at p, and returns the times at which more will be.
-func (s *simulation) serve(p, peer *party) []time.Time {
+// serve does all that is due at p, and notes when more will be.
+func (s *simulation) serve(p, peer *party) {
 	for len(p.inbox) > 0 && !p.inbox[0].at.After(s.now) {
 		s.hear(p, peer, p.inbox[0].raw)
 		p.inbox = p.inbox[1:]
 	}
-	var wake time.Time
 	if p.Link != nil {
 		s.useLink(p)
 		ch := s.Channel
 		ch.Busy = s.now.Before(p.sendingTo) || ch.CarrierDetect && s.hops == 0 && s.now.Before(peer.sendingTo)
-		var b Burst
-		if b, wake = p.Next(s.now, ch); len(b.Frames) > 0 {
+		b, wake := p.Next(s.now, ch)
+		if s.wakeAt(wake); len(b.Frames) > 0 {
 			s.hold(p, b)
 		}
 	}
 	if len(p.holding.Frames) > 0 && !p.keyAt.After(s.now) {
 		s.tryToSend(p, peer)
 	}
-	wakes := []time.Time{wake, p.keyAt, p.sendingTo}
-	if len(p.inbox) > 0 {
-		wakes = append(wakes, p.inbox[0].at)
+	if len(p.holding.Frames) > 0 {
+		s.wakeAt(p.keyAt)
 	}
-	return wakes
+	if p.sendingTo.After(s.now) {
+		s.wakeAt(p.sendingTo)
+	}
+	if len(p.inbox) > 0 {
+		s.wakeAt(p.inbox[0].at)
+	}
+}
+
+func (s *simulation) wakeAt(t time.Time) {
+	if !t.IsZero() && (s.next.IsZero() || t.Before(s.next)) {
+		s.next = t
+	}
 }
 
 func (s *simulation) useLink(p *party) {
@@ -120,12 +127,6 @@ func (s *simulation) useLink(p *party) {
 		if p.finishedAt = s.now; p == s.caller {
 			p.Close()
 		}
-	}
-	if p.leastLen == 0 || p.frameLen() < p.leastLen {
-		p.leastLen = p.frameLen()
-	}
-	if p.out.acked > 0 && (p.leastBurst == 0 || p.window() < p.leastBurst) {
-		p.leastBurst = p.window()
 	}
 }
 
@@ -171,6 +172,7 @@ func (s *simulation) tryToSend(p, peer *party) {
 }
 
 func (s *simulation) transmit(p, peer *party, frames []ax25.Frame) {
+	s.wakeAt(s.now) // for the peer to see the carrier
 	start := later(s.now, p.sendingTo)
 	length := s.TXDelay + s.TXTail
 	for _, f := range frames {

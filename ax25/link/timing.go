@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	frameOverhead = 20     // bytes: two addresses, control, PID, FCS and a flag
-	hopOverhead   = 7      // bytes
-	bitsPerByte   = 8.0625 // with the usual share of stuffed bits
+	frameOverhead = 20   // bytes: two addresses, control, PID, FCS and a flag
+	hopOverhead   = 7    // bytes
+	bitsPerByte   = 8.13 // one bit in 62 of random data is stuffed
 
 	maxSettle     = 30 * time.Millisecond
 	gatherSettles = 8 // a writer that keeps writing delays a burst by at most this many settles

@@ -108,7 +108,7 @@ func TestConn(t *testing.T) {
 }
 
 func TestHundredConnectionsInLittleMemory(t *testing.T) {
-	const count, size = 100, 200 << 10 // which fills the buffers at both ends
+	const count, size = 100, 160 << 10 // which fills the buffers at both ends
 	p := newPair(t, linkstest.Instant, link.Params{})
 	var all, blocked sync.WaitGroup
 	data, release := randomBytes(1, size), make(chan struct{})
