@@ -90,9 +90,10 @@ func TestCleanPathHasNoRetries(t *testing.T) {
 }
 
 func TestAdaptsToThePath(t *testing.T) {
-	s := mustComplete(t, newSimulation(1, path{Channel: vhf, bitErrors: 4e-4}, 20000, 0))
-	if p := s.caller; p.frameLen() > 128 || p.window() >= p.ourWindow(p.frameLen()) {
-		t.Errorf("with bit errors, frames shrank only to %d bytes and bursts to %d frames", p.frameLen(), p.window())
+	const size = 60000
+	s := mustComplete(t, newSimulation(1, path{Channel: vhf, bitErrors: 4e-4}, size, 0))
+	if p := s.caller; size/p.out.acked > 180 || p.window() >= p.ourWindow(p.frameLen()) {
+		t.Errorf("with bit errors, the mean frame has %d bytes and the window is %d", size/p.out.acked, p.window())
 	}
 
 	s.caller.state, s.caller.closing, s.called.state = Connected, false, Connected
