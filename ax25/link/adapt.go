@@ -2,6 +2,7 @@ package link
 
 import (
 	"cmp"
+	"slices"
 	"time"
 )
 
@@ -93,6 +94,9 @@ func (l *Link) window() int {
 		longest = max(longest, len(f.Data))
 	}
 	limit, loss := min(l.windowLimit(), l.ourWindow(longest)), l.quality.loss
+	if l.setup.negotiating() && slices.ContainsFunc(l.out.flight, func(f numbered) bool { return f.due }) && !l.terms.selective {
+		return 1 // if only the XID was lost, the peer holds most of what it has rejected
+	}
 	if !l.terms.selective {
 		return goBackWindow(limit, loss, l.airtime(longest), 2*l.clock.channel.turnaround()+l.airtime(0))
 	}

@@ -112,6 +112,9 @@ func (l *Link) hearSupervisory(f ax25.Frame) {
 	l.out.peerBusy = f.Kind == ax25.RNR
 	switch {
 	case f.Kind == ax25.SREJ:
+		if l.setup.negotiating() && !l.terms.selective { // the peer agrees, though its XID was lost
+			l.agree(offer{functions: hasSREJ | hasModulo128})
+		}
 		l.out.resend(l.offsetOf(f.NR))
 		for _, b := range f.Info {
 			if !l.extended {

@@ -30,6 +30,9 @@ type setup struct {
 
 func (s *setup) firstXIDDue() bool { return s.xidDue && s.xidsLeft == xidTries }
 
+// negotiating reports whether an XID of ours is unanswered, and will be sent again.
+func (s *setup) negotiating() bool { return s.xidsLeft > 0 && s.xidsLeft < xidTries }
+
 // call starts calling, with SABME or SABM.
 func (l *Link) call(extended bool) {
 	l.restart(extended)
