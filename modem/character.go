@@ -70,6 +70,11 @@ func (m Mode) Partner() (Mode, bool) {
 	return partner, err == nil
 }
 
+// Carries reports whether the event is this mode's data: a character, or in DTMF a key.
+func (m Mode) Carries(e LineEvent) bool {
+	return e.Kind == LineCharacter || e.Kind == LineDigit && m.Name == DTMF
+}
+
 func (m Mode) checkCharacter(rate int) error {
 	if !m.Character {
 		return fmt.Errorf("%q is not a character mode", m.Name)

@@ -100,11 +100,11 @@ func TestCharacterSensitivity(t *testing.T) {
 			}
 			return dB
 		}
-		ours := threshold(8, func(audio []float32) []byte { return hearText(t, mode, modem.Word{}, audio, rate) })
-		theirs := threshold(ours+1, func(audio []float32) []byte { return minimodemHears(t, mode, audio, rate) })
+		ours := threshold(6, func(audio []float32) []byte { return hearText(t, mode, modem.Word{}, audio, rate) })
+		theirs := threshold(ours+step, func(audio []float32) []byte { return minimodemHears(t, mode, audio, rate) })
 		t.Logf("%-18s markspace %.1f dB, minimodem %.1f dB", mode.Name, ours, theirs)
-		if theirs == ours+1 {
-			t.Errorf("%s may be less than 1 dB ahead", mode.Name)
+		if theirs < ours+1 {
+			t.Errorf("%s is less than 1 dB ahead", mode.Name)
 		}
 	}
 }

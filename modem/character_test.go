@@ -67,7 +67,7 @@ func lineEvents(t testing.TB, mode modem.Mode, word modem.Word, audio []float32,
 func hearText(t testing.TB, mode modem.Mode, word modem.Word, audio []float32, rate int) (data []byte) {
 	t.Helper()
 	for _, e := range lineEvents(t, mode, word, audio, rate) {
-		if e.Kind == modem.LineCharacter || e.Kind == modem.LineDigit && mode.Name == modem.DTMF {
+		if mode.Carries(e) {
 			data = append(data, e.Byte)
 		}
 	}

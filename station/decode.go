@@ -19,11 +19,12 @@ const decodeBlock = 1 << 15
 
 // DecodeOptions say how to read a recording. The zero value suits a 1200 baud file with a header.
 type DecodeOptions struct {
-	Mode     string // a name from modem.ModeNames; empty for the default
-	Channel  int    // from 1; 0 for all
-	Rate     int    // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
-	IQ       string // the samples are I/Q pairs with no header: cu8, cs16 or cf32
-	NoRepair bool   // never guess at bits to satisfy the FCS
+	Mode     string     // a name from modem.ModeNames; empty for the default
+	Channel  int        // from 1; 0 for all
+	Rate     int        // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
+	IQ       string     // the samples are I/Q pairs with no header: cu8, cs16 or cf32
+	Word     modem.Word // of a character mode
+	NoRepair bool       // never guess at bits to satisfy the FCS
 
 	// Warn, if set, is told of what does not stop the decoding, such as a recording cut off.
 	Warn func(text string)

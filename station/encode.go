@@ -1,6 +1,7 @@
 package station
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -24,6 +25,7 @@ const (
 type EncodeOptions struct {
 	Mode    string // a name from modem.ModeNames; empty for the default
 	Framing modem.Framing
+	Word    modem.Word    // of a character mode
 	Rate    int           // Hz; 0 for 48,000, doubled until the mode can use it
 	TXDelay time.Duration // flags before each frame; receivers need some to lock on to
 	LevelDB float64       // peak, dBFS
@@ -91,7 +93,22 @@ func (e *Encoder) Encode(frame []byte) error {
 	return e.write(wave)
 }
 
-func (e *Encoder) write(wave modem.Waveform) error {
+// EncodeText writes characters, in a character mode. If any cannot be sent it writes none.
+func (e *Encoder) EncodeText(characters []byte) error {
+	for i, b := range characters {
+		if err := e.mode.CheckCharacter(b, e.opt.Word); err != nil {
+			return fmt.Errorf("line %d: %w", 1+bytes.Count(characters[:i], []byte("\n")), err)
+		}
+	}
+	text := modem.Text{Source: bytes.NewReader(characters), Word: e.opt.Word, Lead: e.opt.TXDelay, Tail: encodeTail}
+	wave, err := e.mode.ModulateText(text, e.rate)
+	if err != nil {
+		return err
+	}
+	return e.write(wave)
+}
+
+func (e *Encoder) write(wave interface{ Read([]float32) int }) error {
 	gain := float32(math.Pow(10, e.opt.LevelDB/20))
 	for n := wave.Read(e.block); n > 0; n = wave.Read(e.block) {
 		for i := range e.block[:n] {

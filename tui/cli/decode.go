@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,18 +19,23 @@ func init() { subcommands = append(subcommands, newDecodeCommand) }
 type decodeCommand struct {
 	opt    station.DecodeOptions
 	format frameFormat
+	mode   modem.Mode
 }
 
 func newDecodeCommand() *cobra.Command {
 	var d decodeCommand
 	cmd := &cobra.Command{
 		Use:   "decode [flags] FILE...",
-		Short: "Print the frames in recordings",
+		Short: "Print the frames or characters in recordings",
 		Long: `Print the frames in recordings: WAV, FLAC, MP3, AU, or raw samples with --rate.
 A FILE of - is standard input. Every audio channel is read, and a frame that is
-on two at once is printed once.`,
+on two at once is printed once.
+
+A character mode writes the bytes as they are to a pipe or a file. On a terminal
+they are escaped, and caller ID and call progress tones are spelled out.`,
 		Example: `  markspace decode pass.wav
   markspace decode --mode g3ruh9600 --format pcap pass.flac > pass.pcap
+  markspace decode --mode bell202 caller-id.wav
   rtl_fm -f 144.39M -s 24000 | markspace decode --rate 24000 -`,
 		RunE: d.run,
 	}
@@ -40,6 +46,7 @@ on two at once is printed once.`,
 	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
 	flags.StringVar(&d.opt.IQ, "iq", "", "the input is raw I/Q samples of this `TYPE`: cu8, cs16, cf32")
 	flags.BoolVar(&d.opt.NoRepair, "no-repair", false, "never guess at bits to mend a frame")
+	flags.TextVar(&d.opt.Word, "word", modem.Word{}, wordUsage)
 	return cmd
 }
 
@@ -58,13 +65,13 @@ func (d *decodeCommand) run(cmd *cobra.Command, names []string) error {
 	if err := d.opt.Check(); err != nil {
 		return usageError{err}
 	}
-	out, err := newFrameWriter(cmd.OutOrStdout(), d.format)
+	show, err := d.printer(cmd)
 	if err != nil {
 		return err
 	}
 	failed := 0
 	for _, name := range names {
-		err := d.decodeFile(name, out, cmd.ErrOrStderr())
+		err := d.decodeFile(name, show, cmd.ErrOrStderr())
 		if len(names) == 1 || errors.Is(err, errOutput) {
 			return err
 		} else if err != nil {
@@ -78,7 +85,36 @@ func (d *decodeCommand) run(cmd *cobra.Command, names []string) error {
 	return nil
 }
 
-func (d *decodeCommand) decodeFile(name string, out frameWriter, stderr io.Writer) error {
+// printer prints what is in one recording, and reports whether there was anything.
+type printer func(*progress, station.DecodeOptions) (heard bool, err error)
+
+func (d *decodeCommand) printer(cmd *cobra.Command) (_ printer, err error) {
+	if d.mode, err = modem.Lookup(cmp.Or(d.opt.Mode, modem.DefaultMode)); err != nil {
+		return nil, err
+	}
+	if d.mode.Character {
+		return d.textPrinter(cmd.OutOrStdout())
+	}
+	if cmd.Flags().Changed("word") {
+		return nil, usagef("%s carries frames: --word is for a character mode, such as bell202", d.mode.Name)
+	}
+	out, err := newFrameWriter(cmd.OutOrStdout(), d.format)
+	return func(in *progress, opt station.DecodeOptions) (heard bool, _ error) {
+		for frame, err := range station.Decode(in, opt) {
+			if err != nil {
+				return heard, err
+			}
+			in.clear()
+			if err := out.Write(frame); err != nil {
+				return heard, fmt.Errorf("%w: %w", errOutput, err)
+			}
+			heard = true
+		}
+		return heard, nil
+	}, err
+}
+
+func (d *decodeCommand) decodeFile(name string, show printer, stderr io.Writer) error {
 	if name == "-" && isTerminal(os.Stdin) {
 		return usagef("standard input is the keyboard: pipe audio into markspace, or name a file")
 	}
@@ -94,20 +130,18 @@ func (d *decodeCommand) decodeFile(name string, out frameWriter, stderr io.Write
 		in.clear()
 		fmt.Fprintf(stderr, "markspace: warning: %s: %s\n", name, text)
 	}
-	heard := false
-	for frame, err := range station.Decode(in, opt) {
-		if err != nil {
-			return fmt.Errorf("%s: %w", name, err)
-		}
-		in.clear()
-		if err := out.Write(frame); err != nil {
-			return fmt.Errorf("%w: %w", errOutput, err)
-		}
-		heard = true
-	}
-	if !heard && isTerminal(stderr) {
-		in.clear()
-		fmt.Fprintf(stderr, "%s: no %s frames; 'markspace check' may tell why\n", name, opt.Mode)
+	heard, err := show(in, opt)
+	in.clear()
+	switch {
+	case errors.Is(err, errOutput):
+		return err
+	case err != nil:
+		return fmt.Errorf("%s: %w", name, err)
+	case heard || !isTerminal(stderr):
+	case d.mode.Character:
+		fmt.Fprintf(stderr, "%s: no %s characters; a mode is named for the modem that sent the tones\n", name, d.mode.Name)
+	default:
+		fmt.Fprintf(stderr, "%s: no %s frames; 'markspace check' may tell why\n", name, d.mode.Name)
 	}
 	return nil
 }

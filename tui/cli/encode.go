@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -25,6 +26,7 @@ type encodeCommand struct {
 	opt            station.EncodeOptions
 	output, format string
 	txDelayMillis  int
+	mode           modem.Mode
 }
 
 var lineParsers = map[string]func(string) ([]byte, error){"tnc2": parseTNC2Line, "hex": parseHexLine}
@@ -33,11 +35,14 @@ func newEncodeCommand() *cobra.Command {
 	var e encodeCommand
 	cmd := &cobra.Command{
 		Use:   "encode [flags] -o OUT.wav [FILE]",
-		Short: "Turn frames, one a line, into audio",
+		Short: "Turn frames, one a line, or characters into audio",
 		Long: `Turn frames, one a line, into a 16-bit WAV file. With no FILE, or with -, they
-come from standard input. Nothing is transmitted.`,
+come from standard input. Nothing is transmitted.
+
+A character mode takes the bytes as they are, and dtmf takes telephone keys.`,
 		Example: `  echo 'N0CALL>APRS,WIDE1-1:>hello' | markspace encode -o hello.wav
-  markspace encode --mode g3ruh9600 --framing il2p --format hex -o out.wav frames.txt`,
+  markspace encode --mode g3ruh9600 --framing il2p --format hex -o out.wav frames.txt
+  echo 555-0123 | markspace encode --mode dtmf -o dial.wav`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: e.run,
 	}
@@ -49,13 +54,14 @@ come from standard input. Nothing is transmitted.`,
 	flags.IntVar(&e.opt.Rate, "rate", 0, "sample rate in `HZ` (default 48000, or more if the mode needs it)")
 	flags.IntVar(&e.txDelayMillis, "txdelay", 300, "`MS` of flags before each frame")
 	flags.Float64Var(&e.opt.LevelDB, "level", -6, "peak level in `DBFS`")
+	flags.TextVar(&e.opt.Word, "word", modem.Word{}, wordUsage)
 	return cmd
 }
 
 func (e *encodeCommand) run(cmd *cobra.Command, names []string) error {
 	e.format = strings.ToLower(e.format)
 	e.opt.TXDelay = time.Duration(min(max(e.txDelayMillis, -1), math.MaxInt32)) * time.Millisecond
-	if err := e.check(cmd.OutOrStdout()); err != nil {
+	if err := cmp.Or(e.check(cmd.OutOrStdout()), e.checkMode(cmd.Flags().Changed)); err != nil {
 		return usageError{err}
 	}
 	in, name, err := openInput(append(names, "-")[0])
@@ -63,7 +69,9 @@ func (e *encodeCommand) run(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	defer in.Close()
-	if isTerminal(in) {
+	if isTerminal(in) && e.mode.Character {
+		fmt.Fprintln(cmd.ErrOrStderr(), "Type the text, and Ctrl+D to end.")
+	} else if isTerminal(in) {
 		fmt.Fprintln(cmd.ErrOrStderr(), "Type one frame a line, and Ctrl+D to end.")
 	}
 	write := func(out io.Writer) error { return e.encode(out, in, name) }
@@ -95,6 +103,9 @@ func (e *encodeCommand) encode(out io.Writer, in io.Reader, name string) error {
 	encoder, err := station.NewEncoder(out, e.opt)
 	if err != nil {
 		return err
+	}
+	if e.mode.Character {
+		return e.encodeText(encoder, in, name)
 	}
 	frames := 0
 	for line, err := range textLines(in) {

@@ -85,9 +85,12 @@ const (
 	echoHops, echoPower = 60, 0.03
 	// keyTolerance lies between the 1.5% that must be taken and the 3.5% that must not.
 	keyTolerance = 0.025
-	// keyPurity is the share of the power that the two tones must have. It is what stops speech.
-	keyPurity = 0.72
-	maxTwist  = 10 // as a ratio of powers
+	// keyPurity is the share of the power that the two tones must have all along. Two harmonics of
+	// a high voice can have that much, so a key must also reach clearPurity once, or else stay
+	// within exactHz of both frequencies for exactHops, as one in noise does and a voice does not.
+	keyPurity, clearPurity = 0.65, 0.92
+	exactHz, exactHops     = 7, 10
+	maxTwist               = 10 // as a ratio of powers
 )
 
 // After the eight of DTMF, the key analyser has these probes.
@@ -101,6 +104,8 @@ const (
 // keyDetector turns an analyser's hops into key presses.
 type keyDetector struct {
 	candidate, run int
+	exact          int // hops of the run, in a row
+	certain        bool
 	held           bool
 	key            int
 	power          float64 // the weaker tone of the key held, or last held
@@ -109,11 +114,8 @@ type keyDetector struct {
 
 func (k *keyDetector) judge(a *analyser, emit func(Event)) {
 	const faded = 0.1 // of the key's power
-	key, power := pressed(a)
-	if key != k.candidate {
-		k.candidate, k.run = key, 0
-	}
-	k.run++
+	key, power, purity := pressed(a)
+	k.track(a, key, purity)
 	// A key that is down needs only its level: a click or a word over it must not make it two.
 	if now := min(a.probes[k.key/4].power, a.probes[4+k.key%4].power); k.held && now > k.power*faded {
 		k.quiet = 0
@@ -124,14 +126,29 @@ func (k *keyDetector) judge(a *analyser, emit func(Event)) {
 		k.held = false
 	}
 	echo := k.quiet < echoHops && power < k.power*echoPower
-	if key >= 0 && k.run >= pressHops && !echo && (!k.held || key != k.key) {
+	if k.certain && k.run >= pressHops && !echo && (!k.held || key != k.key) {
 		k.held, k.key, k.power, k.quiet = true, key, power, 0
 		emit(Event{Digit, keypad[key]})
 	}
 }
 
-// pressed returns the key in this hop and its weaker tone's power, or -1.
-func pressed(a *analyser) (key int, power float64) {
+// track follows the run of hops that have held the same key.
+func (k *keyDetector) track(a *analyser, key int, purity float64) {
+	if key != k.candidate || key < 0 {
+		k.candidate, k.run, k.exact, k.certain = key, 0, 0, false
+	}
+	if key < 0 {
+		return
+	}
+	k.run, k.exact = k.run+1, k.exact+1
+	if a.tone(key/4, exactHz) == 0 || a.tone(4+key%4, exactHz) == 0 {
+		k.exact = 0
+	}
+	k.certain = k.certain || purity >= clearPurity || k.exact >= exactHops
+}
+
+// pressed returns the key in this hop, or -1, with its weaker tone's power and its share of all.
+func pressed(a *analyser) (key int, power, purity float64) {
 	const dialToleranceHz = 25
 	row, low := strongest(a, 0)
 	column, high := strongest(a, 4)
@@ -140,9 +157,9 @@ func pressed(a *analyser) (key int, power float64) {
 		rest = max(rest-x-y, rest/20) // the first key is dialled over the dial tone
 	}
 	if !balanced(low, high, maxTwist) || low+high < keyPurity*rest {
-		return -1, 0
+		return -1, 0, 0
 	}
-	return 4*row + column, min(low, high)
+	return 4*row + column, min(low, high), (low + high) / rest
 }
 
 func strongest(a *analyser, first int) (index int, power float64) {

@@ -10,9 +10,10 @@ import (
 // maxCommand is the longest command line. V.250 asks for 40 characters.
 const maxCommand = 255
 
-// editor gathers a command line. Whatever comes before AT is ignored.
+// editor gathers a command line. Whatever comes before AT is ignored, but AT inside a word is no
+// command: the rest of a file, after a call has dropped, must not answer with its "data".
 type editor struct {
-	before   byte
+	before   [2]byte
 	open     bool // AT has been typed
 	tooLong  bool
 	line     []byte
@@ -34,8 +35,8 @@ func (e *editor) add(b byte) (run bool) {
 	if b &= 0x7F; b >= 'a' && b <= 'z' { // the top bit may be parity
 		b -= 'a' - 'A'
 	}
-	afterA := e.before == 'A'
-	e.before = b
+	afterA := e.before[1] == 'A' && (e.before[0] < 'A' || e.before[0] > 'Z')
+	e.before = [2]byte{e.before[1], b}
 	switch {
 	case !e.open:
 		e.open, e.line = afterA && b == 'T', nil

@@ -92,6 +92,9 @@ func New(mode modem.Mode, liveWire bool) *Modem {
 // OnHook reports whether there is no call, nor an attempt at one.
 func (m *Modem) OnHook() bool { return m.state == onHook }
 
+// Monitoring reports whether tones on the line can only be the exchange's or the far end's.
+func (m *Modem) Monitoring() bool { return m.state < answering }
+
 // Commanding reports whether what is typed is taken as commands.
 func (m *Modem) Commanding() bool {
 	return m.state == onHook || m.state == dialled || m.state == escaped
@@ -118,7 +121,7 @@ func (m *Modem) Type(now time.Time, typed []byte) Output {
 
 // Hear takes what the receiver heard.
 func (m *Modem) Hear(now time.Time, e modem.LineEvent) Output {
-	isData := e.Kind == modem.LineCharacter || e.Kind == modem.LineDigit && m.mode.Name == modem.DTMF
+	isData := m.mode.Carries(e)
 	switch {
 	case isData && m.state == online:
 		m.out.Reply = append(m.out.Reply, e.Byte)

@@ -106,7 +106,7 @@ func TestCallsThatFail(t *testing.T) {
 
 func TestSettings(t *testing.T) {
 	play(t, "v21-originate", true, []step{
-		{typed: "noise\rAT S7=45 S0=0 L1 V1 X4 &c1 E1 Q0\r", want: "OK"}, // minicom's
+		{typed: "data\rAT S7=45 S0=0 L1 V1 X4 &c1 E1 Q0\r", want: "OK"}, // minicom's
 		{typed: "ATS8\b7?\r", want: "045 OK"},
 		{typed: "ATV0\r", want: "0"},
 		{typed: "ATE2\r", want: "4"},

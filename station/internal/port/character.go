@@ -2,6 +2,7 @@ package port
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -51,6 +52,9 @@ func (s *settings) isWire() bool {
 func newPhoneLine(p *Port, s *settings) *phoneLine {
 	l := &phoneLine{Port: p, wire: s.isWire(), live: originOf(s.Input) == air.FromRadio, hosts: newTape()}
 	l.follow(s)
+	if l.wire && s.Output != "" {
+		l.notify(air.Info, "with no PTT this is a wire, so it sends without a callsign or a watchdog. If a radio is connected, give --radio.")
+	}
 	return l
 }
 
@@ -124,7 +128,7 @@ func (l *phoneLine) hear(events []modem.LineEvent) {
 				continue
 			}
 			// In a call the modem passes the data on, and the transcript has only the tones.
-			if !isText || s.hayes.OnHook() {
+			if s.hayes.OnHook() || !isText && s.hayes.Monitoring() {
 				s.console.write(s.transcript.Append(nil, e))
 			}
 			l.obey(s.hayes.Hear(time.Now(), e))
@@ -180,14 +184,19 @@ func (l *phoneLine) fail(err error) {
 
 // typeIn gives the modem bytes from a terminal, once the line has room for more.
 func (l *phoneLine) typeIn(ctx context.Context, give func(*session)) error {
+	var awaited *call
 	for ctx.Err() == nil {
-		given := false
+		var given, dropped bool
 		if !l.with(func(s *session) {
-			if given = s.call.outbox.len() < maxBacklog; given {
+			dropped, awaited = awaited != nil && awaited != s.call, s.call
+			if given = !dropped && s.call.outbox.len() < maxBacklog; given {
 				give(s)
 			}
 		}) {
 			return fmt.Errorf("port %d is in a packet mode: choose a character mode, such as bell103-originate", l.number)
+		}
+		if dropped {
+			return errors.New("the call ended before all was sent")
 		}
 		if given {
 			return nil

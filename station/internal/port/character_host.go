@@ -82,7 +82,7 @@ func (l *phoneLine) readHost(ctx context.Context, conn io.Reader) error {
 			l.hosts.write(out.Echo)
 			l.obey(out)
 		}); err != nil && ctx.Err() == nil && n > 0 {
-			l.notify(air.Warning, fmt.Sprintf("the Hayes modem takes no commands: %v.", err))
+			l.notify(air.Warning, fmt.Sprintf("what was typed at the Hayes modem was dropped: %v.", err))
 		}
 	}
 }

@@ -105,9 +105,16 @@ func (t *terminal) Read(buf []byte) (int, error) {
 }
 
 func (t *terminal) Write(data []byte) (n int, err error) {
+	escape := bytes.TrimRight(data, "\r\n")
 	for piece := range bytes.Lines(data) {
 		var refusal error
-		if err := t.line.typeIn(t.ctx, func(s *session) { refusal = t.give(s, piece) }); err != nil {
+		if err := t.line.typeIn(t.ctx, func(s *session) {
+			if string(escape) == "+++" && !s.hayes.Commanding() {
+				refusal = t.give(s, escape) // a console sends whole lines, and the line end would spoil the pause
+			} else {
+				refusal = t.give(s, piece)
+			}
+		}); err != nil {
 			return n, err
 		}
 		if refusal != nil {
@@ -139,9 +146,6 @@ func (t *terminal) give(s *session, data []byte) error {
 		if err := t.giveLine(s, text); err != nil {
 			return err
 		}
-	}
-	if escape := bytes.TrimRight(data, "\r\n"); string(escape) == "+++" {
-		data = escape // a console sends whole lines, and the line end would spoil the pause
 	}
 	t.line.obey(s.hayes.Type(time.Now(), data))
 	return nil

@@ -66,6 +66,9 @@ func (t loopTest) result(delays []time.Duration) SelfTestResult {
 func (p *Port) TestModem() (SelfTestResult, error) {
 	s := p.settings.Load()
 	rate := cmp.Or(p.Status().Rate, max(48000, s.tx.MinRate))
+	if s.tx.Character {
+		return testCharacters(s, rate)
+	}
 	t, err := newLoopTest(s, ax25.Addr{Call: "TEST"})
 	if err != nil {
 		return SelfTestResult{}, err
@@ -97,6 +100,9 @@ func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, e
 	s := p.settings.Load()
 	if err := p.refusal(); err != nil {
 		return SelfTestResult{}, err
+	}
+	if s.tx.Character {
+		return SelfTestResult{}, errors.New("the cable test sends frames: choose a packet mode")
 	}
 	if s.Input == "" || s.rx.Name != s.tx.Name {
 		return SelfTestResult{}, errors.New("the cable test needs a port that receives the mode that it sends")
