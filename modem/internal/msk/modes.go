@@ -1,7 +1,31 @@
-// Package msk is a family of modes.
+// Package msk is the WA4DSY 56 kilobaud modem: band-limited minimum-shift keying, on I/Q samples.
+//
+// Each line bit turns the carrier by 90°, forwards for a 1. So the signal is Σ jⁿ·d[n]·pulse(t-n),
+// with t in bits and each sign d[n] = ±1 equal to the one before it for a 1. The receiver is
+// coherent, and finds the signs:
+//
+//	I/Q → baseband → search
+//	               ↘ track: matched filter, clock and carrier loops, carrier detect → reader → frames
+//
+// Of this module it imports phy, dsp, framing and hdlc.
 package msk
 
 import "markspace/modem/internal/phy"
 
+const (
+	// Name is the mode's name in the table of modes.
+	Name = "msk56k"
+
+	baud        = 14_318_180.0 / 256 // from the original's crystal
+	deviationHz = baud / 4
+)
+
 // Modes returns the family's entries for the table of modes.
-func Modes() []phy.Mode { return nil }
+func Modes() []phy.Mode {
+	return []phy.Mode{{
+		Name: Name, Summary: "56 kbit/s WA4DSY MSK, on I/Q from an SDR or a 192 kHz card",
+		BitRate: baud, MinRate: 192_000, IQ: true, Tones: []float64{deviationHz, -deviationHz},
+		Demodulate: func(rate int, _ phy.Options) phy.Demodulator { return newReceiver(rate) },
+		Modulate:   modulate,
+	}}
+}
