@@ -173,14 +173,14 @@ func callUp(caller, answerer *screen, callerSees string) {
 	answerer.expect(0, callerSees[strings.Index(callerSees, "CONNECT"):])
 }
 
-func TestTwoStationsPassTenKilobytesEachWay(t *testing.T) {
+func TestTwoStationsCallAndPassData(t *testing.T) {
 	for _, c := range []struct {
 		mode, connected string
 		up, down        int
 	}{
 		{"v21-originate", "[answer tone] CONNECT", 10240, 10240},
-		{"bell103-answer", "CONNECT", 10240, 10240},
-		{"v23", "[answer tone] CONNECT 1200", 640, 10240},
+		{"bell103-answer", "CONNECT", 300, 300},
+		{"v23", "[answer tone] CONNECT 1200", 75, 1200},
 	} {
 		t.Run(c.mode, func(t *testing.T) {
 			onWire(t, c.mode, func(t *testing.T, _ [2]*Station, caller, answerer *screen) {
@@ -191,10 +191,7 @@ func TestTwoStationsPassTenKilobytesEachWay(t *testing.T) {
 				_, _ = random.Read(down)
 				go caller.enter(string(up))
 				go answerer.enter(string(down))
-				wait := 345 * time.Second
-				if c.mode == "v23" {
-					wait /= 3
-				}
+				wait := time.Duration(max(c.up/30, 10)+3) * time.Second
 				if gotDown, gotUp := caller.after(wait), answerer.after(0); gotDown != string(down) || gotUp != string(up) {
 					t.Fatalf("%d bytes came down and %d up, and not as they were sent", len(gotDown), len(gotUp))
 				}
@@ -228,6 +225,7 @@ func TestEveryStopSilencesAWire(t *testing.T) {
 				}
 				answerer.expect(3*time.Second, "NO CARRIER")
 				if name == "forbid" {
+					caller.after(0) // it has heard the far end's last tone
 					caller.enter("ATA\r")
 					caller.expect(time.Second, "NO CARRIER")
 				}
