@@ -51,11 +51,12 @@ type carrier struct {
 
 const (
 	carrierFit  = 0.79
-	carrierOn   = 3.5
-	carrierHold = 2.5
+	carrierOn   = 3.6
+	carrierStep = 0.27 // the most for one bit, so that the onset of a tone has passed before it is on
+	carrierHold = 2.3
 	carrierRate = 1.0 / 16 // of the running means, each bit
 
-	steadyLikeness = 0.9 // of a tone's; flags reach 0.8
+	steadyLikeness = 0.88 // of a tone's; flags reach 0.8
 	steadyPenalty  = 0.15
 	// The line at the baud rate is about 0.3 in flags, 0.8 in data and 0.05 in speech.
 	timingOn   = 0.15
@@ -64,12 +65,13 @@ const (
 
 func (c *carrier) update(s *scout, seen sighting) {
 	c.clock = c.clock.plus(seen.clock.minus(c.clock).scaled(carrierRate))
-	steady, timing := c.steady(s, seen.fit), c.clock.abs()
+	// Among more guesses at the sender, one more often seems to have timing by chance.
+	steady, timing := c.steady(s, seen.fit), c.clock.abs()/(0.85+0.05*float32(len(s.banks)))
 	evidence := min(seen.fit, maxFit) - carrierFit
 	if steady && (!c.on || timing < timingHold) {
 		evidence = min(evidence, -steadyPenalty)
-	} else if !c.on && timing < timingOn {
-		evidence = min(evidence, 0)
+	} else if !c.on {
+		evidence = min(evidence, carrierStep*float32(index(timing >= timingOn)))
 	}
 	c.sum = max(0, c.sum+evidence)
 	if c.sum >= carrierOn || c.on && c.sum >= carrierHold {

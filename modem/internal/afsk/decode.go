@@ -24,7 +24,7 @@ const graceBits = 64
 const overlapBits = 3 * flagBits
 
 // guesses are tried in turn: first for a steady sender, then for one whose phase or timing jumps.
-var guesses = [...]guess{{window: 64, memory: 0.65}, {window: 20, memory: 0.3}}
+var guesses = [...]guess{{window: 96, memory: 0.65}, {window: 20, memory: 0.3}}
 
 const (
 	// maxPasses follow each guess, but only while each leaves less than this share of the doubt.

@@ -55,7 +55,7 @@ func (b *burst) flagNear() bool {
 func (b *burst) preambleBits(start int) int {
 	const tagBits, errorCost, giveUp = 72, 4, 48
 	score, best, first := 0, 0, start
-	for k := start - 1; k >= max(flagBits, b.core.from-leadBits/2) && score > best-giveUp; k-- {
+	for k := start - 1; k >= max(flagBits, b.core.from) && score > best-giveUp; k-- {
 		switch {
 		case (b.soft[k] < 0) == (b.soft[k-flagBits] < 0):
 			score++

@@ -64,7 +64,7 @@ func (s *shapeSums) solve() (fitted shape) {
 }
 
 // poolBits is how many bits' worth a pattern borrows.
-const poolBits = 10
+const poolBits = 20
 
 // fit learns the shapes from bits whose patterns and phasors are taken as known.
 // A rare pattern borrows from the others of its tone.

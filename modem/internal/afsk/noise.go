@@ -4,7 +4,7 @@ import "markspace/modem/internal/dsp"
 
 const (
 	// whiteOrder is how many past samples foretell the noise.
-	whiteOrder = 8
+	whiteOrder = 12
 	// whiteFloor keeps the filter from lifting an empty part of the band by more than 25 dB.
 	whiteFloor = 0.003
 )
@@ -66,7 +66,7 @@ const (
 // gain returns the weights of a bit from the signal's level and the noise's mean magnitude.
 func (n noiseModel) gain(level, spread float32) bitGain {
 	const normalRMS = 1.253 // over the mean magnitude
-	rms, sigma := spread*normalRMS, spread*(normalRMS-1.2/n.freedom)
+	rms, sigma := spread*normalRMS, spread*(normalRMS-1/n.freedom)
 	return bitGain{weight: level / (rms * rms), level: level, scale: 1 / (sigma * sqrt(n.freedom))}
 }
 

@@ -38,7 +38,9 @@ type scout struct {
 }
 
 const (
-	agcRate    = 0.5  // each bit: so fast that it evens out the two tones
+	agcRate = 0.5 // each bit: so fast that it evens out the two tones
+	// loyalty keeps the timing from wandering through a long run of one tone, where all lanes tie.
+	loyalty    = 1.015
 	scoutSkirt = 0.33 // cycles a bit, of band beyond the outermost tones
 )
 
@@ -73,7 +75,7 @@ func (s *scout) step(audio []float32) sighting {
 	for l, gain := range &s.banks[s.bank].gain {
 		seen.clock = seen.clock.plus(laneAngles[l].scaled(gain))
 	}
-	best := s.banks[s.bank].score[s.lane]
+	best := s.banks[s.bank].score[s.lane] * loyalty
 	for i := range s.banks {
 		for l, score := range &s.banks[i].score {
 			if score > best {

@@ -66,7 +66,7 @@ const longerBias = 1.015
 
 // chooseMemory picks the memory with which the past best foretells the phase of each bit.
 func (b *burst) chooseMemory() {
-	memories := [...]float32{0.3, 0.5, 0.65, 0.78, 0.87, 0.93}
+	memories := [...]float32{0.3, 0.5, 0.65, 0.78, 0.88, 0.95}
 	var refs [len(memories)]phasor
 	var scores [len(memories)]float32
 	advance := b.advances(1)
@@ -111,7 +111,7 @@ func (b *burst) trackPhase() {
 }
 
 // retimeWindow is in bits each way.
-const retimeWindow = 80
+const retimeWindow = 130
 
 // retime moves the starts of the bits by the error that trackPhase saw, and their phasors with them.
 func (b *burst) retime() {
