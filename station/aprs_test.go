@@ -121,7 +121,7 @@ func TestAMessageIsMarkedAsRepeatedAndDelivered(t *testing.T) {
 }
 
 func TestIdentification(t *testing.T) {
-	for way, frames := range map[config.Identify][]string{config.IdentifyUI: {"N0OUR>ID:N0OUR"}, config.IdentifyMorse: nil} {
+	for way, frames := range map[config.Identify][]string{config.IdentifyUI: {"N0OUR>ID:>N0OUR"}, config.IdentifyMorse: nil} {
 		onAPRSRig(t, func(a *config.APRS) { a.Identify = way }, func(t *testing.T, r *rig) {
 			r.queue(1, 1)
 			r.pass(9 * time.Minute)

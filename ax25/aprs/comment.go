@@ -138,7 +138,7 @@ func (p *Packet) readFrequency(text string) (rest string) {
 		}
 		n, numeric := digits(word[1:])
 		switch {
-		case strings.Contains("TtCcDd", word[:1]) && (numeric || word[1:] == "off"):
+		case oneOf(word[0], "TtCcDd") && (numeric || word[1:] == "off"):
 			p.Frequency.Tone = word
 		case word[0] == '+' && numeric:
 			p.Frequency.OffsetMHz = float64(n) / 100

@@ -11,6 +11,8 @@ func isLower(c byte) bool  { return c >= 'a' && c <= 'z' }
 func isAlnum(c byte) bool  { return isDigit(c) || isUpper(c) || isLower(c) }
 func isBase91(c byte) bool { return c >= '!' && c <= '{' }
 
+func oneOf(c byte, set string) bool { return strings.IndexByte(set, c) >= 0 }
+
 func all(s string, is func(byte) bool) bool {
 	for i := range len(s) {
 		if !is(s[i]) {

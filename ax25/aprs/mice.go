@@ -125,12 +125,12 @@ func (p *Packet) stripRadioMarks(text string) string {
 	switch text[0] {
 	case '>', ']': // Kenwood
 		p.Messaging = true
-		if n >= 1 && strings.Contains("=^&", rest[n-1:]) {
+		if n >= 1 && oneOf(rest[n-1], "=^&") {
 			return rest[:n-1]
 		}
 	case '`', '\'':
 		p.Messaging = text[0] == '`'
-		if n >= 2 && (rest[n-2] == '_' || strings.Contains("|([:", rest[n-2:n-1]) && isDigit(rest[n-1])) {
+		if n >= 2 && (rest[n-2] == '_' || oneOf(rest[n-2], "|([:") && isDigit(rest[n-1])) {
 			return rest[:n-2]
 		}
 	default:

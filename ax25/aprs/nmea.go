@@ -33,7 +33,7 @@ func ParseNMEA(sentence string) (Position, error) {
 		place, fixed = f[3:7], f[2] == "A" && !strings.ContainsAny(f[12], "EMNS")
 		p.readNMEAMotion(f[7], f[8])
 	case kind == "GGA":
-		place, fixed = f[2:6], len(f[6]) == 1 && strings.Contains("12345", f[6])
+		place, fixed = f[2:6], len(f[6]) == 1 && oneOf(f[6][0], "12345")
 		if metres, ok := decimal(f[9]); ok && math.Abs(metres) < 1e6 {
 			p.AltitudeM = &metres
 		}

@@ -71,7 +71,9 @@ func badName(part string) error {
 
 // read opens any third-party wrappers, and adds the meaning of the rest to the addresses in p.
 func (p Packet) read(info string) (Packet, error) {
-	info = strings.TrimRight(info, "\r\n")
+	if bare := strings.TrimRight(info, " "); strings.HasSuffix(bare, "\r") || strings.HasSuffix(bare, "\n") {
+		info = strings.TrimRight(bare, "\r\n") // spaces before the line end may be data
+	}
 	for strings.HasPrefix(info, "}") {
 		if len(p.Carriers) == MaxThirdPartyDepth {
 			return p, fmt.Errorf("third-party packets are nested more than %d deep", MaxThirdPartyDepth)

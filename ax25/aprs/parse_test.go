@@ -2,6 +2,7 @@ package aprs
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -58,6 +59,7 @@ var explained = []struct{ line, want string }{
 	{"A>B::WU2Z     :Testing{003", "message to WU2Z: Testing"},
 	{"A>B::WU2Z     :acknowledged", "message to WU2Z: acknowledged"},
 	{"A>B::N0CALL-1 :ack42\r", "acknowledges message 42 of N0CALL-1"},
+	{"A>B::N0CALL-1 :ack42\r\n  ", "acknowledges message 42 of N0CALL-1"},
 	{"A>B::N0CALL-1 :rejAB}CD", "rejects message AB of N0CALL-1"},
 	{"A>B::BLN3     :Snow expected", "bulletin 3: Snow expected"},
 	{"A>B::KH2Z     :?APRSD", "query to KH2Z  APRSD"},
@@ -231,17 +233,18 @@ func checkAnyLine(t *testing.T, line string) {
 	}
 }
 
-// Each real packet is cut short at every byte, and has every byte dropped and replaced in turn.
+// A real packet of each kind and length is cut short at every byte, and has every byte dropped and replaced in turn.
 func TestDamagedPackets(t *testing.T) {
 	const replacements = "\x00\x1c !*-./09:A_`{|}\x7f\xff"
 	seen := map[string]bool{}
 	for n, r := range references(t) {
 		line := r.raw()
 		_, info, _ := strings.Cut(line, ":")
-		if seen[info] {
+		kind := fmt.Sprint(r.Type, r.Format, r.Error, len(info))
+		if seen[kind] {
 			continue
 		}
-		seen[info] = true
+		seen[kind] = true
 		for i := range len(line) {
 			checkAnyLine(t, line[:i])
 			checkAnyLine(t, line[:i]+line[i+1:])

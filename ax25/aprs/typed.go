@@ -70,7 +70,7 @@ func tokenize(text string) ([]token, error) {
 		m := typedToken.FindStringSubmatch(text)
 		switch {
 		case m == nil && text[0] == 'O':
-			return nil, errors.New("O is ambiguous, being east in some languages and west in others: use E or W")
+			return nil, errors.New("the letter O is ambiguous, being east in some languages and west in others: use E or W")
 		case m == nil:
 			return nil, fmt.Errorf("%q is no part of a position", text)
 		}

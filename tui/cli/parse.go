@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,6 +19,8 @@ import (
 )
 
 func init() { subcommands = append(subcommands, newParseCommand) }
+
+var colourCodes = regexp.MustCompile(`\x1b\[[0-9;]*[mJK]`)
 
 type parseCommand struct {
 	format  string
@@ -70,7 +73,10 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 		if err != nil {
 			return errors.Join(fmt.Errorf("%s: %w", name, err), out.Flush())
 		}
-		if isComment(line.Text) {
+		if line.Text[0] == '\x1b' { // a log that was saved with its colours, as Dire Wolf's is
+			line.Text = colourCodes.ReplaceAllString(line.Text, "")
+		}
+		if line.Text == "" || isComment(line.Text) {
 			continue
 		}
 		raw := ax25.Unescape(withoutLogPrefix(line.Text))

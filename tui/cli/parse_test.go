@@ -31,7 +31,7 @@ func runParse(t testing.TB, out io.Writer, input string, flags ...string) error 
 
 func TestParseOutput(t *testing.T) {
 	const input = "\uFEFF# a log\r\n\r\n[0.3] N0AAA-9>APZMKS,WIDE1-1:!4903.50N/07201.75W>088/036\"hi\"<0x0d>\r\n" +
-		"2026-01-01 12:00:00 UTC: N0BBB>APZ001::N0AAA-9  :yes\x1b{AB}CD\r\nN0CCC>APZ001:!49\r\n"
+		"2026-01-01 12:00:00 UTC: N0BBB>APZ001::N0AAA-9  :yes\x1b{AB}CD\r\n\x1b[0;32m\x1b[0J[0] N0CCC>APZ001:!49\x1b[0m\r\n"
 	for flags, want := range map[string]string{
 		"--from=FN39 --units=nautical": `N0AAA-9    car  49.0583N 72.0292W  46 nmi SE  36 kn heading E  "hi"  [markspace]
 N0BBB      message to N0AAA-9: yes<0x1b>

@@ -63,8 +63,8 @@ func (d *Digipeater) Hear(now time.Time, call ax25.Addr, settings config.Digipea
 		return nil
 	}
 	isAPRS := err == nil && f.Kind == ax25.UI && f.PID == ax25.PIDNone
-	if earlier := d.byKey[keyOf(heard.Port, f)]; isAPRS && earlier != nil && earlier.path != f.Path.String() && f.Path.Used() > 0 {
-		earlier.held = nil
+	if isAPRS {
+		d.yield(heard.Port, f)
 	}
 	raw, generic := rewrite(heard.Raw, f.Path, call, settings)
 	if raw == nil || !isAPRS && (generic || !settings.Connected) {
@@ -84,6 +84,13 @@ func (d *Digipeater) Hear(now time.Time, call ax25.Addr, settings config.Digipea
 		}
 	}
 	return send
+}
+
+// yield drops a packet that we are holding, if f is another digipeater's copy of it.
+func (d *Digipeater) yield(port int, f ax25.Frame) {
+	if earlier := d.byKey[keyOf(port, f)]; earlier != nil && earlier.path != f.Path.String() && f.Path.Used() > 0 {
+		earlier.held = nil
+	}
 }
 
 func outputs(routes []config.Route, from int) (ports []int) {

@@ -87,17 +87,17 @@ func TestStaleLostAndPluggedInAgain(t *testing.T) {
 			in, out := io.Pipe()
 			plugged <- in
 			began := time.Now()
-			io.WriteString(out, gga)
+			fmt.Fprint(out, gga)
 			if time.Since(began) > 5*time.Second {
 				t.Errorf("it was read again after %v", time.Since(began))
 			}
 			expect(9*time.Second, true, "again")
 			expect(time.Second, false, "")
-			io.WriteString(out, strings.Repeat("\xff", 5*maxLineLen)+"\n")
+			fmt.Fprint(out, strings.Repeat("\xff", 5*maxLineLen)+"\n")
 			expect(0, false, "not positions")
-			io.WriteString(out, gga+noFix)
+			fmt.Fprint(out, gga+noFix)
 			expect(0, false, "again")
-			io.WriteString(out, gga)
+			fmt.Fprint(out, gga)
 			out.Close()
 			expect(0, false, "Cannot read")
 		}

@@ -115,7 +115,7 @@ func number(x *float64) string {
 func cell(text string) string {
 	parts := strings.Split(text, ";")
 	for i, part := range parts {
-		if bare := strings.TrimLeft(part, ` "`); bare != "" && strings.Contains("=+-@", bare[:1]) {
+		if bare := strings.TrimLeft(part, ` "`); bare != "" && strings.ContainsAny(bare[:1], "=+-@") {
 			parts[i] = "'" + part
 		}
 	}

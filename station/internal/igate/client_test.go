@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"io"
+	"fmt"
 	"net"
 	"slices"
 	"strings"
@@ -52,6 +52,7 @@ func withServer(t *testing.T, test func(*server)) {
 		}
 		g := task.NewGroup(t.Context())
 		g.Go(func() { s.client.Run(g.Context(), g) })
+		synctest.Wait() // the first dial is refused
 		test(s)
 		if g.Stop(); g.Wait() != nil {
 			t.Error(g.Wait())
@@ -74,7 +75,7 @@ func (s *server) expect(prefix string) {
 }
 
 func (s *server) say(text string) {
-	io.WriteString(s.conn, text)
+	fmt.Fprint(s.conn, text)
 	synctest.Wait()
 }
 
@@ -95,7 +96,7 @@ func TestBothWaysAndKeepAlive(t *testing.T) {
 		s.say("# keep-alive\r\n")
 		s.expect("#")
 		received, notices, _ := s.seen()
-		if !slices.Equal(received, []string{"A>B:>one ", "A>B:>two"}) || len(notices) != 1 || s.client.Status() != (Status{true, 1, 0}) {
+		if !slices.Equal(received, []string{"A>B:>one ", "A>B:>two"}) || !strings.Contains(notices[len(notices)-1], "logged in") || s.client.Status() != (Status{true, 1, 0}) {
 			s.t.Errorf("received %q, said %q, status %+v", received, notices, s.client.Status())
 		}
 	})

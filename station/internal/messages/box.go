@@ -190,11 +190,12 @@ func (b *Box) Hear(now time.Time, own ax25.Addr, port int, path ax25.Path, p apr
 		Number: number, State: Unread, lastCopy: now, lastPath: path.String(),
 	}
 	earlier := b.last(m.repeats)
-	if earlier == nil {
+	switch {
+	case earlier == nil:
 		b.add(m)
-	} else if earlier.lastPath != m.lastPath && now.Sub(earlier.lastCopy).Abs() < copyWindow {
+	case earlier.lastPath != m.lastPath && now.Sub(earlier.lastCopy).Abs() < copyWindow:
 		return Message{}, false // the same transmission by another route, which has its answer
-	} else {
+	default:
 		earlier.lastCopy, earlier.lastPath = now, m.lastPath
 	}
 	if number != "" && len(b.acks) < maxAcks {
