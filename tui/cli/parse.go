@@ -79,8 +79,11 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 		if line.Text == "" || isComment(line.Text) {
 			continue
 		}
-		raw := ax25.Unescape(withoutLogPrefix(line.Text))
-		p, reason := aprs.ParseLine(string(raw))
+		raw := withoutLogPrefix(line.Text)
+		if at := strings.IndexByte(raw, '<'); at >= 0 {
+			raw = raw[:at] + string(ax25.Unescape(raw[at:]))
+		}
+		p, reason := aprs.ParseLine(raw)
 		if _, err := out.Write(append(write(out.AvailableBuffer(), raw, p, reason), '\n')); err != nil {
 			return err
 		}
@@ -114,9 +117,9 @@ func (r flushingReader) Read(buf []byte) (int, error) {
 	return r.in.Read(buf)
 }
 
-func (c *parseCommand) appendText(out, raw []byte, p aprs.Packet, reason error) []byte {
+func (c *parseCommand) appendText(out []byte, raw string, p aprs.Packet, reason error) []byte {
 	if reason != nil {
-		return fmt.Appendf(out, "%s  (%v)", ax25.Escape(raw), reason)
+		return fmt.Appendf(out, "%s  (%v)", ax25.Escape([]byte(raw)), reason)
 	}
 	const senderWidth = len("N0CALL-15")
 	sender := p.Source

@@ -40,7 +40,11 @@ func (o *jsonObject) safeText(name, text string) {
 	*o = append(*o, '"')
 }
 
-func (o *jsonObject) text(name, offAir string) { o.safeText(name, ax25.Escape([]byte(offAir))) }
+func (o *jsonObject) text(name, offAir string) {
+	if offAir != "" {
+		o.safeText(name, ax25.Escape([]byte(offAir)))
+	}
+}
 
 func (o *jsonObject) flag(name string, set bool) {
 	if set {
@@ -65,7 +69,7 @@ func (o *jsonObject) number(name string, x *float64, decimals int) {
 func (o *jsonObject) open(name string) { o.raw(name, "{") }
 func (o *jsonObject) close()           { *o = append(*o, '}') }
 
-func (c *parseCommand) appendJSON(out, raw []byte, p aprs.Packet, reason error) []byte {
+func (c *parseCommand) appendJSON(out []byte, raw string, p aprs.Packet, reason error) []byte {
 	o := jsonObject(append(out, '{'))
 	o.safeText("source", p.Source) // names are letters, digits and hyphens
 	o.safeText("dest", p.Dest)
@@ -75,10 +79,10 @@ func (c *parseCommand) appendJSON(out, raw []byte, p aprs.Packet, reason error) 
 	}
 	if reason != nil {
 		o.text("error", reason.Error())
+		o.text("line", raw)
 	} else {
 		c.appendMeaning(&o, p)
 	}
-	o.safeText("line", ax25.Escape(raw))
 	o.close()
 	return o
 }

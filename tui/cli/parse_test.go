@@ -37,8 +37,8 @@ func TestParseOutput(t *testing.T) {
 N0BBB      message to N0AAA-9: yes<0x1b>
 N0CCC>APZ001:!49  (the position is not in the form DDMM.hhN/DDDMM.hhW)
 `,
-		"--format=json": `{"source":"N0AAA-9","dest":"APZMKS","path":"WIDE1-1","type":"location","format":"uncompressed","lat":49.058333,"lon":-72.029167,"symbol":"/>","course":88,"speed_kmh":66.672,"comment":"\"hi\"","device":"markspace","line":"N0AAA-9>APZMKS,WIDE1-1:!4903.50N/07201.75W>088/036\"hi\"<0x0d>"}
-{"source":"N0BBB","dest":"APZ001","type":"message","to":"N0AAA-9","text":"yes<0x1b>","id":"AB","ack":"CD","line":"N0BBB>APZ001::N0AAA-9  :yes<0x1b>{AB}CD"}
+		"--format=json": `{"source":"N0AAA-9","dest":"APZMKS","path":"WIDE1-1","type":"location","format":"uncompressed","lat":49.058333,"lon":-72.029167,"symbol":"/>","course":88,"speed_kmh":66.672,"comment":"\"hi\"","device":"markspace"}
+{"source":"N0BBB","dest":"APZ001","type":"message","to":"N0AAA-9","text":"yes<0x1b>","id":"AB","ack":"CD"}
 {"source":"N0CCC","dest":"APZ001","error":"the position is not in the form DDMM.hhN/DDDMM.hhW","line":"N0CCC>APZ001:!49"}
 `,
 	} {
@@ -106,14 +106,14 @@ func FuzzParseJSON(f *testing.F) {
 	for _, info := range []string{
 		`=4903.50N\07201.75W#PHG5132146.520MHz T100 +060 "\|!!!!|`, "_10090556c220s004g005t077", "T#1,2,,3.5", "}C>D::E        :rej1", ")ITEM_/5L!!<*e7OS]S",
 	} {
-		f.Add([]byte("A>B:" + info))
+		f.Add("A>B:" + info)
 	}
 	c := parseCommand{from: aprs.LatLon{Lat: 1, Lon: 2}}
-	f.Fuzz(func(t *testing.T, raw []byte) {
-		p, reason := aprs.ParseLine(string(raw))
+	f.Fuzz(func(t *testing.T, raw string) {
+		p, reason := aprs.ParseLine(raw)
 		out := c.appendJSON(nil, raw, p, reason)
 		got := decodeParsed(t, out)[0]
-		if (got.Type == "") == (got.Error == "") || !bytes.Equal(ax25.Unescape(got.Line), raw) ||
+		if (got.Type == "") == (got.Error == "") || reason != nil && string(ax25.Unescape(got.Line)) != raw ||
 			bytes.ContainsFunc(c.appendText(out, raw, p, reason), ax25.Unsafe) {
 			t.Fatalf("%q gave %s", raw, out)
 		}

@@ -63,7 +63,7 @@ type Message struct {
 	State   State
 	Tries   int
 	NextTry time.Time   // while pending; after the last try, when to give up
-	Echoes  []echo.Echo // of the first try that was repeated
+	Echoes  []echo.Echo // of the try that was repeated most
 
 	lastCopy time.Time // of a message to us
 	lastPath string

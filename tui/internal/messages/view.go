@@ -78,39 +78,47 @@ func (m *model) message(message station.Message, width int) []string {
 	if message.Incoming() {
 		return lines
 	}
-	state, last := m.state(message), len(lines)-1
-	if theme.Width(lines[last])+2+theme.Width(state) <= width-1 {
-		lines[last] = theme.Spread(lines[last], state, width-1)
-		return lines
+	notes := []string{strings.TrimSpace(m.state(message) + "  " + echoes(message))}
+	if theme.Width(notes[0]) >= width && len(message.Echoes) > 0 {
+		notes = []string{m.state(message), echoes(message)}
 	}
-	return append(lines, strings.Repeat(" ", max(0, width-1-theme.Width(state)))+state)
+	for _, note := range notes {
+		if last := len(lines) - 1; theme.Width(lines[last])+2+theme.Width(note) < width {
+			lines[last] = theme.Fit(lines[last], width-1-theme.Width(note)) + note
+		} else {
+			lines = append(lines, strings.Repeat(" ", max(0, width-1-theme.Width(note)))+note)
+		}
+	}
+	return lines
 }
 
 func (m *model) state(message station.Message) string {
-	var state string
 	switch wait := message.NextTry.Sub(m.env.Now).Round(time.Second); {
 	case message.State == station.MessageDelivered:
-		state = theme.Good("✓ delivered")
+		return theme.Good("✓ delivered")
 	case message.State == station.MessageRejected:
-		state = theme.Bad("✗ rejected")
+		return theme.Bad("✗ rejected")
 	case message.State == station.MessageUnanswered:
-		state = theme.Bad("✗ no answer")
+		return theme.Bad("✗ no answer")
 	case message.State != station.MessagePending:
-		state = theme.Dim(string(message.State))
+		return theme.Dim(string(message.State))
 	case message.Tries == 0:
-		state = theme.Warn("waiting to send")
+		return theme.Warn("waiting to send")
 	case message.Tries >= station.MaxMessageTries || wait <= 0:
-		state = theme.Warn(fmt.Sprintf("try %d of %d", message.Tries, station.MaxMessageTries))
+		return theme.Warn(fmt.Sprintf("try %d of %d", message.Tries, station.MaxMessageTries))
 	default:
-		state = theme.Warn(fmt.Sprintf("try %d of %d, next in %s", message.Tries, station.MaxMessageTries, wait))
+		return theme.Warn(fmt.Sprintf("try %d of %d, next in %s", message.Tries, station.MaxMessageTries, wait))
 	}
+}
+
+func echoes(message station.Message) string {
 	if len(message.Echoes) == 0 {
-		return state
+		return ""
 	}
 	first := message.Echoes[0]
-	echoes := fmt.Sprintf("repeated by %s in %.1f s", first.By, first.After.Seconds())
+	text := fmt.Sprintf("repeated by %s in %.1f s", first.By, first.After.Seconds())
 	for _, e := range message.Echoes[1:] {
-		echoes += ", " + e.By.String()
+		text += ", " + e.By.String()
 	}
-	return state + "  " + theme.Dim(echoes)
+	return theme.Dim(text)
 }
