@@ -18,7 +18,7 @@ import (
 // The table's frames are played to a live Dire Wolf, and its log says what it made of each.
 func TestDireWolfRepeatsTheSame(t *testing.T) {
 	testenv.Program(t, "paplay")
-	if !testenv.OnAir(t, "DIGIPEAT 0 0 ^EOC-1$ ^WIDE[12]-[1-7]$", "CDIGIPEAT 0 0 ^EOC-1$") {
+	if !testenv.OnAir(t, "MODEM 9600", "DIGIPEAT 0 0 ^EOC-1$ ^WIDE[12]-[1-7]$", "CDIGIPEAT 0 0 ^EOC-1$") {
 		return
 	}
 	var frames [][]byte
@@ -58,7 +58,7 @@ func TestDireWolfRepeatsTheSame(t *testing.T) {
 
 func play(t *testing.T, frames [][]byte) {
 	const rate = 48000
-	mode, err := modem.Lookup("afsk1200")
+	mode, err := modem.Lookup("g3ruh9600")
 	if err != nil {
 		t.Fatal(err)
 	}
