@@ -1,0 +1,52 @@
+package repeater
+
+import (
+	"context"
+	"time"
+
+	"markspace/modem"
+)
+
+// rearmAfter is how long the code must be absent before it counts again. So one press of the button
+// is one event, even on a path that breaks it up.
+const rearmAfter = 2 * time.Second
+
+// Remote listens for one remote-control code. It is not safe for concurrent use.
+type Remote struct {
+	detect  func(bit byte) bool
+	heardAt time.Time
+}
+
+// NewRemote returns a listener for a code that passes its Check.
+func NewRemote(code modem.RemoteCode) *Remote { return &Remote{detect: code.Detector()} }
+
+// Hear takes line bits, and reports whether the code began in them.
+func (r *Remote) Hear(now time.Time, bits []byte) (began bool) {
+	for _, bit := range bits {
+		if r.detect(bit) {
+			began, r.heardAt = began || now.Sub(r.heardAt) > rearmAfter, now
+		}
+	}
+	return began
+}
+
+// Line stands for the original's relay. A ptt.Guard is one, and lets go of it on every way out.
+type Line interface {
+	Key(context.Context) (context.Context, error)
+	Unkey()
+}
+
+// Pulse holds the line on for a time, or until ctx ends.
+func Pulse(ctx context.Context, line Line, length time.Duration) error {
+	held, err := line.Key(ctx)
+	if err != nil {
+		return err
+	}
+	defer line.Unkey()
+	select {
+	case <-time.After(length):
+		return nil
+	case <-held.Done():
+		return context.Cause(held)
+	}
+}
