@@ -2,6 +2,7 @@ package modem
 
 import (
 	"math"
+	"slices"
 
 	"markspace/ax25"
 )
@@ -28,16 +29,17 @@ func newLevelHistory(blockLen int, bitRate float64) levelHistory {
 
 // add measures a block, and zeroes in place any sample that is NaN, infinite or wild.
 func (h *levelHistory) add(block []float32) {
-	var sum, squares, clipped float32
+	var sum, squares, full float32
 	for i, x := range block {
 		if square := x * x; square < 0.98 {
 			sum, squares = sum+x, squares+square
 		} else if square <= maxSample*maxSample {
-			sum, squares, clipped = sum+x, squares+square, clipped+1
+			sum, squares, full = sum+x, squares+square, full+1
 		} else {
 			block[i] = 0
 		}
 	}
+	clipped := max(full, flatTops(block))
 	n := float32(len(block))
 	h.blocks[h.count%int64(len(h.blocks))] = blockLevel{max(0, squares/n-sum*sum/n/n), clipped / n}
 	h.count++
@@ -57,4 +59,33 @@ func (h *levelHistory) between(start, end int64) (dB, clipped float64) {
 	}
 	n := float64(last - first + 1)
 	return max(floorDB, 10*math.Log10(2*power/n)), clipped / n
+}
+
+// flatTops counts the samples in runs of three or more at the block's highest or lowest value, which
+// is what clipping looks like after the gain has been turned down again.
+func flatTops(block []float32) float32 {
+	for i := 2; i < len(block); i++ {
+		if block[i] == block[i-1] && block[i] == block[i-2] {
+			return runsAtExtremes(block)
+		}
+	}
+	return 0
+}
+
+func runsAtExtremes(block []float32) (count float32) {
+	low, high := slices.Min(block), slices.Max(block)
+	for start, end := 0, 1; start < len(block); start, end = end, end+1 {
+		x := block[start]
+		for end < len(block) && block[end] == x {
+			end++
+		}
+		if end-start < 3 || x != low && x != high || end == len(block) {
+			continue
+		}
+		// A smooth peak may be flat to the last digit too, but it falls away gently.
+		if step := max(block[end]-x, x-block[end]); step > (high-low)/50 {
+			count += float32(end - start)
+		}
+	}
+	return count
 }

@@ -11,6 +11,7 @@ const (
 	coherentEye  = 0.78 // a carrier, if a detector agrees
 	frameEye     = 0.8  // needed of a frame with no callsigns
 	openEye      = 0.84 // a carrier by itself
+	spotlessEye  = 0.98 // too clean for clicks
 	// maxTonalChunks lets carrier detect ride over the end of an IL2P preamble, which is a tone.
 	maxTonalChunks = 3
 	// burstGapBits without a carrier end a burst.

@@ -65,23 +65,21 @@ func (w *window) load(symbols *ring[symbol], first int64) {
 
 // fit finds the model by weighted least squares, taking the decisions as right.
 func (w *window) fit(decisions *ring[decision]) (m model, ok bool) {
-	var signs [pulseBits]float32
-	for j := range pulseBits - 1 {
-		signs[j] = decisions.at(w.start + pulseLead - 1 - int64(j)).sign()
-	}
 	// Clicks apart, FM noise rises with frequency, so every column is low-passed alike.
-	var row [terms + parts]float32
 	const leak = 0.65
-	for i, weight := range w.weights {
-		n := w.start + int64(i)
-		signs = [pulseBits]float32{decisions.at(n + pulseLead).sign(), signs[0], signs[1], signs[2], signs[3]}
-		clicks := decisions.at(n).clicks
-		for j, x := range [...]float32{
-			signs[0], signs[1], signs[2], signs[3], signs[4], 1, w.charge[i], w.areas[i][0] - clicks[0], w.areas[i][1] - clicks[1],
-		} {
-			row[j] = leak*row[j] + weight*x
-			w.columns[j][i] = row[j]
-		}
+	sign := func(n int64) float32 { return decisions.at(n + pulseLead).sign() }
+	s0, s1, s2, s3 := sign(w.start-1), sign(w.start-2), sign(w.start-3), sign(w.start-4)
+	var p0, p1, p2, p3, p4, offset, droop, a0, a1 float32 // in registers: this is the hottest loop
+	c := &w.columns
+	for i := range windowLen {
+		n, weight := w.start+int64(i), w.weights[i]
+		clicks := &decisions.at(n).clicks
+		p4, p3, p2, p1 = leak*p4+weight*s3, leak*p3+weight*s2, leak*p2+weight*s1, leak*p1+weight*s0
+		s0, s1, s2, s3 = sign(n), s0, s1, s2
+		p0, offset, droop = leak*p0+weight*s0, leak*offset+weight, leak*droop+weight*w.charge[i]
+		a0, a1 = leak*a0+weight*(w.areas[i][0]-clicks[0]), leak*a1+weight*(w.areas[i][1]-clicks[1])
+		c[0][i], c[1][i], c[2][i], c[3][i], c[4][i] = p0, p1, p2, p3, p4
+		c[offsetTerm][i], c[droopTerm][i], c[terms][i], c[terms+1][i] = offset, droop, a0, a1
 	}
 	x, ok := w.solve()
 	for k := range parts {

@@ -87,7 +87,7 @@ func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
 		r.sleepAt = r.count + wakefulBits
 	}
 	if r.count < r.sleepAt {
-		seen.coherent = r.detect(first, promising)
+		seen.coherent = r.detect(first, promising, seen.eye > spotlessEye)
 		from, to := first-settleBits, first+chunkBits-settleBits
 		for _, d := range r.detectors {
 			for n := from; n < to; n++ {
@@ -111,11 +111,12 @@ func (r *receiver) wake(first int64) {
 
 // detect runs each detector in turn, until one is beyond doubt; the rest copy that one. It reports
 // whether any found the steady phase of a carrier.
-func (r *receiver) detect(first int64, promising bool) (coherent bool) {
+func (r *receiver) detect(first int64, promising, spotless bool) (coherent bool) {
 	leader := &r.sliced
 	for i, d := range r.detectors {
 		d.follow(leader, first, r.count)
-		if !promising || sureOf(leader, first-settleBits, first+chunkBits, beyondDoubt) {
+		// A click can turn a sliced bit at full strength, so that alone is not trusted.
+		if !promising || (i > 0 || spotless) && sureOf(leader, first-settleBits, first+chunkBits, beyondDoubt) {
 			d.follow(leader, first-settleBits, first)
 		} else {
 			if i == 0 {

@@ -1,0 +1,66 @@
+package modem_test
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"testing"
+
+	"markspace/modem"
+	"markspace/modem/internal/modemtest"
+)
+
+// spoil overwrites ten bits of audio in the middle of a frame, so that it needs its check bytes.
+func (s station) spoil(audio []float32, f modem.Frame) {
+	middle := audio[(f.Start+f.End)/2:]
+	copy(middle[:s.bits(10)], middle[s.bits(23):])
+}
+
+func TestFX25BothWaysWithDireWolf(t *testing.T) {
+	var frames [][]byte
+	for i, size := range []int{20, 50, 110, 170} { // one for each size of block
+		frames = append(frames, modemtest.Frame(modemtest.Rand(uint64(i)), size))
+	}
+	for _, name := range []string{"afsk1200", "g3ruh9600"} {
+		for check, framing := range map[int]modem.Framing{16: modem.FX25Check16, 32: modem.FX25Check32, 64: modem.FX25Check64} {
+			t.Run(fmt.Sprint(name, " ", framing), func(t *testing.T) {
+				s := stationFor(t, name)
+				baud := strconv.Itoa(int(s.BitRate))
+				theirs, _, sent := modemtest.GenPackets(t, frames, "-B", baud, "-r", strconv.Itoa(s.rate), "-X", strconv.Itoa(check))
+				ours := s.send(framing, frames...)
+				for _, audio := range [][]float32{theirs, ours} {
+					whole := s.hear(audio)
+					if len(whole) != len(frames) {
+						t.Fatalf("%d frames before any was spoiled", len(whole))
+					}
+					for _, f := range whole {
+						s.spoil(audio, f)
+					}
+				}
+				heard := s.hear(theirs)
+				modemtest.Count(sent, heard).Require(t, len(sent))
+				if slices.ContainsFunc(heard, func(f modem.Frame) bool { return f.Framing != framing || f.Corrected == 0 || f.Repaired }) {
+					t.Errorf("got %+v", heard)
+				}
+				ours = append(ours, modemtest.Silence(s.rate, 0.1)...)
+				modemtest.Count(frames, modemtest.Atest(t, ours, s.rate, "-B", baud)).Require(t, len(frames))
+			})
+		}
+	}
+}
+
+func TestIL2PRecordings(t *testing.T) {
+	for name, framing := range map[string]modem.Framing{"afsk1200": modem.IL2P, "afsk300": modem.IL2PCRC, "g3ruh9600": modem.IL2P} {
+		for _, rec := range modemtest.Recordings(t, name+"+il2p") {
+			t.Run(rec.Name, func(t *testing.T) {
+				s := stationFor(t, name)
+				s.rate = rec.Rate
+				heard := s.hear(rec.Audio)
+				modemtest.Count(rec.Frames, heard).Require(t, len(rec.Frames))
+				if slices.ContainsFunc(heard, func(f modem.Frame) bool { return f.Framing != framing }) {
+					t.Errorf("got %+v, want %v", heard, framing)
+				}
+			})
+		}
+	}
+}
