@@ -50,7 +50,7 @@ func TestFX25BothWaysWithDireWolf(t *testing.T) {
 }
 
 func TestIL2PRecordings(t *testing.T) {
-	for name, framing := range map[string]modem.Framing{"afsk1200": modem.IL2P, "afsk300": modem.IL2PCRC, "g3ruh9600": modem.IL2P} {
+	for name, framing := range map[string]modem.Framing{"afsk1200": modem.IL2PCRC, "afsk300": modem.IL2PCRC, "g3ruh9600": modem.IL2P} {
 		for _, rec := range modemtest.Recordings(t, name+"+il2p") {
 			t.Run(rec.Name, func(t *testing.T) {
 				s := stationFor(t, name)

@@ -18,13 +18,17 @@ type levelHistory struct {
 	blockLen int64
 	blocks   []blockLevel // a ring
 	count    int64
+	tones    bool // the signal has no flat tops of its own, as baseband pulses may
 }
 
 type blockLevel struct{ power, clipped float32 }
 
-func newLevelHistory(blockLen int, bitRate float64) levelHistory {
-	longest := ax25.MaxFrameLen*10/bitRate + 1 // seconds, with stuffed bits and the receiver's delay
-	return levelHistory{blockLen: int64(blockLen), blocks: make([]blockLevel, int(longest*blocksPerSecond))}
+func newLevelHistory(blockLen int, m Mode) levelHistory {
+	longest := ax25.MaxFrameLen*10/m.BitRate + 1 // seconds, with stuffed bits and the receiver's delay
+	return levelHistory{
+		blockLen: int64(blockLen), blocks: make([]blockLevel, int(longest*blocksPerSecond)),
+		tones: len(m.Tones) > 0 && !m.IQ,
+	}
 }
 
 // add measures a block, and zeroes in place any sample that is NaN, infinite or wild.
@@ -39,7 +43,10 @@ func (h *levelHistory) add(block []float32) {
 			block[i] = 0
 		}
 	}
-	clipped := max(full, flatTops(block))
+	clipped := full
+	if h.tones {
+		clipped = max(full, flatTops(block))
+	}
 	n := float32(len(block))
 	h.blocks[h.count%int64(len(h.blocks))] = blockLevel{max(0, squares/n-sum*sum/n/n), clipped / n}
 	h.count++
@@ -65,7 +72,7 @@ func (h *levelHistory) between(start, end int64) (dB, clipped float64) {
 // is what clipping looks like after the gain has been turned down again.
 func flatTops(block []float32) float32 {
 	for i := 2; i < len(block); i++ {
-		if block[i] == block[i-1] && block[i] == block[i-2] {
+		if middle := block[i-1]; block[i-2] == middle && block[i] == middle {
 			return runsAtExtremes(block)
 		}
 	}

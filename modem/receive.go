@@ -37,7 +37,7 @@ func (m Mode) NewReceiver(rate int, opt Options) (*Receiver, error) {
 		demodulator: m.packet.Demodulate(rate, opt),
 		block:       make([]float32, 0, blockLen*m.Channels()),
 		flushLen:    int(math.Ceil(framing.MaxWait/m.BitRate*blocksPerSecond)) * blockLen * m.Channels(),
-		levels:      newLevelHistory(blockLen, m.BitRate),
+		levels:      newLevelHistory(blockLen, m),
 	}
 	r.emit = r.accept
 	return r, nil

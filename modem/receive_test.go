@@ -153,7 +153,7 @@ func TestOnlyFramesAllocate(t *testing.T) {
 		unfinished := s.send(modem.HDLC, modemtest.Frame(r, 200))[:s.bits(1500)]
 		audio := slices.Concat(modemtest.Noise(r, s.bits(1000), 0.1), unfinished)
 		receiver := s.receiver()
-		receiver.Process(audio) // buffers grow to their size
+		receiver.Process(slices.Repeat(audio, 3)) // buffers grow to their size
 		if n := testing.AllocsPerRun(1, func() { receiver.Process(audio) }); n > 0 {
 			t.Errorf("%g allocations", n)
 		}

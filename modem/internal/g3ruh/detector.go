@@ -38,7 +38,7 @@ func (h hypothesis) linear() bool { return !h.learns && h.index < minIndex }
 type detector struct {
 	hypothesis
 	trellis   trellis
-	searched  int   // chunks that left it in doubt
+	search    int   // place in searchIndexes
 	next      int64 // the bit that the trellis expects
 	decisions ring[decision]
 	misses    ring[nearMiss]
@@ -73,13 +73,7 @@ func (d *detector) detect(w *window, gauge *clickGauge) (m model, fits bool) {
 	if !ok {
 		return m, false
 	}
-	clickArea := 2 * m.area / d.index // a bit turns the phase by π·index
-	learned, known := gauge.size(m.area)
-	if d.learns && known {
-		clickArea = learned
-	} else if d.learns {
-		clickArea = 2 * m.area / searchIndexes[d.searched%len(searchIndexes)]
-	}
+	clickArea := d.clickArea(m.area, gauge)
 	scale := turn / clickArea
 	for pattern, areas := range m.expected() {
 		d.trellis.expected[pattern] = [parts]int32{int32(areas[0] * scale), int32(areas[1] * scale)}
@@ -97,12 +91,23 @@ func (d *detector) detect(w *window, gauge *clickGauge) (m model, fits bool) {
 	state, cost := d.trellis.best()
 	fits = float64(cost) < maxMisfit*float64(steps)
 	if doubts := d.traceBack(state, clickArea); d.learns && doubts > maxDoubts {
-		d.searched++
+		d.search = (d.search + 1) % len(searchIndexes)
 		if fits {
 			gauge.fade(0.98)
 		}
 	}
 	return m, fits
+}
+
+// clickArea returns the area of one turn of phase. A pulse turns it by π times the index.
+func (d *detector) clickArea(pulse float32, gauge *clickGauge) float32 {
+	if !d.learns {
+		return 2 * pulse / d.index
+	}
+	if area, known := gauge.size(pulse); known {
+		return area
+	}
+	return 2 * pulse / searchIndexes[d.search]
 }
 
 // traceBack follows the best path. A bit is as sure as the closest rival that differs in it.

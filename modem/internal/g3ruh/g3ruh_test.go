@@ -41,7 +41,7 @@ func weakBursts(t testing.TB, m phy.Mode, f phy.Framing, index, cnrDB float64) (
 	return sent, modemtest.LowPass(audio, rate, 0.8*m.BitRate)
 }
 
-// The slicer alone decodes almost none of these.
+// These are at or below the FM threshold, where clicks spoil nearly every sliced frame.
 func TestWeakSignals(t *testing.T) {
 	narrow := func(a []float32) []float32 { return modemtest.LowPass(modemtest.HighPass(a, rate, 40), rate, 4200) }
 	for name, c := range map[string]struct {
@@ -55,7 +55,7 @@ func TestWeakSignals(t *testing.T) {
 		"4800":           {m4800, phy.HDLC, 0.625, 5.5, nil, 42},
 		"narrow":         {m9600, phy.HDLC, 0.625, 6.5, narrow, 43},
 		"inverted":       {m9600, phy.HDLC, 0.625, 5.5, func(a []float32) []float32 { return modemtest.Scale(a, -0.01) }, 42},
-		"GMSK":           {m9600, phy.HDLC, 0.5, 6.5, nil, 35},
+		"GMSK":           {m9600, phy.HDLC, 0.5, 6.5, nil, 39},
 		"wide deviation": {m9600, phy.HDLC, 0.8, 7, nil, 33},
 		"FX.25":          {m9600, phy.FX25Check32, 0.625, 4, nil, 34},
 		"IL2P":           {m9600, phy.IL2PCRC, 0.625, 4, nil, 39},

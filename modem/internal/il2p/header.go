@@ -14,7 +14,7 @@ const (
 	// header to stand without a CRC. Each is a 1 in 65,536 chance of a false correction.
 	maxLikelier = 64
 	// maxLikelierAlone is for a packet with no payload, whose parity would show a poor channel.
-	maxLikelierAlone = 16
+	maxLikelierAlone = 4
 )
 
 // Header is a received header. Two parity bytes pass one damaged header in 17 as a wrong one, so it

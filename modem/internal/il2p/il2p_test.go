@@ -56,6 +56,20 @@ func TestSpecificationExamples(t *testing.T) {
 	}
 }
 
+func TestBaselineFEC(t *testing.T) {
+	// From Dire Wolf 1.7's gen_packets -I 0: nine bytes of payload with two of parity.
+	frame, _ := hex.DecodeString("82a0b4606062e09c60868298986303f0626173656c696e650a")
+	packet, _ := hex.DecodeString("68c8976d35d6ebd88757f8ddb425ee6b62ecdeedc3b4f0750024")
+	if got, ok := decode(packet); !ok || !bytes.Equal(got.Data, frame) || got.BodyBits != 8*11 {
+		t.Errorf("got %+v, %v", got, ok)
+	}
+	for payload, want := range map[int]layout{61: {61, 1, 2}, 62: {62, 1, 4}, 185: {185, 1, 6}, 247: {247, 1, 8}, 248: {248, 2, 6}, 1023: {1023, 5, 8}} {
+		if got := baselineLayout(payload); got != want {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+	}
+}
+
 func TestEveryControlByteSurvives(t *testing.T) {
 	frame, _ := example(2)
 	translated := 0

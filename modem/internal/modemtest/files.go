@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -112,7 +113,7 @@ func GenPackets(t testing.TB, frames [][]byte, options ...string) (audio []float
 	var lines []byte
 	for _, frame := range frames {
 		lines = append(append(lines, ax25.TNC2(frame)...), '\n')
-		changed := append(frame[:len(frame):len(frame)], '\n')
+		changed := slices.Concat(frame, []byte("\n"))
 		changed[6] |= 0x80
 		changed[13] |= 0x80
 		sent = append(sent, changed)
