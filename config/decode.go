@@ -55,8 +55,10 @@ func decodeTable(p *problems, key string, value any, into reflect.Value) {
 	for _, name := range slices.Sorted(maps.Keys(table)) {
 		if i := slices.IndexFunc(fields, func(f field) bool { return f.name == name }); i >= 0 {
 			decode(p, tomldoc.Join(key, name), table[name], into.FieldByIndex(fields[i].index))
-		} else {
+		} else if len(*p) < maxReported {
 			p.add(tomldoc.Join(key, name), unknownKey(key, name, fields))
+		} else { // only counted, so not worth a search
+			p.add(tomldoc.Join(key, name), "unknown key")
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	maxFileBytes = 256 << 10
+	maxFileBytes = 64 << 10
 	// maxReported is more mistakes than a configuration has; beyond it the file is something else.
 	maxReported = 50
 )

@@ -152,7 +152,7 @@ var mistakes = []struct{ text, want string }{
 	{"\n# caf\xe9", ":2: this is not UTF-8"},
 	{`"\u001b[2J" = 1`, "<0x1b>[2J"},
 	{"version = 2\nnovelty = 1", ":1: version: this file has format 2, from a newer markspace"},
-	{strings.Repeat("#\n", maxFileBytes), "larger than the limit of 256 KiB"},
+	{strings.Repeat("#\n", maxFileBytes), "larger than the limit of 64 KiB"},
 }
 
 func TestAMistakeGivesItsLineAndCure(t *testing.T) {

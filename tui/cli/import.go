@@ -15,7 +15,7 @@ import (
 	"markspace/tui/cli/internal/direwolf"
 )
 
-const maxImportLines = 10_000
+const maxImportLines = 2000
 
 func init() { subcommands = append(subcommands, newImportCommand) }
 

@@ -8,7 +8,7 @@ import (
 	"markspace/modem"
 )
 
-// blockSeconds is short enough for carrier detect to tell packets from the noise between them.
+// blockSeconds is short enough for a frame's audio to be still in the Listener when it decodes.
 const blockSeconds = 0.02
 
 // wrongSpeeds are tried when nothing decodes: near misses, then 44.1 kHz taken for 48 and the like.

@@ -153,22 +153,28 @@ func (l *Listener) isClipped(s shape) bool {
 	switch {
 	case l.mode.IQ:
 		return s.flat > maxFlat && s.peak >= fullScale
-	case len(l.mode.Tones) == 0: // clean baseband may have flat tops, but then noise would pass them
-		return s.flat > maxFlat && (s.peak >= fullScale || l.noiseIsAsLoudAs(s.peak))
+	case len(l.mode.Tones) == 0: // a modem's own baseband may have flat tops, but a radio's has none
+		return s.flat > maxFlat && (s.peak >= fullScale || l.loudBetweenPackets(s.levelDB))
 	case len(l.mode.Tones) == 2: // frequency shift keying is a sine throughout
 		return s.flat > maxFlat || s.kurtosis > 0 && s.kurtosis < minKurtosis
 	}
 	return s.flat > maxFlat
 }
 
-// noiseIsAsLoudAs reports whether the audio between packets would pass a peak, were it not limited.
-func (l *Listener) noiseIsAsLoudAs(peak float64) bool {
-	const enough = 0.25 // seconds; less may be only the delay of carrier detect
-	var seconds, energy float64
+// loudBetweenPackets reports whether the audio stays near a level for far longer than the packets
+// account for, as a discriminator's does and a cable from another modem's does not.
+func (l *Listener) loudBetweenPackets(levelDB float64) bool {
+	var loud, decoded float64 // seconds
 	for _, w := range l.windows {
-		seconds, energy = seconds+w.idleSeconds, energy+w.idleSeconds*w.idlePower
+		loud += l.meter.seconds() * min(1, math.Pow(10, (w.levelDB-levelDB)/10))
 	}
-	return seconds > enough && math.Sqrt(energy/seconds) > peak/2
+	span := float64(len(l.windows)+1) * l.meter.seconds()
+	for _, p := range l.packets {
+		if float64(l.samples()-p.end) < span*float64(l.rate) {
+			decoded += p.seconds
+		}
+	}
+	return loud > 1.5*decoded
 }
 
 // hum reports the strongest mains line that is above a level for most of the time.
@@ -176,9 +182,15 @@ func (l *Listener) hum(aboveDB float64) []Finding {
 	if l.mode.IQ || len(l.windows) == 0 {
 		return nil
 	}
+	// Noise alone seldom stands 13 dB above its surroundings once, or 8 dB in most of five windows.
+	contrastDB := 13.0
+	if len(l.windows) >= 5 {
+		contrastDB = 8
+	}
 	hz, levelDB := 0.0, max(aboveDB, silentDB)
 	for i := range humHz {
-		if dB := median(l.windows, func(w window) float64 { return w.humDB[i] }); dB > levelDB {
+		dB := median(l.windows, func(w window) float64 { return w.hum[i].levelDB })
+		if dB > levelDB && median(l.windows, func(w window) float64 { return w.hum[i].contrastDB }) > contrastDB {
 			hz, levelDB = humHz[i], dB
 		}
 	}

@@ -17,7 +17,9 @@ const (
 	maxRingLen  = 1 << 18
 	// maxMeasured values of a frame are plenty for its level and shape.
 	maxMeasured = 1 << 15
-	floorDB     = -120
+	// usualPreamble bounds, in seconds, the flags that count as part of a packet: satellites idle on them.
+	usualPreamble = 0.3
+	floorDB       = -120
 )
 
 // memory is how far back a Listener's findings reach.
@@ -36,8 +38,9 @@ var (
 
 // packet is what one decoded frame showed.
 type packet struct {
-	end    int64 // in samples
-	sender string
+	end     int64   // in samples
+	seconds float64 // on the air, with its preamble
+	sender  string
 	shape
 	tiltDB, baudError float64
 }
@@ -78,7 +81,7 @@ func (l *Listener) Audio(samples []float32) {
 		l.values, rest = l.values+int64(n), rest[n:]
 	}
 	for len(samples) > 0 {
-		if samples = l.meter.add(samples, l.status.Carrier); l.meter.full() {
+		if samples = l.meter.add(samples); l.meter.full() {
 			l.windows = keepLast(append(l.windows, l.meter.finish()), l.memory.windows)
 		}
 	}
@@ -91,7 +94,8 @@ func (l *Listener) Status(s modem.Status) { l.status = s }
 func (l *Listener) Frame(f modem.Frame) {
 	p := packet{
 		end: l.samples(), sender: Sender(f.Data), tiltDB: f.Signal.TiltDB, baudError: f.Signal.BaudError,
-		shape: shape{levelDB: f.Signal.LevelDB},
+		seconds: float64(f.End-f.Start)/float64(l.rate) + min(f.Signal.Preamble.Seconds(), usualPreamble),
+		shape:   shape{levelDB: f.Signal.LevelDB},
 	}
 	if audio := l.audioOf(f); len(audio) > 0 {
 		p.shape = measureShape(audio)

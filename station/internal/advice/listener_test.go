@@ -215,6 +215,30 @@ func TestOneSenderIsNotProofOfOurFault(t *testing.T) {
 	}
 }
 
+func TestIdentify(t *testing.T) {
+	for _, tt := range []struct {
+		sent     string
+		trueRate int
+		want     string
+	}{
+		{"afsk1200", rate, ""},
+		{"afsk300", rate, "but afsk300 gives 1 packet. Set the mode to afsk300."},
+		{"afsk1200", 22050, "Packets run 8.8% fast"},
+		{"afsk1200", 2 * rate, "Packets run 50.0% slow"},
+	} {
+		burst := modem.Burst{Frames: [][]byte{rawFrame("N0AAA>CQ:hello")}, Preamble: 200 * time.Millisecond, Tail: 50 * time.Millisecond}
+		wave, err := mode(t, tt.sent).Modulate(burst, tt.trueRate)
+		if err != nil {
+			t.Fatal(err)
+		}
+		audio := make([]float32, wave.Len())
+		wave.Read(audio)
+		if got, found := Identify(audio, mode(t, "afsk1200"), rate); found != (tt.want != "") || !strings.Contains(got.Text, tt.want) {
+			t.Errorf("%s at %d Hz gives %+v", tt.sent, tt.trueRate, got)
+		}
+	}
+}
+
 func BenchmarkAudio(b *testing.B) {
 	l, block := NewListener(mode(b, "afsk1200"), 48000), make([]float32, 480)
 	for i := range block {

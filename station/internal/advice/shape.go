@@ -55,7 +55,7 @@ func flatShare(audio []float32, low, high float32) float64 {
 	}
 	n := float64(len(audio))
 	natural := 3 * float64(below) / n
-	if finestStep > band/2 { // the converter's steps are too coarse to compare, so allow what a sine has
+	if finestStep > band/2 && amplitude < fullScale { // the converter's steps are too coarse to compare, so allow what a sine has
 		natural = math.Acos(float64(1-(band+finestStep)/amplitude)) / (math.Pi / 2)
 	}
 	return max(0, float64(top)/n-natural)

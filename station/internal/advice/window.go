@@ -11,8 +11,6 @@ const (
 	// Hum is looked for in windows of about half a second, averaged down to about lowRate.
 	lowRate   = 2000 // Hz
 	windowLen = 1024
-	// lineContrast is how far above the spectrum around it a steady tone stands: 13 dB.
-	lineContrast = 20
 )
 
 // humHz is the mains frequencies, and the harmonics that rectifiers and transformers make.
@@ -21,10 +19,11 @@ var humHz = [...]float64{50, 60, 100, 120, 150, 180}
 // window is what half a second of audio showed, packets or none.
 type window struct {
 	levelDB float64
-	humDB   [len(humHz)]float64 // floorDB where no line stands out
-	// Of the time without carrier: its length in seconds, and its mean square.
-	idleSeconds, idlePower float64
+	hum     [len(humHz)]line
 }
+
+// line is the spectrum at one frequency: its level, and how far that stands above its surroundings.
+type line struct{ levelDB, contrastDB float64 }
 
 // windowMeter gathers one window after another.
 type windowMeter struct {
@@ -33,17 +32,13 @@ type windowMeter struct {
 
 	count        int // samples towards the next of low
 	sum, squares float32
-	total, idle  energy
+	total        energy
 
 	fft      *fourier.FFT
 	spectrum []complex128
 }
 
 type energy struct{ samples, sum, squares float64 }
-
-func (e *energy) add(more energy) {
-	*e = energy{e.samples + more.samples, e.sum + more.sum, e.squares + more.squares}
-}
 
 // power is the mean square without DC.
 func (e energy) power() float64 {
@@ -59,7 +54,7 @@ func newWindowMeter(rate int) *windowMeter {
 }
 
 // add takes samples until the window is full, and returns the rest.
-func (m *windowMeter) add(samples []float32, carrier bool) []float32 {
+func (m *windowMeter) add(samples []float32) []float32 {
 	for len(samples) > 0 && !m.full() {
 		n := min(len(samples), m.factor-m.count)
 		sum, squares := m.sum, m.squares
@@ -68,38 +63,36 @@ func (m *windowMeter) add(samples []float32, carrier bool) []float32 {
 		}
 		samples, m.count, m.sum, m.squares = samples[n:], m.count+n, sum, squares
 		if m.count == m.factor {
-			m.endStep(carrier)
+			m.endStep()
 		}
 	}
 	return samples
 }
 
-func (m *windowMeter) endStep(carrier bool) {
-	step := energy{samples: float64(m.count)}
-	if finite(m.squares / float32(m.count)) {
-		step.sum, step.squares = float64(m.sum), float64(m.squares)
+func (m *windowMeter) endStep() {
+	if !finite(m.squares / float32(m.count)) {
+		m.sum, m.squares = 0, 0
 	}
-	m.total.add(step)
-	if !carrier {
-		m.idle.add(step)
-	}
-	m.low = append(m.low, step.sum/step.samples)
+	m.total = energy{m.total.samples + float64(m.count), m.total.sum + float64(m.sum), m.total.squares + float64(m.squares)}
+	m.low = append(m.low, float64(m.sum)/float64(m.count))
 	m.count, m.sum, m.squares = 0, 0, 0
 }
+
+func (m *windowMeter) seconds() float64 { return windowLen * float64(m.factor) / float64(m.rate) }
 
 func (m *windowMeter) full() bool { return len(m.low) == windowLen }
 
 // finish measures a full window, and starts the next.
 func (m *windowMeter) finish() window {
-	w := window{levelDB: dBFS(m.total.power()), idleSeconds: m.idle.samples / float64(m.rate), idlePower: m.idle.power()}
+	w := window{levelDB: dBFS(m.total.power())}
 	for i := range m.low {
 		m.low[i] *= hann[i]
 	}
 	m.fft.Coefficients(m.spectrum, m.low)
 	for i, hz := range humHz {
-		w.humDB[i] = m.lineDB(hz)
+		w.hum[i] = m.lineAt(hz)
 	}
-	m.low, m.total, m.idle = m.low[:0], energy{}, energy{}
+	m.low, m.total = m.low[:0], energy{}
 	return w
 }
 
@@ -110,19 +103,16 @@ var hann = func() (taper [windowLen]float64) {
 	return taper
 }()
 
-// lineDB returns the level of a steady tone at a frequency, if one stands out there.
-func (m *windowMeter) lineDB(hz float64) float64 {
+func (m *windowMeter) lineAt(hz float64) line {
 	const reach = 10 // bins on each side, of about 2 Hz
-	centre := int(math.Round(hz * windowLen * float64(m.factor) / float64(m.rate)))
+	centre := int(math.Round(hz * m.seconds()))
 	var around [2*reach + 1]float64
 	for i := range around {
 		c := m.spectrum[centre-reach+i]
 		around[i] = real(c)*real(c) + imag(c)*imag(c)
 	}
 	peak, lobe := around[reach], around[reach-1]+around[reach]+around[reach+1]
-	if slices.Sort(around[:]); peak <= lineContrast*around[reach] {
-		return floorDB
-	}
+	slices.Sort(around[:])
 	// Through a Hann taper, a sine of mean square P puts P·3N²/16 into its main lobe.
-	return dBFS(lobe * 16 / (3 * windowLen * windowLen))
+	return line{levelDB: dBFS(lobe * 16 / (3 * windowLen * windowLen)), contrastDB: dBFS(peak) - dBFS(around[reach])}
 }

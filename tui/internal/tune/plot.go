@@ -14,6 +14,8 @@ import (
 const (
 	spectrumRangeDB  = 45
 	waterfallRangeDB = 30
+	// headroomDB keeps the darkest shade for peaks, or broad noise would be one solid block.
+	headroomDB = 3
 )
 
 var (
@@ -84,10 +86,11 @@ func (s *spectrum) draw(tones []float64, width, height int) (lines []string) {
 
 func waterfallRow(shares []float64) string {
 	cells := make([]rune, len(shares))
-	for x, share := range shares {
-		cells[x] = shades[step(share, len(shades))]
+	shade := func(x int) int { return step(shares[x]-float64(headroomDB)/waterfallRangeDB, len(shades)) }
+	for x := range cells {
+		cells[x] = shades[shade(x)]
 	}
-	return paint(cells, shadeInks, func(x int) int { return step(shares[x], len(shades)) })
+	return paint(cells, shadeInks, shade)
 }
 
 // axis points at the mode's tones, and puts round frequencies wherever they then fit.
@@ -145,10 +148,26 @@ func drawTrace(trace modem.Trace, width, height int) []string {
 		scaleY = min(scaleY, scaleX/reach)
 		scaleX = scaleY
 	}
-	for _, p := range trace.Points {
-		x, y := float64(across)/2+scaleX*float64(p.X), float64(down)/2-scaleY*float64(p.Y)
-		if x >= 0 && y >= 0 && x < float64(across) && y < float64(down) { // not NaN either
-			canvas.Set(int(x), int(y))
+	dot := func(x, y float32) {
+		left, top := float64(across)/2+scaleX*float64(x), float64(down)/2-scaleY*float64(y)
+		if left >= 0 && top >= 0 && left < float64(across) && top < float64(down) { // not NaN either
+			canvas.Set(int(left), int(top))
+		}
+	}
+	points := trace.Points
+	if !trace.Constellation { // any more would fill a small picture solid
+		points = points[max(0, len(points)-across*down/4):]
+	}
+	for i, p := range points {
+		dot(p.X, p.Y)
+		if i == 0 || trace.Constellation {
+			continue
+		}
+		// Successive points of one sweep are joined, as an oscilloscope's beam would join them.
+		if from := points[i-1]; p.X > from.X && p.X-from.X < 0.5 {
+			for share := float32(0); share < 1; share += 4 / float32(across) {
+				dot(from.X+share*(p.X-from.X), from.Y+share*(p.Y-from.Y))
+			}
 		}
 	}
 	return canvas.Lines()
