@@ -16,6 +16,11 @@ func Escape(raw []byte) string {
 	var out strings.Builder
 	out.Grow(len(raw))
 	for len(raw) > 0 {
+		if b := raw[0]; b > ' ' && b <= '~' && b != '<' { // nearly all text
+			out.WriteByte(b)
+			raw = raw[1:]
+			continue
+		}
 		r, size := utf8.DecodeRune(raw)
 		_, looksEscaped := escapedByte(raw)
 		if looksEscaped || Unsafe(r) || r == utf8.RuneError && size == 1 || r == ' ' && len(raw) == 1 {

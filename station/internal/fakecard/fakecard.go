@@ -56,6 +56,13 @@ func (c *Card) Bursts() []Burst {
 	return slices.Clone(c.bursts)
 }
 
+// Forget drops the transmissions so far.
+func (c *Card) Forget() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bursts = nil
+}
+
 // Unplug takes the card away, or brings it back.
 func (c *Card) Unplug(gone bool) {
 	c.mu.Lock()
