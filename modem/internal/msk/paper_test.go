@@ -176,6 +176,7 @@ func TestAmplitudeVariesBy3Point5dB(t *testing.T) {
 func TestCarrierDetectTakesUnder3ms(t *testing.T) {
 	for _, framed := range []phy.Framing{phy.HDLC, phy.IL2P} {
 		r, rx := modemtest.Rand(5), newReceiver(cardRate)
+		rx.Process(channel{ebN0dB: 11}.noise(r, 0.005), ignore)
 		var on, off []float64
 		for range 100 {
 			c := channel{ebN0dB: 11, offsetHz: 10_000 * (r.Float64() - 0.5)}
