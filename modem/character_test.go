@@ -245,6 +245,28 @@ func TestSenderWhosePhaseJumps(t *testing.T) {
 	}
 }
 
+func TestJoiningInMidStream(t *testing.T) {
+	mode := characterMode(t, "bell103-answer")
+	data := bytes.Repeat([]byte("The quick brown fox jumps over the lazy dog.\r\n"), 2)
+	audio := sendText(t, mode, modem.Word{}, data, 8000)
+	for cut := 1000; cut < 4000; cut += 157 {
+		if got := hearText(t, mode, modem.Word{}, audio[cut:], 8000); !bytes.HasSuffix(got, data[30:]) {
+			t.Errorf("from sample %d: got %q", cut, got)
+		}
+	}
+}
+
+func TestCarrierFollowsAChangeOfLevel(t *testing.T) {
+	mode, data := characterMode(t, "v21-originate"), randomText(13, 120)
+	audio := sendText(t, mode, modem.Word{}, data, 8000)
+	for i := range audio { // down 30 dB and up again, in four seconds
+		audio[i] *= float32(math.Pow(10, -1.5*math.Sin(math.Pi*float64(i)/float64(len(audio)))))
+	}
+	if got := hearText(t, mode, modem.Word{}, audio, 8000); !bytes.Equal(got, data) {
+		t.Errorf("%d errors", characterErrors(data, got))
+	}
+}
+
 func TestCharacterGauges(t *testing.T) {
 	mode := characterMode(t, "v21-answer")
 	rx, _ := mode.NewCharacterReceiver(8000, modem.Word{})

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -170,15 +171,19 @@ func callUp(caller, answerer *screen, callerSees string) {
 	answerer.expect(4*time.Second, "5550123 RING")
 	answerer.enter("ATA\r")
 	caller.expect(8*time.Second, callerSees)
-	answerer.expect(0, callerSees[strings.Index(callerSees, "CONNECT"):])
+	answerer.expect(0, strings.TrimPrefix(callerSees, "[answer tone] "))
 }
 
 func TestTwoStationsCallAndPassData(t *testing.T) {
+	size := 10240
+	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		size = 300 // the race detector slows the receivers tenfold
+	}
 	for _, c := range []struct {
 		mode, connected string
 		up, down        int
 	}{
-		{"v21-originate", "[answer tone] CONNECT", 10240, 10240},
+		{"v21-originate", "[answer tone] CONNECT", size, size},
 		{"bell103-answer", "CONNECT", 300, 300},
 		{"v23", "[answer tone] CONNECT 1200", 75, 1200},
 	} {
