@@ -45,7 +45,7 @@ func TestTheManualHasEveryKeyWithItsDefault(t *testing.T) {
 	for key, typ := range allKeys() {
 		got, found := inManual[key]
 		if want := defaultOf(key); !isTable(typ) && !isTableList(typ) && (!found || got != want) {
-			t.Logf("%s needs a row under [%s] that starts | `%s` | `%s` |", manual, strings.TrimSuffix(key, "."+lastPart(key)), lastPart(key), want)
+			t.Errorf("%s needs a row under [%s] that starts | `%s` | `%s` |", manual, strings.TrimSuffix(key, "."+lastPart(key)), lastPart(key), want)
 		}
 		delete(inManual, key)
 	}
