@@ -32,9 +32,10 @@ func (c *bitClock) findDrift(seen []sighting) {
 		}
 	}
 	var power [2*clockSteps + 1]float32
-	for i := range power {
-		drift := float64(i-clockSteps) * maxBaudError / clockSteps
-		power[i] = c.linePower(turn(drift*clockGroup)) * (1 - driftPrior*float32(math.Abs(drift)/maxBaudError))
+	for i := range clockSteps + 1 {
+		prior := 1 - driftPrior*float32(i)/clockSteps
+		slow, fast := c.linePower(turn(float64(i) * maxBaudError / clockSteps * clockGroup))
+		power[clockSteps+i], power[clockSteps-i] = slow*prior, fast*prior
 	}
 	best := 1
 	for i := 2; i < len(power)-1; i++ {
@@ -47,19 +48,19 @@ func (c *bitClock) findDrift(seen []sighting) {
 	c.drift = (float64(best-clockSteps) + float64(between)) * maxBaudError / clockSteps
 }
 
-// linePower is the power at one frequency, in at most the first few stretches.
-func (c *bitClock) linePower(step phasor) (power float32) {
+// linePower is the power at one frequency and at its negative, in at most the first few stretches.
+func (c *bitClock) linePower(step phasor) (up, down float32) {
 	const enough = 8 * clockStretch
 	groups := c.groups[:min(len(c.groups), enough)]
 	for len(groups) > 0 {
 		n := min(len(groups), clockStretch)
-		var sum phasor
+		var a, b phasor
 		for _, g := range groups[:n] {
-			sum = sum.times(step).plus(g)
+			a, b = a.times(step).plus(g), b.against(step).plus(g)
 		}
-		power, groups = power+sum.power(), groups[n:]
+		up, down, groups = up+a.power(), down+b.power(), groups[n:]
 	}
-	return power
+	return up, down
 }
 
 // starts appends the start of each bit, in samples from the first sighting's. Only the sightings

@@ -30,8 +30,8 @@ const (
 	// maxPasses follow each guess, but only while each leaves less than this share of the doubt.
 	maxPasses = 5
 	progress  = 0.9
-	// hopelessNats a bit of doubt end a guess at once.
-	hopelessNats = 0.03
+	// hopelessNats of doubt a bit end the search at once.
+	hopelessNats = 0.012
 	// unsureNats is the doubt beyond which a good FCS is not enough without sound addresses.
 	unsureNats = 3
 )
@@ -49,16 +49,17 @@ type decoder struct {
 }
 
 // decode looks for frames in the open signal, which seems to hold one that ends at the given bit.
-func (r *receiver) decode(end int, last bool, emit func(phy.Frame)) {
+// Unless ended, all that says so is a flag, which may be the scout's error.
+func (r *receiver) decode(end int, ended bool, emit func(phy.Frame)) {
 	spotted := r.spotted
-	r.due, r.spotted, r.repaired, r.from = 0, nil, nil, r.firstOpen()
+	r.due, r.blockEnded, r.spotted, r.repaired, r.from = 0, false, nil, nil, r.firstOpen()
 	heard := span{max(r.from, r.presence.first) - r.from, end - r.from}
 	if heard.to < minBits || heard.len() < minBits/2 {
 		return
 	}
 	b := &r.burst
 	b.seen, b.audio, b.heard = r.seen[r.from-r.origin:], r.audio[(r.from-r.origin)*samplesPerBit:], heard
-	if !r.search(last || spotted != nil, emit) {
+	if !r.search(ended || spotted != nil, emit) {
 		return
 	}
 	switch {
@@ -74,7 +75,7 @@ func (r *receiver) decode(end int, last bool, emit func(phy.Frame)) {
 }
 
 // search makes pass after pass over the burst, and reports whether it seems to hold a frame that
-// none of them decoded. Unless ended, the scout's flag may turn out to have been an error.
+// none of them decoded.
 func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
 	b := &r.burst
 	heard := b.seen[b.heard.from:b.heard.to]
@@ -82,13 +83,13 @@ func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
 	sender := r.scout.senders[commonestBank(heard)]
 	r.repairer.reset()
 	r.work = 0
-	for _, g := range guesses {
+	for i, g := range guesses {
 		b.begin(sender.pitches, g)
 		r.spend()
-		if !r.converge(ended, emit) {
+		if i == 0 && !ended && !b.flagNear() || !r.converge(ended, emit) {
 			return false
 		}
-		if r.repair(); r.work+2*len(b.seen) > maxWork {
+		if r.repair(); b.hopeless(maxPasses, r.front.pitches) || r.work+2*len(b.seen) > maxWork {
 			break
 		}
 	}
@@ -99,7 +100,7 @@ func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
 func (r *receiver) converge(ended bool, emit func(phy.Frame)) (failed bool) {
 	b := &r.burst
 	before := float32(math.Inf(1))
-	for range maxPasses {
+	for pass := range maxPasses {
 		b.refine()
 		r.spend()
 		r.collect(ended, emit)
@@ -107,12 +108,20 @@ func (r *receiver) converge(ended bool, emit func(phy.Frame)) (failed bool) {
 			return false
 		}
 		doubt := b.trellis.doubt(b.core)
-		if doubt >= progress*before || doubt > hopelessNats*float32(b.core.len()) || r.work+len(b.seen) > maxWork {
+		if doubt >= progress*before || b.hopeless(pass, r.front.pitches) || r.work+len(b.seen) > maxWork {
 			break
 		}
 		before = doubt
 	}
 	return true
+}
+
+// hopeless reports whether more passes would be wasted. More doubt is allowed after the first pass,
+// and with a sender far from nominal, since it may then come from the model and not from noise.
+func (b *burst) hopeless(pass int, nominal pitches) bool {
+	p := b.model.pitches
+	odd := math.Abs(b.clock.drift) > 0.015 || math.Abs(p[1]-p[0]-(nominal[1]-nominal[0])) > 0.06
+	return b.trellis.doubt(b.core) > hopelessNats*float32(b.core.len()*(1+index(pass == 0)+3*index(odd)))
 }
 
 // spend counts one pass over the burst.

@@ -36,12 +36,14 @@ type receiver struct {
 	audio  []float32
 	seen   []sighting
 
-	history  toneHistory // of the scout
-	deframer framing.Deframer
-	inBlock  bool
-	lastFlag int
-	due      int        // when to decode next, or 0
-	spotted  *phy.Frame // what the scout itself decoded
+	history    toneHistory // of the scout
+	deframer   framing.Deframer
+	inBlock    bool
+	blockFrom  int
+	lastFlag   int
+	due        int        // when to decode next, or 0
+	blockEnded bool       // it is due for that, and not for a flag
+	spotted    *phy.Frame // what the scout itself decoded
 
 	open     int  // no frame that is still to be found starts before this bit
 	settled  int  // the signal up to this bit is flags, or has had every effort
@@ -100,12 +102,12 @@ func (r *receiver) step(emit func(phy.Frame)) {
 	wasActive := r.presence.active
 	r.presence.update(seen.fit, r.now(), r.inBlock)
 	switch {
-	case r.presence.active && r.due != 0 && r.now() >= r.due && r.credit > 0:
-		r.decode(r.now()-scoutLag-settleBits, false, emit)
+	case r.presence.active && r.due != 0 && r.now() >= r.due && (r.credit > 0 || r.spotted != nil):
+		r.decode(r.now()-scoutLag-settleBits, r.blockEnded, emit)
 	case wasActive && !r.presence.active:
 		r.finish(emit)
 	case !r.presence.active:
-		r.due, r.spotted = 0, nil
+		r.due, r.blockEnded, r.spotted = 0, false, nil
 	}
 }
 
@@ -134,15 +136,18 @@ func (r *receiver) watch(tone uint8) {
 	}
 	r.inBlock = r.deframer.InBlock()
 	switch {
+	case r.inBlock && !wasInBlock:
+		r.blockFrom = now
 	case r.inBlock: // a flag here is only data
-	case wasInBlock:
-		ended = true
+	case wasInBlock && r.settled > r.blockFrom: // the frame inside needed no correction
+		r.settled, r.open = now, max(r.open, now-scoutLag-overlapBits)
+	case wasInBlock || r.awaiting && r.idleBegins():
+		r.blockEnded = true
 	case r.awaiting:
-		ended = ended || r.idleBegins()
 	case r.history.endsInFlags(1):
 		ended = ended || r.flagEndsData(now)
 	}
-	if ended && r.due == 0 {
+	if (ended || r.blockEnded) && r.due == 0 {
 		r.due = now + settleBits
 	}
 }
