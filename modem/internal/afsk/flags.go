@@ -50,6 +50,11 @@ func (b *burst) flagNear() bool {
 	return false
 }
 
+// audible reports whether bit k has a fair part of the level that the model gives it.
+func (b *burst) audible(k int) bool {
+	return b.matches[k].abs() > 0.3*b.gains[k].weight*b.model.energy[b.trellis.path[k]%patterns]
+}
+
 // preambleBits returns how many bits before the given one repeat every byte, as flags and IL2P's
 // training do. It steps over errors, and over an FX.25 tag.
 func (b *burst) preambleBits(start int) int {
@@ -57,7 +62,7 @@ func (b *burst) preambleBits(start int) int {
 	score, best, first := 0, 0, start
 	for k := start - 1; k >= max(flagBits, b.core.from) && score > best-giveUp; k-- {
 		switch {
-		case (b.soft[k] < 0) == (b.soft[k-flagBits] < 0):
+		case (b.soft[k] < 0) == (b.soft[k-flagBits] < 0) && b.audible(k-flagBits):
 			score++
 		case start-k < tagBits+giveUp && best < 2*flagBits:
 			score = 0

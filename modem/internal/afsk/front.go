@@ -31,7 +31,7 @@ type frontEnd struct {
 }
 
 func (k keying) newFrontEnd(rate int) *frontEnd {
-	const rejectDB = 50
+	const rejectDB = 43
 	outRate := samplesPerBit * k.baud
 	f := &frontEnd{pitches: pitches{k.mark / k.baud, k.space / k.baud}, quarter: 1}
 	if k.space < outRate/2 {

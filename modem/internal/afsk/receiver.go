@@ -39,7 +39,7 @@ type receiver struct {
 	history    toneHistory // of the scout
 	deframer   framing.Deframer
 	inBlock    bool
-	blockFrom  int
+	blockFrom  int // where the scout saw the block open
 	lastFlag   int
 	due        int        // when to decode next, or 0
 	blockEnded bool       // it is due for that, and not for a flag
@@ -93,7 +93,9 @@ func (r *receiver) step(emit func(phy.Frame)) {
 	seen := r.scout.step(r.audio[len(r.seen)*samplesPerBit:])
 	r.seen = append(r.seen, seen)
 	for _, tone := range r.scout.tones() {
-		r.watch(tone)
+		if r.history.push(int(tone)); r.presence.active {
+			r.watch(tone)
+		}
 	}
 	r.carrier.update(r.scout, seen)
 	r.outcome.carrier = r.outcome.carrier || r.carrier.on
@@ -106,28 +108,35 @@ func (r *receiver) step(emit func(phy.Frame)) {
 		r.decode(r.now()-scoutLag-settleBits, r.blockEnded, emit)
 	case wasActive && !r.presence.active:
 		r.finish(emit)
-	case !r.presence.active:
-		r.due, r.blockEnded, r.spotted = 0, false, nil
+	case !wasActive && r.presence.active:
+		r.catchUp()
+	}
+}
+
+// catchUp gives the deframer, which rests on noise, the bits that came before a signal was noticed.
+func (r *receiver) catchUp() {
+	r.deframer.Reset()
+	for age := leadBits - 1; age >= 0; age-- {
+		r.deframer.Push(1 - 2*float32(r.history>>age&1))
 	}
 }
 
 // finish deals with the end of a signal.
 func (r *receiver) finish(emit func(phy.Frame)) {
-	if r.due != 0 || r.awaiting || r.presence.last-r.settled > 3*flagBits {
+	// Noise makes short signals that never turn carrier detect on.
+	likely := r.outcome.carrier || r.spotted != nil || r.presence.last-r.presence.first > 2*minBits
+	if likely && (r.due != 0 || r.awaiting || r.presence.last-r.settled > 3*flagBits) {
 		r.decode(r.presence.last, true, emit)
 	}
 	if r.outcome == (outcome{carrier: true, failed: true}) {
 		r.missed++
 	}
-	r.outcome, r.awaiting = outcome{}, false
-	if r.inBlock {
-		r.deframer.Reset()
-	}
+	r.outcome, r.due, r.spotted = outcome{}, 0, nil
+	r.awaiting, r.inBlock, r.blockEnded = false, false, false
 }
 
 // watch follows the scout's bits for the end of a frame.
 func (r *receiver) watch(tone uint8) {
-	r.history.push(int(tone))
 	now, wasInBlock, ended := r.now(), r.inBlock, false
 	if found := r.deframer.Push(1 - 2*float32(tone)); found != nil {
 		end := float64((now-scoutLag-found.Age)*samplesPerBit + scoutShift)

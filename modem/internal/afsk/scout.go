@@ -89,14 +89,11 @@ func (s *scout) step(audio []float32) sighting {
 // admit filters one more bit into the window, at a steady level.
 func (s *scout) admit(audio []float32) {
 	copy(s.window[:], s.window[samplesPerBit:])
-	fresh := s.window[samplesPerBit-1:]
-	dsp.Combine(fresh, audio, s.filter[:], 1)
-	power := dsp.Dot(fresh, fresh) / samplesPerBit
+	var fresh bitSamples
+	dsp.Combine(fresh[:], audio, s.filter[:], 1)
+	power := dsp.Dot(fresh[:], fresh[:]) / samplesPerBit
 	s.power += (power - s.power) * agcRate
-	gain := s.level / (sqrt(s.power) + tiny)
-	for i := range fresh {
-		fresh[i] *= gain
-	}
+	dsp.Combine(s.window[samplesPerBit-1:], fresh[:], []float32{s.level / (sqrt(s.power) + tiny)}, 0)
 }
 
 // tones returns the bits that the last step decided: one, or none or two as the timing drifts.
