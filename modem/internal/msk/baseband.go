@@ -1,6 +1,10 @@
 package msk
 
-import "markspace/modem/internal/dsp"
+import (
+	"slices"
+
+	"markspace/modem/internal/dsp"
+)
 
 const (
 	samplesPerBit = 2
@@ -35,7 +39,7 @@ func newBaseband(rate int) baseband {
 // add takes a block of input.
 func (b *baseband) add(block []float32) {
 	for axis, resampler := range b.resamplers {
-		in := append(b.in[axis][:0], make([]float32, len(block)/2)...)
+		in := slices.Grow(b.in[axis][:0], len(block)/2)[:len(block)/2]
 		for k := range in {
 			in[k] = block[2*k+axis]
 		}
