@@ -136,7 +136,7 @@ func TestWinlinkMail(t *testing.T) {
 			}
 			s := startOnBench(t, 9600, func(cfg *config.Config) { cfg.AGW.Listen = "0" })
 			caller := newWinlinkEnd(t, s.links.agw.Addr().String(), "N0NEAR", "N0PEER")
-			called := newWinlinkEnd(t, os.Getenv("AIR_PEER_AGW"), "N0PEER", "N0NEAR")
+			called := newWinlinkEnd(t, pacedRelay(t, os.Getenv("AIR_PEER_AGW")), "N0PEER", "N0NEAR")
 			if role == "listen" {
 				caller, called = called, caller
 			}
@@ -153,7 +153,7 @@ func TestWinlinkMail(t *testing.T) {
 					if err != nil {
 						t.Fatal(err)
 					}
-				case <-time.After(benchPatience):
+				case <-time.After(2 * time.Minute):
 					t.Fatal("the exchange hangs")
 				}
 			}
@@ -161,6 +161,34 @@ func TestWinlinkMail(t *testing.T) {
 			called.mustHaveMailFrom(t, caller)
 		})
 	}
+}
+
+// pacedRelay returns an address that leads to an AGWPE server, with its data frames spaced out.
+// After a resent frame Dire Wolf passes on all that it held at once, and wl2k-go drops most of them.
+func pacedRelay(t *testing.T, address string) string {
+	server, err := net.Dial("tcp", address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _, _ = server.Close(), listener.Close() })
+	go func() {
+		client, err := listener.Accept()
+		if err != nil {
+			return
+		}
+		defer client.Close()
+		go func() { _, _ = io.Copy(server, client) }() // a failure fails the exchange
+		for f, err := agw.Read(server); err == nil; f, err = agw.Read(server) {
+			if _, _ = client.Write(f.Encode()); f.Kind != agw.LinkOutstanding {
+				time.Sleep(50 * time.Millisecond)
+			}
+		}
+	}()
+	return listener.Addr().String()
 }
 
 type winlinkEnd struct {

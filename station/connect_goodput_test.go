@@ -41,7 +41,9 @@ func TestGoodputBesideDireWolf(t *testing.T) {
 			var ours, theirs float64
 			t.Run("markspace", func(t *testing.T) { ours = c.measure(t, c.ourPair(t)) })
 			t.Run("direwolf", func(t *testing.T) { theirs = c.measure(t, c.direWolfPair(t)) })
-			t.Logf("goodput: markspace %.0f bit/s, Dire Wolf %.0f bit/s, %+.1f%%", ours, theirs, 100*(ours/theirs-1))
+			if !t.Failed() {
+				t.Logf("goodput: markspace %.0f bit/s, Dire Wolf %.0f bit/s, %+.1f%%", ours, theirs, 100*(ours/theirs-1))
+			}
 		})
 	}
 }

@@ -91,7 +91,7 @@ func (l *Link) compose(retry bool) []ax25.Frame {
 	case l.round.open && !retry:
 		return frames
 	case l.state == Connecting:
-		frames = append(frames, l.callFrame())
+		frames = append(frames, l.callFrames()...)
 	default:
 		frames = append(append(frames, l.acknowledgement(false)...), l.route.command(ax25.DISC))
 	}
@@ -107,7 +107,8 @@ func (l *Link) transfer(retry bool) (frames []ax25.Frame) {
 	}
 	poll := retry || len(data) > 0 || l.needsPoll()
 	if l.setup.firstXIDDue() || l.setup.xidDue && (poll || l.in.owes()) {
-		frames, poll = append(frames, l.xidFrame()), true
+		frames, poll = append(frames, l.xidCommand()), true
+		l.setup.xidsLeft, l.setup.xidDue = l.setup.xidsLeft-1, false
 	}
 	frames = append(append(frames, l.acknowledgement(poll)...), data...)
 	if !poll {
@@ -144,7 +145,7 @@ func (l *Link) needsPoll() bool {
 	if l.round.open { // has the peer taken its turn, and never heard us?
 		return l.in.owes() && (l.seesBursts() || l.round.crossed)
 	}
-	return l.setup.unsure || len(l.out.flight) > 0 && !l.out.peerBusy || !l.clock.now.Before(l.deadline())
+	return l.setup.needsProof() || len(l.out.flight) > 0 && !l.out.peerBusy || !l.clock.now.Before(l.deadline())
 }
 
 // dataFrames returns the frames to send again, and then new ones, as far as the window allows.

@@ -210,5 +210,5 @@ func (l *Link) modulus() int {
 
 func (l *Link) idle() bool {
 	return l.state == Closed || l.state == Connected && !l.closing && !l.round.open && l.out.bytes == 0 &&
-		!l.in.owes() && len(l.replies) == 0 && !l.setup.firstXIDDue() && !l.setup.unsure && l.clock.now.Before(l.deadline())
+		!l.in.owes() && len(l.replies) == 0 && !l.setup.firstXIDDue() && !l.setup.needsProof() && l.clock.now.Before(l.deadline())
 }

@@ -20,6 +20,8 @@ var (
 	}
 )
 
+const callV22 = "SABME P; XID P"
+
 // dialogue plays the peer of one link. Frames are written "I s0 r1 P text" or "RR r4 F", with "; "
 // between those of a burst. A supervisory frame is a response unless it has P.
 type dialogue struct {
@@ -40,8 +42,8 @@ func connectedV20(t *testing.T, p Params) *dialogue {
 }
 
 func connectedV22(t *testing.T, p Params) *dialogue {
-	d := dialing(t, p).want("SABME P").hear("UA F").want("XID P; RR r0 P")
-	return d.hearXID(ax25.Response, offer{functions: hasMultiSREJ | hasModulo128, window: 63}).hear("RR r0 F")
+	d := dialing(t, p).want(callV22).hear("UA F")
+	return d.hearXID(ax25.Response, offer{functions: hasMultiSREJ | hasModulo128, window: 63})
 }
 
 func (d *dialogue) frame(text string) ax25.Frame {

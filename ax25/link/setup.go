@@ -4,7 +4,7 @@ import "markspace/ax25"
 
 const (
 	sabmeTries = 3 // then SABM, since some version 2.0 stations ignore SABME
-	xidTries   = 3
+	xidTries   = 3 // after the UA, if no answer came with it
 )
 
 // setup is what a link knows of how it began.
@@ -23,12 +23,15 @@ type setup struct {
 
 	xidsLeft int
 	xidDue   bool
-	// onTrial lasts from our first XID until the peer shows that it has survived it.
+	// onTrial lasts from the UA until the peer shows that it has survived our XID.
 	onTrial bool
 	upset   bool // the peer has answered the XID with DM or FRMR
 }
 
 func (s *setup) firstXIDDue() bool { return s.xidDue && s.xidsLeft == xidTries }
+
+// needsProof reports whether only a poll can tell if the link works.
+func (s *setup) needsProof() bool { return s.unsure || s.onTrial && s.upset }
 
 // negotiating reports whether an XID of ours is unanswered, and will be sent again.
 func (s *setup) negotiating() bool { return s.xidsLeft > 0 && s.xidsLeft < xidTries }
@@ -94,7 +97,9 @@ func (l *Link) hearWhileConnecting(f ax25.Frame) {
 }
 
 func (l *Link) fallBack() {
+	repeated := l.state == Connecting && l.unanswered > 0
 	l.call(false)
+	l.setup.unsure = repeated
 	l.waiting.stale, l.unanswered = true, 0
 }
 
@@ -108,7 +113,7 @@ func (l *Link) connect() {
 		l.unanswered = tries
 	}
 	if l.extended {
-		l.setup.xidsLeft, l.setup.xidDue = xidTries, true
+		l.setup.xidsLeft, l.setup.xidDue, l.setup.onTrial = xidTries, true, true
 	}
 }
 
@@ -127,17 +132,18 @@ func (l *Link) hearComplaint(f ax25.Frame) {
 	}
 }
 
-// callFrame returns the next SABME or SABM.
-func (l *Link) callFrame() ax25.Frame {
+// callFrames returns the next SABM, or SABME and XID. With the terms agreed in the same turn as
+// the call, the first burst of data can use the whole window.
+func (l *Link) callFrames() []ax25.Frame {
 	if l.extended && l.unanswered >= min(sabmeTries, (l.params.Retries+1)/2) {
 		l.call(false)
 		l.setup.unsure = true
 	}
 	l.setup.called = true
 	if l.extended {
-		return l.route.command(ax25.SABME)
+		return []ax25.Frame{l.route.command(ax25.SABME), l.xidCommand()}
 	}
-	return l.route.command(ax25.SABM)
+	return []ax25.Frame{l.route.command(ax25.SABM)}
 }
 
 // misread reports whether f, read modulo 8, is one that the peer sent modulo 128 before it heard

@@ -30,11 +30,11 @@ func TestFallsBackToSABM(t *testing.T) {
 		"two DMs": func(d *dialogue) { d.hear("DM F; DM F").want("SABM P") },
 		"FRMR":    func(d *dialogue) { d.hear("FRMR F").want("SABM P") },
 		"silence": func(d *dialogue) {
-			d.wantAtT1("SABME P").wantAtT1("SABME P").wantAtT1("SABM P").hear("UA F").want("RR r0 P").hear("RR r0 F")
+			d.wantAtT1(callV22).wantAtT1(callV22).wantAtT1("SABM P").hear("UA F").want("RR r0 P").hear("RR r0 F")
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			d := dialing(t, Params{}).want("SABME P")
+			d := dialing(t, Params{}).want(callV22)
 			refuse(d)
 			d.hear("UA F").send("hi").want("I s0 r0 P hi")
 			if s := d.Status(); s.Extended || !s.Refused || d.last.Frames[0].Extended {
@@ -45,12 +45,12 @@ func TestFallsBackToSABM(t *testing.T) {
 }
 
 func TestLateFramesOfSABMEAreNotMisread(t *testing.T) {
-	d := dialing(t, Params{}).want("SABME P").wantAtT1("SABME P").wantAtT1("SABME P").wantAtT1("SABM P").hear("UA F")
+	d := dialing(t, Params{}).want(callV22).wantAtT1(callV22).wantAtT1(callV22).wantAtT1("SABM P").hear("UA F")
 	late := d.frame("I s0 r0 P hello")
 	late.Extended = true
 	d.hearFrame(late).hear("UA F; I s0 r0 P hello").want("RR r1 F").reads("hello")
 
-	d = dialing(t, Params{}).want("SABME P").wantAtT1("SABME P").wantAtT1("SABME P").wantAtT1("SABM P").hear("UA F")
+	d = dialing(t, Params{}).want(callV22).wantAtT1(callV22).wantAtT1(callV22).wantAtT1("SABM P").hear("UA F")
 	d.send("hi").want("RR r0 P").wantAtT1("SABM P").hear("UA F").want("RR r0 P").hear("RR r0 F").want("I s0 r0 P hi")
 }
 
@@ -68,7 +68,7 @@ func TestSurvivesMishandledXID(t *testing.T) {
 		"resets the link": func(d *dialogue) { d.hear("SABME P").want("UA F; I s0 r0 P hi") },
 	} {
 		t.Run(name, func(t *testing.T) {
-			d := dialing(t, Params{}).want("SABME P").hear("UA F").send("hi").want(first)
+			d := dialing(t, Params{}).want(callV22).hear("UA F").send("hi").want(first)
 			mishandle(d)
 			d.hear("RR r1 F").silent(time.Minute)
 			if s := d.Status(); s.State != Connected || s.Unacknowledged != 0 {
@@ -76,6 +76,12 @@ func TestSurvivesMishandledXID(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestComplaintWithTheUAIsCheckedAtOnce(t *testing.T) {
+	start := func() *dialogue { return dialing(t, Params{}).want(callV22).hear("UA F; FRMR F").want("RR r0 P") }
+	start().hear("RR r0 F").silent(time.Minute)
+	start().hear("FRMR F").want("SABM P")
 }
 
 func TestXIDOfTheSpecification(t *testing.T) {
@@ -102,7 +108,7 @@ func TestKeepsToThePeersLimits(t *testing.T) {
 }
 
 func TestCallFails(t *testing.T) {
-	dialing(t, Params{}).want("SABME P").hear("DM F").want("SABM P").hear("DM F").silent(10 * time.Second).ended(ErrRefused)
+	dialing(t, Params{}).want(callV22).hear("DM F").want("SABM P").hear("DM F").silent(10 * time.Second).ended(ErrRefused)
 	dialing(t, Params{V20: true}).want("SABM P").hear("DM F").ended(ErrRefused)
 	dialing(t, Params{V20: true, Retries: 2}).want("SABM P").wantAtT1("SABM P").wantAtT1("SABM P").silent(time.Hour).ended(ErrNoAnswer)
 }
@@ -118,7 +124,7 @@ func TestCancelledCallFallsSilent(t *testing.T) {
 }
 
 func TestAnswerTakesBackAWaitingRetry(t *testing.T) {
-	d := dialing(t, Params{}).want("SABME P")
+	d := dialing(t, Params{}).want(callV22)
 	if d.await(time.Minute); d.Stale() || !d.hear("UA F").Stale() {
 		t.Error("the repeated SABME should be stale after the UA, and only then")
 	}
@@ -130,7 +136,7 @@ func TestLostUA(t *testing.T) {
 }
 
 func TestCrossedCalls(t *testing.T) {
-	dialing(t, Params{}).want("SABME P").hear("SABME P").want("UA F").hear("UA F").send("a").want("I s0 r0 P a")
+	dialing(t, Params{}).want(callV22).hear("SABME P").want("UA F").hear("UA F").send("a").want("I s0 r0 P a")
 }
 
 func TestIgnoresFramesForOthers(t *testing.T) {

@@ -90,10 +90,16 @@ func TestCleanPathHasNoRetries(t *testing.T) {
 }
 
 func TestAdaptsToThePath(t *testing.T) {
-	const size = 60000
-	s := mustComplete(t, newSimulation(1, path{Channel: vhf, bitErrors: 4e-4}, size, 0))
-	if p := s.caller; size/p.out.acked > 180 || p.window() >= p.ourWindow(p.frameLen()) {
-		t.Errorf("with bit errors, the mean frame has %d bytes and the window is %d", size/p.out.acked, p.window())
+	const size, runs = 60000, 10
+	var s *simulation
+	var frames, windows, limits int
+	for seed := range uint64(runs) {
+		s = mustComplete(t, newSimulation(seed, path{Channel: vhf, bitErrors: 4e-4}, size, 0))
+		p := s.caller
+		frames, windows, limits = frames+p.out.acked, windows+p.window(), limits+p.ourWindow(p.frameLen())
+	}
+	if mean := size * runs / frames; mean > 180 || windows >= limits*3/4 {
+		t.Errorf("with bit errors, the mean frame has %d bytes and the window is %d of %d", mean, windows/runs, limits/runs)
 	}
 
 	s.caller.state, s.caller.closing, s.called.state = Connected, false, Connected

@@ -60,7 +60,7 @@ func TestSelectiveResend(t *testing.T) {
 
 func TestLostXIDWastesLittle(t *testing.T) {
 	start := func() *dialogue {
-		return dialing(t, Params{}).want("SABME P").hear("UA F").send("a b c d").want("XID P; I s0 r0 a; I s1 r0 b; I s2 r0 c; I s3 r0 P d")
+		return dialing(t, Params{}).want(callV22).hear("UA F").send("a b c d").want("XID P; I s0 r0 a; I s1 r0 b; I s2 r0 c; I s3 r0 P d")
 	}
 	start().hear("REJ r1 F").want("XID P; I s1 r0 P b").hearXID(ax25.Response, offer{functions: hasSREJ | hasModulo128}).hear("RR r4 F").silent(time.Minute)
 	start().hear("SREJ r0 F +2").want("XID P; I s0 r0 a; I s2 r0 c; RR r0 P")

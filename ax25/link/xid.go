@@ -130,7 +130,6 @@ func (l *Link) agree(theirs offer) {
 func (l *Link) hearXIDCommand(f ax25.Frame) {
 	theirs, ours := parseOffer(f.Info), l.ourOffer()
 	l.agree(theirs)
-	l.setup.confirmed = true
 	switch { // a response names one way of rejecting, where a command lists them all
 	case l.terms.multiple:
 		ours.functions &^= hasREJ
@@ -152,9 +151,7 @@ func (l *Link) hearXIDResponse(f ax25.Frame) {
 	}
 }
 
-func (l *Link) xidFrame() ax25.Frame {
-	l.setup.onTrial = l.setup.onTrial || l.setup.firstXIDDue()
-	l.setup.xidsLeft, l.setup.xidDue = l.setup.xidsLeft-1, false
+func (l *Link) xidCommand() ax25.Frame {
 	f := l.route.command(ax25.XID)
 	f.Info = l.ourOffer().encode()
 	return f

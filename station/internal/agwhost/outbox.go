@@ -20,7 +20,7 @@ const (
 
 	// Pat drops frames that reach it in a burst, as when a resent frame releases all those held
 	// behind it, and it needs a moment to take up a new link.
-	dataGap    = 10 * time.Millisecond
+	dataGap    = 20 * time.Millisecond
 	connectGap = 100 * time.Millisecond
 )
 

@@ -127,7 +127,7 @@ func TestCancelledCall(t *testing.T) {
 				cancel(p)
 				took := time.Since(start)
 				time.Sleep(time.Hour)
-				if aired := p.Aired(); len(aired) != 1 || took > time.Second {
+				if aired := p.Aired(); len(aired) != len([]ax25.Kind{ax25.SABME, ax25.XID}) || took > time.Second {
 					t.Errorf("cancelled in %v, and sent %v", took, aired)
 				}
 			})

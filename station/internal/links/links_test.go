@@ -230,7 +230,7 @@ func TestStoppedTransmitterEndsTheLink(t *testing.T) {
 func TestRemembersVersion20(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPair(t, 9600, link.Params{V20: true})
-		for _, want := range []string{"SABME DM SABM UA DISC UA", "SABM UA DISC UA", "SABME DM SABM UA DISC UA"} {
+		for _, want := range []string{"SABME XID DM XID SABM UA DISC UA", "SABM UA DISC UA", "SABME XID DM XID SABM UA DISC UA"} {
 			caller, _ := p.connect()
 			caller.Close()
 			p.wantAired(want)
@@ -339,7 +339,7 @@ func TestListenerComesBeforeTheConsole(t *testing.T) {
 func TestShutdownSaysGoodbye(t *testing.T) {
 	simulate(t, func(p *pair) {
 		caller, called := p.connect()
-		p.wantAired("SABME UA XID RR XID RR")
+		p.wantAired("SABME XID UA XID")
 		p.near.Shutdown(context.Background())
 		if synctest.Wait(); called.Status().State != link.Closed {
 			t.Error("Shutdown returned before the DISC was sent")
