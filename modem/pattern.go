@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"markspace/modem/internal/afsk"
 	"markspace/modem/internal/phy"
 )
 
@@ -20,10 +21,13 @@ const (
 
 const maxPattern = 10 * time.Minute
 
-// Pattern returns the audio of a tuning pattern in this packet mode.
+// Pattern returns the audio of a tuning pattern in this mode.
 func (m Mode) Pattern(p Pattern, length time.Duration, rate int) (Waveform, error) {
-	if err := m.checkPacket(rate); err != nil {
+	channel, telephone := m.channel()
+	if err := m.CheckRate(rate); err != nil {
 		return nil, err
+	} else if !telephone && m.packet.Modulate == nil {
+		return nil, fmt.Errorf("%s has no marks and spaces", m.Name)
 	}
 	if length <= 0 || length > maxPattern {
 		return nil, fmt.Errorf("a pattern lasts for up to %v, not %v", maxPattern, length)
@@ -40,6 +44,9 @@ func (m Mode) Pattern(p Pattern, length time.Duration, rate int) (Waveform, erro
 			bits[i] = byte(1^history>>11^history>>16) & 1
 			history = history<<1 | uint32(bits[i])
 		}
+	}
+	if telephone {
+		return afsk.Shift(channel.MarkHz, channel.SpaceHz, m.BitRate, rate, bits), nil
 	}
 	return m.packet.Modulate(rate, phy.Line{Bits: bits, Plain: true}), nil
 }

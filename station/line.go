@@ -1,12 +1,6 @@
 package station
 
-import (
-	"io"
-
-	"markspace/station/internal/port"
-)
-
-func init() { port.ErrNoCall = ErrNoCall }
+import "io"
 
 // Terminal opens a console on a port, counted from 1, that is in a character mode.
 //
@@ -24,4 +18,11 @@ func (s *Station) Terminal(number int) (io.ReadWriteCloser, error) {
 		return nil, err
 	}
 	return p.Terminal()
+}
+
+// HangUp ends the call on a port in a character mode, and discards what waits to be sent on it.
+func (s *Station) HangUp(number int) {
+	if p, err := s.port(number); err == nil && p.Mode().Character {
+		p.Stop()
+	}
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"markspace/config"
+	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/journal"
@@ -202,7 +203,8 @@ func (s *Station) History() []Frame { return s.history }
 func (s *Station) adviseOnCall(cfg config.Config) {
 	hasOutput := false
 	for _, p := range cfg.Ports {
-		hasOutput = hasOutput || p.Output != "" || p.TNC != ""
+		mode, _ := modem.Lookup(p.Mode) // a character mode may be on a wire, and says so itself
+		hasOutput = hasOutput || p.Output != "" && !mode.Character || p.TNC != ""
 	}
 	switch {
 	case s.simulated:

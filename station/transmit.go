@@ -17,7 +17,7 @@ const stopHoldOff = 2 * time.Second
 
 // Why the station will not transmit.
 var (
-	ErrNoCall    = errors.New("no callsign is set, so the station only listens: give one with --call or mycall")
+	ErrNoCall    = air.ErrNoCall
 	ErrForbidden = errors.New("transmitting is switched off")
 )
 

@@ -89,3 +89,13 @@ func TestProfiles(t *testing.T) {
 		}
 	})
 }
+
+func TestTonesInACharacterMode(t *testing.T) {
+	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
+		r.must(r.AdjustPort(1, func(p *config.Port) { p.Mode = "bell103-originate" }))
+		r.must(r.PlayTone(1, Tone{Kind: ToneMark, Length: 2 * time.Second}))
+		if r.pass(3 * time.Second); math.Abs(toneHz(r.card.Bursts()[0].Samples)-1270) > 5 {
+			t.Errorf("the mark is at %.0f Hz", toneHz(r.card.Bursts()[0].Samples))
+		}
+	})
+}

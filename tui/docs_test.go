@@ -37,7 +37,9 @@ func TestEveryKeyAndCommandIsInTheManual(t *testing.T) {
 				taken[name], words = true, append(words, name)
 			}
 		}
-		documented := func(word string) bool { return regexp.MustCompile("`" + regexp.QuoteMeta(word) + "[` ]").MatchString(manual) }
+		documented := func(word string) bool {
+			return regexp.MustCompile("`" + regexp.QuoteMeta(word) + "[` ]").MatchString(manual)
+		}
 		for _, word := range words {
 			all := true
 			for part := range strings.SplitSeq(word, "/") {

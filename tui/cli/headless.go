@@ -3,8 +3,10 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"slices"
+	"sync"
 
 	"markspace/station"
 )
@@ -22,6 +24,7 @@ func runHeadless(st *station.Station, format frameFormat) error {
 		return err
 	}
 	events := st.Subscribe()
+	defer copyTerminals(st, dataOut)()
 	go func() {
 		select {
 		case <-st.Ended():
@@ -55,4 +58,33 @@ func (f frameFormat) marksSent() bool { return f != formatTNC2 && f != formatHex
 func printNotice(n station.Notice) {
 	prefixes := map[station.Severity]string{station.Warning: "warning: ", station.Alarm: "ALARM: "}
 	fmt.Fprintln(os.Stderr, prefixes[n.Severity]+n.Text)
+}
+
+// copyTerminals prints what the ports that start in a character mode receive: as it is to a pipe
+// or a file, and escaped on a terminal. The function that it returns ends that.
+func copyTerminals(st *station.Station, out io.Writer) (stop func()) {
+	var copying sync.WaitGroup
+	for _, p := range st.Status().Ports {
+		if line, err := st.Terminal(p.Number); err == nil {
+			copying.Go(func() { copyText(line, out) })
+		}
+	}
+	return func() {
+		_ = st.Close() // this ends the reads, and the caller's Close returns the same error
+		copying.Wait()
+	}
+}
+
+func copyText(line io.Reader, out io.Writer) {
+	var screen screenText
+	for buf := make([]byte, 1024); ; {
+		n, readErr := line.Read(buf)
+		text := buf[:n]
+		if isTerminal(out) {
+			text = screen.append(nil, text)
+		}
+		if _, err := out.Write(text); err != nil || readErr != nil {
+			return
+		}
+	}
 }

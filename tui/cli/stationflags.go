@@ -150,15 +150,7 @@ func (f *stationFlags) options() station.Options {
 	return station.Options{ConfigPath: f.path, StateDir: stateDir, RequireDevices: f.set.Changed("input") || f.set.Changed("output")}
 }
 
-// start runs a station as the file and the flags say. The caller closes it.
-func (f *stationFlags) start() (*station.Station, error) {
-	cfg, err := f.readFile()
-	if err != nil {
-		return nil, err
-	}
-	return f.startWith(cfg)
-}
-
+// startWith runs a station as the file's settings and the flags say. The caller closes it.
 func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
 	cfg, err := f.apply(file)
 	if err != nil {

@@ -56,6 +56,7 @@ type Outgoing struct {
 
 // Why a frame is refused or dropped.
 var (
+	ErrNoCall    = errors.New("no callsign is set, so the station only listens: give one with --call or mycall")
 	ErrQueueFull = errors.New("the transmit queue is full")
 	ErrWithdrawn = errors.New("the frame was withdrawn")
 	ErrStopped   = errors.New("the operator stopped the transmission")

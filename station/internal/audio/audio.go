@@ -49,7 +49,8 @@ func (s Spec) width() int {
 type Input interface {
 	Name() string
 	Rate() int
-	// Read waits for samples, full scale ±1. A File plays in real time. The error is io.EOF at
+	// Read waits for samples, full scale ±1. A File plays in real time. The error is io.EOF (or
+	// audiofile.ErrCutOff) at
 	// the end; a card gives one within a second of falling silent, and must then be opened anew.
 	Read(ctx context.Context, buf []float32) (int, error)
 	// Dropped counts the samples so far that were lost because Read came too late.

@@ -37,10 +37,7 @@ func (s Spec) raw() audiofile.Raw { return audiofile.Raw{Rate: s.Rate, IQ: s.IQ}
 // next returns up to a period of audio, which is good until the next call.
 func (r *recording) next() ([]float32, error) {
 	n, err := r.Read(r.block)
-	switch {
-	case errors.Is(err, audiofile.ErrCutOff):
-		return nil, io.EOF
-	case r.spec.Pairs:
+	if r.spec.Pairs {
 		return r.block[:n], err
 	}
 	return audiofile.Extract(r.block, r.block[:n], max(0, r.spec.Channel-1), r.Channels), err

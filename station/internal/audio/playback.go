@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// playQueue is how far the modulator works ahead of the card.
-	playQueue = time.Second
+	// playQueue is how far the modulator works ahead of the card, and so how late a typed
+	// character or a change of level is heard.
+	playQueue = 400 * time.Millisecond
 	// hiddenDelay allows for what lies past the buffer that can be measured: the sound server's
 	// mixing, USB transfers and the converter.
 	hiddenDelay = 40 * time.Millisecond

@@ -30,9 +30,6 @@ const (
 	loopRate = 8000 // Hz
 )
 
-// ErrNoCall is the one refusal of Env.Permit that does not bind a wire.
-var ErrNoCall error
-
 // call is all that is being sent, from one hang-up to the next. The line's lock guards it.
 type call struct {
 	ctx    context.Context
@@ -102,7 +99,7 @@ func (l *phoneLine) characterRefusal() error {
 	case l.wire && l.sender == nil:
 		return fmt.Errorf("port %d only listens: give it an output, with --output or in the configuration", l.number)
 	}
-	if err := l.refusal(); !l.wire || !errors.Is(err, ErrNoCall) {
+	if err := l.refusal(); !l.wire || !errors.Is(err, air.ErrNoCall) {
 		return err
 	}
 	return nil

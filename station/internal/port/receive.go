@@ -9,6 +9,7 @@ import (
 
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/audiofile"
 )
 
 // errRespec ends a run of input so that the card can be opened as a new mode needs it.
@@ -139,9 +140,12 @@ func originOf(input string) air.Origin {
 }
 
 func (p *Port) inputEnded(err error) {
-	if errors.Is(err, io.EOF) {
+	switch {
+	case errors.Is(err, audiofile.ErrCutOff):
+		p.notify(air.Warning, err.Error())
+	case errors.Is(err, io.EOF):
 		p.notify(air.Info, "the input has ended.")
-	} else {
+	default:
 		p.notify(air.Alarm, err.Error())
 		p.update(func(st *Status) { st.inputFault = err })
 	}
