@@ -139,20 +139,30 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	return p, nil
 }
 
+// startAudio opens the input first, so that an output file can never replace it, and starts to
+// receive last, when the port is whole.
 func (p *Port) startAudio(s *settings) error {
+	var in audio.Input
+	var absent error
 	if s.Input != "" {
-		if err := p.startReceiving(s); err != nil {
-			return err
+		if in, absent = p.openInput(s); absent != nil && (p.env.Strict || audio.InputKind(s.Input) != audio.Card) {
+			return absent
 		}
 	}
-	if s.Output == "" {
-		return nil
-	}
-	radio, err := p.newRadio(s)
-	if err == nil {
+	if s.Output != "" {
+		radio, err := p.newRadio(s)
+		if err != nil {
+			if in != nil {
+				in.Close()
+			}
+			return err
+		}
 		p.sender = radio
 	}
-	return err
+	if s.Input != "" {
+		p.group.Go(func() { p.receiveLoop(in, s, absent) })
+	}
+	return nil
 }
 
 // Check says why the running port cannot take these settings, or nil.

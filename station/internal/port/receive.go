@@ -15,15 +15,6 @@ import (
 // errRespec ends a run of input so that the card can be opened as a new mode needs it.
 var errRespec = errors.New("the mode needs the card opened anew")
 
-func (p *Port) startReceiving(s *settings) error {
-	in, err := p.openInput(s)
-	if err != nil && (p.env.Strict || audio.InputKind(s.Input) != audio.Card) {
-		return err
-	}
-	p.group.Go(func() { p.receiveLoop(in, s, err) })
-	return nil
-}
-
 func (p *Port) openInput(s *settings) (audio.Input, error) {
 	in, err := p.env.Hardware.OpenInput(s.spec(s.Input, s.rx))
 	if err != nil {
