@@ -107,7 +107,7 @@ func TestNoisyBits(t *testing.T) {
 		floor     int
 	}{
 		{phy.FX25Check16, false, 5, 212}, {phy.FX25Check64, false, 3.5, 258}, {phy.FX25Check32, true, 5.5, 235},
-		{phy.IL2P, false, 4, 165}, {phy.IL2PCRC, false, 4, 172},
+		{phy.IL2P, false, 4, 150}, {phy.IL2PCRC, false, 4, 172},
 	} {
 		t.Run(c.framing.String(), func(t *testing.T) {
 			r := modemtest.Rand(2)

@@ -12,7 +12,7 @@ const (
 	doubtedBits = 6
 	// maxLikelier is how many patterns of errors may be likelier than the one corrected, for the
 	// header to stand without a CRC. Each is a 1 in 65,536 chance of a false correction.
-	maxLikelier = 64
+	maxLikelier = 20
 	// maxLikelierAlone is for a packet with no payload, whose parity would show a poor channel.
 	maxLikelierAlone = 4
 )
