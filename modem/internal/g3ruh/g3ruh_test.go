@@ -70,6 +70,14 @@ func TestWeakSignals(t *testing.T) {
 	}
 }
 
+func TestSizeOfClickIsLearnedAgainWhenTheVolumeChanges(t *testing.T) {
+	sent, audio := weakBursts(t, m9600, phy.HDLC, 0.5, 6.5)
+	quieter := modemtest.Scale(audio, 0.7)
+	heard := receive(m9600, slices.Concat(audio[:len(audio)/2], quieter, quieter))
+	after := slices.DeleteFunc(heard, func(f phy.Frame) bool { return f.Start < int64(len(audio)*3/2) })
+	modemtest.Count(sent, after).Require(t, 38)
+}
+
 func TestRepairIsMarkedAndCanBeSwitchedOff(t *testing.T) {
 	_, audio := weakBursts(t, m9600, phy.HDLC, 0.625, 4.5)
 	repaired := func(f phy.Frame) bool { return f.Repaired }
