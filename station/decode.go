@@ -200,6 +200,3 @@ func (f channelFrame) isCopy(other channelFrame) bool {
 func (d *decoder) duration(samples int64) time.Duration {
 	return time.Duration(float64(max(0, samples)) / float64(d.in.Rate) * float64(time.Second))
 }
-
-// Decoded is a frame from a recording.
-type Decoded = Frame

@@ -22,8 +22,6 @@ import (
 
 const maxCheckSeconds = 3600
 
-func init() { subcommands = append(subcommands, newCheckCommand) }
-
 type checkFlags struct {
 	audio                     station.DecodeOptions
 	format, input, configFile string

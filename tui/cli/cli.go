@@ -18,7 +18,10 @@ const (
 	exitUsage   = 2
 )
 
-var subcommands []func() *cobra.Command
+var subcommands = []func() *cobra.Command{
+	newRunCommand, newDemoCommand, newDevicesCommand, newCheckCommand,
+	newDecodeCommand, newEncodeCommand, newParseCommand, newLogCommand, newImportCommand,
+}
 
 // usageError is a mistake on the command line that only the running command could see.
 type usageError struct{ error }
@@ -45,8 +48,10 @@ func Main(args []string) int {
 
 func newRoot() *cobra.Command {
 	root := makeRun(&cobra.Command{
-		Use:           "markspace",
-		Short:         "An amateur packet radio station",
+		Use:   "markspace",
+		Short: "An amateur packet radio station",
+		Long: "markspace turns a computer, a sound card and a radio into a packet station. Alone, it is\n" +
+			"'markspace run', with a short set-up the first time. 'markspace demo' needs no radio.",
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -57,8 +62,7 @@ func newRoot() *cobra.Command {
 	return root
 }
 
-// release is set by the packaging script.
-var release = "0.1.0"
+const release = "0.1.0"
 
 func version() string {
 	if info, ok := debug.ReadBuildInfo(); ok {

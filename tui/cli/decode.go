@@ -14,8 +14,6 @@ import (
 	"markspace/station"
 )
 
-func init() { subcommands = append(subcommands, newDecodeCommand) }
-
 type decodeCommand struct {
 	opt    station.DecodeOptions
 	format frameFormat

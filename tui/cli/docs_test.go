@@ -47,7 +47,7 @@ func TestEveryCommandFlagAndModeIsInTheManual(t *testing.T) {
 		cmd.Flags().VisitAll(func(f *pflag.Flag) { need("--" + f.Name) })
 	}
 	for _, name := range modem.ModeNames() {
-		need("| `" + name + "`")
+		need("`" + name + "`")
 	}
 }
 

@@ -20,8 +20,6 @@ import (
 	"markspace/station"
 )
 
-func init() { subcommands = append(subcommands, newEncodeCommand) }
-
 type encodeCommand struct {
 	opt            station.EncodeOptions
 	output, format string

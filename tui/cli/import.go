@@ -17,8 +17,6 @@ import (
 
 const maxImportLines = 2000
 
-func init() { subcommands = append(subcommands, newImportCommand) }
-
 func newImportCommand() *cobra.Command {
 	var output string
 	cmd := &cobra.Command{

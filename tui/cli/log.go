@@ -18,8 +18,6 @@ import (
 
 const maxLogLast = 1_000_000 // frames, which --last holds in memory
 
-func init() { subcommands = append(subcommands, newLogCommand) }
-
 type logFlags struct {
 	query                     station.JournalQuery
 	since, until, format, dir string

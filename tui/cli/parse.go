@@ -18,8 +18,6 @@ import (
 	"markspace/station"
 )
 
-func init() { subcommands = append(subcommands, newParseCommand) }
-
 var colourCodes = regexp.MustCompile(`\x1b\[[0-9;]*[mJK]`)
 
 type parseCommand struct {

@@ -16,8 +16,6 @@ import (
 	"markspace/tui"
 )
 
-func init() { subcommands = append(subcommands, newRunCommand, newDemoCommand, newDevicesCommand) }
-
 // display is how a running station is shown.
 type display struct {
 	headless bool

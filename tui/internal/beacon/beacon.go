@@ -31,7 +31,7 @@ var (
 	keyComment  = pane.Key("c", "comment")
 	keyInterval = pane.Key("i", "interval")
 	keyPosition = pane.Key("w", "where")
-	keyScroll   = pane.Key("↑↓", "scroll", "up", "down", "pgup", "pgdown")
+	keyScroll   = pane.Key("↑/↓", "scroll", "up", "down", "pgup", "pgdown")
 )
 
 type model struct {

@@ -16,7 +16,7 @@ const pickerColumn = 26
 var (
 	keyPick   = pane.Key("enter", "choose")
 	keyClose  = pane.Key("esc", "close")
-	keyBrowse = pane.Key("↑↓←→", "move", "up", "down", "left", "right")
+	keyBrowse = pane.Key("arrows", "move", "up", "down", "left", "right")
 )
 
 // picker chooses a symbol from a grid, which typing narrows.

@@ -33,7 +33,7 @@ type source interface {
 }
 
 var (
-	keyMove    = pane.Key("↑↓", "select", "up", "down", "pgup", "pgdown", "home", "end")
+	keyMove    = pane.Key("↑/↓", "select", "up", "down", "pgup", "pgdown", "home", "end")
 	keySort    = pane.Key("s", "sort", "s", "S")
 	keyMessage = pane.Key("enter", "message")
 	keyConnect = pane.Key("c", "connect")

@@ -27,7 +27,7 @@ type source interface {
 }
 
 var (
-	keyMove   = pane.Key("↑↓", "station", "up", "down")
+	keyMove   = pane.Key("↑/↓", "station", "up", "down")
 	keyReply  = pane.Key("enter", "reply")
 	keyNew    = pane.Key("n", "new")
 	keyCancel = pane.Key("x", "stop retries")
