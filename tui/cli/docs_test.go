@@ -90,7 +90,7 @@ func examples(t *testing.T) (commands [][]string) {
 			} else if m := shownCommand.FindStringSubmatch(line); m != nil && (fenced || strings.HasPrefix(line, "    ")) {
 				args := regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`).FindAllString(m[1], -1)
 				for i := range args {
-					args[i] = strings.Trim(args[i], `"'`)
+					args[i] = strings.TrimPrefix(strings.Trim(args[i], `"'`), "~/")
 				}
 				commands = append(commands, args)
 			}
@@ -165,7 +165,9 @@ func runOnSamples(t *testing.T, command string, args []string) error {
 		switch ext := filepath.Ext(name); {
 		case i > 0 && args[i-1] == "-o", strings.Contains(name, "/"):
 		case ext == ".wav" || ext == ".flac" || strings.HasPrefix(ext, ".c") && ext != ".conf" && ext != ".csv":
-			err = run(stdin, "encode", "--mode", mode, "-o", name) // a file is known by its content
+			if err = run(stdin, "encode", "--mode", mode, "-o", "sample.wav"); err == nil {
+				err = os.Rename(filepath.Join(dir, "sample.wav"), filepath.Join(dir, name)) // a file is known by its content
+			}
 		case ext == ".conf":
 			err = os.WriteFile(filepath.Join(dir, name), []byte("ADEVICE plughw:CARD=Device\nMYCALL N0CALL\n"), 0o600)
 		case ext == ".txt" || ext == ".log":
