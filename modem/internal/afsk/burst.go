@@ -28,8 +28,11 @@ func (p *padded) resize(bits int) {
 	clear((*p)[len(*p)-padding:])
 }
 
-// filter runs taps over p, with tap number now on the present sample.
-func (p padded) filter(out, taps []float32, now int) { dsp.Combine(out, p[padding-now:], taps, 1) }
+// filter runs taps over p, with the middle one on the present sample.
+func (p padded) filter(out, taps []float32) { dsp.Combine(out, p[padding-len(taps)/2:], taps, 1) }
+
+// filterPast is filter with the last tap on the present sample.
+func (p padded) filterPast(out, taps []float32) { dsp.Combine(out, p[padding-len(taps)+1:], taps, 1) }
 
 // burst decodes one stretch of stored signal, by turns deciding its bits and learning from them.
 type burst struct {
@@ -134,7 +137,7 @@ func (b *burst) begin(p pitches, g guess) {
 	b.place(g.window)
 	taps := bandPass(p.centre(), (p[1]-p[0])/2+firstSkirt)
 	white := b.white.signal()
-	b.raw.filter(white, taps[:], bandPassLen/2)
+	b.raw.filter(white, taps[:])
 	for k := range b.scratch {
 		x := bitAt(white, k)[:]
 		b.scratch[k] = phasor{dsp.Dot(x, x) * 2 / samplesPerBit, 1}

@@ -23,7 +23,7 @@ func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
 
 	// The noise density is that between the tones. White noise of variance σ² has N0 = 2σ² a sample.
 	taps := bandPass(m.pitches.centre(), (m.pitches[1]-m.pitches[0])/2+0.2)
-	b.spare.filter(b.rest, taps[:], bandPassLen/2)
+	b.spare.filter(b.rest, taps[:])
 	noise := frame.samples(b.rest)
 	density := 2 * dsp.Dot(noise, noise) / float32(len(noise)) / dsp.Dot(taps[:], taps[:])
 

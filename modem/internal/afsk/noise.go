@@ -42,7 +42,7 @@ func whitener(noise []float32) (taps [whiteOrder + 1]float32) {
 func (b *burst) whiten() {
 	b.explain(b.raw.signal())
 	taps := whitener(b.core.samples(b.rest))
-	b.raw.filter(b.white.signal(), taps[:], whiteOrder)
+	b.raw.filterPast(b.white.signal(), taps[:])
 	b.explain(b.white.signal())
 }
 
@@ -139,7 +139,7 @@ func (b *burst) removeWander(limit float32) {
 		clipped[i] = (abs(e+limit) - abs(e-limit)) / 2
 	}
 	b.wander = resized(b.wander, len(b.rest))
-	b.spare.filter(b.wander, wanderTaps[:], bandPassLen/2)
+	b.spare.filter(b.wander, wanderTaps[:])
 	// There is wander as far as a sample is foretold by its neighbours.
 	core := b.core.samples(clipped)
 	own := wanderTaps[bandPassLen/2] * dsp.Dot(core, core)
