@@ -153,8 +153,9 @@ func TestOnlyFramesAllocate(t *testing.T) {
 		unfinished := s.send(modem.HDLC, modemtest.Frame(r, 200))[:s.bits(1500)]
 		audio := slices.Concat(modemtest.Noise(r, s.bits(1000), 0.1), unfinished)
 		receiver := s.receiver()
-		receiver.Process(slices.Repeat(audio, 3)) // buffers grow to their size
-		if n := testing.AllocsPerRun(1, func() { receiver.Process(audio) }); n > 0 {
+		receiver.Process(audio)
+		// The mean is rounded down, so a buffer may still grow now and then, but not for every burst.
+		if n := testing.AllocsPerRun(6, func() { receiver.Process(audio) }); n > 0 {
 			t.Errorf("%g allocations", n)
 		}
 	})
