@@ -2,6 +2,9 @@ package config
 
 import (
 	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
 
 	"markspace/modem"
 )
@@ -23,6 +26,36 @@ func (r Repeater) check(p *problems, key string) {
 	}
 	checkEndpoint(p, key+".remote_line", r.RemoteLine, parseRemoteLine)
 	within(p, key+".remote_pulse_ms", r.RemotePulse, 10, 30_000)
+}
+
+// checkRemoteLines keeps a code off the air from keying a transmitter.
+func (c Config) checkRemoteLines(p *problems) {
+	for i, port := range c.Ports {
+		line, ok := port.Repeater.Line()
+		for j, other := range c.Ports {
+			if ok && line.sharesPinWith(other.PTT) {
+				p.add(fmt.Sprintf("port.%d.repeater.remote_line", i), fmt.Sprintf("this line is the PTT of port %d: choose another", j+1))
+			}
+		}
+	}
+}
+
+func (p PTT) sharesPinWith(other PTT) bool {
+	switch {
+	case p.Method != other.Method || deviceName(p.Device) != deviceName(other.Device):
+		return false
+	case p.Method == Serial:
+		return p.RTS != Unused && other.RTS != Unused || p.DTR != Unused && other.DTR != Unused
+	}
+	return p.Pin == other.Pin
+}
+
+// deviceName is the same for the ways to write one device, such as "0" and "/dev/gpiochip0".
+func deviceName(device string) string {
+	if target, err := filepath.EvalSymlinks(device); err == nil {
+		device = target
+	}
+	return strings.TrimPrefix(strings.ToLower(strings.TrimPrefix(device, "/dev/")), "gpiochip")
 }
 
 // Line returns the line to pulse, if there is one.

@@ -36,6 +36,7 @@ func (c Config) problems() problems {
 	for i, port := range c.Ports[:min(len(c.Ports), maxPorts)] {
 		port.check(p, fmt.Sprintf("port.%d", i))
 	}
+	c.checkRemoteLines(p)
 	c.checkServers(p)
 	if c.Console.Unproto.IsZero() {
 		p.add("console.unproto", `typed frames need a destination: write one such as "CQ"`)

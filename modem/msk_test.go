@@ -78,6 +78,16 @@ func TestMSKTuningSignals(t *testing.T) {
 	if !bytes.Contains(mskLine(t, read(m.Pattern(Alternating, length, mskRate))), bytes.Repeat([]byte{0, 1}, 5400)) {
 		t.Error("the alternating pattern does not alternate")
 	}
+	line := mskLine(t, read(m.Pattern(ScrambledMarks, length, mskRate)))
+	if ones := bytes.Count(line, []byte{1}); ones < 5000 || len(line)-ones < 5000 {
+		t.Fatalf("scrambled marks have %d ones in %d bits", ones, len(line))
+	}
+	nrz := func(n int) byte { return 1 ^ line[n] ^ line[n-1] }
+	for n := 18; n < 11_000; n++ {
+		if nrz(n)^nrz(n-5)^nrz(n-17) != 1 {
+			t.Fatalf("bit %d of scrambled marks is no mark to the paper's descrambler", n)
+		}
+	}
 }
 
 func TestRemoteCodes(t *testing.T) {

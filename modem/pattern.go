@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"markspace/modem/internal/afsk"
+	"markspace/modem/internal/msk"
 	"markspace/modem/internal/phy"
 )
 
@@ -16,7 +17,7 @@ const (
 	Mark           Pattern = iota // all ones
 	Space                         // all zeros
 	Alternating                   // ones and zeros in turn
-	ScrambledMarks                // ones through 1 + x¹² + x¹⁷, which fills the channel as data does
+	ScrambledMarks                // ones through 1 + x¹² + x¹⁷ (msk56k: 1 + x⁵ + x¹⁷), which fills the channel as data does
 )
 
 const maxPattern = 10 * time.Minute
@@ -33,6 +34,9 @@ func (m Mode) Pattern(p Pattern, length time.Duration, rate int) (Waveform, erro
 		return nil, fmt.Errorf("a pattern lasts for up to %v, not %v", maxPattern, length)
 	}
 	bits := make([]byte, m.bitsIn(length))
+	if p == ScrambledMarks && m.Name == msk.Name { // a steady level is marks, and it has its own taps
+		return m.packet.Modulate(rate, phy.Line{Bits: bits}), nil
+	}
 	var history uint32
 	for i := range bits {
 		switch p {

@@ -67,6 +67,9 @@ func (t Tone) waveform(mode modem.Mode, rate int) (modem.Waveform, error) {
 	if pattern, ok := patterns[t.Kind]; ok {
 		return mode.Pattern(pattern, t.Length, rate)
 	}
+	if t.Kind == ToneSweep && mode.IQ {
+		return mode.Sweep(t.Length, rate)
+	}
 	if err := needsAudio(mode); err != nil {
 		return nil, err
 	}

@@ -13,6 +13,9 @@ const (
 	// playQueue is how far the modulator works ahead of the card, and so how late a typed
 	// character or a change of level is heard.
 	playQueue = 400 * time.Millisecond
+	// playStart is how much is queued before the card begins. A repeater's waveform comes no faster
+	// than it is heard, so this is its delay.
+	playStart = 100 * time.Millisecond
 	// hiddenDelay allows for what lies past the buffer that can be measured: the sound server's
 	// mixing, USB transfers and the converter.
 	hiddenDelay = 40 * time.Millisecond
@@ -44,14 +47,14 @@ func (out cardOutput) Play(ctx context.Context, w modem.Waveform) error {
 	}
 	t := &transmission{handle: out.handle, queue: newRing(samplesIn(playQueue, out.Rate()) * out.spec.width())}
 	block := make([]float32, samplesIn(period, out.Rate())*out.spec.width())
-	t.fill(w, block)
+	t.fill(ctx, w, block, playStart)
 	out.stream.attach(t)
 	defer out.stream.remove(t)
 	for {
+		t.fill(ctx, w, block, playQueue)
 		if err := out.wait(ctx); err != nil {
 			return err
 		}
-		t.fill(w, block)
 		if done, err := t.finished(); done {
 			return err
 		}
@@ -59,8 +62,8 @@ func (out cardOutput) Play(ctx context.Context, w modem.Waveform) error {
 }
 
 // fill tops up the queue. It runs the modulator outside the lock, so the callback never waits.
-func (t *transmission) fill(w modem.Waveform, block []float32) {
-	for t.wants(len(block)) {
+func (t *transmission) fill(ctx context.Context, w modem.Waveform, block []float32, ahead time.Duration) {
+	for ctx.Err() == nil && t.wants(len(block), ahead) {
 		n := w.Read(block)
 		t.stream.mu.Lock()
 		for _, x := range block[:n] {
@@ -71,10 +74,10 @@ func (t *transmission) fill(w modem.Waveform, block []float32) {
 	}
 }
 
-func (t *transmission) wants(values int) bool {
+func (t *transmission) wants(values int, ahead time.Duration) bool {
 	t.stream.mu.Lock()
 	defer t.stream.mu.Unlock()
-	return !t.ended && t.queue.free() >= values
+	return !t.ended && !t.starved && t.queue.used+values <= samplesIn(ahead, t.Rate())*t.spec.width()
 }
 
 // finished counts samples, not time: only when the card has taken a whole buffer of silence after

@@ -1,6 +1,6 @@
 // Package port runs one radio port: its receive chain, transmit queue and channel access.
-// It may import the station's audio, ptt, tnc, advice, line, serialport and tones packages, but
-// never the station itself.
+// It may import the station's audio, ptt, tnc, advice, line, repeater, serialport and tones
+// packages, but never the station itself.
 package port
 
 import (
@@ -79,6 +79,7 @@ type Port struct {
 	ended    chan struct{}
 	sender   sender // nil on a port that only listens
 	line     *phoneLine
+	bits     *bitServices
 	recorder struct {
 		sync.Mutex
 		stop chan struct{}
@@ -121,7 +122,7 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	}
 	p := &Port{number: number, env: env, group: g, queue: newQueue(), ended: make(chan struct{})}
 	p.settings.Store(s)
-	p.line = newPhoneLine(p, s)
+	p.line, p.bits = newPhoneLine(p, s), newBitServices(p, s)
 	if cfg.TNC != "" {
 		err = p.startTNC(s)
 	} else {
@@ -192,11 +193,12 @@ type wiring struct {
 	ptt                    config.PTT
 	watchdog               config.Seconds
 	line                   config.Line
+	remoteLine             string
 }
 
 func wiringOf(c config.Port) wiring {
 	c.Line.Word = modem.Word{} // which may change
-	return wiring{c.Input, c.Output, c.IQ, c.TNC, c.Channel, c.Rate, c.PTT, c.Watchdog, c.Line}
+	return wiring{c.Input, c.Output, c.IQ, c.TNC, c.Channel, c.Rate, c.PTT, c.Watchdog, c.Line, c.Repeater.RemoteLine}
 }
 
 // Apply changes the port's settings at once. They must have passed Check.

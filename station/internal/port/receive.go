@@ -103,6 +103,7 @@ func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int)
 	}
 	p.deliver(heard.frames, origin)
 	p.line.hear(heard.events)
+	p.bits.step(time.Now(), s, origin)
 	return nil
 }
 

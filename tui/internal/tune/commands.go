@@ -22,6 +22,7 @@ func (m *model) Commands() []pane.Command {
 	return []pane.Command{
 		{Name: "autogain", Help: "set the gain from the packets heard", Run: func(string) tea.Cmd { return m.receive.setGain() }},
 		{Name: "tone", Aliases: []string{"calibrate"}, Args: toneArgs, Help: "transmit a test signal", Run: m.tone, Complete: firstOf(toneNames()...)},
+		{Name: "remote", Args: "CODE", Help: "transmit a remote-control code of msk56k", Run: m.transmit.remote},
 		{Name: "selftest", Args: "[modem|cable]", Help: "loop frames back; cable transmits", Run: m.selfTest, Complete: firstOf("modem", "cable")},
 		{Name: "redecode", Args: "[SECONDS]", Help: "decode the latest audio in every mode", Run: m.redecode},
 		{Name: "rewind", Args: "[FILE]", Help: "save the last two minutes of audio", Run: func(args string) tea.Cmd { return m.rewind.save(fileName(args)) }},

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/config"
+	"markspace/modem"
 	"markspace/station"
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
@@ -79,6 +81,17 @@ func (p *transmitPage) play(tone station.Tone) tea.Cmd {
 	st, port := p.Station, p.Port
 	return func() tea.Msg {
 		return pane.Outcome(fmt.Sprintf("Sending %s once the channel is clear; ctrl+x stops it.", tone.Kind), st.PlayTone(port, tone))
+	}
+}
+
+func (p *transmitPage) remote(args string) tea.Cmd {
+	code, err := strconv.Atoi(args)
+	if err != nil {
+		return pane.Fail(fmt.Errorf("write remote CODE, such as remote 184, not %q", args))
+	}
+	st, port := p.Station, p.Port
+	return func() tea.Msg {
+		return pane.Outcome(fmt.Sprintf("Sending code %d once the channel is clear.", code), st.SendRemoteCode(port, modem.RemoteCode(code)))
 	}
 }
 
