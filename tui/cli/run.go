@@ -111,7 +111,7 @@ func newDemoCommand() *cobra.Command {
 }
 
 func runDemo(ctx context.Context, shown *display) error {
-	keepHeapSmall()
+	tuneRuntime(nil)
 	st, err := station.StartDemo(context.Background())
 	if err != nil {
 		return err

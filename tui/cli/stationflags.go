@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -156,7 +155,7 @@ func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
 	if err != nil {
 		return nil, err
 	}
-	keepHeapSmall()
+	tuneRuntime(cfg.Ports)
 	st, err := station.Start(context.Background(), cfg, f.options())
 	if err != nil || f.profile == "" {
 		return st, err
@@ -166,7 +165,3 @@ func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
 	}
 	return st, nil
 }
-
-// keepHeapSmall collects garbage early. Most of the heap is rewound audio, which holds no pointers
-// and costs the collector nothing, and the default would let as much again pile up beside it.
-func keepHeapSmall() { debug.SetGCPercent(25) }
