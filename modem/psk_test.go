@@ -33,7 +33,7 @@ func pskReceive(t *testing.T, mode string, audio []float32, rate int) []modem.Fr
 }
 
 func TestPSKRecordings(t *testing.T) {
-	for folder, floor := range map[string]int{"bpsk1200": 7, "bpsk9600": 60, "bpsk300+il2p": 1, "bpsk300+marginal": 8} {
+	for folder, floor := range map[string]int{"bpsk1200": 7, "bpsk9600": 60, "bpsk300+il2p": 1, "bpsk300+marginal": 12} {
 		t.Run(folder, func(t *testing.T) {
 			mode, _, _ := strings.Cut(folder, "+")
 			good := 0

@@ -45,7 +45,9 @@ func (h *Header) Decode(soft []float32) (Frame, bool) {
 	var t trailer
 	var confidence [trailerLen]float32
 	harden(t[:], confidence[:], soft[l.bits():])
-	if t.matches(hdlc.FCS(f.Data)) {
+	// Three quarters of a CRC are too little to vouch for a doubtful header or payload.
+	sound := h.likely && result.Evidence >= reedsolomon.Sure
+	if crc := hdlc.FCS(f.Data); t.matches(crc) || sound && t.cutShort(crc, confidence) {
 		f.CRC, f.BodyBits = true, f.BodyBits+TrailerBits
 		return f, true
 	}
@@ -110,6 +112,13 @@ func (t trailer) matches(crc uint16) bool {
 		wrong += bits.OnesCount8(b ^ t[i])
 	}
 	return wrong <= min(4, t.distanceToAnyCRC()+1)
+}
+
+// cutShort reports whether the last byte is faint and the others are right. Senders on HF often
+// unkey before it has left the radio.
+func (t trailer) cutShort(crc uint16, confidence [trailerLen]float32) bool {
+	t[3] = trailerOf(crc)[3]
+	return confidence[3] < max(confidence[0], confidence[1], confidence[2])/2 && t.matches(crc)
 }
 
 func (t trailer) distanceToAnyCRC() (total int) {

@@ -3,6 +3,7 @@ package il2p
 import (
 	"bytes"
 	"encoding/hex"
+	"math"
 	"slices"
 	"testing"
 
@@ -28,14 +29,19 @@ func example(i int) (frame, packet []byte) {
 }
 
 // decode reads a packet without its sync word, followed by preamble.
-func decode(packet []byte) (Frame, bool) {
+func decode(packet []byte) (Frame, bool) { return decodeFading(packet, math.MaxInt) }
+
+// decodeFading is decode with the bytes from the given one on at a tenth of the level.
+func decodeFading(packet []byte, faintFrom int) (Frame, bool) {
 	soft := make([]float32, HeaderBits+MaxBodyBits)
 	for i := range soft {
 		b := byte(Preamble)
 		if i/8 < len(packet) {
 			b = packet[i/8]
 		}
-		soft[i] = 2*float32(b>>(7-i%8)&1) - 1
+		if soft[i] = 2*float32(b>>(7-i%8)&1) - 1; i/8 >= faintFrom {
+			soft[i] /= 10
+		}
 	}
 	h, ok := DecodeHeader((*[HeaderBits]float32)(soft))
 	if !ok {
@@ -136,6 +142,26 @@ func TestWhatFollowsThePacket(t *testing.T) {
 		"the next packet":              {trailer{0xF1, 0x5E, 0x48, 0x00}, true, false},
 	} {
 		if got, ok := decode(slices.Concat(packet, c.after[:])); ok != c.ok || got.CRC != c.crc {
+			t.Errorf("%s: delivered %v, CRC %v", name, ok, got.CRC)
+		}
+	}
+}
+
+func TestSenderStopsBeforeTheLastByteOfTheCRC(t *testing.T) {
+	frame, packet := example(2)
+	crc, last := hdlc.FCS(frame), len(packet)-1
+	for name, c := range map[string]struct {
+		sent      uint16
+		faintFrom int
+		ok        bool
+	}{
+		"the last byte is faint and wrong": {crc ^ 1, last, true},
+		"it is strong and wrong":           {crc ^ 1, last + 1, false},
+		"another is wrong too":             {crc ^ 0x11, last, false},
+	} {
+		after := trailerOf(c.sent)
+		copy(packet[len(packet)-trailerLen:], after[:])
+		if got, ok := decodeFading(packet, c.faintFrom); ok != c.ok || got.CRC != c.ok {
 			t.Errorf("%s: delivered %v, CRC %v", name, ok, got.CRC)
 		}
 	}
