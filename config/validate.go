@@ -36,6 +36,7 @@ func (c Config) problems() problems {
 	for i, port := range c.Ports[:min(len(c.Ports), maxPorts)] {
 		port.check(p, fmt.Sprintf("port.%d", i))
 	}
+	c.checkSharedOutputs(p)
 	c.checkRemoteLines(p)
 	c.checkServers(p)
 	if c.Console.Unproto.IsZero() {
@@ -46,6 +47,17 @@ func (c Config) problems() problems {
 	within(p, "journal.max_mb", c.Journal.MaxMB, 1, 1_000_000)
 	c.checkProfiles(p)
 	return *p
+}
+
+// checkSharedOutputs keeps a port from sending into another port's radio.
+func (c Config) checkSharedOutputs(p *problems) {
+	for i, port := range c.Ports {
+		if port.Output != "" && port.Channel == 0 && slices.ContainsFunc(c.Ports, func(other Port) bool {
+			return strings.EqualFold(other.Output, port.Output) && other.Channel != 0
+		}) {
+			p.add(fmt.Sprintf("port.%d.output", i), "another port has one channel of this card, and this one would send on both: add channel = 1 or 2")
+		}
+	}
 }
 
 func checkVersion(p *problems, version int) {

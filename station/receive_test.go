@@ -89,7 +89,7 @@ func TestACardThatVanishesInMidTransmissionComesBack(t *testing.T) {
 			if len(r.seen(FromRadio)) != round || len(r.seen(Sent)) != round || r.card.Open() != 2 {
 				t.Fatalf("round %d: heard %d, sent %q, %d open", round, len(r.seen(FromRadio)), r.seen(Sent), r.card.Open())
 			}
-			if r.told("resumes by itself") != 1 || r.told("input is back") != 1 || r.told("max_wait_s") != 1 {
+			if r.told("tries again every second") != 1 || r.told("input is back") != 1 || r.told("max_wait_s") != 1 {
 				t.Fatalf("round %d: notices %q", round, r.notices)
 			}
 		}

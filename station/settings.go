@@ -3,10 +3,11 @@ package station
 import (
 	"errors"
 	"fmt"
-	"strings"
+	"slices"
 
 	"markspace/ax25"
 	"markspace/config"
+	"markspace/station/internal/audio"
 	"markspace/station/internal/port"
 )
 
@@ -18,18 +19,32 @@ func (s *Station) Config() config.Config { return s.config.Load().Clone() }
 func (s *Station) Adjust(change func(*config.Config)) error {
 	s.adjusting.Lock()
 	defer s.adjusting.Unlock()
+	return s.adjust(change)
+}
+
+// adjusted returns the settings after a change, or why the running station cannot take them.
+func (s *Station) adjusted(change func(*config.Config)) (config.Config, error) {
 	old, next := s.config.Load(), s.Config()
 	change(&next)
 	if len(next.Ports) != len(old.Ports) || next.KISS != old.KISS || next.AGW != old.AGW || next.Journal != old.Journal {
-		return errors.New("ports, servers and the journal change only at a restart: edit the configuration file")
+		return next, errors.New("ports, servers and the journal change only at a restart: edit the configuration file")
 	}
 	if err := next.Validate(); err != nil {
-		return err
+		return next, err
 	}
 	for i, p := range s.ports {
 		if err := p.Check(next.Ports[i]); err != nil {
-			return err
+			return next, err
 		}
+	}
+	return next, nil
+}
+
+func (s *Station) adjust(change func(*config.Config)) error {
+	old := s.config.Load()
+	next, err := s.adjusted(change)
+	if err != nil {
+		return err
 	}
 	s.config.Store(&next)
 	for i, p := range s.ports {
@@ -52,8 +67,23 @@ func (s *Station) AdjustPort(number int, change func(*config.Port)) error {
 	return s.Adjust(func(c *config.Config) { change(&c.Ports[number-1]) })
 }
 
+// adjustForClient is AdjustPort for a KISS client, whose wishes SaveConfig leaves out of the file.
+func (s *Station) adjustForClient(number int, change func(*config.Port)) error {
+	if _, err := s.port(number); err != nil {
+		return err
+	}
+	s.adjusting.Lock()
+	defer s.adjusting.Unlock()
+	err := s.adjust(func(c *config.Config) { change(&c.Ports[number-1]) })
+	if err == nil {
+		change(&s.saved.Ports[number-1])
+	}
+	return err
+}
+
 // SaveConfig writes what has been adjusted since the start to the configuration file, keeping
-// the file's comments, and returns the file's path.
+// the file's comments, and returns the file's path. A port that the file lacks is written whole,
+// with the callsign, unless it is a recording or a pipe, which the next start would not have.
 func (s *Station) SaveConfig() (path string, err error) {
 	if s.opt.ConfigPath == "" {
 		return "", errors.New("this station has no configuration file, so nothing is saved")
@@ -61,61 +91,24 @@ func (s *Station) SaveConfig() (path string, err error) {
 	s.adjusting.Lock()
 	defer s.adjusting.Unlock()
 	now := s.Config()
-	if err := config.Save(s.opt.ConfigPath, s.saved, now); err != nil {
+	before, after := s.saved.Clone(), now.Clone()
+	stored, _ := config.Load(s.opt.ConfigPath) // Save reports a file that cannot be read
+	if known := len(stored.Ports); known < len(after.Ports) {
+		if slices.ContainsFunc(after.Ports[known:], isPassing) {
+			before.Ports, after.Ports = before.Ports[:known], after.Ports[:known]
+		} else if stored.Call.IsZero() && !slices.Equal(before.Ports[known:], after.Ports[known:]) {
+			before.Call = stored.Call
+		}
+	}
+	if err := config.Save(s.opt.ConfigPath, before, after); err != nil {
 		return "", err
 	}
 	s.saved = now
 	return s.opt.ConfigPath, nil
 }
 
-// UseProfile switches a port to a named profile, and tunes its radio if the profile has a
-// frequency. The port is the profile's own if it names one.
-func (s *Station) UseProfile(name string, number int) error {
-	profile, err := findProfile(s.config.Load().Profiles, name)
-	if err != nil {
-		return err
-	}
-	if profile.Port != 0 {
-		number = profile.Port
-	}
-	p, err := s.port(number)
-	if err != nil {
-		return err
-	}
-	if profile.FrequencyMHz != 0 { // first, so that a failure leaves the old profile whole
-		if err := p.SetFrequency(s.group.Context(), profile.FrequencyMHz*1e6); err != nil {
-			return fmt.Errorf("profile %q: %w", profile.Name, err)
-		}
-	}
-	return s.Adjust(func(c *config.Config) {
-		settings := &c.Ports[number-1]
-		if profile.Mode != "" {
-			settings.Mode, settings.TXMode = profile.Mode, ""
-		}
-		if profile.GainDB != nil {
-			settings.GainDB = *profile.GainDB
-		}
-		if profile.TXLevelDB != nil {
-			settings.TXLevelDB = *profile.TXLevelDB
-		}
-		if profile.Path != nil {
-			c.APRS.Path = profile.Path
-		}
-	})
-}
-
-func findProfile(profiles []config.Profile, name string) (config.Profile, error) {
-	var names []string
-	for _, p := range profiles {
-		if strings.EqualFold(p.Name, name) {
-			return p, nil
-		}
-		names = append(names, p.Name)
-	}
-	if len(names) == 0 {
-		return config.Profile{}, fmt.Errorf("there is no profile %q: add a [[profile]] to the configuration file", name)
-	}
-	return config.Profile{}, fmt.Errorf("there is no profile %q: use one of %s", name, strings.Join(names, ", "))
+func isPassing(p config.Port) bool {
+	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && audio.OutputKind(p.Output) != audio.Card
 }
 
 func (s *Station) port(number int) (*port.Port, error) {

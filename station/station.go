@@ -6,6 +6,7 @@ package station
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -156,17 +157,27 @@ func (s *Station) awaitStart() bool {
 func (s *Station) Done() <-chan struct{} { return s.group.Context().Done() }
 
 // Close drops PTT, says goodbye on any open links, and stops the station. It returns the fault
-// that stopped the station earlier, if one did.
+// that stopped the station earlier, an input that could not be read, or a failure to unkey.
 func (s *Station) Close() error {
 	s.closing.Do(func() {
 		s.transmit.closing.Store(true)
 		s.stopPorts()
 		s.closeLinks()
 		s.group.Stop()
-		s.closeErr = s.group.Wait()
+		s.closeErr = errors.Join(s.group.Wait(), s.portFailures())
 		s.events.close()
 	})
 	return s.closeErr
+}
+
+func (s *Station) portFailures() (all error) {
+	for _, p := range s.ports {
+		if st := p.Status(); st.Stuck {
+			all = errors.Join(all, fmt.Errorf("port %d: %s", st.Number, st.Fault))
+		}
+		all = errors.Join(all, p.InputErr())
+	}
+	return all
 }
 
 // PortStatus is one radio port's gauges and lights.

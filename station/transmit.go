@@ -116,5 +116,5 @@ func (r radio) Ports() []air.PortInfo {
 }
 
 func (r radio) Adjust(port int, change func(*config.Port)) error {
-	return r.station.AdjustPort(port, change)
+	return r.station.adjustForClient(port, change)
 }

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/charmbracelet/bubbles/key"
@@ -90,7 +91,10 @@ func (r *root) pressAnywhere(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 	switch {
 	case key.Matches(k, keyStop):
 		st.StopTransmitting()
-		r.console.Say(station.Info, "Stopped: PTT is off and the queue is empty. ctrl+t keeps it that way.")
+		r.console.Say(station.Info, "Unkeying, and emptying the queue. ctrl+t forbids transmitting altogether.")
+		if slices.ContainsFunc(st.Config().Ports, func(p config.Port) bool { return p.TNC != "" }) {
+			r.console.Say(station.Warning, "A hardware TNC still sends the frames that it already has.")
+		}
 	case key.Matches(k, keyForbid):
 		st.ForbidTransmit(!st.Status().TransmitForbidden)
 	case key.Matches(k, keyQuit):

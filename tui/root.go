@@ -45,6 +45,7 @@ type root struct {
 	advice    station.Advice // on the port in use
 	advisedAt time.Time
 
+	piped         bool // the program that feeds us audio may write over the screen
 	width, height int
 	picture       picture
 }
@@ -130,15 +131,18 @@ func (r *root) handle(msg tea.Msg) tea.Cmd {
 
 func (r *root) tick(now time.Time) tea.Cmd {
 	r.env.Now, r.env.Status = now, r.env.Station.Status()
+	cmds := []tea.Cmd{r.console.Update(pane.Tick{})}
 	if now.Sub(r.advisedAt) >= time.Second {
 		r.advice, r.advisedAt = r.env.Station.Advice(r.env.Port), now
+		if r.piped {
+			cmds = append(cmds, tea.WindowSize()) // which repaints every line
+		}
 	}
 	if dropped := r.events.Dropped(); dropped > r.dropped {
 		r.console.Notice(station.Notice{At: now, Severity: station.Warning,
 			Text: "The terminal fell behind, and the screen missed " + theme.Count(dropped-r.dropped, "event") + "."})
 		r.dropped = dropped
 	}
-	cmds := []tea.Cmd{r.console.Update(pane.Tick{})}
 	for i, p := range r.panes {
 		cmds = append(cmds, p.Update(pane.Tick{Visible: i == r.front && r.overlay == nil}))
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 
 	tea "github.com/charmbracelet/bubbletea"
+	"golang.org/x/term"
 
 	"markspace/config"
 	"markspace/station"
@@ -28,6 +29,7 @@ func Run(ctx context.Context, st *station.Station) error {
 	events := st.Subscribe()
 	defer events.Close()
 	r := newRoot(st, events)
+	r.piped = !inputIsKeyboard()
 	defer r.console.Close()
 	return runProgram(ctx, r)
 }
@@ -41,8 +43,7 @@ var ErrDemoChosen = errors.New("the demo was chosen")
 // Setup asks for a callsign, a sound card and PTT, and returns cfg with the answers.
 func Setup(ctx context.Context, cfg config.Config) (config.Config, error) {
 	wizard := setup.New(cfg, setup.RealBench(ctx))
-	defer wizard.Close()
-	if err := runProgram(ctx, wizard); err != nil {
+	if err := errors.Join(runProgram(ctx, wizard), wizard.Close()); err != nil {
 		return cfg, err
 	}
 	switch cfg, outcome := wizard.Result(); outcome {
@@ -60,7 +61,7 @@ func runProgram(ctx context.Context, model tea.Model) error {
 		model = asciiScreen{model}
 	}
 	options := []tea.ProgramOption{tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)}
-	if info, err := os.Stdin.Stat(); err != nil || info.Mode()&os.ModeCharDevice == 0 {
+	if !inputIsKeyboard() {
 		options = append(options, tea.WithInputTTY()) // standard input may be the audio
 	}
 	program := tea.NewProgram(model, options...)
@@ -70,6 +71,8 @@ func runProgram(ctx context.Context, model tea.Model) error {
 	}
 	return nil
 }
+
+func inputIsKeyboard() bool { return term.IsTerminal(int(os.Stdin.Fd())) }
 
 // asciiScreen draws a model for a terminal without UTF-8.
 type asciiScreen struct{ tea.Model }

@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"sync"
 
 	"markspace/station"
@@ -45,9 +43,6 @@ func runHeadless(st *station.Station, format frameFormat) error {
 			fmt.Fprintf(os.Stderr, "warning: the output was too slow, and %d frames or notices were not printed\n", now-dropped)
 			dropped = now
 		}
-	}
-	if slices.ContainsFunc(st.Status().Ports, func(p station.PortStatus) bool { return p.Ended && p.Fault != "" }) {
-		return errors.New("the input could not be read to its end")
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -43,7 +44,7 @@ func newRunCommand() *cobra.Command {
 		Long: "Run the station. With no configuration and no flags, a short set-up comes first.\n" +
 			"Flags override the configuration file; those of a radio port apply to its first.",
 		Example: "  markspace run --input USB --output USB --call N0CALL-7 --ptt cm108 --kiss-tcp 8001\n" +
-			"  rtl_fm -f 144.39M -s 24000 | markspace run --input - --rate 24000",
+			"  rtl_fm -f 144.39M -s 24000 2>/dev/null | markspace run --input - --rate 24000",
 	})
 }
 
@@ -132,7 +133,12 @@ func untilSignal() (context.Context, context.CancelFunc) {
 // attend shows the station until it is time to stop, and closes it. A signal closes it at once,
 // even if the terminal is frozen; so does a panic here.
 func (d *display) attend(ctx context.Context, st *station.Station) (err error) {
-	defer context.AfterFunc(ctx, func() { _ = st.Close() })() // the Close below returns the same error
+	defer context.AfterFunc(ctx, func() {
+		const grace = 3 * time.Second
+		if _ = st.Close(); d.headless { // the Close below returns the same error
+			time.AfterFunc(grace, func() { os.Exit(exitFailure) }) // nobody reads our output
+		}
+	})()
 	defer func() { err = errors.Join(err, st.Close()) }()
 	if d.headless {
 		return runHeadless(st, d.format)

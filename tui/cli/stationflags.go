@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -105,6 +107,7 @@ func (f *stationFlags) apply(cfg config.Config) (config.Config, error) {
 		cfg.Ports = []config.Port{config.DefaultPort()}
 	}
 	f.rewire(&cfg)
+	f.overrule(cfg.Profiles)
 	f.set.Visit(func(flag *pflag.Flag) {
 		if change := f.changes[flag.Name]; change != nil {
 			change(&cfg)
@@ -156,7 +159,7 @@ func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
 		return nil, err
 	}
 	tuneRuntime(cfg.Ports)
-	st, err := station.Start(context.Background(), cfg, f.options())
+	st, err := startUnlessSignalled(cfg, f.options())
 	if err != nil || f.profile == "" {
 		return st, err
 	}
@@ -164,4 +167,31 @@ func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
 		return nil, errors.Join(fmt.Errorf("--profile: %w", err), st.Close())
 	}
 	return st, nil
+}
+
+// overrule takes out of the chosen profile what a flag has set, since flags come last.
+func (f *stationFlags) overrule(profiles []config.Profile) {
+	for i := range profiles {
+		if p := &profiles[i]; strings.EqualFold(p.Name, f.profile) && p.Port <= 1 {
+			if f.set.Changed("mode") {
+				p.Mode = ""
+			}
+			if f.set.Changed("gain") {
+				p.GainDB = nil
+			}
+		}
+	}
+}
+
+// startUnlessSignalled lets a signal end a start that waits, as one does for the header of a pipe.
+func startUnlessSignalled(cfg config.Config, opt station.Options) (*station.Station, error) {
+	const patience = 3 * time.Second
+	signalled, stop := untilSignal()
+	defer stop()
+	starting, abandon := context.WithCancelCause(context.Background())
+	defer context.AfterFunc(signalled, func() { abandon(errors.New("interrupted")) })()
+	defer time.AfterFunc(patience, func() {
+		fmt.Fprintln(os.Stderr, "Waiting for audio to begin. Raw samples have no header, and need --rate.")
+	}).Stop()
+	return station.Start(starting, cfg, opt)
 }

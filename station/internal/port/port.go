@@ -19,8 +19,12 @@ import (
 	"markspace/station/internal/task"
 )
 
-// reopenEvery is how often a lost device is looked for.
-const reopenEvery = time.Second
+const (
+	// reopenEvery is how often a lost device is looked for.
+	reopenEvery = time.Second
+	// inputPause without samples is a quiet channel: rtl_fm writes none while its squelch is closed.
+	inputPause = time.Second
+)
 
 // Hardware opens sound devices: the real ones, or the demo's.
 type Hardware interface {
@@ -46,6 +50,7 @@ type Env struct {
 type settings struct {
 	config.Port
 	rx, tx modem.Mode
+	vox    bool // a radio keys itself on our audio
 }
 
 func resolve(cfg config.Port) (*settings, error) {
@@ -54,7 +59,8 @@ func resolve(cfg config.Port) (*settings, error) {
 		return nil, err
 	}
 	tx, err := modem.Lookup(cmp.Or(cfg.TXMode, cfg.Mode))
-	return &settings{cfg, rx, tx}, err
+	vox := cfg.PTT.Method == config.VOX && cfg.Output != "" && audio.OutputKind(cfg.Output) == audio.Card
+	return &settings{cfg, rx, tx, vox}, err
 }
 
 // spec names a device as the mode needs it.
@@ -75,6 +81,7 @@ type Port struct {
 	settings atomic.Pointer[settings]
 	queue    *queue
 	own      ownFrames
+	retuning atomic.Int32
 	rx       receiveChain
 	ended    chan struct{}
 	sender   sender // nil on a port that only listens
@@ -105,6 +112,7 @@ type Status struct {
 	Recording     string  // the file being recorded, if any
 	Ended         bool    // the file or pipe has run out
 	Fault         string  // why the port is down, or empty
+	Stuck         bool    // unkeying has failed, so the transmitter may be keyed; Fault says why
 
 	Heard, Sent    int // frames
 	Missed         int // bursts that looked like packets and did not decode
@@ -112,6 +120,7 @@ type Status struct {
 	DroppedSamples int // lost because the receiver fell behind
 
 	inputFault error
+	inputAt    time.Time // of the latest samples
 }
 
 // Start opens the port's devices and runs it until the group ends.
@@ -213,6 +222,14 @@ func (p *Port) Apply(cfg config.Port) {
 // Mode returns the mode that the port receives.
 func (p *Port) Mode() modem.Mode { return p.settings.Load().rx }
 
+// InputErr returns why the port's file or pipe could not be read to its end, or nil.
+func (p *Port) InputErr() error {
+	if st := p.Status(); st.Ended {
+		return st.inputFault
+	}
+	return nil
+}
+
 // Ended is closed when the port's file or pipe has run out.
 func (p *Port) Ended() <-chan struct{} { return p.ended }
 
@@ -220,6 +237,10 @@ func (p *Port) Ended() <-chan struct{} { return p.ended }
 func (p *Port) Status() Status {
 	s := p.settings.Load()
 	p.mu.Lock()
+	if time.Since(p.state.inputAt) > inputPause {
+		p.state.Busy = false
+		p.gauge.silence()
+	}
 	st := p.state
 	level, peak := p.gauge.levels()
 	st.Clipping, st.Occupancy = p.gauge.clipping(), p.gauge.occupancy()
@@ -235,7 +256,8 @@ func (p *Port) Status() Status {
 	fault := st.inputFault
 	if p.sender != nil {
 		st.Transmitting = p.sender.keyed() || p.line.playing.Load()
-		fault = cmp.Or(fault, p.sender.fault())
+		stuck := p.sender.stuck()
+		st.Stuck, fault = stuck != nil, cmp.Or(stuck, fault, p.sender.fault())
 	}
 	if fault != nil {
 		st.Fault = fault.Error()

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
@@ -63,8 +64,8 @@ func (r *radio) closeOutput() {
 func (r *radio) lost(err error) {
 	r.closeOutput()
 	r.retryAt = time.Now().Add(reopenEvery)
-	if r.failure.Swap(&err) == nil {
-		r.notify(air.Alarm, err.Error()+". Nothing is sent until the output is back.")
+	if r.failure.Swap(&err) == nil && r.Status().inputFault == nil {
+		r.notify(air.Alarm, err.Error()+retryNote)
 	}
 }
 
@@ -72,9 +73,7 @@ func (r *radio) maintain(s *settings) {
 	switch {
 	case r.out != nil && r.out.Err() != nil:
 		r.lost(r.out.Err())
-	case audio.OutputKind(s.Output) != audio.Card: // opening a file again would empty it
-		return
-	case r.out != nil && r.spec.Pairs != s.tx.IQ:
+	case r.out != nil && r.spec.Pairs != s.tx.IQ && audio.OutputKind(s.Output) == audio.Card:
 		r.closeOutput()
 	}
 	if r.out != nil || time.Now().Before(r.retryAt) {
@@ -148,6 +147,13 @@ func (r *radio) waveform(s *settings, batch []job) (modem.Waveform, error) {
 
 func (r *radio) keyed() bool { return r.guard.Keyed() }
 
+func (r *radio) stuck() error {
+	if err := r.guard.Err(); errors.Is(err, ptt.ErrStuck) {
+		return err
+	}
+	return nil
+}
+
 func (r *radio) fault() error {
 	if err := r.failure.Load(); err != nil {
 		return *err
@@ -175,11 +181,16 @@ func (l leveled) Read(out []float32) int {
 	return n
 }
 
-// SetFrequency tunes the radio, which takes rigctld.
+var errRetuned = errors.New("the radio changed frequency")
+
+// SetFrequency tunes the radio, which takes rigctld. What waits to be sent is dropped first.
 func (p *Port) SetFrequency(ctx context.Context, hz float64) error {
 	r, ok := p.sender.(*radio)
-	if !ok {
+	if !ok || p.settings.Load().PTT.Method != config.Rigctld {
 		return errors.New("setting the frequency needs an output and ptt = \"rigctld:HOST:PORT\"")
 	}
+	p.retuning.Add(1)
+	defer p.retuning.Add(-1)
+	p.drop(p.queue.clear(errRetuned, false), errRetuned)
 	return r.guard.SetFrequency(ctx, hz)
 }

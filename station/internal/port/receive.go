@@ -93,7 +93,7 @@ func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int)
 		p.gauge.add(samples, heard.length, heard.busy || transmitting)
 		recovered, firstLoss = st.inputFault != nil, lost > 0 && st.DroppedSamples == 0
 		st.Busy, st.OffsetHz, st.Missed, st.inputFault = heard.busy, heard.status.OffsetHz, heard.status.Missed, nil
-		st.DroppedSamples += lost
+		st.DroppedSamples, st.inputAt = st.DroppedSamples+lost, time.Now()
 	})
 	if recovered {
 		p.notify(air.Info, "the input is back.")
@@ -149,9 +149,14 @@ func (p *Port) inputEnded(err error) {
 // output too, so it also ends the transmission.
 func (p *Port) inputFailed(err error) {
 	var first bool
+	reported := p.Status().Fault != "" // by the output, which is usually the same card
 	p.update(func(st *Status) { first, st.inputFault = st.inputFault == nil, err })
 	if first {
 		p.queue.interrupt(err)
-		p.notify(air.Alarm, err.Error()+". The port resumes by itself when the card is back.")
+	}
+	if first && !reported {
+		p.notify(air.Alarm, err.Error()+retryNote)
 	}
 }
+
+const retryNote = ". The port tries again every second, and sends nothing meanwhile."

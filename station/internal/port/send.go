@@ -6,10 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
-	"markspace/station/internal/audio"
 )
 
 // voxLeadIn is the shortest preamble with VOX, which takes its start to key the radio.
@@ -81,6 +79,9 @@ func (p *Port) refusal() error {
 	if err := p.env.Permit(); err != nil {
 		return err
 	}
+	if p.retuning.Load() > 0 {
+		return errRetuned
+	}
 	if p.sender == nil {
 		return fmt.Errorf("port %d only listens: give it an output, with --output or in the configuration", p.number)
 	}
@@ -118,7 +119,7 @@ func (s *settings) overhead(first job) time.Duration {
 }
 
 func (s *settings) preamble() time.Duration {
-	if s.PTT.Method == config.VOX && s.Output != "" && audio.OutputKind(s.Output) == audio.Card {
+	if s.vox {
 		return max(s.TXDelay.Duration(), voxLeadIn)
 	}
 	return s.TXDelay.Duration()

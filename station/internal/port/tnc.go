@@ -42,22 +42,24 @@ func (h *hardwareTNC) maintain(s *settings) {
 // send paces the frames at the mode's bit rate. KISS has no flow control and does not say when a
 // frame has gone, so that estimate keeps the TNC's buffer from overflowing and starts link timers.
 func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) error {
-	const aheadBytes = 2048 // what small TNCs can hold
+	// What the TNC holds cannot be taken back, so it gets only enough to keep the burst unbroken.
+	const ahead = 2 * time.Second
 	h.onAir.Store(true)
 	defer h.onAir.Store(false)
 	end := time.Now().Add(s.overhead(batch[0]))
-	ahead := time.Duration(8 * aheadBytes / s.tx.BitRate * float64(time.Second))
-	for _, j := range batch {
-		if err := sleepUntil(ctx, end.Add(-ahead)); err != nil {
-			return err
+	for i, j := range batch {
+		err := sleepUntil(ctx, end.Add(-ahead))
+		if err == nil {
+			err = h.client.Send(j.Raw)
 		}
-		if err := h.client.Send(j.Raw); err != nil {
-			return err
+		if err != nil {
+			return partlySent{err, i}
 		}
 		length, _ := j.airtime(s) // it was admitted, so it has one
 		end = end.Add(length)
 	}
-	return sleepUntil(ctx, end)
+	_ = sleepUntil(ctx, end) // the TNC sends them whatever happens here
+	return nil
 }
 
 func sleepUntil(ctx context.Context, t time.Time) error {
@@ -69,5 +71,6 @@ func sleepUntil(ctx context.Context, t time.Time) error {
 }
 
 func (h *hardwareTNC) keyed() bool  { return h.onAir.Load() }
+func (h *hardwareTNC) stuck() error { return nil }
 func (h *hardwareTNC) fault() error { return h.client.Err() }
 func (h *hardwareTNC) close()       {}

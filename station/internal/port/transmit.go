@@ -20,16 +20,25 @@ const (
 )
 
 // sender puts jobs on the air: a sound card with PTT, or a hardware TNC.
-// Only keyed and fault may be called from outside the transmit loop.
+// Only keyed, stuck and fault may be called from outside the transmit loop.
 type sender interface {
 	// maintain follows the settings and reopens what was lost. It runs at least once a second.
 	maintain(*settings)
 	// send returns when the batch has left the transmitter.
 	send(ctx context.Context, s *settings, batch []job) error
 	keyed() bool
+	stuck() error
 	fault() error
 	close()
 }
+
+// partlySent is an interruption that came too late for the first jobs of a batch.
+type partlySent struct {
+	error
+	sent int
+}
+
+func (e partlySent) Unwrap() error { return e.error }
 
 // transmitter is the state of the transmit loop.
 type transmitter struct {
@@ -151,8 +160,9 @@ func (t *transmitter) transmit(now time.Time, s *settings, first job) (wait time
 func (t *transmitter) report(s *settings, batch []job, err error) {
 	t.env.Transmitted(t.number)
 	if err != nil {
-		t.drop(batch, err)
-		return
+		partly, _ := errors.AsType[partlySent](err)
+		defer t.drop(batch[partly.sent:], err)
+		batch = batch[:partly.sent]
 	}
 	for _, j := range batch {
 		if j.signal == nil {

@@ -33,6 +33,9 @@ var (
 	ErrNoTuning = errors.New("only rigctld can set a frequency: set the port's ptt to rigctld:HOST:PORT")
 )
 
+// ErrStuck is wrapped by Guard.Err from a failed unkey until one succeeds.
+var ErrStuck = errors.New("THE TRANSMITTER MAY STILL BE KEYED")
+
 // Guard owns one radio's PTT. It is safe for concurrent use. All its work on the device is done
 // by one goroutine, which depends on neither the audio nor the screen.
 type Guard struct {

@@ -88,7 +88,9 @@ func (k *keeper) connect() {
 	}
 	var err error
 	if k.driver, err = k.method.open(); err == nil {
-		err = k.driver.set(false)
+		if err = k.driver.set(false); err != nil {
+			err = fmt.Errorf("%w; PTT could not be driven off either, so check that the radio is not keyed", err)
+		}
 	}
 	if err != nil {
 		k.lose(err)
@@ -209,7 +211,7 @@ func (k *keeper) release(cause error) {
 		k.unkeyed()
 		return
 	}
-	err = fmt.Errorf("THE TRANSMITTER MAY STILL BE KEYED, so check the radio. Unkeying failed, and is being tried again: %w", err)
+	err = fmt.Errorf("%w, so check the radio. Unkeying failed: %w", ErrStuck, err)
 	k.stuck, k.reported = true, true
 	k.guard.setFault(err)
 	k.tell(air.Alarm, err.Error())

@@ -5,6 +5,7 @@ package meters
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"markspace/ax25"
@@ -149,8 +150,9 @@ func levelInk(dB float64) theme.Ink {
 
 // Banner returns what the operator must not miss, or "".
 func Banner(st station.Status) string {
+	anyStuck := slices.ContainsFunc(st.Ports, func(p station.PortStatus) bool { return p.Stuck })
 	for _, p := range st.Ports {
-		if p.Fault != "" {
+		if p.Fault != "" && p.Stuck == anyStuck {
 			return theme.Alarm(fmt.Sprintf(" Port %d: %s ", p.Number, ax25.Escape([]byte(p.Fault))))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -46,9 +47,13 @@ func (m *model) lines(e *entry, width int) []string {
 			text = meaning
 		}
 	}
-	when := theme.Dim(e.At.UTC().Format("15:04:05")) + fmt.Sprintf(" %d ", e.Port)
+	stamp := e.At.UTC().Format("15:04:05")
+	if m.env.Now.Sub(e.At) > 12*time.Hour { // from the journal, and not to be taken for today's
+		stamp = e.At.UTC().Format("_2 Jan  ")
+	}
+	when := theme.Dim(stamp) + fmt.Sprintf(" %d ", e.Port)
 	if e == m.selected {
-		when = theme.Invert(e.At.UTC().Format("15:04:05")) + theme.Title(fmt.Sprintf("▸%d ", e.Port))
+		when = theme.Invert(stamp) + theme.Title(fmt.Sprintf("▸%d ", e.Port))
 	}
 	lines := []string{theme.Spread(when+head, m.quality(e, width), width)}
 	if text == "" {

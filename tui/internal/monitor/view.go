@@ -77,7 +77,7 @@ func (m *model) welcome(width int) []string {
 	p := m.env.PortStatus()
 	text := fmt.Sprintf("Listening for %s. Frames appear here as they are heard.", p.Mode)
 	if p.Rate != 0 && !p.Ended {
-		text += "\n\nOpen the radio's squelch, and set its volume so that the RX gauge moves without showing CLIP. The Tune pane (5) says what to adjust."
+		text += "\n\nOpen the radio's squelch, and turn up its volume until the RX gauge moves. Once packets come, the Tune pane (5) says what to adjust."
 	}
 	return append([]string{""}, theme.Paragraph(text, theme.Dim, 2, width-2)...)
 }

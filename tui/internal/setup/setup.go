@@ -57,6 +57,7 @@ type Wizard struct {
 	confirming bool // the PTT test waits for a y
 
 	trial         Trial
+	stuck         error
 	status        station.PortStatus
 	width, height int
 }
@@ -75,10 +76,17 @@ func (w *Wizard) Result() (config.Config, Outcome) {
 	return cfg, w.outcome
 }
 
-// Close stops the trial station, which drops PTT.
-func (w *Wizard) Close() {
+// Close stops the trial station, which drops PTT, and returns any failure to do that.
+func (w *Wizard) Close() error {
+	w.endTrial()
+	return w.stuck
+}
+
+func (w *Wizard) endTrial() {
 	if w.trial != nil {
-		_ = w.trial.Close() // its faults have been on the screen
+		if err := w.trial.Close(); !w.fail(err) {
+			w.stuck = err
+		}
 	}
 	w.trial, w.status = nil, station.PortStatus{}
 }
@@ -197,7 +205,7 @@ func (w *Wizard) advance() {
 		next = done
 	}
 	if next == done {
-		w.Close()
+		w.endTrial()
 		w.outcome = Finished
 		return
 	}
@@ -205,7 +213,7 @@ func (w *Wizard) advance() {
 }
 
 func (w *Wizard) enter(s step) {
-	w.Close()
+	w.endTrial()
 	w.step, w.field = s, nil
 	if s == askCall {
 		w.field = pane.NewField()
@@ -220,7 +228,7 @@ func (w *Wizard) enter(s step) {
 
 // point moves the cursor. On the list of inputs, the meter follows it.
 func (w *Wizard) point(i int) {
-	w.Close()
+	w.endTrial()
 	w.cursor = i
 	if name := w.choices[i].Name; w.step == askInput && name != typeIn {
 		listener := config.DefaultPort()
