@@ -19,7 +19,7 @@ const (
 )
 
 var subcommands = []func() *cobra.Command{
-	newRunCommand, newDemoCommand, newDevicesCommand, newCheckCommand,
+	newRunCommand, newDemoCommand, newConnectCommand, newDevicesCommand, newCheckCommand,
 	newDecodeCommand, newEncodeCommand, newParseCommand, newLogCommand, newImportCommand,
 }
 

@@ -21,8 +21,6 @@ import (
 // hangUpTime is how long the peer has to confirm a disconnection, when nothing else is at stake.
 const hangUpTime = 15 * time.Second
 
-func init() { subcommands = append(subcommands, newConnectCommand) }
-
 func newConnectCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "connect CALL",

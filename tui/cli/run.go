@@ -72,6 +72,7 @@ func makeRun(cmd *cobra.Command) *cobra.Command {
 				return err
 			}
 		}
+		cfg.Console.AcceptCalls = cfg.Console.AcceptCalls && !shown.headless // nobody would be there
 		st, err := flags.startWith(cfg)
 		if err != nil {
 			return err

@@ -125,9 +125,9 @@ func (l *phoneLine) play(c *call, signal Signal, played func()) error {
 	var err error
 	if l.wire {
 		j.wire = c.ctx
-		_, err = l.queue.add(j)
+		_, err = l.queue.add(j, maxQueued)
 	} else {
-		_, err = l.offer(j)
+		_, err = l.offer(j, maxQueued)
 	}
 	return err
 }

@@ -10,8 +10,12 @@ import (
 	"markspace/station/internal/air"
 )
 
-// maxQueued is how many frames may wait. Past it, Send refuses and SendWait waits.
-const maxQueued = 256
+const (
+	// maxQueued is how many frames may wait. Past it, Send refuses.
+	maxQueued = 256
+	// patientShare is where SendWait waits, so that a flooding client leaves room for the station's own.
+	patientShare = 128
+)
 
 // A job is one frame, or one test signal, that waits for the channel.
 type job struct {
@@ -71,13 +75,13 @@ func (q *queue) poke() {
 }
 
 // add queues a job. If there is no room it returns a channel that closes when there may be.
-func (q *queue) add(j job) (room <-chan struct{}, err error) {
+func (q *queue) add(j job, limit int) (room <-chan struct{}, err error) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	switch {
 	case q.closed:
 		return nil, errClosed
-	case len(q.waiting) >= maxQueued:
+	case len(q.waiting) >= limit:
 		return q.room, air.ErrQueueFull
 	}
 	at := len(q.waiting)

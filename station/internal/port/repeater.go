@@ -143,7 +143,7 @@ func (b *bitServices) send(burst *repeater.Burst) error {
 		signal: &Signal{Name: "repeat", Length: longest, Make: func(mode modem.Mode, rate int) (modem.Waveform, error) {
 			return mode.ModulateLine(burst.Next, longest, rate)
 		}},
-	})
+	}, maxQueued)
 	return err
 }
 

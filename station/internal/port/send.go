@@ -26,14 +26,14 @@ type Signal struct {
 
 // Send queues a frame, or says at once why not.
 func (p *Port) Send(o air.Outgoing) error {
-	_, err := p.offer(job{Outgoing: o})
+	_, err := p.offer(job{Outgoing: o}, maxQueued)
 	return err
 }
 
 // SendWait is Send, but waits for room in the queue.
 func (p *Port) SendWait(ctx context.Context, o air.Outgoing) error {
 	for {
-		room, err := p.offer(job{Outgoing: o})
+		room, err := p.offer(job{Outgoing: o}, patientShare)
 		if room == nil {
 			return err
 		}
@@ -50,7 +50,7 @@ func (p *Port) Play(signal Signal) error {
 	if p.settings.Load().TNC != "" {
 		return fmt.Errorf("port %d is a hardware TNC, which makes its own audio: use the TNC's calibration", p.number)
 	}
-	_, err := p.offer(job{Outgoing: air.Outgoing{Urgent: true, Done: signal.Done}, signal: &signal})
+	_, err := p.offer(job{Outgoing: air.Outgoing{Urgent: true, Done: signal.Done}, signal: &signal}, maxQueued)
 	return err
 }
 
@@ -63,7 +63,7 @@ func (p *Port) Stop() {
 	p.line.hangUp()
 }
 
-func (p *Port) offer(j job) (room <-chan struct{}, err error) {
+func (p *Port) offer(j job, limit int) (room <-chan struct{}, err error) {
 	if err := p.refusal(); err != nil {
 		return nil, err
 	}
@@ -71,7 +71,7 @@ func (p *Port) offer(j job) (room <-chan struct{}, err error) {
 		return nil, err
 	}
 	j.queued = time.Now()
-	return p.queue.add(j)
+	return p.queue.add(j, limit)
 }
 
 // refusal says why nothing may be sent on this port now, or nil.
