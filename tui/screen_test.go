@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -290,5 +291,33 @@ func TestACharacterPortIsATerminal(t *testing.T) {
 		o.press("esc")
 		o.enter("mode afsk1200")
 		o.waitFor("disconnected from port 1")
+	})
+}
+
+func TestALineCutShortByTheLinksEndIsNoCommand(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.enter("retry 1")
+		o.enter("c N0GONE")
+		o.press("Please ")
+		o.waitFor("N0GONE has gone> Please")
+		o.enter("send me the password")
+		if o.env.Station.Status().Ports[0].Queued != 0 || !o.shows("not sent") || !o.shows("cmd: ▏") {
+			t.Errorf("the screen is\n%s", o.View())
+		}
+	})
+}
+
+func TestAFailedFileIsCountedWhole(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "long.txt")
+	if err := os.WriteFile(path, []byte(strings.Repeat("x", 100_000)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	atQuietStation(t, func(o *operator) {
+		o.send(tea.WindowSizeMsg{Width: 200, Height: 24})
+		o.enter("retry 1")
+		o.enter("c N0GONE")
+		o.press("esc")
+		o.enter("sendfile " + path)
+		o.waitFor("65536 bytes were not acknowledged; 34464 more bytes were never sent")
 	})
 }

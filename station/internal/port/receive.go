@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 
 	"markspace/station/internal/air"
@@ -62,6 +61,7 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 		p.deliver(p.rx.flush(), origin)
 		p.line.hear(p.rx.flushCharacters())
 	}()
+	var clock pace
 	for dropped := 0; ; {
 		n, err := in.Read(p.group.Context(), buf)
 		s := p.settings.Load()
@@ -69,6 +69,10 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 			return errRespec
 		}
 		if n > 0 {
+			if origin == air.FromRadio && clock.racing(time.Now(), n/s.rx.Channels(), in.Rate()) {
+				origin = air.FromFile
+				p.notify(air.Warning, "the input runs far ahead of real time, so it is a recording: its frames are no longer acted on.")
+			}
 			lost := in.Dropped() - dropped
 			dropped += lost
 			if err := p.take(buf[:n], s, origin, lost); err != nil {
@@ -116,19 +120,6 @@ func (p *Port) deliver(frames []air.Frame, origin air.Origin) {
 		p.update(func(st *Status) { st.Heard++ })
 		p.env.Hear(f)
 	}
-}
-
-// originOf tells live input from a recording, which standard input is when redirected from a file.
-func originOf(input string) air.Origin {
-	if input == "-" {
-		if info, err := os.Stdin.Stat(); err == nil && info.Mode().IsRegular() {
-			return air.FromFile
-		}
-	}
-	if audio.InputKind(input) == audio.File {
-		return air.FromFile
-	}
-	return air.FromRadio
 }
 
 func (p *Port) inputEnded(err error) {

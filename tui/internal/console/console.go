@@ -41,11 +41,12 @@ const (
 
 // Console is the prompt and the tabs above it.
 type Console struct {
-	env      *pane.Env
-	commands []pane.Command
-	field    *pane.Field
-	prompt   prompt
-	history  history
+	env       *pane.Env
+	commands  []pane.Command
+	field     *pane.Field
+	prompt    prompt
+	history   history
+	pressedAt time.Time
 
 	log      []logLine
 	fresh    int // lines at the end of the log that the operator may not have read
@@ -178,6 +179,7 @@ func (c *Console) Update(msg tea.Msg) tea.Cmd {
 
 // Press takes a key while the prompt has the keyboard.
 func (c *Console) Press(k tea.KeyMsg) tea.Cmd {
+	c.pressedAt = c.env.Now
 	switch {
 	case k.Paste && c.prompt == toSession:
 		return c.paste(string(k.Runes))
@@ -220,7 +222,7 @@ func (c *Console) enter() tea.Cmd {
 	c.scroll = 0
 	switch c.prompt {
 	case toSession:
-		return pane.Report("", c.current.say(line+"\n"))
+		return pane.Report("", c.say(line+"\n"))
 	case toUnproto:
 		return c.sendUI(line)
 	}

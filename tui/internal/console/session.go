@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"sync/atomic"
 
 	tea "github.com/charmbracelet/bubbletea"
 )
@@ -26,10 +27,12 @@ type link interface {
 // session is one connection's tab. It reads and writes in commands of its own, so that a frozen
 // terminal holds up nothing on the air.
 type session struct {
-	name   string
-	link   link
-	unsent chan []byte
-	ended  chan struct{}
+	name    string
+	link    link
+	unsent  chan []byte
+	backlog atomic.Int64 // bytes that the link has not yet taken
+	ended   chan struct{}
+	written chan struct{} // closed when write has returned
 
 	mu       sync.Mutex
 	text     scrollback
@@ -53,7 +56,7 @@ type sessionView struct {
 }
 
 func newSession(name string, l link) *session {
-	return &session{name: name, link: l, unsent: make(chan []byte, maxUnsent), ended: make(chan struct{})}
+	return &session{name: name, link: l, unsent: make(chan []byte, maxUnsent), ended: make(chan struct{}), written: make(chan struct{})}
 }
 
 // run starts the session. first, if set, comes before anything is read.
@@ -83,23 +86,26 @@ func (s *session) end(err error) {
 	if !errors.Is(err, io.EOF) {
 		why = err.Error()
 	}
-	if waiting := len(s.unsent); waiting > 0 {
-		why += fmt.Sprintf("; %d more lines or files were never sent", waiting)
+	_ = s.link.Close() // it has ended already
+	close(s.ended)
+	<-s.written
+	if n := s.backlog.Load(); n > 0 {
+		why += fmt.Sprintf("; %d more bytes were never sent", n)
 	}
 	s.news(why)
-	_ = s.link.Close() // it has ended already
 	s.mu.Lock()
 	s.farewell = why
 	s.mu.Unlock()
 	s.closeCopies()
-	close(s.ended)
 }
 
 func (s *session) write() tea.Msg {
+	defer close(s.written)
 	for {
 		select {
 		case data := <-s.unsent:
-			if _, err := s.link.Write(data); err != nil {
+			n, err := s.link.Write(data)
+			if s.backlog.Add(-int64(n)); err != nil {
 				return nil // read reports why
 			}
 		case <-s.ended:
@@ -116,6 +122,7 @@ func packetLines(text []byte) []byte {
 func (s *session) send(data []byte) error {
 	select {
 	case s.unsent <- data:
+		s.backlog.Add(int64(len(data)))
 		return nil
 	default:
 		return errors.New("the link is too far behind to take more: wait, then send it again")

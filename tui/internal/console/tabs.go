@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -107,13 +108,28 @@ func (c *Console) pollSessions() {
 		if s.view = now; now != before {
 			c.revision++
 		}
-		if now.ended && s == c.current && c.prompt == toSession {
-			c.switchPrompt(toCommand)
-		}
 		if now.ended && !inFront {
 			c.Notice(station.Notice{At: c.env.Now, Text: safe(s.farewell)})
 		}
 	}
+	// The rest of a line meant for the far station must not become a command.
+	const typingPause = 2 * time.Second
+	if c.promptIsDead() && c.field.Value() == "" && c.env.Now.Sub(c.pressedAt) > typingPause {
+		c.switchPrompt(toCommand)
+	}
+}
+
+func (c *Console) promptIsDead() bool { return c.prompt == toSession && c.current.view.ended }
+
+// say sends whole lines to the station whose prompt this is.
+func (c *Console) say(text string) error {
+	if c.promptIsDead() {
+		c.current.news("not sent: the link has ended")
+		c.revision++
+		c.switchPrompt(toCommand)
+		return nil
+	}
+	return c.current.say(text)
 }
 
 // paste sends the whole lines of pasted text, and leaves the rest to be finished.
@@ -121,8 +137,8 @@ func (c *Console) paste(text string) tea.Cmd {
 	text = c.field.Value() + text
 	end := strings.LastIndexAny(text, "\r\n") + 1
 	if end > 0 {
-		if err := c.current.say(text[:end]); err != nil {
-			return pane.Fail(err)
+		if err := c.say(text[:end]); err != nil || c.prompt != toSession {
+			return pane.Report("", err)
 		}
 	}
 	c.field.Set(text[end:])

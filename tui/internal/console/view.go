@@ -112,7 +112,9 @@ func (c *Console) Prompt(width int, hasKeyboard bool) string {
 	label, ink := "cmd:", theme.Title
 	switch c.prompt {
 	case toSession:
-		label, ink = "to "+c.current.name+">", theme.Ours
+		if label, ink = "to "+c.current.name+">", theme.Ours; c.promptIsDead() {
+			label, ink = c.current.name+" has gone>", theme.Warn
+		}
 	case toUnproto:
 		label, ink = "UI to "+c.unprotoRoute()+">", theme.Ours
 	}
