@@ -131,7 +131,7 @@ func (o *operator) hear(line string, change func(*station.Frame)) {
 	if heard.Raw, _ = f.Encode(); change != nil {
 		change(&heard)
 	}
-	o.send(station.Frame(heard))
+	o.send(heard)
 }
 
 func (o *operator) hearTheNeighbours() {

@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// NoPeer, given to OnAir, leaves Dire Wolf out of the bench.
+// NoPeer makes OnAir leave Dire Wolf out of the bench.
 const NoPeer = "--no-peer"
 
 // OnAir runs the calling test again inside the virtual radio bench, with these lines added to the

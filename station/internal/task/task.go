@@ -37,7 +37,7 @@ func (g *Group) Go(f func()) {
 	})
 }
 
-// Recover, deferred in a callback that a library runs, makes its panic the group's failure.
+// Recover makes a panic the group's failure. Defer it in a callback that a library runs.
 func (g *Group) Recover() {
 	if cause := recover(); cause != nil {
 		g.Fail(fmt.Errorf("internal error, please report it: %v\n%s", cause, debug.Stack()))

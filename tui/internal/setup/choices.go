@@ -28,6 +28,9 @@ func (w *Wizard) listChoices() (choices []station.Device, likely int) {
 // mostAlike finds the output that shares the most words with the input's name, or else the last.
 func mostAlike(devices []station.Device, name string) int {
 	best, most := len(devices)-1, 0
+	if strings.HasPrefix(name, "Monitor of ") { // its namesake would only feed us back to ourselves
+		return best
+	}
 	for i, d := range devices {
 		shared := 0
 		for word := range strings.FieldsSeq(d.Name) {
