@@ -1,6 +1,7 @@
 package igate
 
 import (
+	"bytes"
 	"errors"
 	"maps"
 	"slices"
@@ -43,19 +44,30 @@ type Downlink struct {
 
 func within(now, then time.Time, span time.Duration) bool { return now.Sub(then).Abs() < span }
 
-// Hear notes who is on the radio. The sender inside a third-party packet is not.
+// Hear notes who is on the radio. The sender inside a third-party packet is not, and the
+// station that carries one from the internet is an IGate, which gets its own messages there.
 func (d *Downlink) Hear(now time.Time, settings config.IGate, heard air.Frame, f ax25.Frame) {
 	if !heard.Certain() || f.Kind != ax25.UI {
 		return
 	}
 	s := d.stations[f.Source.String()]
 	s.onRadio = now
+	if carriesFromInternet(f.Info) {
+		s.onInternet = now
+	}
 	// A digipeater's copy must not hide that the same packet was just heard direct.
 	hops := len(aprs.Repeaters(f.Path))
 	if hops <= settings.NearbyHops && (hops <= s.hops || !within(now, s.nearby, duplicateWindow)) {
 		s.nearby, s.port, s.hops = now, heard.Port, hops
 	}
 	d.note(now, f.Source.String(), s)
+}
+
+func carriesFromInternet(info []byte) bool {
+	inner, wrapped := bytes.CutPrefix(info, []byte("}"))
+	head, _, _ := bytes.Cut(inner, []byte(":"))
+	_, path, _ := bytes.Cut(head, []byte(","))
+	return wrapped && hasHop(string(path), "TCPIP", "TCPXX")
 }
 
 func (d *Downlink) note(now time.Time, name string, s sighting) {
@@ -74,11 +86,11 @@ func (d *Downlink) note(now time.Time, name string, s sighting) {
 // off the air.
 func (d *Downlink) Gate(now time.Time, call ax25.Addr, settings config.IGate, line string) (_ ax25.Frame, port int, _ error) {
 	p, err := aprs.ParseLine(line)
-	if sender, known := d.stations[p.Source]; known && len(p.Carriers) == 0 && hasHop(p.Path, "TCPIP") {
+	if sender, known := d.stations[p.Source]; known && len(p.Carriers) == 0 && hasHop(p.Path, "TCPIP", "TCPXX") {
 		sender.onInternet = now
 		d.stations[p.Source] = sender
 	}
-	if err != nil || !settings.Transmit || p.Source == call.String() || !d.wanted(now, p) {
+	if err != nil || !settings.Transmit || !d.wanted(now, call, p) {
 		return ax25.Frame{}, 0, nil
 	}
 	_, info, _ := strings.Cut(line, ":")
@@ -97,8 +109,13 @@ func (d *Downlink) Gate(now time.Time, call ax25.Addr, settings config.IGate, li
 	return ax25.NewUI(call, ax25.Addr{Call: aprs.Tocall}, path, []byte(text)), to.port, nil
 }
 
-func (d *Downlink) wanted(now time.Time, p aprs.Packet) bool {
-	if p.Type != aprs.TypeMessage || len(p.Carriers) > 0 || hasHop(p.Path, "TCPXX", "NOGATE", "RFONLY", "qAX") {
+func (d *Downlink) wanted(now time.Time, call ax25.Addr, p aprs.Packet) bool {
+	// Text that begins like a telemetry definition still wants an answer if it has a number.
+	isMessage := p.Type == aprs.TypeMessage || p.Type == aprs.TypeDefinition && p.Message.ID != ""
+	if !isMessage || len(p.Carriers) > 0 || hasHop(p.Path, "TCPXX", "NOGATE", "RFONLY", "qAX") {
+		return false
+	}
+	if p.Source == call.String() || strings.EqualFold(p.Message.To, call.String()) { // our echoes make us seem nearby
 		return false
 	}
 	from, to := d.stations[p.Source], d.stations[strings.ToUpper(p.Message.To)]

@@ -71,6 +71,7 @@ func Uplink(heard air.Frame, call ax25.Addr, transmits bool) []byte {
 			return nil
 		}
 		if info[0] != '}' {
+			head = strings.TrimSuffix(head, ",") // a wrapped packet's path may be empty
 			break
 		}
 		inner, rest, _ := bytes.Cut(info[1:], []byte(":"))

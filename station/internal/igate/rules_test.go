@@ -36,6 +36,7 @@ func TestUplink(t *testing.T) {
 		"A1A>APZ001::B1B      :?APRSP":            "A1A>APZ001,qAO,N0CALL-10::B1B      :?APRSP",
 		"A1A>APZ001:>TCPIP,NOGATE":                "A1A>APZ001,qAO,N0CALL-10:>TCPIP,NOGATE",
 		"A1A>APZ001,WIDE2-1:}B1B>APZ002,A1A*:>x":  "B1B>APZ002,A1A*,qAO,N0CALL-10:>x",
+		"A1A>APZ001:}B1B>APZ002,:>x":              "B1B>APZ002,qAO,N0CALL-10:>x",
 		"A1A>APZ001,NOGATE:>x":                    "",
 		"A1A>APZ001,WIDE1-1,RFONLY:>x":            "",
 		"A1A>APZ001,TCPIP*:>x":                    "",
@@ -103,13 +104,20 @@ func listening(t *testing.T, lines ...string) *Downlink {
 func TestDownlink(t *testing.T) {
 	const head, wrapped = "FAR>APZ001,TCPIP*,qAC,SERVER:", ":}FAR>APZ001,TCPIP,N0CALL-10*:"
 	d := listening(t, "N0DIR>APZ001,WIDE1-1:>", "N0DIR>APZ001,N0ONE*:>", "N0HOP>APZ001,N0ONE,WIDE1*:>", "N0TWO>APZ001,N0ONE,N0DIG*:>",
-		"N0NET>APZ001:>", "N0GW>APZ001:}N0IN>APZ001,TCPIP,N0GW*:>")
+		"N0NET>APZ001:>", "N0GW>APZ001:}N0IN>APZ001,TCPIP,N0GW*:>", "N0XX>APZ001:}N0IN>APZ001,TCPXX*:>", "N0GW>APZ001:>",
+		"N0RF>APZ001:}N0IN>APZ001,N0RF*:>,TCPIP", "N0CALL-10>APZMKS,N0ONE*:>")
 	for _, c := range [][2]string{
 		{head + ":N0DIR    :hi\xff {1", "N0CALL-10>APZMKS" + wrapped + ":N0DIR    :hi<0xff> {1"},
 		{head + ":N0DIR    :hi\xff {1", ""},
 		{head + ":N0HOP    :ack1", "N0CALL-10>APZMKS,WIDE1-1" + wrapped + ":N0HOP    :ack1"},
 		{head + ":N0TWO    :hi", ""},
 		{head + ":N0IN     :hi", ""},
+		{head + ":N0GW     :hi", ""},
+		{head + ":N0XX     :hi", ""},
+		{head + ":N0RF     :hi", "N0CALL-10>APZMKS" + wrapped + ":N0RF     :hi"},
+		{head + ":N0CALL-10:to us{1", ""},
+		{head + ":n0call-10:ack1", ""},
+		{head + ":N0DIR    :PARM. is what?{2", "N0CALL-10>APZMKS" + wrapped + ":N0DIR    :PARM. is what?{2"},
 		{head + ":N0DIR-1  :hi", ""},
 		{head + ":N0DIR    :PARM.Battery", ""},
 		{head + "!4903.50N/07201.75W-", ""},
@@ -119,6 +127,8 @@ func TestDownlink(t *testing.T) {
 		{"N0HOP>APZ001,qAR,N0GW::N0DIR    :they hear each other", ""},
 		{"N0NET>APZ001,TCPIP*,qAC,SERVER:>on the internet too", ""},
 		{head + ":N0NET    :hi", ""},
+		{"N0RF>APZ001,TCPXX*,qAX,SERVER:>unverified", ""},
+		{head + ":N0RF     :again", ""},
 	} {
 		f, port, err := d.Gate(start, us, twoWay(), c[0])
 		if err != nil || c[1] == "" && port != 0 || c[1] != "" && (port != 2 || f.String() != c[1]) {
