@@ -68,7 +68,12 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 
 	out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
 	for line, err := range textLines(flushingReader{in, out}) {
-		if err != nil {
+		if errors.Is(err, errLongLine) {
+			if _, err := out.Write(append(write(nil, line.Text, aprs.Packet{}, err), '\n')); err != nil {
+				return err
+			}
+			continue
+		} else if err != nil {
 			return errors.Join(fmt.Errorf("%s: %w", name, err), out.Flush())
 		}
 		if line.Text[0] == '\x1b' { // a log that was saved with its colours, as Dire Wolf's is

@@ -54,6 +54,14 @@ N0CCC>APZ001:!49  (the position is not in the form DDMM.hhN/DDDMM.hhW)
 	}
 }
 
+func TestParseGoesOnAfterALongLine(t *testing.T) {
+	var out bytes.Buffer
+	err := runParse(t, &out, "A>B:>"+strings.Repeat("x", maxLineLen)+"\nC>D:>hi\n", "--format=json")
+	if got := decodeParsed(t, out.Bytes()); err != nil || len(got) != 2 || !strings.Contains(got[0].Error, "line 1 is longer") || got[1].Type != "status" {
+		t.Errorf("%+v, %v", got, err)
+	}
+}
+
 type parsedLine struct {
 	Line, Type, Error string
 	Lat, Lon          *float64

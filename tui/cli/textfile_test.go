@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -22,7 +23,8 @@ func TestTextLinesHoweverSaved(t *testing.T) {
 		"clean": clean, "no last ending": strings.TrimSuffix(clean, "\n"), "BOM": "\uFEFF" + clean, "DOS end": clean + "\x1A",
 		"joined": strings.Replace(clean, "C>", "\uFEFFC>", 1),
 		"CR LF":  strings.ReplaceAll(clean, "\n", "\r\n"), "CR CR LF": strings.ReplaceAll(clean, "\n", "\r\r\n"),
-		"CR":       strings.ReplaceAll(clean, "\n", "\r"),
+		"CR":               strings.ReplaceAll(clean, "\n", "\r"),
+		"CR, and LF after": strings.ReplaceAll(clean, "\n", "\r") + "\n", "CR, and LF last": strings.Replace(clean, "\n", "\r", 2),
 		"UTF-16LE": utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16LE, no BOM": utf16(unicode.LittleEndian, unicode.IgnoreBOM),
 		"UTF-16BE": utf16(unicode.BigEndian, unicode.UseBOM), "UTF-16BE, no BOM": utf16(unicode.BigEndian, unicode.IgnoreBOM),
 	} {
@@ -50,6 +52,24 @@ func TestTextLinesKeepBytesAndBoundLength(t *testing.T) {
 	}
 	if !slices.Equal(got, []string{odd, "line 2 is longer than 64 KB"}) {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestTextLinesGoOnAfterALongLine(t *testing.T) {
+	for _, ending := range []string{"\n", "\r\n", "\r"} {
+		for _, length := range []int{maxLineLen, maxLineLen + 1, 3*maxLineLen - 1} {
+			long := strings.Repeat("x", length)
+			var got []string
+			for line, err := range textLines(strings.NewReader(strings.Join([]string{long, "a", long, "b"}, ending))) {
+				if err != nil {
+					line.Text = "long"
+				}
+				got = append(got, fmt.Sprint(line.Number, " ", line.Text))
+			}
+			if !slices.Equal(got, []string{"1 long", "2 a", "3 long", "4 b"}) {
+				t.Errorf("%q, %d bytes: %.20q", ending, length, got)
+			}
+		}
 	}
 }
 
