@@ -1,7 +1,6 @@
 package agwhost
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -23,6 +22,7 @@ import (
 type client struct {
 	*Server
 	name                   string
+	in                     *inbox
 	out                    *outbox
 	wantsRaw, wantsMonitor atomic.Bool
 	registered             map[ax25.Addr]*links.Listener
@@ -33,9 +33,10 @@ type client struct {
 
 func newClient(s *Server, conn net.Conn) *client {
 	ctx, evict := context.WithCancelCause(s.group.Context())
+	left, leave := context.WithCancel(ctx)
 	return &client{
-		Server: s, name: conn.RemoteAddr().String(),
-		out:        &outbox{conn: conn, ctx: ctx, evict: evict, more: make(chan struct{}, 1)},
+		Server: s, name: conn.RemoteAddr().String(), in: newInbox(),
+		out:        &outbox{conn: conn, ctx: ctx, evict: evict, left: left, leave: leave, more: make(chan struct{}, 1)},
 		registered: map[ax25.Addr]*links.Listener{}, sessions: map[sessionKey]*session{},
 	}
 }
@@ -44,8 +45,9 @@ func (c *client) serve() {
 	c.tell(air.Info, "%s connected", c.name)
 	context.AfterFunc(c.out.ctx, func() { c.out.conn.Close() })
 	c.group.Go(c.out.forward)
-	for in := bufio.NewReader(c.out.conn); c.out.ctx.Err() == nil; {
-		f, err := agw.Read(in)
+	c.group.Go(func() { c.in.fill(c.out) })
+	for {
+		f, err := c.in.next(c.out.ctx)
 		if err != nil {
 			if errors.Is(err, agw.ErrTooLong) {
 				c.out.evict(err)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"net"
 	"strings"
 	"sync"
 	"testing"
@@ -13,8 +14,10 @@ import (
 	"github.com/la5nta/wl2k-go/transport/ax25/agwpe"
 
 	"markspace/ax25/agw"
+	"markspace/ax25/link"
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/links"
 	"markspace/station/internal/links/linkstest"
 )
 
@@ -78,6 +81,67 @@ func TestStalledClientIsDroppedOnAQuietChannel(t *testing.T) {
 			t.Errorf("%d clients", n)
 		}
 	})
+}
+
+// clog writes more than a peer that reads nothing and our send buffer will take.
+func (p *program) clog() *links.Conn {
+	p.ask(agw.Register, "").want(agw.Register, "\x01")
+	p.ask(agw.Connect, "").want(agw.Connect, connectedWith)
+	for range 160 {
+		p.ask(agw.Data, string(make([]byte, 1000)))
+	}
+	return p.accept()
+}
+
+func TestHangUpIsSeenBehindDataThatWaits(t *testing.T) {
+	for disconnects := range 3 {
+		simulate(t, func(p *program) {
+			far := p.clog()
+			time.Sleep(20 * time.Minute)
+			if !far.Status().Busy {
+				t.Fatal("the peer has not said RNR")
+			}
+			for range disconnects {
+				p.ask(agw.Disconnect, "")
+			}
+			p.conn.Close()
+			synctest.Wait()
+			p.pipe().ask(agw.Register, "").want(agw.Register, "\x01")
+			time.Sleep(30 * time.Minute)
+			if state := far.Status().State; state != link.Closed || p.server.Clients() != 1 {
+				t.Errorf("after %d d, the link is %v and there are %d clients", disconnects, state, p.server.Clients())
+			}
+		})
+	}
+}
+
+func TestDisconnectIsSeenBehindDataThatWaits(t *testing.T) {
+	simulate(t, func(p *program) {
+		p.clog()
+		time.Sleep(20 * time.Minute)
+		start := time.Now()
+		p.ask(agw.Disconnect, "").ask(agw.Disconnect, "").want(agw.Disconnect, disconnected)
+		if took := time.Since(start); took > 10*time.Second {
+			t.Errorf("it took %v", took)
+		}
+	})
+}
+
+func TestResetIsSeenBehindAFullSocket(t *testing.T) {
+	r := newRig(t, linkstest.Instant, config.AGW{Listen: "0"})
+	p := r.dial()
+	p.ask(agw.Connect, "").want(agw.Connect, connectedWith)
+	r.must(p.conn.SetWriteDeadline(time.Now().Add(time.Second)))
+	for err := error(nil); err == nil; {
+		_, err = p.conn.Write(agw.Frame{Kind: agw.Data, From: "N0NEAR", To: "N0FAR", Data: make([]byte, 4000)}.Encode())
+	}
+	r.must(p.conn.(*net.TCPConn).SetLinger(0))
+	p.conn.Close()
+	for start := time.Now(); r.server.Clients() > 0; time.Sleep(10 * time.Millisecond) {
+		if time.Since(start) > 20*time.Second {
+			t.Fatal("the server kept the client")
+		}
+	}
 }
 
 func TestFloodLeavesRoomForLinks(t *testing.T) {

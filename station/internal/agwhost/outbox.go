@@ -31,6 +31,8 @@ type outbox struct {
 	conn  net.Conn
 	ctx   context.Context
 	evict context.CancelCauseFunc
+	left  context.Context // ends when the client has gone, though its requests may be waiting still
+	leave context.CancelFunc
 
 	writing sync.Mutex
 	quiet   time.Time // nothing but monitored frames may follow before this
@@ -52,10 +54,7 @@ func (o *outbox) offer(wire []byte) {
 		return
 	}
 	o.waiting, o.bytes = append(o.waiting, wire), o.bytes+len(wire)
-	select {
-	case o.more <- struct{}{}:
-	default:
-	}
+	nudge(o.more)
 }
 
 // forward writes what is offered, until the client has gone.
@@ -106,6 +105,13 @@ func (o *outbox) send(f agw.Frame) {
 	o.quiet = o.lastAt.Add(gap)
 }
 
+// probe writes nothing, which fails if the connection has been reset behind data that is unread.
+func (o *outbox) probe() {
+	o.writing.Lock()
+	defer o.writing.Unlock()
+	o.write(nil)
+}
+
 // write leaves a client that has gone to its reader, which may still have requests to carry out.
 func (o *outbox) write(wire []byte) {
 	limit := stallTime
@@ -115,5 +121,7 @@ func (o *outbox) write(wire []byte) {
 	_ = o.conn.SetWriteDeadline(time.Now().Add(limit)) // if this fails, so does the write
 	if _, err := o.conn.Write(wire); errors.Is(err, os.ErrDeadlineExceeded) {
 		o.evict(errStalled)
+	} else if err != nil {
+		o.leave()
 	}
 }

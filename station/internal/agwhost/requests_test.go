@@ -145,7 +145,7 @@ func TestFastClientIsSlowedAndLosesNothing(t *testing.T) {
 			data, _ := io.ReadAll(far) // a failure shows as missing data
 			got <- data
 		}()
-		for i := range 100 {
+		for i := range 200 {
 			piece := bytes.Repeat([]byte{byte(i)}, 2000)
 			p.ask(agw.Data, string(piece))
 			want = append(want, piece...)

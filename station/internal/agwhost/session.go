@@ -80,6 +80,7 @@ func (c *client) listen(f agw.Frame) error {
 	}
 	c.registered[call] = listener
 	c.group.Go(func() {
+		defer context.AfterFunc(c.out.left, func() { listener.Close() })()
 		for conn, err := listener.AcceptConn(); err == nil; conn, err = listener.AcceptConn() {
 			st := conn.Status()
 			key := sessionKey{uint8(st.Port - 1), call, st.Remote}
@@ -186,7 +187,8 @@ func (s *session) event(kind agw.Kind, data []byte) agw.Frame {
 	return agw.Frame{Port: s.key.port, Kind: kind, From: s.remote, To: s.local, Data: data}
 }
 
-// sendData waits while the link's buffer is full, which holds up this client alone.
+// sendData waits while the link's buffer is full, which holds up this client alone. The last of
+// a link's data does not wait, or a peer that takes none would keep the link from ever closing.
 func (c *client) sendData(f agw.Frame) error {
 	s := c.sessionOf(f)
 	if s == nil {
@@ -196,7 +198,11 @@ func (c *client) sendData(f agw.Frame) error {
 	if p.PID == 0 || p.PID == ax25.PIDNone {
 		p.PID = s.pid
 	}
-	return s.WritePacket(p)
+	disconnects := func(later agw.Frame) bool { return later.Kind == agw.Disconnect && c.sessionOf(later) == s }
+	for ready := false; !ready; {
+		ready = c.in.endsOrHolds(disconnects) || links.AwaitRoom(s.Conn, c.in.more)
+	}
+	return links.Queue(s.Conn, p)
 }
 
 // disconnect lets a link deliver its data first, unless it is asked twice.

@@ -96,6 +96,30 @@ func (c *Conn) WritePacket(p link.Packet) error {
 	return nil
 }
 
+// AwaitRoom returns true if WritePacket would not wait. Otherwise it waits for a change in the link
+// or for wake, and returns false. Like Queue, it is no method because Conn's methods are public API.
+func AwaitRoom(c *Conn, wake <-chan struct{}) (ready bool) {
+	c.manager.mu.Lock()
+	defer c.manager.mu.Unlock()
+	if c.writeError() != nil || c.hasRoom() {
+		return true
+	}
+	c.changed.wait(&c.manager.mu, wake, time.Time{})
+	return false
+}
+
+// Queue is WritePacket with no wait for room, so it is for the caller to bound the link's memory.
+func Queue(c *Conn, p link.Packet) error {
+	c.manager.mu.Lock()
+	defer c.manager.mu.Unlock()
+	if err := c.writeError(); err != nil {
+		return err
+	}
+	c.link.Send(time.Now(), p)
+	c.touch()
+	return nil
+}
+
 func (c *Conn) hasRoom() bool { return c.writeError() == nil && c.link.Room() > 0 }
 
 func (c *Conn) writeError() error {
