@@ -42,7 +42,9 @@ type aprsService struct {
 	gps        gps.Receiver
 	hasMail    chan struct{}
 	adjusted   chan struct{}
-	replacings sync.Map // the Withdrawn channel of each beacon or message that is in a transmit queue
+	replacings sync.Map // the Withdrawn channel of each beacon that is in a transmit queue
+
+	startedAt time.Time
 
 	mu         sync.Mutex
 	heard      heard.List
@@ -88,6 +90,7 @@ func (s *Station) startAPRS() error {
 	if err := s.checkAPRS(cfg); err != nil {
 		return err
 	}
+	a.startedAt = time.Now()
 	a.hasMail, a.adjusted = make(chan struct{}, 1), make(chan struct{}, 1)
 	a.heard.Devices = s.loadDevices(cfg.APRS.Tocalls)
 	for _, past := range s.history {
@@ -167,7 +170,7 @@ func (s *Station) aprsHear(frame Frame) {
 			gateway.Send(line)
 		}
 	}
-	if frame.Certain() && p.Type == aprs.TypeMessage {
+	if frame.Certain() && p.Message != nil {
 		s.hearMessage(now, frame.Port, f.Path, p)
 	}
 }

@@ -58,6 +58,7 @@ func (s *Station) BeaconStatus() BeaconStatus {
 }
 
 // SendBeacon sends our position now, even if the beacon is off, and starts its interval again.
+// It refuses within ten seconds of any other beacon.
 func (s *Station) SendBeacon() error {
 	now := time.Now()
 	situation := s.beaconSituation(now)
@@ -66,8 +67,11 @@ func (s *Station) SendBeacon() error {
 		return own.Problem
 	}
 	s.aprs.mu.Lock()
-	s.aprs.schedule.Sent(now, own, situation)
+	err := s.aprs.schedule.Force(now, own, situation)
 	s.aprs.mu.Unlock()
+	if err != nil {
+		return err
+	}
 	return s.sendBeacon(own, situation.Settings.Port)
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/messages"
 )
@@ -78,6 +79,19 @@ func (s *Station) CancelMessages(peer string) int {
 	return s.aprs.box.Cancel(peer)
 }
 
+// stopMessages cancels every retry, so that none keys the radio after the operator has stopped it.
+func (s *Station) stopMessages() {
+	s.aprs.mu.Lock()
+	cancelled := s.aprs.box.CancelAll(s.config.Load().Call)
+	s.aprs.mu.Unlock()
+	switch {
+	case cancelled == 1:
+		s.notify(air.Warning, "A message that was waiting for an answer will not be sent again.")
+	case cancelled > 1:
+		s.notify(air.Warning, fmt.Sprintf("%d messages that were waiting for an answer will not be sent again.", cancelled))
+	}
+}
+
 func (s *Station) hearMessage(now time.Time, port int, path ax25.Path, p aprs.Packet) {
 	a := &s.aprs
 	a.mu.Lock()
@@ -122,9 +136,9 @@ func (s *Station) startMessages() {
 
 // tickMessages saves before it sends, so that no crash can lose a message that was acknowledged.
 func (s *Station) tickMessages(now time.Time, file *messageFile) {
-	cfg, permitted := s.config.Load(), s.permit() == nil
+	cfg, canSend := s.config.Load(), s.messageRule()
 	s.aprs.mu.Lock()
-	sends, unanswered := s.aprs.box.Tick(now, cfg.Call, permitted)
+	sends, unanswered := s.aprs.box.Tick(now, cfg.Call, canSend)
 	s.aprs.mu.Unlock()
 	if len(sends) > 0 || now.Sub(file.failedAt).Abs() >= saveRetry {
 		s.saveMessages(now, file)
@@ -133,19 +147,44 @@ func (s *Station) tickMessages(now time.Time, file *messageFile) {
 		s.notify(air.Warning, fmt.Sprintf("%s did not acknowledge: %s", m.Peer, ax25.Unescape(m.Text)))
 	}
 	for _, send := range sends {
-		m := send.Message
-		f, err := aprs.Packet{Type: aprs.TypeMessage, Message: &m}.Frame(cfg.Call, cfg.APRS.PathFor(s.isHF(send.Port)))
-		switch {
-		case err != nil:
-		case m.Kind == aprs.Text:
-			err = s.sendReplacing("message "+string(f.Info), send.Port, f)
-		case cfg.APRS.Messages.Acknowledge && s.barred(send.Port) == nil:
-			err = s.Send(send.Port, f)
-		}
-		if err != nil {
-			s.notify(air.Warning, fmt.Sprintf("A packet to %s was not sent: %v.", m.To, err))
+		if err := s.sendMessage(cfg, send); err != nil {
+			s.notify(air.Warning, fmt.Sprintf("A packet to %s was not sent: %v.", send.Message.To, err))
 		}
 	}
+}
+
+// messageRule says which messages can go out now: those whose port is working. A station that
+// acknowledges nothing does not take up those of an earlier run either.
+func (s *Station) messageRule() func(Message) bool {
+	working, resumes := map[int]bool{}, s.config.Load().APRS.Messages.Acknowledge
+	for _, p := range s.ports {
+		status := p.Status()
+		working[status.Number] = status.CanTransmit && status.Fault == ""
+	}
+	return func(m Message) bool { return working[m.Port] && (resumes || !m.At.Before(s.aprs.startedAt)) }
+}
+
+func (s *Station) sendMessage(cfg *config.Config, send messages.Send) error {
+	if send.Message.Kind == aprs.Ack && (!cfg.APRS.Messages.Acknowledge || s.barred(send.Port) != nil) {
+		return nil
+	}
+	done := func(err error) {
+		s.aprs.mu.Lock()
+		defer s.aprs.mu.Unlock()
+		s.aprs.box.Sent(time.Now(), send, err == nil)
+	}
+	var raw []byte
+	f, err := aprs.Packet{Type: aprs.TypeMessage, Message: &send.Message}.Frame(cfg.Call, cfg.APRS.PathFor(s.isHF(send.Port)))
+	if err == nil {
+		raw, err = f.Encode()
+	}
+	if err == nil {
+		err = radio{s}.Send(air.Outgoing{Port: send.Port, Raw: raw, Withdrawn: send.Withdrawn, Done: done})
+	}
+	if err != nil {
+		done(err)
+	}
+	return err
 }
 
 func (s *Station) saveMessages(now time.Time, file *messageFile) {
@@ -158,10 +197,10 @@ func (s *Station) saveMessages(now time.Time, file *messageFile) {
 	snapshot := s.aprs.box.Snapshot()
 	s.aprs.mu.Unlock()
 
-	err := snapshot.Save(file.path)
+	err := snapshot.Save(now, file.path)
 	switch failing := !file.failedAt.IsZero(); {
 	case err != nil && !failing:
-		s.notify(air.Warning, fmt.Sprintf("Messages cannot be saved (%v). Make room on the disk, or they last only until the station stops.", err))
+		s.notify(air.Warning, fmt.Sprintf("Messages cannot be saved (%v). Put that right, or they last only until the station stops.", err))
 	case err == nil && failing:
 		s.notify(air.Info, "Messages are being saved again.")
 	}

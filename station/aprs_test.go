@@ -13,6 +13,7 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/aprs"
 	"markspace/config"
+	"markspace/station/internal/air"
 	"markspace/station/internal/fakecard"
 )
 
@@ -201,6 +202,67 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 		}
 		if last := s.BeaconStatus().Sent[0]; last.Frame.Info[0] != '=' || len(last.Echoes) != 1 {
 			t.Errorf("%+v", last)
+		}
+	})
+}
+
+func TestBeaconNowKeepsItsDistance(t *testing.T) {
+	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
+		r.must(r.SendBeacon())
+		r.pass(3 * time.Second)
+		if err := r.SendBeacon(); err == nil || !strings.Contains(err.Error(), "again in 7 s") {
+			t.Errorf("got %v", err)
+		}
+		r.pass(7 * time.Second)
+		r.must(r.SendBeacon())
+		r.pass(3 * time.Second)
+		r.expectSent(slices.Repeat([]string{"N0OUR>APZMKS,WIDE2-1:=4930.00N/07245.00W-"}, 2)...)
+	})
+}
+
+func TestNothingTriesAgainAfterTheOperatorsStop(t *testing.T) {
+	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
+		r.must(r.SendMessage("N0FAR", "hello"))
+		call, err := r.Open(Call{Port: 1, To: ax25.Addr{Call: "N0BBS"}})
+		r.must(err)
+		for r.pass(5 * time.Second); r.port1().Queued > 0; { // until only timers are running
+			r.pass(10 * time.Millisecond)
+		}
+		before := len(r.card.Bursts())
+		r.StopTransmitting()
+		r.pass(5 * time.Minute)
+		if after := len(r.card.Bursts()); before == 0 || after != before || !errors.Is(call.Status().Err, air.ErrStopped) {
+			t.Errorf("%d transmissions and then %d; the call ended with %v", before, after, call.Status().Err)
+		}
+		if m := r.Messages()[0]; m.State != MessageCancelled || r.told("will not be sent again") != 1 {
+			t.Errorf("%+v, said %q", m, r.notices)
+		}
+	})
+}
+
+func TestATryThatIsCutOffDoesNotCount(t *testing.T) {
+	onRig(t, &fakecard.Card{Hangs: true}, func(c *config.Config) { c.Ports[0].Input = "" }, func(t *testing.T, r *rig) {
+		r.must(r.SendMessage("N0FAR", "hello"))
+		r.pass(30 * time.Minute)
+		if m := r.Messages()[0]; m.State != MessagePending || m.Tries != 0 {
+			t.Errorf("%+v", m)
+		}
+	})
+}
+
+func TestAnEarlierRunsMessagesAreRetriedOnlyByAStationThatAcknowledges(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dir := t.TempDir()
+		first := storingRig(t, dir)
+		first.must(first.SendMessage("N0FAR", "hello"))
+		first.pass(5 * time.Second)
+		first.must(first.Close())
+		r := storingRig(t, dir)
+		for tries, acknowledge := range []bool{false, true} {
+			r.must(r.Adjust(func(c *config.Config) { c.APRS.Messages.Acknowledge = acknowledge }))
+			if r.pass(time.Minute); len(r.seen(Sent)) != tries || r.Messages()[0].Tries != 1+tries {
+				t.Errorf("acknowledge %v: sent %q", acknowledge, r.seen(Sent))
+			}
 		}
 	})
 }

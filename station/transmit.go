@@ -51,11 +51,15 @@ func (s *Station) Send(port int, f ax25.Frame) error {
 	return radio{s}.Send(air.Outgoing{Port: port, Raw: raw})
 }
 
-// StopTransmitting drops PTT on every port, and discards all that waits to be sent.
+// StopTransmitting drops PTT on every port, and discards all that waits to be sent. So that
+// nothing keys the radio again to try once more, it also ends the connections that are not idle, and
+// cancels the messages that wait for an answer.
 func (s *Station) StopTransmitting() {
 	now := time.Now()
 	s.transmit.stoppedAt.Store(&now)
 	s.stopPorts()
+	s.links.manager.Halt()
+	s.stopMessages()
 }
 
 // ForbidTransmit switches all transmitting off, at once, or on again. Receiving goes on.

@@ -88,7 +88,9 @@ func TestShownFirstThenEveryHalfHour(t *testing.T) {
 	if wait := r.Beacons(r.now(), fixed())[0].Wait; wait != 1415*time.Second {
 		t.Errorf("the next is in %v", wait)
 	}
-	r.Sent(r.now(), Beacon{Kind: Position}, fixed())
+	if err := r.Force(r.now(), Beacon{Kind: Position}, fixed()); err != nil {
+		t.Fatal(err)
+	}
 	r.expect(t, fixed(), 2000, 5800)
 }
 

@@ -1,7 +1,9 @@
 package beacon
 
 import (
+	"fmt"
 	"maps"
+	"math"
 	"time"
 
 	"markspace/ax25"
@@ -84,7 +86,7 @@ func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Be
 	}
 	maps.DeleteFunc(c.histories, func(key id, _ history) bool { return !current[key] })
 	if send != nil {
-		c.Sent(now, *send, s)
+		c.sent(now, *send, s)
 	}
 	return announce, send
 }
@@ -107,8 +109,17 @@ func (c *Schedule) due(b Beacon, h history, s Situation) time.Duration {
 	return max(h.notBefore, h.sentAt+interval)
 }
 
-// Sent starts a beacon's interval again. Tick does so itself; this is for one that the operator sent.
-func (c *Schedule) Sent(now time.Time, b Beacon, s Situation) {
+// Force takes a beacon that the operator wants sent now, and starts its interval again, or says why
+// it must wait.
+func (c *Schedule) Force(now time.Time, b Beacon, s Situation) error {
+	if wait := c.quietTill - c.clock.advance(now); wait > 0 {
+		return fmt.Errorf("beacons are at least %.0f s apart: try again in %.0f s", spacing.Seconds(), math.Ceil(wait.Seconds()))
+	}
+	c.sent(now, b, s)
+	return nil
+}
+
+func (c *Schedule) sent(now time.Time, b Beacon, s Situation) {
 	at, key := c.clock.advance(now), id{s.Call, b.Kind, b.Name}
 	h := c.histories[key]
 	_, h.course = s.motion()

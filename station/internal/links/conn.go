@@ -31,6 +31,7 @@ type Conn struct {
 	sendErr  error         // why the last burst was not sent
 
 	closed, leaving             bool // by Close; by Close or Disconnect
+	halted                      bool // so it has no last words
 	writing                     bool
 	partlyRead                  []byte
 	readDeadline, writeDeadline time.Time

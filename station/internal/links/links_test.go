@@ -227,6 +227,26 @@ func TestStoppedTransmitterEndsTheLink(t *testing.T) {
 	})
 }
 
+func TestHaltEndsOnlyLinksThatAreWaiting(t *testing.T) {
+	simulate(t, func(p *pair) {
+		caller, _ := p.connect()
+		time.Sleep(30 * time.Second)
+		if p.near.Halt(); caller.Status().State != link.Connected {
+			t.Fatalf("an idle link is %v", caller.Status().State)
+		}
+		p.Lose(1)
+		p.write(caller, []byte("x"))
+		time.Sleep(2 * time.Second) // it has gone out, and T1 is running
+		p.Aired()
+		p.near.Halt()
+		<-caller.Done()
+		time.Sleep(time.Minute)
+		if aired, err := p.Aired(), caller.Status().Err; len(aired) > 0 || !errors.Is(err, air.ErrStopped) {
+			t.Errorf("sent %v, and ended with %v", aired, err)
+		}
+	})
+}
+
 func TestRemembersVersion20(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := newPair(t, 9600, link.Params{V20: true})

@@ -86,6 +86,20 @@ func (m *Manager) Shutdown(ctx context.Context) {
 	}
 }
 
+// Halt ends every link that would transmit without being asked, and sends nothing to say so. It is
+// for the operator's stop.
+func (m *Manager) Halt() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, c := range slices.Clone(m.conns) {
+		if !c.link.Status().Idle {
+			c.halted = true
+			c.link.Abort(air.ErrStopped)
+			c.touch()
+		}
+	}
+}
+
 func (m *Manager) sending() bool {
 	for _, p := range m.ports {
 		if p.bursts > 0 {
@@ -148,6 +162,9 @@ func (m *Manager) advance(c *Conn, now time.Time, ch link.Channel) {
 func (m *Manager) retire(c *Conn) {
 	m.conns = slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c })
 	lastWords, _ := c.link.Next(time.Now(), c.channel)
+	if c.halted {
+		lastWords = link.Burst{}
+	}
 	m.send(c.port, lastWords, nil, func(err error) {
 		if !errors.Is(err, air.ErrStopped) {
 			close(c.done)

@@ -67,6 +67,8 @@ type Message struct {
 
 	lastCopy time.Time // of a message to us
 	lastPath string
+	withdraw chan struct{} // of the try that a port holds, if one does
+	failures int           // tries in a row that never went out
 }
 
 // Incoming reports whether the message was sent to us.
@@ -76,6 +78,8 @@ func (m Message) Incoming() bool { return m.State == Unread || m.State == Read }
 type Send struct {
 	Port    int
 	Message aprs.Message
+	// Withdrawn is closed when a message needs this try no longer. It is nil for an acknowledgement.
+	Withdrawn <-chan struct{}
 }
 
 // Box is every conversation. It is for one goroutine at a time.
@@ -98,11 +102,15 @@ func (b *Box) Version() int { return b.version }
 func (b *Box) Messages() []Message { return slices.Clone(b.messages) }
 
 // Unread counts the messages that the operator has not seen.
-func (b *Box) Unread() int { return b.count(Unread) }
+func (b *Box) Unread() int { return b.count(func(m *Message) bool { return m.State == Unread }) }
 
-func (b *Box) count(state State) (n int) {
+func pendingFrom(own ax25.Addr) func(*Message) bool {
+	return func(m *Message) bool { return m.State == Pending && m.Own == own }
+}
+
+func (b *Box) count(matches func(*Message) bool) (n int) {
 	for i := range b.messages {
-		if b.messages[i].State == state {
+		if matches(&b.messages[i]) {
 			n++
 		}
 	}
@@ -126,16 +134,26 @@ func (b *Box) Write(now time.Time, own ax25.Addr, port int, to, text string) err
 		return errors.New("the message is empty")
 	case to == own.String():
 		return errors.New("that is this station's own callsign")
-	case b.count(Pending) >= maxPending:
+	case b.count(pendingFrom(own)) >= maxPending:
 		return fmt.Errorf("%d messages are still waiting for an answer: let them finish, or cancel some", maxPending)
 	}
 	m := Message{At: now, Own: own, Peer: to, Port: port, Text: ax25.Escape([]byte(text)), State: Pending, NextTry: now}
 	if !aprs.IsBulletin(to) {
-		b.number = b.number%maxNumber + 1
-		m.Number = strconv.Itoa(b.number)
+		m.Number = b.nextNumber(own)
 	}
 	b.add(m)
 	return nil
+}
+
+// nextNumber follows on from own's last message, since other callsigns may share the stored count.
+func (b *Box) nextNumber(own ax25.Addr) string {
+	if m := b.last(func(m *Message) bool { return !m.Incoming() && m.Own == own && m.Number != "" }); m != nil {
+		if n, err := strconv.Atoi(m.Number); err == nil && n > 0 {
+			b.number = n
+		}
+	}
+	b.number = b.number%maxNumber + 1
+	return strconv.Itoa(b.number)
 }
 
 // PortOf returns the port on which a peer last wrote to us, or 0.
@@ -172,19 +190,21 @@ func (b *Box) last(matches func(*Message) bool) *Message {
 // a message for us that is new. Its acknowledgement waits for Tick.
 func (b *Box) Hear(now time.Time, own ax25.Addr, port int, path ax25.Path, p aprs.Packet) (_ Message, isNew bool) {
 	peer := PeerName(ax25.Escape([]byte(p.Source)))
-	if p.Type != aprs.TypeMessage || own.IsZero() || PeerName(p.Message.To) != own.String() || peer == own.String() {
+	// Text that begins like a telemetry definition still wants an answer if it has a number.
+	isMessage := p.Type == aprs.TypeMessage || p.Type == aprs.TypeDefinition && p.Message.ID != ""
+	if !isMessage || own.IsZero() || PeerName(p.Message.To) != own.String() || peer == own.String() {
 		return Message{}, false
 	}
 	number, replyAck := p.Message.Numbers()
 	switch p.Message.Kind {
 	case aprs.Ack:
-		b.settle(peer, number, Delivered)
+		b.settle(own, peer, number, Delivered)
 		return Message{}, false
 	case aprs.Reject:
-		b.settle(peer, number, Rejected)
+		b.settle(own, peer, number, Rejected)
 		return Message{}, false
 	}
-	b.settle(peer, replyAck, Delivered)
+	b.settle(own, peer, replyAck, Delivered)
 	m := Message{
 		At: now, Own: own, Peer: peer, Port: port, Text: ax25.Escape([]byte(strings.TrimRight(p.Message.Text, " "))),
 		Number: number, State: Unread, lastCopy: now, lastPath: path.String(),
@@ -199,7 +219,7 @@ func (b *Box) Hear(now time.Time, own ax25.Addr, port int, path ax25.Path, p apr
 		earlier.lastCopy, earlier.lastPath = now, m.lastPath
 	}
 	if number != "" && len(b.acks) < maxAcks {
-		b.acks = append(b.acks, Send{port, aprs.Message{Kind: aprs.Ack, To: p.Source, ID: p.Message.ID}})
+		b.acks = append(b.acks, Send{Port: port, Message: aprs.Message{Kind: aprs.Ack, To: p.Source, ID: p.Message.ID}})
 	}
 	return m, earlier == nil
 }
@@ -209,14 +229,15 @@ func (m Message) repeats(earlier *Message) bool {
 	if m.Number == "" {
 		window = unnumberedWindow
 	}
-	return earlier.Incoming() && earlier.Peer == m.Peer && earlier.Number == m.Number && earlier.Text == m.Text &&
+	return earlier.Incoming() && earlier.Own == m.Own && earlier.Peer == m.Peer && earlier.Number == m.Number && earlier.Text == m.Text &&
 		m.At.Sub(earlier.lastCopy).Abs() < window
 }
 
 // settle records an answer, however late it comes.
-func (b *Box) settle(peer, number string, state State) {
-	m := b.last(func(m *Message) bool { return !m.Incoming() && m.Peer == peer && m.Number == number })
-	if number != "" && m != nil && m.Tries > 0 && m.State != Delivered && m.State != state {
+func (b *Box) settle(own ax25.Addr, peer, number string, state State) {
+	m := b.last(func(m *Message) bool { return !m.Incoming() && m.Own == own && m.Peer == peer && m.Number == number })
+	// A hardware TNC's frame may be answered before its port reckons that it has gone.
+	if number != "" && m != nil && (m.Tries > 0 || m.withdraw != nil) && m.State != Delivered && m.State != state {
 		m.State = state
 		b.version++
 	}
@@ -229,7 +250,7 @@ func (b *Box) Echoed(p aprs.Packet, echoes []echo.Echo) {
 	}
 	text := ax25.Escape([]byte(p.Message.Text))
 	m := b.last(func(m *Message) bool {
-		return !m.Incoming() && m.Peer == p.Message.To && m.Number == p.Message.ID && m.Text == text
+		return !m.Incoming() && m.Own.String() == p.Source && m.Peer == p.Message.To && m.Number == p.Message.ID && m.Text == text
 	})
 	if m != nil && len(echoes) > len(m.Echoes) {
 		m.Echoes = echoes
@@ -238,53 +259,93 @@ func (b *Box) Echoed(p aprs.Packet, echoes []echo.Echo) {
 }
 
 // Tick returns the acknowledgements and the messages to send now, and the messages that it has
-// just given up on. While the station cannot transmit, no try is used up.
-func (b *Box) Tick(now time.Time, own ax25.Addr, canTransmit bool) (send []Send, unanswered []Message) {
-	if canTransmit {
-		send = b.acks
-	}
-	b.acks = nil
+// just given up on. Each message that it returns needs a call of Sent. Those that canSend holds
+// back, and those from another callsign than own, wait until they are too old.
+func (b *Box) Tick(now time.Time, own ax25.Addr, canSend func(Message) bool) (send []Send, unanswered []Message) {
+	send, b.acks = b.acks, nil
 	for i := range b.messages {
 		m := &b.messages[i]
-		switch {
-		case m.State != Pending:
-			continue
-		case m.Own != own || now.Sub(m.At).Abs() > maxPendingAge || m.Tries >= MaxTries && !now.Before(m.NextTry):
-			m.State, unanswered = Unanswered, append(unanswered, *m)
-		case now.Before(m.NextTry) || !canTransmit || m.Tries > 0 && now.Sub(b.retriedAt).Abs() < retrySpacing:
-			continue
-		default:
-			if m.Tries > 0 {
-				b.retriedAt = now
-			}
-			send = append(send, m.try(now))
+		if m.State == Pending && m.expired(now, own) {
+			m.State = Unanswered
+			unanswered = append(unanswered, *m)
+			b.version++
 		}
-		b.version++
+		switch {
+		case m.withdraw != nil && (m.State != Pending || m.Own != own):
+			m.takeBack()
+		case m.withdraw == nil && m.State == Pending && m.Own == own && !now.Before(m.NextTry) && canSend(*m) && b.spaced(now, m):
+			m.withdraw = make(chan struct{})
+			send = append(send, Send{m.Port, aprs.Message{To: m.Peer, Text: string(ax25.Unescape(m.Text)), ID: m.Number}, m.withdraw})
+		}
 	}
 	return send, unanswered
 }
 
-func (m *Message) try(now time.Time) Send {
-	m.NextTry = now.Add(firstRetry << m.Tries)
+func (m *Message) expired(now time.Time, own ax25.Addr) bool {
+	return now.Sub(m.At).Abs() > maxPendingAge || m.Own == own && m.Tries >= MaxTries && !now.Before(m.NextTry)
+}
+
+func (m *Message) takeBack() {
+	select {
+	case <-m.withdraw:
+	default:
+		close(m.withdraw)
+	}
+}
+
+// spaced lets a message that has just been written go at once, and gives the others turns.
+func (b *Box) spaced(now time.Time, m *Message) bool {
+	if m.Tries == 0 && now.Sub(m.At) < retrySpacing {
+		return true
+	}
+	if now.Sub(b.retriedAt).Abs() < retrySpacing {
+		return false
+	}
+	b.retriedAt = now
+	return true
+}
+
+// Sent takes the fate of a message from Tick. Only one that has been on the air uses up a try.
+func (b *Box) Sent(now time.Time, send Send, onAir bool) {
+	m := b.last(func(m *Message) bool { return m.withdraw != nil && m.withdraw == send.Withdrawn })
+	if m == nil {
+		return
+	}
+	m.withdraw = nil
+	b.version++
+	if !onAir { // the waits still grow, since a port that fails may have keyed the radio first
+		m.NextTry, m.failures = now.Add(firstRetry<<m.failures), min(m.failures+1, MaxTries-2)
+		return
+	}
+	m.NextTry, m.failures = now.Add(firstRetry<<m.Tries), 0
 	if m.Tries++; m.Tries == MaxTries {
 		m.NextTry = now.Add(lastWait)
 	}
 	if m.Number == "" {
 		m.State = Posted
 	}
-	return Send{m.Port, aprs.Message{To: m.Peer, Text: string(ax25.Unescape(m.Text)), ID: m.Number}}
 }
 
 // MarkRead notes that the operator has seen a conversation.
-func (b *Box) MarkRead(peer string) { b.move(peer, Unread, Read) }
+func (b *Box) MarkRead(peer string) { b.move(Read, with(peer, Unread)) }
 
 // Cancel stops the retries to a peer, and returns how many messages that was.
-func (b *Box) Cancel(peer string) int { return b.move(peer, Pending, Cancelled) }
+func (b *Box) Cancel(peer string) int { return b.move(Cancelled, with(peer, Pending)) }
 
-func (b *Box) move(peer string, from, to State) (moved int) {
+// CancelAll stops the retries from a callsign of ours, and returns how many messages that was.
+// A message that has had its last try goes on waiting for the answer.
+func (b *Box) CancelAll(own ax25.Addr) int {
+	return b.move(Cancelled, func(m *Message) bool { return pendingFrom(own)(m) && m.Tries < MaxTries })
+}
+
+func with(peer string, state State) func(*Message) bool {
 	peer = PeerName(peer)
+	return func(m *Message) bool { return m.Peer == peer && m.State == state }
+}
+
+func (b *Box) move(to State, matches func(*Message) bool) (moved int) {
 	for i := range b.messages {
-		if m := &b.messages[i]; m.Peer == peer && m.State == from {
+		if m := &b.messages[i]; matches(m) {
 			m.State = to
 			moved++
 		}

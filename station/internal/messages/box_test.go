@@ -22,11 +22,14 @@ func (b *Box) hear(second int, line string) (isNew bool) {
 	return isNew
 }
 
+func always(Message) bool { return true }
+
 // tick gives the information fields that are sent.
 func (b *Box) tick(second int) string {
-	sends, _ := b.Tick(at(second), us, true)
+	sends, _ := b.Tick(at(second), us, always)
 	var all []string
 	for _, send := range sends {
+		b.Sent(at(second), send, true)
 		f, _ := aprs.Packet{Type: aprs.TypeMessage, Message: &send.Message}.Frame(us, nil)
 		all = append(all, string(f.Info))
 	}
@@ -59,6 +62,8 @@ func TestIncoming(t *testing.T) {
 		{82, "N0AAA>APZ001::N0CALL-1 :no number", true, ""},
 		{83, "N0AAA>APZ001::N0CALL-1 :no number", false, ""},
 		{200, "N0AAA>APZ001::N0CALL-1 :no number", true, ""},
+		{200, "N0AAA>APZ001::N0CALL-1 :PARM. is what?{9", true, ":N0AAA    :ack9"},
+		{200, "N0AAA>APZ001::N0CALL-1 :PARM.Battery", false, ""},
 		{201, "N0AAA>APZ001::N0CALL   :another SSID{1", false, ""},
 		{202, "N0AAA>APZ001::BLN1     :for all{1", false, ""},
 		{203, "N0CALL-1>APZ001,N0DIG*::N0CALL-1 :ourselves{1", false, ""},
@@ -77,8 +82,9 @@ func TestRetriesGrowAndEnd(t *testing.T) {
 	b.write(t, 0, "n0aaa", " hello ")
 	var sent, gaveUp []int
 	for second := range 4000 {
-		sends, unanswered := b.Tick(at(second), us, second >= 10)
-		if len(sends) > 0 {
+		sends, unanswered := b.Tick(at(second), us, func(Message) bool { return second >= 10 })
+		for _, send := range sends {
+			b.Sent(at(second), send, true)
 			sent = append(sent, second)
 		}
 		if len(unanswered) > 0 {
@@ -142,7 +148,61 @@ func TestRefusalsAndBounds(t *testing.T) {
 	for i := range maxKept + 10 {
 		b.hear(0, fmt.Sprintf("N0BBB>APZ001::N0CALL-1 :flood{%d", i))
 	}
-	if len(b.messages) != maxKept || b.count(Pending) != maxPending || len(b.acks) != maxAcks {
-		t.Errorf("%d kept, %d pending, %d acks", len(b.messages), b.count(Pending), len(b.acks))
+	if len(b.messages) != maxKept || b.count(pendingFrom(us)) != maxPending || len(b.acks) != maxAcks {
+		t.Errorf("%d kept, %d pending, %d acks", len(b.messages), b.count(pendingFrom(us)), len(b.acks))
+	}
+}
+
+func TestOnlyATryOnTheAirCounts(t *testing.T) {
+	var b Box
+	b.write(t, 0, "BLN1", "x")
+	var offered []int
+	for second := range 1800 {
+		sends, _ := b.Tick(at(second), us, always)
+		for _, send := range sends {
+			offered = append(offered, second)
+			b.Sent(at(second), send, false)
+		}
+	}
+	if m := b.messages[0]; m.Tries != 0 || m.State != Pending || !slices.Equal(offered, []int{0, 35, 105, 245, 525, 1085, 1645}) {
+		t.Errorf("offered at %v: %+v", offered, m)
+	}
+	if b.tick(2300); b.messages[0].Tries != 1 || b.messages[0].State != Posted {
+		t.Errorf("%+v", b.messages[0])
+	}
+}
+
+func TestATryThatWaitsInThePort(t *testing.T) {
+	var b Box
+	b.write(t, 0, "N0AAA", "x")
+	sends, _ := b.Tick(at(0), us, always)
+	if again := b.tick(100); again != "" {
+		t.Errorf("sent %q behind it", again)
+	}
+	b.hear(101, "N0AAA>APZ001::N0CALL-1 :ack1")
+	b.tick(101)
+	b.tick(102)
+	select {
+	case <-sends[0].Withdrawn:
+	default:
+		t.Errorf("it was not taken back from a message that is %s", b.messages[0].State)
+	}
+}
+
+func TestAnotherCallsignsMessageEndsOnlyWithAge(t *testing.T) {
+	for _, other := range []ax25.Addr{{}, {Call: "N0ELSE"}} {
+		var b Box
+		b.write(t, 0, "N0AAA", "x")
+		b.tick(0)
+		f, _ := ax25.ParseTNC2("N0AAA>APZ001::N0ELSE   :ack1")
+		p, _ := aprs.Parse(f)
+		b.Hear(at(5), other, 1, nil, p)
+		b.CancelAll(other)
+		if sends, _ := b.Tick(at(3600), other, always); len(sends) > 0 || b.messages[0].State != Pending {
+			t.Errorf("as %q: sent %v, and left it %s", other, sends, b.messages[0].State)
+		}
+		if b.Tick(at(3601), other, always); b.messages[0].State != Unanswered {
+			t.Errorf("as %q: after an hour it is %s", other, b.messages[0].State)
+		}
 	}
 }

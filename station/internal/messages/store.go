@@ -56,9 +56,27 @@ type Snapshot struct {
 // Snapshot returns the box as it is now.
 func (b *Box) Snapshot() Snapshot { return Snapshot{b.number, b.Messages()} }
 
-// Save replaces the file in one step, once the new one is on the disk. A crash or a full disk leaves
-// the old one whole.
-func (s Snapshot) Save(path string) error {
+// Save adds the snapshot to what is in the file, which other stations may be saving to as well.
+func (s Snapshot) Save(now time.Time, path string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	unlock, err := lock(path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	saved, mayReplace, err := load(now, path)
+	if !mayReplace {
+		return err
+	}
+	s.messages = merge(saved.messages, s.messages)
+	return s.replace(path)
+}
+
+// replace does so in one step, once the new file is on the disk. A crash or a full disk leaves the
+// old one whole.
+func (s Snapshot) replace(path string) error {
 	file := stored{Version: formatVersion, LastNumber: s.number, Messages: make([]record, len(s.messages))}
 	for i, m := range s.messages {
 		r := record{m.At.UTC(), m.Own, m.Peer, m.Port, m.Text, m.Number, m.State, m.Tries, m.NextTry.UTC(), nil}
@@ -66,9 +84,6 @@ func (s Snapshot) Save(path string) error {
 			r.Echoes = append(r.Echoes, echoRecord{e.By.String(), e.After.Milliseconds()})
 		}
 		file.Messages[i] = r
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
 	}
 	next, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 	if err != nil {
@@ -94,6 +109,16 @@ func (s Snapshot) Save(path string) error {
 // Load always returns a box. With an error, mayReplace says whether it is safe to save over path:
 // a damaged file is moved aside first, and one that cannot be read or is too new is left alone.
 func Load(now time.Time, path string) (_ *Box, mayReplace bool, _ error) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return NewBox(now), true, nil
+	}
+	if unlock, err := lock(path); err == nil { // a folder that cannot be written can still be read
+		defer unlock()
+	}
+	return load(now, path)
+}
+
+func load(now time.Time, path string) (_ *Box, mayReplace bool, _ error) {
 	box := NewBox(now)
 	data, err := readFile(path)
 	if errors.Is(err, fs.ErrNotExist) {

@@ -78,7 +78,18 @@ func (m *model) beacon(args string) tea.Cmd {
 }
 
 func describeBeacon(a config.APRS) string {
-	return fmt.Sprintf("beacon %s, every %s", pane.FormatOnOff(a.Beacon.Enabled), span(a.Beacon.Interval.Duration()))
+	text := fmt.Sprintf("beacon %s, every %s", pane.FormatOnOff(a.Beacon.Enabled), span(a.Beacon.Interval.Duration()))
+	var others []string
+	if a.TextBeacon.Text != "" {
+		others = append(others, "the text beacon, until 'btext none'")
+	}
+	if len(a.Objects) > 0 {
+		others = append(others, describeObjects(a)+", until 'object NAME none'")
+	}
+	if !a.Beacon.Enabled && len(others) > 0 {
+		text += "; still sending " + strings.Join(others, "; and ")
+	}
+	return text
 }
 
 var timeWords = strings.NewReplacer(
