@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"markspace/ax25"
+	"markspace/config"
 	"markspace/station"
 )
 
@@ -26,8 +27,9 @@ func newConnectCommand() *cobra.Command {
 		Use:   "connect CALL",
 		Short: "Join standard input and output to a connection",
 		Long: "Call a station, and pass bytes both ways unchanged, as netcat does. Most stations end lines with CR.\n" +
+			"At a terminal, Enter sends CR, and a CR that arrives starts a new line.\n" +
 			"At the end of the input, wait until all is acknowledged, and keep printing until the peer\n" +
-			"disconnects or --linger passes in silence.",
+			"disconnects or --linger passes in silence. No APRS beacon or message is sent.",
 		Example: "  printf 'L\\rB\\r' | markspace connect N0BBS --via N0DIG | tr '\\r' '\\n'",
 		Args:    cobra.ExactArgs(1),
 	}
@@ -93,6 +95,7 @@ func startForConnect(flags *stationFlags) (*station.Station, error) {
 	if err != nil {
 		return nil, err
 	}
+	keepToTheConnection(&file)
 	cfg, err := flags.apply(file)
 	if err != nil {
 		return nil, err
@@ -105,8 +108,17 @@ func startForConnect(flags *stationFlags) (*station.Station, error) {
 			return nil, usagef("standard input and output carry the connection, so they cannot carry audio too")
 		}
 	}
-	file.Console.AcceptCalls = false // there is no console to take them
 	return flags.startWith(file)
+}
+
+// keepToTheConnection switches off what the configuration file would have the station do unseen.
+// Flags can switch the digipeater and the IGate on again. Identification stays, as licences ask.
+func keepToTheConnection(file *config.Config) {
+	file.Console.AcceptCalls = false // there is no console to take them
+	a := &file.APRS
+	a.Beacon.Enabled, a.Objects, a.TextBeacon.Text, a.GPS = false, nil, "", ""
+	a.Messages.Acknowledge = false // which also leaves an earlier run's messages alone
+	a.Digipeater.Enabled, a.IGate.Enabled = false, false
 }
 
 func printWarnings(events *station.Subscription) {
@@ -131,7 +143,7 @@ func connect(ctx context.Context, st *station.Station, call station.Call, linger
 		_, err := io.Copy(connOutput(os.Stdout), conn)
 		printed <- err
 	}()
-	go func() { sent <- sendInput(conn, os.Stdin, linger) }()
+	go func() { sent <- sendInput(conn, connInput(os.Stdin), linger) }()
 	select {
 	case <-ctx.Done(): // standard output may be stuck
 		<-conn.Done()
@@ -185,6 +197,35 @@ func hangUp(conn *station.Conn) {
 	case <-conn.Done():
 	case <-time.After(hangUpTime):
 	}
+}
+
+// connInput passes bytes unchanged, except from a terminal, where Enter must send CR.
+func connInput(in *os.File) io.Reader {
+	if term.IsTerminal(int(in.Fd())) {
+		return &typedText{in: in}
+	}
+	return in
+}
+
+// typedText ends each line with CR, where a terminal gives LF or CR LF.
+type typedText struct {
+	in      io.Reader
+	afterCR bool
+}
+
+func (t *typedText) Read(p []byte) (int, error) {
+	n, err := t.in.Read(p)
+	kept := p[:0]
+	for _, c := range p[:n] {
+		switch {
+		case c != '\n':
+			kept = append(kept, c)
+		case !t.afterCR:
+			kept = append(kept, '\r')
+		}
+		t.afterCR = c == '\r'
+	}
+	return len(kept), err
 }
 
 // connOutput passes bytes unchanged, except to a terminal, which a remote station must not drive.

@@ -1,9 +1,17 @@
 package cli
 
 import (
+	"io"
+	"os"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"time"
+
+	"github.com/spf13/pflag"
+
+	"markspace/ax25/aprs"
+	"markspace/config"
 )
 
 func TestTerminalTextIsSafeHoweverItIsCut(t *testing.T) {
@@ -27,6 +35,42 @@ func TestLingerFlag(t *testing.T) {
 		got := lingerFlag(-1)
 		if err := got.Set(text); time.Duration(got) != want || (err != nil) != (want < 0) {
 			t.Errorf("%q gives %v, %v", text, time.Duration(got), err)
+		}
+	}
+}
+
+func TestEnterSendsCROnlyFromATerminal(t *testing.T) {
+	typed := typedText{in: iotest.OneByteReader(strings.NewReader("a\n\nb\r\nc"))}
+	if got, err := io.ReadAll(&typed); string(got) != "a\r\rb\rc" || err != nil {
+		t.Errorf("%q, %v", got, err)
+	}
+	pipe, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pipe.Close()
+	defer writer.Close()
+	if connInput(pipe) != io.Reader(pipe) {
+		t.Error("a pipe is translated")
+	}
+}
+
+func TestConnectRunsOnlyTheAPRSThatFlagsAskFor(t *testing.T) {
+	for args, asked := range map[string]bool{"": false, "--digipeat --igate 127.0.0.1:1": true} {
+		file := config.Default()
+		a, here := &file.APRS, aprs.LatLon{Lat: 49.5, Lon: -72.75}
+		a.Position, a.Objects, a.TextBeacon.Text = here, []config.Object{{Name: "AID", Position: here}}, "hello"
+		a.Beacon.Enabled, a.Digipeater.Enabled, a.IGate.Enabled = true, true, true
+		set := pflag.NewFlagSet("", pflag.ContinueOnError)
+		flags := addStationFlags(set)
+		if err := set.Parse(strings.Fields("--call N0OUR --tnc tcp:127.0.0.1:1 " + args)); err != nil {
+			t.Fatal(err)
+		}
+		keepToTheConnection(&file)
+		cfg, err := flags.apply(file)
+		if got := cfg.APRS; err != nil || got.Beacon.Enabled || len(got.Objects) > 0 || got.TextBeacon.Text != "" || got.Messages.Acknowledge ||
+			got.Digipeater.Enabled != asked || got.IGate.Enabled != asked {
+			t.Errorf("%q gave %+v, %v", args, got, err)
 		}
 	}
 }
