@@ -77,7 +77,7 @@ func (m Mode) CheckRate(rate int) error {
 		maxRate = maxIQRate
 	}
 	if rate < m.MinRate || rate > maxRate {
-		return fmt.Errorf("%s needs a sample rate from %d to %d Hz, and this is %d Hz: record within that range", m.Name, m.MinRate, maxRate, rate)
+		return fmt.Errorf("%s needs a sample rate from %d to %d Hz, and this is %d Hz: use a rate within that range", m.Name, m.MinRate, maxRate, rate)
 	}
 	return nil
 }

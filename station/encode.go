@@ -101,6 +101,10 @@ func (e *Encoder) EncodeText(characters []byte) error {
 		}
 	}
 	text := modem.Text{Source: bytes.NewReader(characters), Word: e.opt.Word, Lead: e.opt.TXDelay, Tail: encodeTail}
+	const wavLimit, sampleSize = 1 << 32, 2 // bytes
+	if length := e.mode.TextAirtime(text, characters); length.Seconds()*float64(e.rate)*sampleSize > wavLimit {
+		return fmt.Errorf("that is %.0f hours of audio, more than a WAV file can hold: split it, or lower the sample rate", length.Hours())
+	}
 	wave, err := e.mode.ModulateText(text, e.rate)
 	if err != nil {
 		return err

@@ -92,6 +92,11 @@ func (s *Station) SaveConfig() (path string, err error) {
 	defer s.adjusting.Unlock()
 	now := s.Config()
 	before, after := s.saved.Clone(), now.Clone()
+	for i, p := range s.ports {
+		if p.Mode().Character && !p.Status().Wire {
+			after.Ports[i].Line.Radio = true // or the next start would take a VOX radio for a wire
+		}
+	}
 	stored, _ := config.Load(s.opt.ConfigPath) // Save reports a file that cannot be read
 	if known := len(stored.Ports); known < len(after.Ports) {
 		if slices.ContainsFunc(after.Ports[known:], isPassing) {

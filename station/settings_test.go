@@ -53,3 +53,13 @@ func TestAPortMayNotSendIntoAnothersChannel(t *testing.T) {
 		t.Error(cfg.Validate())
 	}
 }
+
+func TestSavingNeverMakesARadioIntoAWire(t *testing.T) {
+	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
+		r.opt.ConfigPath = filepath.Join(t.TempDir(), "config.toml")
+		r.must(r.AdjustPort(1, func(p *config.Port) { p.Mode = "bell103-originate" }))
+		if p := saveAndLoad(r).Ports[0]; !p.Line.Radio || r.port1().Wire {
+			t.Errorf("saved %+v", p)
+		}
+	})
+}

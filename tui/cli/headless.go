@@ -22,7 +22,11 @@ func runHeadless(st *station.Station, format frameFormat) error {
 		return err
 	}
 	events := st.Subscribe()
-	defer copyTerminals(st, dataOut)()
+	textOut := dataOut
+	if format != formatMonitor || len(st.Status().Ports) > 1 {
+		textOut = os.Stderr // among frames, characters off the line could pass for one
+	}
+	defer copyTerminals(st, textOut, textOut == os.Stdout && !isTerminal(textOut))()
 	go func() {
 		select {
 		case <-st.Ended():
@@ -55,13 +59,13 @@ func printNotice(n station.Notice) {
 	fmt.Fprintln(os.Stderr, prefixes[n.Severity]+n.Text)
 }
 
-// copyTerminals prints what the ports that start in a character mode receive: as it is to a pipe
-// or a file, and escaped on a terminal. The function that it returns ends that.
-func copyTerminals(st *station.Station, out io.Writer) (stop func()) {
+// copyTerminals prints what the ports that start in a character mode receive: escaped unless
+// raw. The function that it returns ends that.
+func copyTerminals(st *station.Station, out io.Writer, raw bool) (stop func()) {
 	var copying sync.WaitGroup
 	for _, p := range st.Status().Ports {
 		if line, err := st.Terminal(p.Number); err == nil {
-			copying.Go(func() { copyText(line, out) })
+			copying.Go(func() { copyText(line, out, raw) })
 		}
 	}
 	return func() {
@@ -70,12 +74,12 @@ func copyTerminals(st *station.Station, out io.Writer) (stop func()) {
 	}
 }
 
-func copyText(line io.Reader, out io.Writer) {
+func copyText(line io.Reader, out io.Writer, raw bool) {
 	var screen screenText
 	for buf := make([]byte, 1024); ; {
 		n, readErr := line.Read(buf)
 		text := buf[:n]
-		if isTerminal(out) {
+		if !raw {
 			text = screen.append(nil, text)
 		}
 		if _, err := out.Write(text); err != nil || readErr != nil {

@@ -129,6 +129,9 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 	tnc, _ := f.set.GetString("tnc")
 	if f.set.Changed("mode") {
 		first.TXMode = ""
+		if was, _ := modem.Lookup(first.Mode); !was.Character && first.Output != "" && !f.set.Changed("output") {
+			first.Line.Radio = true // the file has a packet radio here, which no mode makes into a wire
+		}
 	}
 	if input != "" {
 		first.TNC = ""

@@ -10,10 +10,15 @@ import (
 // maxCommand is the longest command line. V.250 asks for 40 characters.
 const maxCommand = 255
 
-// editor gathers a command line. Whatever comes before AT is ignored, but AT inside a word is no
-// command: the rest of a file, after a call has dropped, must not answer with its "data".
+// editorPause of silence begins a new line, so that stray letters do not spoil the next command.
+const editorPause = time.Second
+
+// editor gathers a command line. Noise before AT is ignored, but AT after other words is no
+// command: the rest of a file, after a call has dropped, must not answer with its "meet at a".
 type editor struct {
-	before   [2]byte
+	letters  int // on this line so far
+	before   byte
+	typedAt  time.Time
 	open     bool // AT has been typed
 	tooLong  bool
 	line     []byte
@@ -30,17 +35,24 @@ func (e *editor) endsLine(b byte) bool {
 }
 
 // add takes one byte, and reports whether previous is now a line to run.
-func (e *editor) add(b byte) (run bool) {
+func (e *editor) add(now time.Time, b byte) (run bool) {
 	const del = 0x7F
 	if b &= 0x7F; b >= 'a' && b <= 'z' { // the top bit may be parity
 		b -= 'a' - 'A'
 	}
-	afterA := e.before[1] == 'A' && (e.before[0] < 'A' || e.before[0] > 'Z')
-	e.before = [2]byte{e.before[1], b}
+	afterA := e.before == 'A' && e.letters == 1
+	if b == '\r' || b == '\n' || now.Sub(e.typedAt) > editorPause && !afterA {
+		e.letters = 0
+	}
+	if e.before, e.typedAt = b, now; b >= 'A' && b <= 'Z' {
+		e.letters++
+	}
 	switch {
 	case !e.open:
 		e.open, e.line = afterA && b == 'T', nil
-		e.ranLine = afterA && b == '/'
+		if e.ranLine = afterA && b == '/'; e.ranLine {
+			e.letters = 0
+		}
 	case b == '\r' || b == '\n':
 		e.open, e.previous, e.ranLine = false, e.line, true
 		e.tooLong = len(e.line) > maxCommand
@@ -58,7 +70,7 @@ func (m *Modem) typeCommand(now time.Time, b byte) {
 	} else if m.echo { // several lines came at once
 		m.out.Reply = append(m.out.Reply, b)
 	}
-	if !m.editor.add(b) {
+	if !m.editor.add(now, b) {
 		return
 	}
 	rest, outcome := commandLine(bytes.ReplaceAll(m.editor.previous, []byte(" "), nil)), next
@@ -121,7 +133,11 @@ func (m *Modem) run(now time.Time, rest *commandLine) outcome {
 	case '&':
 		return m.extended(now, rest.letter(), rest.number())
 	case 'A', 'H', 'O', 'Z':
-		return m.control(now, letter, rest.number())
+		n := rest.number()
+		if (letter == 'A' || letter == 'O') && len(*rest) > 0 { // words such as "at a cafe" must not go on line
+			return refused
+		}
+		return m.control(now, letter, n)
 	default:
 		return m.set(letter, rest.number())
 	}
@@ -159,7 +175,7 @@ func (m *Modem) set(letter byte, n int) outcome {
 	case letter == 'B' && n < len(standards) && m.state != escaped:
 		m.b = n
 	case letter == 'I':
-		m.inform("markspace " + m.dataMode().Name)
+		m.inform("markspace " + m.mode.Name)
 	default: // the speaker, the set of result codes and the like, which initialisation strings set
 		return nextIf(strings.IndexByte("LMNPTWXY", letter) >= 0)
 	}
@@ -178,7 +194,7 @@ func (m *Modem) extended(now time.Time, letter byte, n int) outcome {
 		m.loop(now)
 		return underWay
 	default: // control lines and flow control, which a pseudo-terminal has none of
-		return nextIf(strings.IndexByte("CDKQS", letter) >= 0)
+		return nextIf(strings.IndexByte("CDKQSW", letter) >= 0)
 	}
 	return next
 }

@@ -173,3 +173,13 @@ func FuzzModem(f *testing.F) {
 		}
 	})
 }
+
+func TestProseIsNoCommand(t *testing.T) {
+	play(t, "bell202", false, []step{
+		{typed: "we meet at a cafe\r\nand this line is private\r\n"},
+		{typed: "at a cafe\r\n", want: "ERROR"},
+		{typed: "ATTENTION ALL\r\n", want: "markspace bell202 ERROR"},
+		{typed: "stray letters"},
+		{ms: 2000, typed: "~AT&W\r", want: "OK"},
+	})
+}

@@ -53,7 +53,7 @@ func newPhoneLine(p *Port, s *settings) *phoneLine {
 	l := &phoneLine{Port: p, wire: s.isWire(), live: originOf(s.Input) == air.FromRadio, hosts: newTape()}
 	l.follow(s)
 	if l.wire && s.Output != "" {
-		l.notify(air.Info, "with no PTT this is a wire, so it sends without a callsign or a watchdog. If a radio is connected, give --radio.")
+		l.notify(air.Warning, "with no PTT this is a wire, so it sends without a callsign or a watchdog. If a radio is connected, give --radio.")
 	}
 	return l
 }

@@ -2,15 +2,11 @@ package port
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"slices"
-	"sort"
-	"sync"
 	"time"
 
 	"markspace/modem"
@@ -46,47 +42,6 @@ func newCall(parent context.Context) *call {
 	c := &call{}
 	c.ctx, c.cancel = context.WithCancel(parent)
 	return c
-}
-
-// outbox is the characters that wait. A modulator may read it at any time.
-type outbox struct {
-	mu    sync.Mutex
-	data  []byte
-	added time.Time
-}
-
-func (o *outbox) add(now time.Time, data []byte) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.data, o.added = append(o.data, data...), now
-}
-
-func (o *outbox) len() int {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return len(o.data)
-}
-
-// Read never waits and never ends, so the carrier idles between characters.
-func (o *outbox) Read(buf []byte) (int, error) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	n := copy(buf, o.data)
-	o.data = o.data[n:]
-	return n, nil
-}
-
-// takeBurst returns as much as fits, once a line has ended or the typing has paused.
-func (o *outbox) takeBurst(now time.Time, fits func([]byte) bool) (burst []byte) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if !bytes.ContainsAny(o.data, "\r\n") && now.Sub(o.added) < typingPause && len(o.data) < maxBacklog {
-		return nil
-	}
-	n := sort.Search(len(o.data), func(n int) bool { return !fits(o.data[:n+1]) })
-	n = min(max(n, 1), len(o.data)) // if not even one fits, the queue says why
-	burst, o.data = slices.Clone(o.data[:n]), o.data[n:]
-	return burst
 }
 
 // characterRefusal says why no characters may be sent now, or nil.
@@ -202,75 +157,4 @@ func (l *phoneLine) holdCarrier(c *call, mode modem.Mode) error {
 	c.carrier = true
 	text := modem.Text{Source: &c.outbox, Word: l.settings.Load().Line.Word, Lead: callLead}
 	return l.play(c, textSignal("carrier", mode, text, endless), func() {})
-}
-
-// playOnWire plays the job at the head of the queue with no PTT, watchdog or channel access.
-func (t *transmitter) playOnWire(s *settings) {
-	taken := false
-	ctx, batch := t.queue.begin(t.group.Context(), func(j job) bool {
-		first := !taken
-		taken = true
-		return first && j.wire != nil
-	})
-	var err error
-	if len(batch) == 1 {
-		err = t.line.output(ctx, s, batch[0])
-	}
-	t.queue.end()
-	for _, j := range batch {
-		if err != nil && j.wire.Err() == nil {
-			t.drop(batch, err)
-		} else {
-			j.finish(err)
-		}
-	}
-}
-
-func (l *phoneLine) output(ctx context.Context, s *settings, j job) error {
-	if err := cmp.Or(j.wire.Err(), l.characterRefusal(), l.sender.fault()); err != nil {
-		return err
-	}
-	r := l.sender.(*radio) // a wire has no TNC
-	wave, err := j.signal.Make(s.tx, r.out.Rate())
-	if err != nil {
-		return err
-	}
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	defer context.AfterFunc(j.wire, cancel)()
-	l.playing.Store(true)
-	defer l.playing.Store(false)
-	if err = r.out.Play(ctx, leveled{wave, l.Port}); err != nil && ctx.Err() == nil {
-		r.lost(err)
-	}
-	return cmp.Or(context.Cause(ctx), err)
-}
-
-// loop is the analogue loopback test: the modulator feeds a receiver, and nothing is played.
-type loop struct {
-	wave     *modem.TextWave
-	receiver *modem.CharacterReceiver
-	audio    []float32 // one tick of it
-}
-
-func (c *call) startLoop(mode modem.Mode, word modem.Word) error {
-	wave, err := mode.ModulateText(modem.Text{Source: &c.outbox, Word: word, Lead: 2 * lineTick}, loopRate)
-	if err != nil {
-		return err
-	}
-	receiver, err := mode.NewCharacterReceiver(loopRate, word)
-	if err == nil {
-		c.loop = &loop{wave, receiver, make([]float32, loopRate*lineTick/time.Second)}
-	}
-	return err
-}
-
-func (l *phoneLine) runLoop(c *call) {
-	if c.loop == nil {
-		return
-	}
-	c.loop.wave.Read(c.loop.audio)
-	for _, e := range c.loop.receiver.Process(c.loop.audio) {
-		l.obey(l.session.hayes.Hear(time.Now(), e))
-	}
 }

@@ -110,6 +110,7 @@ type Status struct {
 	OffsetHz      float64 // of the carrier, where the mode tracks it
 	Sending       string  // the test signal on the air, if any
 	Recording     string  // the file being recorded, if any
+	Wire          bool    // in a character mode with no radio, so with no callsign, PTT or watchdog
 	Ended         bool    // the file or pipe has run out
 	Fault         string  // why the port is down, or empty
 	Stuck         bool    // unkeying has failed, so the transmitter may be keyed; Fault says why
@@ -139,6 +140,9 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	}
 	if err != nil {
 		return nil, fmt.Errorf("port %d: %w", number, err)
+	}
+	if (cfg.Repeater.Enabled || cfg.Repeater.RemoteCode != 0) && !s.rx.IQ {
+		p.notify(air.Warning, "the repeater and remote control work only in msk56k, so they are idle.")
 	}
 	if p.sender != nil {
 		g.Go(p.transmitLoop)
@@ -253,6 +257,7 @@ func (p *Port) Status() Status {
 		Persistence: s.Persistence, FullDuplex: s.FullDuplex,
 		CanTransmit: p.refusal() == nil && !s.tx.Character, Busy: st.Busy, Queued: p.queue.len(),
 	}
+	st.Wire = p.line.wire && s.character()
 	fault := st.inputFault
 	if p.sender != nil {
 		st.Transmitting = p.sender.keyed() || p.line.playing.Load()

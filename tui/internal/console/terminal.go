@@ -32,6 +32,9 @@ func (t *terminal) Disconnect() { t.env.Station.HangUp(t.port) }
 
 func (t *terminal) summary() string {
 	p := t.env.Status.Ports[t.port-1]
+	if p.Wire {
+		p.Mode += "  wire"
+	}
 	if p.Busy {
 		return p.Mode + "  carrier"
 	}
@@ -57,6 +60,9 @@ func (c *Console) openTerminals() tea.Cmd {
 		s := c.open(name, t)
 		t.refused = s.news
 		s.news("this port carries characters. Esc gives it the keyboard, for text or AT commands")
+		if p.Wire && p.Output != "" {
+			s.news("it is taken for a wire, with no callsign or watchdog. If a radio is connected, start with --radio")
+		}
 		if c.prompt == toCommand {
 			c.current, c.showing = s, true
 		}

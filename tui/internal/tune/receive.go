@@ -247,12 +247,19 @@ func (p *receivePage) adviceLines(width int) (lines []string) {
 		lines = append(lines, hanging(label+" "+f.Text, width)...)
 	}
 	switch {
+	case len(lines) == 0 && carriesCharacters(p.Env.PortStatus()):
+		return theme.Paragraph("Characters have no packets to judge by: set the level by the RX gauge and the eye.", theme.Dim, 0, width)
 	case p.diagnosing && len(lines) == 0:
 		return theme.Paragraph("Nothing has decoded. Trying other modes and speeds…", theme.Dim, 0, width)
 	case len(lines) == 0:
 		return theme.Paragraph("Waiting for a packet: the level is judged on packets, and not on noise.", theme.Dim, 0, width)
 	}
 	return lines
+}
+
+func carriesCharacters(p station.PortStatus) bool {
+	mode, err := modem.Lookup(p.Mode)
+	return err == nil && mode.Character
 }
 
 func isOK(f station.Finding) bool { return f.Code == station.FindingOK }

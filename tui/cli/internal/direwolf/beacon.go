@@ -2,13 +2,16 @@ package direwolf
 
 import (
 	"cmp"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
@@ -28,9 +31,19 @@ type options struct {
 	err    error
 }
 
+var hexByte = regexp.MustCompile(`\\x[0-9a-fA-F]{2}`)
+
+// take removes an option, and returns its value with each \xNN made into that byte.
 func (o *options) take(name string) string {
 	defer delete(o.values, name)
-	return o.values[name]
+	value := hexByte.ReplaceAllStringFunc(o.values[name], func(escape string) string {
+		b, _ := hex.DecodeString(escape[2:]) // the pattern admits only hex digits
+		return string(b)
+	})
+	if !utf8.ValidString(value) {
+		o.fail(fmt.Errorf("%s is not UTF-8 text", name))
+	}
+	return value
 }
 
 func (o *options) fail(err error) { o.err = errors.Join(o.err, err) }

@@ -54,7 +54,7 @@ var handlers = [...]map[string]func(*importer) error{deviceHandlers, settingHand
 // noEquivalent says why a keyword that Dire Wolf knows has no meaning here.
 var noEquivalent = map[string]string{
 	"DCD": "markspace drives no DCD light", "CON": "markspace drives no connected light", "TXINH": "markspace has no transmit-inhibit input",
-	"FILTER": "markspace has no packet filters, so it passes on what this held back", "CFILTER": "markspace has no packet filters, so it passes on what this held back",
+	"FILTER": "markspace has no packet filters", "CFILTER": "markspace has no packet filters",
 	"IGFILTER": "markspace asks APRS-IS only for messages to nearby stations", "IBEACON": "markspace sends no IGate statistics",
 	"FRACK": "markspace works out the retry time from the path", "DEDUPE": "markspace always remembers duplicates for 30 s",
 	"LOGDIR": "markspace keeps its own journal: see 'markspace log'", "LOGFILE": "markspace keeps its own journal: see 'markspace log'",
@@ -67,10 +67,12 @@ func Import(lines []string) Result {
 	im.KISS.TCP, im.AGW.Listen = "8001", "8000" // Dire Wolf serves both unless told not to
 	im.addDevice(0, "default", "default")
 	var result Result
+	unrestrained := false // a line that limited transmitting was skipped
 	for _, d := range inPasses(parse(lines)) {
 		trial := im
 		trial.Config, trial.channels, trial.d = im.Clone(), slices.Clone(im.channels), d
 		if err := trial.apply(); err != nil {
+			unrestrained = unrestrained || slices.Contains([]string{"FILTER", "CFILTER", "TXINH", "PTT"}, d.keyword)
 			im.notes = append(im.notes, Note{Line: d.line, Skipped: true, Text: strings.ReplaceAll(err.Error(), "\n", "; ")})
 		} else {
 			im = trial
@@ -78,6 +80,9 @@ func Import(lines []string) Result {
 		}
 	}
 	im.d = directive{}
+	if unrestrained {
+		im.holdBack()
+	}
 	im.finish()
 	slices.SortStableFunc(im.notes, func(a, b Note) int { return cmp.Compare(a.Line, b.Line) })
 	result.Config, result.Notes = im.Config, im.notes
@@ -100,6 +105,14 @@ func (im *importer) apply() error {
 		keyword = "DTMF"
 	}
 	return errors.New(cmp.Or(noEquivalent[keyword], "markspace has no such setting"))
+}
+
+// holdBack switches off what would now repeat more than it did, or key the radio another way.
+func (im *importer) holdBack() {
+	if a := &im.APRS; a.Digipeater.Enabled || a.IGate.Transmit {
+		a.Digipeater.Enabled, a.IGate.Transmit = false, false
+		im.note("A filter, PTT or inhibit line was left out, so the digipeater and the IGate's transmitting are off. Check that line before you switch them on.")
+	}
 }
 
 // finish adds the notes that no one line calls for.

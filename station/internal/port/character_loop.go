@@ -1,0 +1,36 @@
+package port
+
+import (
+	"time"
+
+	"markspace/modem"
+)
+
+// loop is the analogue loopback test: the modulator feeds a receiver, and nothing is played.
+type loop struct {
+	wave     *modem.TextWave
+	receiver *modem.CharacterReceiver
+	audio    []float32 // one tick of it
+}
+
+func (c *call) startLoop(mode modem.Mode, word modem.Word) error {
+	wave, err := mode.ModulateText(modem.Text{Source: &c.outbox, Word: word, Lead: 2 * lineTick}, loopRate)
+	if err != nil {
+		return err
+	}
+	receiver, err := mode.NewCharacterReceiver(loopRate, word)
+	if err == nil {
+		c.loop = &loop{wave, receiver, make([]float32, loopRate*lineTick/time.Second)}
+	}
+	return err
+}
+
+func (l *phoneLine) runLoop(c *call) {
+	if c.loop == nil {
+		return
+	}
+	c.loop.wave.Read(c.loop.audio)
+	for _, e := range c.loop.receiver.Process(c.loop.audio) {
+		l.obey(l.session.hayes.Hear(time.Now(), e))
+	}
+}
