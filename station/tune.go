@@ -130,3 +130,11 @@ func (s *Station) TestCable(number int) (SelfTestResult, error) {
 	}
 	return p.TestCable(s.group.Context(), s.config.Load().Call)
 }
+
+// StopPort ends one port's transmission or telephone call, and discards what waits on that port.
+// Unlike StopTransmitting, it leaves alone the retries of links and messages.
+func (s *Station) StopPort(number int) {
+	if p, err := s.port(number); err == nil {
+		p.Stop()
+	}
+}

@@ -91,7 +91,7 @@ func (r *root) pressAnywhere(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 	switch {
 	case key.Matches(k, keyStop):
 		st.StopTransmitting()
-		r.console.Say(station.Info, "Unkeying, and emptying the queue. ctrl+t forbids transmitting altogether.")
+		r.console.Say(station.Info, "Unkeying, and giving up all that waits to be sent. ctrl+t forbids any more.")
 		if slices.ContainsFunc(st.Config().Ports, func(p config.Port) bool { return p.TNC != "" }) {
 			r.console.Say(station.Warning, "A hardware TNC still sends the frames that it already has.")
 		}

@@ -28,7 +28,7 @@ func (t *terminal) Write(data []byte) (int, error) {
 }
 
 // Disconnect hangs up any call. The tab stays for as long as the port is in a character mode.
-func (t *terminal) Disconnect() { t.env.Station.HangUp(t.port) }
+func (t *terminal) Disconnect() { t.env.Station.StopPort(t.port) }
 
 func (t *terminal) summary() string {
 	p := t.env.Status.Ports[t.port-1]

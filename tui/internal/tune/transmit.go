@@ -144,7 +144,7 @@ func (p *transmitPage) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyLouder):
 		return p.stepLevel(+1)
 	case key.Matches(k, keyStop) && p.sending():
-		p.Station.StopTransmitting()
+		p.Station.StopPort(p.Port)
 		return nil
 	}
 	return p.menu.press(k)
