@@ -20,6 +20,7 @@ type blockKind uint8
 const (
 	fx25Block blockKind = iota
 	il2pHeader
+	il2pEarly // as much of the body as baseline FEC has
 	il2pBody
 )
 
@@ -88,6 +89,8 @@ func (d *Deframer) closeBlock() *Found {
 		return d.closeFX25(b)
 	case il2pBody:
 		return d.closeIL2PBody(b)
+	case il2pEarly:
+		return d.closeIL2PEarly(b)
 	default:
 		d.closeIL2PHeader(b)
 		return nil
@@ -140,10 +143,27 @@ func (d *Deframer) closeIL2PHeader(b block) {
 		return
 	}
 	b.kind, b.header, b.start, b.end = il2pBody, header, b.end, b.end+int64(header.BodyBits())
-	d.add(b)
 	if header.Likely() {
 		d.busy = max(d.busy, b.end)
 	}
+	if early := header.EarlyBits(); early > 0 {
+		b.kind, b.end = il2pEarly, b.start+int64(early)
+	}
+	d.add(b)
+}
+
+func (d *Deframer) closeIL2PEarly(b block) *Found {
+	var soft [il2p.MaxBodyBits]float32
+	end := b.start + int64(b.header.BodyBits())
+	if frame, ok := b.header.DecodeEarly(d.read(soft[:], b)); ok {
+		if d.busy == end {
+			d.busy = d.count
+		}
+		return d.foundIL2P(b, frame)
+	}
+	b.kind, b.end = il2pBody, end
+	d.add(b)
+	return nil
 }
 
 func (d *Deframer) closeIL2PBody(b block) *Found {
@@ -152,6 +172,10 @@ func (d *Deframer) closeIL2PBody(b block) *Found {
 	if !ok {
 		return nil
 	}
+	return d.foundIL2P(b, frame)
+}
+
+func (d *Deframer) foundIL2P(b block, frame il2p.Frame) *Found {
 	found := &Found{
 		Data: frame.Data, Framing: phy.IL2P, Corrected: frame.Corrected,
 		Span: il2p.SyncBits + il2p.HeaderBits + frame.BodyBits, Age: int(d.count-b.start) - frame.BodyBits,

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// MaxWait is the most line bits that a Deframer needs after the end of a transmission: an IL2P
-	// packet with baseline FEC is known for one only where full parity and a CRC would have ended.
+	// MaxWait is the most line bits that a Deframer needs after the end of a transmission: a damaged
+	// IL2P packet with baseline FEC is corrected only where full parity and a CRC would have ended.
 	MaxWait = 5*8*8 + il2p.TrailerBits
 	// historyLen is a power of two above the longest IL2P packet.
 	historyLen = 1 << 14

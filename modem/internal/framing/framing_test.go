@@ -98,6 +98,22 @@ func TestFX25IsPromptWhenWholeAndInTheSamePlaceWhenCorrected(t *testing.T) {
 	}
 }
 
+func TestBaselineIL2PIsPromptAndComesOnce(t *testing.T) {
+	// From Dire Wolf 1.7's gen_packets -I 0, with more preamble after it.
+	frame := modemtest.Hex(t, "82a0b4606062e09c60868298986303f0626173656c696e650a")
+	packet := modemtest.Hex(t, "5555f15e4868c8976d35d6ebd88757f8ddb425ee6b62ecdeedc3b4f0750024")
+	var soft []float32
+	for _, b := range append(packet, bytes.Repeat([]byte{0x55}, 60)...) {
+		for i := range 8 {
+			soft = append(soft, 2*float32(b>>(7-i)&1)-1)
+		}
+	}
+	heard, at := receive(new(framing.Deframer), soft)
+	if len(heard) != 1 || !bytes.Equal(heard[0].Data, frame) || at[0] != 8*len(packet)+32 {
+		t.Errorf("got %+v at %v", heard, at)
+	}
+}
+
 // The floors are above what correcting errors alone gives.
 func TestNoisyBits(t *testing.T) {
 	for _, c := range []struct {

@@ -36,11 +36,28 @@ func (h *Header) Decode(soft []float32) (Frame, bool) {
 	if !ok {
 		return Frame{}, false
 	}
+	return h.frame(payload[:l.payload], l, result, soft)
+}
+
+// DecodeEarly reads the EarlyBits soft bits after the header, as baseline FEC. It corrects nothing,
+// so a packet with full parity that passes by chance, once in 65,536, is given as it was heard.
+func (h *Header) DecodeEarly(soft []float32) (Frame, bool) {
+	var payload [maxPayload]byte
+	l := baselineLayout(h.fields.get(countField))
+	result, ok := l.decode(payload[:], soft, reedsolomon.Sure)
+	if !ok || result.Corrected > 0 {
+		return Frame{}, false
+	}
+	return h.frame(payload[:l.payload], l, result, soft)
+}
+
+// frame joins a payload to the header, and checks them against what follows the packet.
+func (h *Header) frame(payload []byte, l layout, result outcome, soft []float32) (Frame, bool) {
 	f := Frame{Corrected: h.corrected + result.Corrected, BodyBits: l.bits()}
 	if h.fields.get(translatedField) == 1 {
 		f.Data = h.fields.appendAX25(nil)
 	}
-	f.Data = append(f.Data, payload[:l.payload]...)
+	f.Data = append(f.Data, payload...)
 
 	var t trailer
 	var confidence [trailerLen]float32

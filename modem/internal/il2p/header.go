@@ -101,3 +101,11 @@ func (h *Header) Likely() bool { return h.likely }
 // BodyBits is how many bits Decode needs after the header. A packet may end before that, as the
 // header does not say whether it has a CRC.
 func (h *Header) BodyBits() int { return fullLayout(h.fields.get(countField)).bits() + TrailerBits }
+
+// EarlyBits is how many bits DecodeEarly needs, or 0 if the packet cannot have baseline FEC.
+func (h *Header) EarlyBits() int {
+	if payload := h.fields.get(countField); payload > 0 && h.fields.get(maxFECField) == 0 {
+		return baselineLayout(payload).bits() + TrailerBits
+	}
+	return 0
+}
