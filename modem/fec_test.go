@@ -49,6 +49,18 @@ func TestFX25BothWaysWithDireWolf(t *testing.T) {
 	}
 }
 
+func TestNoPreambleIsStillHeard(t *testing.T) {
+	sent := modemtest.Frames(modemtest.Rand(1), 1, 30)
+	for _, name := range []string{"afsk1200", "afsk1200-classic", "afsk300", "g3ruh4800", "g3ruh9600"} {
+		s := stationFor(t, name)
+		wave, err := s.Modulate(modem.Burst{Frames: sent}, s.rate)
+		if err != nil {
+			t.Fatal(err)
+		}
+		modemtest.Count(sent, s.hear(modemtest.Samples(wave))).Require(t, 1)
+	}
+}
+
 func TestIL2PRecordings(t *testing.T) {
 	for name, framing := range map[string]modem.Framing{"afsk1200": modem.IL2PCRC, "afsk300": modem.IL2PCRC, "g3ruh9600": modem.IL2P} {
 		for _, rec := range modemtest.Recordings(t, name+"+il2p") {

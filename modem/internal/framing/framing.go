@@ -15,13 +15,16 @@ import (
 // checkBytes is zero for the framings that are not FX.25.
 var checkBytes = map[phy.Framing]int{phy.FX25Check16: 16, phy.FX25Check32: 32, phy.FX25Check64: 64}
 
+// minFlags always open a transmission. The first is lost to NRZI, and two more to a descrambler.
+const minFlags = 4
+
 // Encode returns one transmission: at least leadBits of preamble, the frames, and tailBits more.
 // A frame that is too long for FX.25 goes as plain HDLC; one too long for IL2P is an error.
 func Encode(frames [][]byte, framing phy.Framing, leadBits, tailBits int) (phy.Line, error) {
 	lead, tail := max(1, (leadBits+7)/8), max(1, (tailBits+7)/8)
 	switch framing {
 	case phy.HDLC, phy.FX25Check16, phy.FX25Check32, phy.FX25Check64:
-		return encodeHDLC(frames, checkBytes[framing], lead, tail), nil
+		return encodeHDLC(frames, checkBytes[framing], max(lead, minFlags), tail), nil
 	case phy.IL2P, phy.IL2PCRC:
 		return encodeIL2P(frames, framing == phy.IL2PCRC, lead, tail)
 	}
