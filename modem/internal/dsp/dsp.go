@@ -59,3 +59,27 @@ func combinePortable(out, in, weights []float32, stride int) {
 		*(*[lanes]float32)(out[i:]) = [lanes]float32{s0, s1, s2, s3, s4, s5, s6, s7}
 	}
 }
+
+// AddScaled adds weight·in[i] to each out[i]; in must be at least as long.
+func AddScaled(out, in []float32, weight float32) {
+	in, done := in[:len(out)], 0
+	if Vector && len(out) >= lanes {
+		done = len(out) &^ (lanes - 1)
+		addScaledVector(&out[0], &in[0], done, weight)
+	}
+	for i := done; i < len(out); i++ {
+		out[i] += float32(weight * in[i])
+	}
+}
+
+// Clip sets each out[i] to in[i], brought within ±limit; in must be at least as long, and hold no NaN.
+func Clip(out, in []float32, limit float32) {
+	in, done := in[:len(out)], 0
+	if Vector && len(out) >= lanes {
+		done = len(out) &^ (lanes - 1)
+		clipVector(&out[0], &in[0], done, -limit, limit)
+	}
+	for i := done; i < len(out); i++ {
+		out[i] = max(-limit, min(limit, in[i]))
+	}
+}

@@ -33,7 +33,7 @@ func TestDotIsTheSameOnEveryPath(t *testing.T) {
 func TestCombineIsTheSameOnEveryPath(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 200 {
-		n, stride, weights := lanes*r.IntN(5), r.IntN(20), randomSamples(r, 1+r.IntN(12))
+		n, stride, weights := lanes*r.IntN(14), r.IntN(20), randomSamples(r, 1+r.IntN(12))
 		in := randomSamples(r, n+(len(weights)-1)*stride)
 		got, portable, want := make([]float32, n), make([]float32, n), make([]float32, n)
 		for i := range want {
@@ -56,4 +56,19 @@ func TestCombineRefusesToReadPastItsInput(t *testing.T) {
 		}
 	}()
 	Combine(make([]float32, 8), make([]float32, 9), make([]float32, 3), 1)
+}
+
+func TestAddScaledAndClipAreTheSameOnEveryPath(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 3))
+	for n := range 40 {
+		in, before := randomSamples(r, n+1), randomSamples(r, n)
+		sums, clipped := slices.Clone(before), make([]float32, n)
+		AddScaled(sums, in, -0.3)
+		Clip(clipped, in, 0.7)
+		for i, x := range in[:n] {
+			if sums[i] != before[i]+float32(-0.3*x) || clipped[i] != max(-0.7, min(0.7, x)) {
+				t.Fatalf("value %d of %d: %v gave %v and %v", i, n, x, sums[i], clipped[i])
+			}
+		}
+	}
 }

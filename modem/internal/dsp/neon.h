@@ -9,3 +9,5 @@
 #define FSQRT4(d, n) NEON(0x6EA1F800, d, n, 0)
 #define FDIV4(d, n, m) NEON(0x6E20FC00, d, n, m)
 #define SCVTF4(d, n) NEON(0x4E21D800, d, n, 0)
+#define FMAX4(d, n, m) NEON(0x4E20F400, d, n, m)
+#define FMIN4(d, n, m) NEON(0x4EA0F400, d, n, m)

@@ -12,3 +12,9 @@ func dotVector(a, b *float32, n int) float32
 
 //go:noescape
 func combineVector(out *float32, n int, in, weights *float32, count, stride int)
+
+//go:noescape
+func addScaledVector(out, in *float32, n int, weight float32)
+
+//go:noescape
+func clipVector(out, in *float32, n int, low, high float32)

@@ -58,3 +58,44 @@ weight:
 	SUBS   $8, R1
 	BGT    eight
 	RET
+
+// func addScaledVector(out, in *float32, n int, weight float32)
+TEXT ·addScaledVector(SB), NOSPLIT, $0-28
+	MOVD  out+0(FP), R0
+	MOVD  in+8(FP), R1
+	MOVD  n+16(FP), R2
+	FMOVS weight+24(FP), F4
+	VDUP  V4.S[0], V4.S4
+
+eight:
+	VLD1   (R0), [V0.S4, V1.S4]
+	VLD1.P 32(R1), [V2.S4, V3.S4]
+	FMUL4(2, 2, 4)
+	FMUL4(3, 3, 4)
+	FADD4(0, 0, 2)
+	FADD4(1, 1, 3)
+	VST1.P [V0.S4, V1.S4], 32(R0)
+	SUBS   $8, R2
+	BGT    eight
+	RET
+
+// func clipVector(out, in *float32, n int, low, high float32)
+TEXT ·clipVector(SB), NOSPLIT, $0-32
+	MOVD  out+0(FP), R0
+	MOVD  in+8(FP), R1
+	MOVD  n+16(FP), R2
+	FMOVS low+24(FP), F2
+	FMOVS high+28(FP), F3
+	VDUP  V2.S[0], V2.S4
+	VDUP  V3.S[0], V3.S4
+
+eight:
+	VLD1.P 32(R1), [V0.S4, V1.S4]
+	FMIN4(0, 0, 3)
+	FMIN4(1, 1, 3)
+	FMAX4(0, 0, 2)
+	FMAX4(1, 1, 2)
+	VST1.P [V0.S4, V1.S4], 32(R0)
+	SUBS   $8, R2
+	BGT    eight
+	RET

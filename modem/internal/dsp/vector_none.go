@@ -8,3 +8,7 @@ const Vector = false
 func dotVector(_, _ *float32, _ int) float32 { panic("dsp: no vector path") }
 
 func combineVector(_ *float32, _ int, _, _ *float32, _, _ int) { panic("dsp: no vector path") }
+
+func addScaledVector(_, _ *float32, _ int, _ float32) { panic("dsp: no vector path") }
+
+func clipVector(_, _ *float32, _ int, _, _ float32) { panic("dsp: no vector path") }
