@@ -101,6 +101,7 @@ func (b *burst) cut() {
 type guess struct {
 	window float32 // bits each way over which timing is averaged
 	memory float32
+	brief  bool // it is refined only once, unless there are clicks
 }
 
 // place finds the bits in the audio.

@@ -2,7 +2,7 @@ package afsk
 
 import "markspace/modem/internal/dsp"
 
-// The scout's fit is about 0.6 on noise, 0.9 on the weakest signal that decodes, and 1.2 on a clean one.
+// The scout's fit is about 0.67 on noise, 1.05 on the weakest signal that decodes, and 1.25 on a clean one.
 const maxFit = 1.3
 
 // maxFadeBits is the longest loss of signal that a block with error correction is followed through.
@@ -42,19 +42,25 @@ const toneLag = 4 * samplesPerBit
 // tones and the vowels of speech.
 type carrier struct {
 	on       bool
+	offFor   int // bits
 	sum      float32
 	past     [toneLag + samplesPerBit]float32
 	likeness lanes // at each of a bit's worth of lags
 	fit      float32
 	clock    phasor
+	level    levelWatch
 }
 
 const (
 	carrierFit  = 0.79
 	carrierOn   = 3.6
-	carrierStep = 0.27 // the most for one bit, so that the onset of a tone has passed before it is on
-	carrierHold = 2.3
+	carrierStep = 0.27     // the most for one bit, so that the onset of a tone has passed before it is on
 	carrierRate = 1.0 / 16 // of the running means, each bit
+
+	// Once it is on, the timing and the level are known, and count as evidence too.
+	holdFit     = 0.91
+	holdTiming  = 0.15 // the weight of the line at the baud rate
+	carrierHold = 4.6  // the evidence against that turns it off
 
 	steadyLikeness = 0.88 // of a tone's; flags reach 0.8
 	steadyPenalty  = 0.15
@@ -63,21 +69,46 @@ const (
 	timingHold = 0.12
 )
 
-func (c *carrier) update(s *scout, seen sighting) {
+// update takes the scout's last step, and the newest bit of audio that it read.
+func (c *carrier) update(s *scout, seen sighting, audio []float32) {
+	inTime := seen.clock.against(c.clock).re / (c.clock.abs() + tiny)
 	c.clock = c.clock.plus(seen.clock.minus(c.clock).scaled(carrierRate))
 	// Among more guesses at the sender, one more often seems to have timing by chance.
 	steady, timing := c.steady(s, seen.fit), c.clock.abs()/(0.85+0.05*float32(len(s.banks)))
-	evidence := min(seen.fit, maxFit) - carrierFit
+	fit, jump := min(seen.fit, maxFit), c.level.jump(dsp.Dot(audio, audio), c.on)
+	evidence := min(fit-carrierFit, carrierStep*float32(index(timing >= timingOn)))
+	if c.on {
+		evidence = fit - holdFit + holdTiming*inTime - jump
+	}
 	if steady && (!c.on || timing < timingHold) {
 		evidence = min(evidence, -steadyPenalty)
-	} else if !c.on {
-		evidence = min(evidence, carrierStep*float32(index(timing >= timingOn)))
 	}
-	c.sum = max(0, c.sum+evidence)
-	if c.sum >= carrierOn || c.on && c.sum >= carrierHold {
-		c.on, c.sum = true, carrierHold
+	c.sum = max(0, min(c.sum+evidence, carrierHold))
+	c.on = c.sum >= carrierOn || c.on && c.sum > 0
+	if c.offFor = min(c.offFor+1, maxFadeBits); c.on {
+		c.offFor = 0
 	}
-	c.on = c.on && c.sum > 0
+}
+
+// levelWatch notices the step in power at a signal's end: down on SSB, and up on FM, where the
+// carrier had quieted the noise.
+type levelWatch struct{ now, usual float32 }
+
+// jump returns the evidence that the level has changed. It is too little to outweigh a clear signal.
+func (l *levelWatch) jump(power float32, settled bool) float32 {
+	const (
+		nowRate, usualRate, searchRate = 1.0 / 4, 1.0 / 64, 1.0 / 6 // each bit
+		slack                          = 0.14                       // about 1.2 dB
+		weight, most                   = 1.4, 0.28
+	)
+	l.now += (power - l.now) * nowRate
+	change := abs(l.now-l.usual) / (l.now + l.usual + tiny)
+	if settled {
+		l.usual += (l.now - l.usual) * usualRate
+	} else {
+		l.usual += (l.now - l.usual) * searchRate
+	}
+	return max(0, min(most, weight*(change-slack)))
 }
 
 // steady reports whether the signal is as like its past as a tone of the same strength would be.
@@ -95,3 +126,9 @@ func (c *carrier) steady(s *scout, fit float32) bool {
 	tone := steadyLikeness * c.fit * c.fit * 2 / samplesPerBit
 	return dsp.Dot(c.likeness[:], c.likeness[:])*2/samplesPerBit > tone*tone
 }
+
+// gone reports, once, that a signal went 45 ms ago and shows no sign of coming back from a fade.
+func (c *carrier) gone(baud float64) bool { return c.offFor == int(0.045*baud) && c.sum < carrierOn/3 }
+
+// weak reports whether the scout makes errors on a signal like the present one.
+func (c *carrier) weak() bool { return c.fit < 1.24 }

@@ -30,7 +30,7 @@ func TestCarrierFollowsTheSignal(t *testing.T) {
 		mode        phy.Mode
 		ebN0dB      float64
 		onMs, offMs int
-	}{{vhf, 8, 50, 30}, {vhf, 30, 40, 20}, {vhfClassic, 20, 70, 60}, {hf, 15, 200, 150}} {
+	}{{vhf, 8, 50, 30}, {vhf, 30, 40, 20}, {vhfClassic, 20, 70, 60}, {hf, 15, 200, 100}} {
 		for _, framing := range []phy.Framing{phy.HDLC, phy.IL2P} {
 			burst := modemtest.Send(t, c.mode, testRate, framing, 120, modemtest.Frame(r, 80))
 			audio := modemtest.White(r, burst, testRate, c.mode.BitRate, c.ebN0dB)
@@ -41,6 +41,21 @@ func TestCarrierFollowsTheSignal(t *testing.T) {
 			late, held := (rise+1)*blockMs-startMs, (fall+1)*blockMs-startMs-1000*len(burst)/testRate
 			if late <= 0 || late > c.onMs || held < 0 || held > c.offMs {
 				t.Errorf("%s %v at %v dB: on after %d ms, and off %d ms after the end", c.mode.Name, framing, c.ebN0dB, late, held)
+			}
+		}
+	}
+}
+
+func TestCarrierHoldsAndDropsOnTheWeakestSignals(t *testing.T) {
+	for name, c := range map[string]channel{"white": white(vhf, phy.HDLC, 6), "FM": fm(3.5), "strong FM": fm(12)} {
+		for i, frame := range modemtest.Frames(modemtest.Rand(3), 30, 60) {
+			audio := c(t, uint64(i), frame)
+			endMs := 1000*len(audio)/testRate - 50
+			on := carrierLog(vhf, testRate, append(audio, audio[:testRate/10]...))
+			rise := max(0, slices.Index(on, true))
+			fall := rise + slices.Index(on[rise:], false)
+			if held := (fall+1)*blockMs - endMs; held < 0 || held > 30 {
+				t.Errorf("%s, burst %d: off %d ms after the end", name, i, held)
 			}
 		}
 	}

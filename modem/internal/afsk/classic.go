@@ -42,10 +42,7 @@ func (k keying) newClassic(rate int, _ phy.Options) phy.Demodulator {
 	c := &classic{decimation: max(1, rate/classicRate), perBit: float64(rate) / k.baud}
 	slow := float64(rate) / float64(c.decimation)
 	c.step = float32(k.baud / slow)
-	c.bandPass = dsp.LowPass(float64(rate), dsp.Band{PassHz: 200, StopHz: 1000, RejectDB: 35})
-	for i := range c.bandPass {
-		c.bandPass[i] *= float32(math.Cos(2 * math.Pi * k.centre() * float64(i-len(c.bandPass)/2) / float64(rate)))
-	}
+	c.bandPass = k.classicBandPass(float64(rate))
 	c.lowPass = dsp.LowPass(slow, dsp.Band{PassHz: 400, StopHz: 1800, RejectDB: 35})
 	c.products = make([]float32, len(c.lowPass)-1)
 	c.at = float64(len(c.bandPass)/2 - len(c.lowPass)/2*c.decimation)
@@ -55,6 +52,21 @@ func (k keying) newClassic(rate int, _ phy.Options) phy.Demodulator {
 	whole, tau := math.Modf(math.Pi / 2 / omega)
 	c.whole, c.fraction = int(whole), [2]float32{float32(math.Sin(omega * (1 - tau))), float32(math.Sin(omega * tau))}
 	return c
+}
+
+// classicBandPass has a null at DC, since a sound card's offset may be far above a quiet signal.
+func (k keying) classicBandPass(rate float64) []float32 {
+	lowPass := dsp.LowPass(rate, dsp.Band{PassHz: 200, StopHz: 1000, RejectDB: 35})
+	taps := make([]float32, len(lowPass))
+	var leak, gain float32
+	for i, tap := range lowPass {
+		taps[i] = tap * float32(math.Cos(2*math.Pi*k.centre()*float64(i-len(taps)/2)/rate))
+		leak, gain = leak+taps[i], gain+tap
+	}
+	for i, tap := range lowPass {
+		taps[i] -= tap * leak / gain
+	}
+	return taps
 }
 
 func (c *classic) Process(block []float32, emit func(phy.Frame)) {

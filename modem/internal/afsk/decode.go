@@ -2,6 +2,7 @@ package afsk
 
 import (
 	"math"
+	"time"
 
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/phy"
@@ -24,7 +25,7 @@ const graceBits = 64
 const overlapBits = 3 * flagBits
 
 // guesses are tried in turn: first for a steady sender, then for one whose phase or timing jumps.
-var guesses = [...]guess{{window: 96, memory: 0.65}, {window: 20, memory: 0.3}}
+var guesses = [...]guess{{window: 96, memory: 0.65}, {window: 20, memory: 0.3, brief: true}}
 
 const (
 	// maxPasses follow each guess, but only while each leaves less than this share of the doubt.
@@ -34,6 +35,11 @@ const (
 	hopelessNats = 0.012
 	// unsureNats is the doubt beyond which a good FCS is not enough without sound addresses.
 	unsureNats = 3
+	// A flag that the scout reports is looked at again, in the last peekBits alone. It is believed if
+	// it is within roughFlagNats of the best path there, and within flagNats once the model is fitted.
+	peekBits      = 80
+	roughFlagNats = 10
+	flagNats      = 4
 )
 
 // decoder is the part of the receiver's state that works on stored signal.
@@ -58,8 +64,12 @@ func (r *receiver) decode(end int, ended bool, emit func(phy.Frame)) {
 		return
 	}
 	b := &r.burst
-	b.seen, b.audio, b.heard = r.seen[r.from-r.origin:], r.audio[(r.from-r.origin)*samplesPerBit:], heard
-	if !r.search(ended || spotted != nil, emit) {
+	ended = ended || spotted != nil
+	if !ended && !r.endsInFlag(span{r.from + heard.from, end}) {
+		return
+	}
+	r.load(r.from, heard)
+	if !r.search(ended, emit) {
 		return
 	}
 	switch {
@@ -74,22 +84,39 @@ func (r *receiver) decode(end int, ended bool, emit func(phy.Frame)) {
 	}
 }
 
+// load points the burst at the stored signal from a bit on.
+func (r *receiver) load(from int, heard span) {
+	b := &r.burst
+	b.seen, b.audio, b.heard = r.seen[from-r.origin:], r.audio[(from-r.origin)*samplesPerBit:], heard
+	b.clock.findDrift(b.seen[heard.from:heard.to])
+}
+
+// begin makes the first pass from a guess.
+func (r *receiver) begin(g guess) {
+	b := &r.burst
+	b.begin(r.scout.senders[commonestBank(b.seen[b.heard.from:b.heard.to])].pitches, g)
+	r.spend()
+}
+
+// endsInFlag takes a second look at the end of a stretch, which costs less than a pass over all of it.
+func (r *receiver) endsInFlag(s span) bool {
+	from := max(s.from, s.to-peekBits)
+	r.load(from, span{0, s.to - from})
+	r.begin(guesses[0])
+	return r.burst.flagCost() <= roughFlagNats
+}
+
 // search makes pass after pass over the burst, and reports whether it seems to hold a frame that
 // none of them decoded.
 func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
 	b := &r.burst
-	heard := b.seen[b.heard.from:b.heard.to]
-	b.clock.findDrift(heard)
-	sender := r.scout.senders[commonestBank(heard)]
 	r.repairer.reset()
 	r.work = 0
-	for i, g := range guesses {
-		b.begin(sender.pitches, g)
-		r.spend()
-		if i == 0 && !ended && !b.flagNear() || !r.converge(ended, emit) {
+	for _, g := range guesses {
+		if r.begin(g); !r.converge(g, ended, emit) || r.collectFromOnset(emit) {
 			return false
 		}
-		if r.repair(); b.hopeless(maxPasses, r.front.pitches) || r.work+2*len(b.seen) > maxWork {
+		if r.repair(); b.hopeless(b.retryNats(), r.front.pitches) || r.work+2*len(b.seen) > maxWork {
 			break
 		}
 	}
@@ -97,18 +124,22 @@ func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
 }
 
 // converge refines the burst while that helps. Its result is that of search.
-func (r *receiver) converge(ended bool, emit func(phy.Frame)) (failed bool) {
+func (r *receiver) converge(g guess, ended bool, emit func(phy.Frame)) (failed bool) {
 	b := &r.burst
 	before := float32(math.Inf(1))
 	for pass := range maxPasses {
 		b.refine()
 		r.spend()
 		r.collect(ended, emit)
-		if b.heard.to-(r.open-r.from) < minBits || !ended && (r.awaiting || !b.flagNear()) {
+		if b.heard.to-(r.open-r.from) < minBits || !ended && (r.awaiting || b.flagCost() > flagNats) {
 			return false
 		}
 		doubt := b.trellis.doubt(b.core)
-		if doubt >= progress*before || b.hopeless(pass, r.front.pitches) || r.work+len(b.seen) > maxWork {
+		limit := hopelessNats * float32(1+index(pass == 0)) // at first, doubt may come from the model
+		if doubt >= progress*before || b.hopeless(limit, r.front.pitches) || r.work+len(b.seen) > maxWork {
+			break
+		}
+		if g.brief && b.noise.freedom >= clickFreedom {
 			break
 		}
 		before = doubt
@@ -116,12 +147,20 @@ func (r *receiver) converge(ended bool, emit func(phy.Frame)) (failed bool) {
 	return true
 }
 
-// hopeless reports whether more passes would be wasted. More doubt is allowed after the first pass,
-// and with a sender far from nominal, since it may then come from the model and not from noise.
-func (b *burst) hopeless(pass int, nominal pitches) bool {
+// retryNats is the doubt a bit up to which another guess is worth its passes.
+func (b *burst) retryNats() float32 {
+	if b.noise.freedom < clickFreedom {
+		return hopelessNats / 3
+	}
+	return hopelessNats
+}
+
+// hopeless reports whether the doubt a bit is over a limit. More is allowed with a sender far from
+// nominal, since it may then come from the model and not from noise.
+func (b *burst) hopeless(limit float32, nominal pitches) bool {
 	p := b.model.pitches
 	odd := math.Abs(b.clock.drift) > 0.015 || math.Abs(p[1]-p[0]-(nominal[1]-nominal[0])) > 0.06
-	return b.trellis.doubt(b.core) > hopelessNats*float32(b.core.len()*(1+index(pass == 0)+3*index(odd)))
+	return b.trellis.doubt(b.core) > (limit+3*hopelessNats*float32(index(odd)))*float32(b.core.len())
 }
 
 // spend counts one pass over the burst.
@@ -147,6 +186,27 @@ func (r *receiver) collect(ended bool, emit func(phy.Frame)) {
 	}
 }
 
+// collectFromOnset delivers a frame that has a single flag before it. That flag lacks its first bit,
+// which in NRZI is a change from a tone that was never sent.
+func (r *receiver) collectFromOnset(emit func(phy.Frame)) (done bool) {
+	const onsetBits = 200 // noise may seem to be signal for so long before it
+	b := &r.burst
+	if r.open > r.presence.first {
+		return false
+	}
+	var history toneHistory
+	for k, soft := range b.soft[:min(len(b.soft), b.core.from+onsetBits)] {
+		if history.push(index(soft < 0)); !history.endsLikeFlag() {
+			continue
+		}
+		if data, length := r.repairer.frameAfterFlag(b.soft[k:]); data != nil {
+			r.deliver(r.measured(&framing.Found{Data: data}, span{k + 1, k + 1 + length}), emit)
+			return b.heard.to-(r.open-r.from) < minBits
+		}
+	}
+	return false
+}
+
 // accept delivers a frame that was found at bit k, unless it is old or likelier to be noise.
 func (r *receiver) accept(found *framing.Found, k int, emit func(phy.Frame)) {
 	b := &r.burst
@@ -168,6 +228,9 @@ func (r *receiver) measured(found *framing.Found, at span) phy.Frame {
 }
 
 func (r *receiver) deliver(frame phy.Frame, emit func(phy.Frame)) {
+	if r.outcome.pristine() && r.flagsFrom != 0 && r.flagsFrom < r.from {
+		frame.Signal.Preamble += time.Duration(float64(r.from-r.flagsFrom) / r.baud * float64(time.Second))
+	}
 	end := r.bitOf(frame.End)
 	r.open, r.settled, r.outcome.decoded = max(r.open, end-overlapBits), max(r.settled, end), true
 	if r.repaired != nil && r.bitOf(r.repaired.Start) < r.open {

@@ -1,8 +1,17 @@
 package afsk
 
-import "markspace/modem/internal/hdlc"
+import (
+	"math"
+	"math/bits"
 
-const flagBits = 8
+	"markspace/modem/internal/hdlc"
+)
+
+const (
+	flagBits = 8
+	// flagTones are a flag in NRZI, and the tone before it.
+	flagTones = 0b0_1111_1110
+)
 
 // toneHistory is the latest tones, the newest in bit 0.
 type toneHistory uint64
@@ -14,6 +23,29 @@ func (h toneHistory) endsInFlags(n int) bool {
 	const flags = hdlc.Flag * 0x01010101010101
 	return (^(h^h>>1)^flags)&(1<<(flagBits*n)-1) == 0
 }
+
+// endsLikeFlag reports whether the latest tones are a change after five of the same.
+func (h toneHistory) endsLikeFlag() bool { return (h^h>>1)&0b11111 == 1 }
+
+// callsignBits of the next frame are enough to show where a damaged flag was.
+const callsignBits = 5 * 8
+
+// endsInCallsignAfterFlag reports whether the latest tones are nearly a flag and then nearly the
+// start of a callsign.
+func (h toneHistory) endsInCallsignAfterFlag() bool {
+	const mask = 1<<(flagBits+1) - 1
+	wrong := bits.OnesCount64(uint64(h>>callsignBits&mask ^ flagTones))
+	wrong = min(wrong, flagBits+1-wrong)
+	data := bits.Reverse64(uint64(^(h ^ h>>1))) // the newest byte is on top
+	for n := 0; n < callsignBits/8 && wrong <= maxFlaws; n, data = n+1, data<<8 {
+		b := byte(data >> 56)
+		wrong += 2 * index(b&1 == 1 || !isLetter(b>>1) && b>>1 != ' ')
+	}
+	return wrong <= maxFlaws
+}
+
+// maxFlaws counts one for each wrong tone in the flag, and two for each wrong character.
+const maxFlaws = 5
 
 // firmNats is the confidence with which a lone flag is taken as a frame's edge.
 const firmNats = 7
@@ -39,15 +71,19 @@ func (b *burst) stretches(out []span) (all []span, lastClosed bool) {
 	return out, lastClosed
 }
 
-// flagNear reports whether a flag ends within a few bits of the core's end.
-func (b *burst) flagNear() bool {
-	var history toneHistory
-	for k := max(0, b.core.to-4*flagBits); k < len(b.soft); k++ {
-		if history.push(index(b.soft[k] < 0)); history.endsInFlags(1) {
-			return true
+// flagCost is how many nats less likely than the decided bits it is that a flag ends within a few
+// bits of the core's end.
+func (b *burst) flagCost() float32 {
+	const slack = 4 // bits
+	least := float32(math.Inf(1))
+	for k := max(0, b.core.to-flagBits-slack); k+flagBits < min(len(b.soft), b.core.to+slack); k++ {
+		var costs [2]float32 // for each polarity
+		for i, soft := range b.soft[k : k+flagBits+1] {
+			costs[index(soft < 0)^flagTones>>i&1] += abs(soft)
 		}
+		least = min(least, costs[0], costs[1])
 	}
-	return false
+	return least
 }
 
 // audible reports whether bit k has a fair part of the level that the model gives it.

@@ -135,18 +135,13 @@ var wanderTaps = func() (taps [bandPassLen]float32) {
 // are below the signal's band, so this cannot favour the bits as they were decided.
 func (b *burst) removeWander(limit float32) {
 	clipped := b.spare.signal()
-	for i, e := range b.rest {
-		clipped[i] = (abs(e+limit) - abs(e-limit)) / 2
-	}
+	dsp.Clip(clipped, b.rest, limit)
 	b.wander = resized(b.wander, len(b.rest))
 	b.spare.filter(b.wander, wanderTaps[:])
 	// There is wander as far as a sample is foretold by its neighbours.
 	core := b.core.samples(clipped)
 	own := wanderTaps[bandPassLen/2] * dsp.Dot(core, core)
 	share := max(0, min(1.5, wanderGain*(dsp.Dot(core, b.core.samples(b.wander))/(own+tiny)-1)))
-	white := b.white.signal()
-	for i, v := range b.wander {
-		white[i] -= share * v
-		b.rest[i] -= share * v
-	}
+	dsp.AddScaled(b.white.signal(), b.wander, -share)
+	dsp.AddScaled(b.rest, b.wander, -share)
 }

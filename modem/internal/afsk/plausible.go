@@ -26,13 +26,14 @@ func isCallsign(field []byte) bool {
 	padding := false
 	for i, b := range field {
 		c := b >> 1
-		letter := 'A' <= c && c <= 'Z' || '0' <= c && c <= '9'
-		if padding = padding || c == ' ' && i > 0; b&1 == 1 || padding && c != ' ' || !padding && !letter {
+		if padding = padding || c == ' ' && i > 0; b&1 == 1 || padding && c != ' ' || !padding && !isLetter(c) {
 			return false
 		}
 	}
 	return true
 }
+
+func isLetter(c byte) bool { return 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' }
 
 // plausible reports whether a guess is worth a try at the FCS: its addresses are sound, and if it
 // is nearly all text then it is all text.

@@ -16,6 +16,10 @@ const (
 	maxBits = ax25.MaxFrameLen*21/2 + maxPreambleBits
 	// maxPreambleBits is how many bits of flags are kept before a frame.
 	maxPreambleBits = 2400
+	// trainingBits of the flags that open a signal are decoded with the frame, and the rest only
+	// counted, if the scout's fit is above trainedFit. A weaker signal gains from them all.
+	trainingBits = 64
+	trainedFit   = 1.16
 	// settleBits pass between the scout's sight of a frame's end and the decoding.
 	settleBits = 6
 )
@@ -41,12 +45,15 @@ type receiver struct {
 	inBlock    bool
 	blockFrom  int // where the scout saw the block open
 	lastFlag   int
+	flagsFrom  int        // where the first flags of this signal began, or 0
 	due        int        // when to decode next, or 0
+	flagAge    int        // how much older than usual the flag will then be
 	blockEnded bool       // it is due for that, and not for a flag
 	spotted    *phy.Frame // what the scout itself decoded
 
 	open     int  // no frame that is still to be found starts before this bit
 	settled  int  // the signal up to this bit is flags, or has had every effort
+	searched int  // where the signal last seemed to end, and was decoded for that reason
 	awaiting bool // the last decoding ended inside an FX.25 or IL2P block
 	outcome  outcome
 	missed   int
@@ -56,6 +63,9 @@ type receiver struct {
 
 // outcome is what has come of the present signal so far.
 type outcome struct{ carrier, failed, decoded bool }
+
+// pristine reports whether no frame, good or bad, has ended yet.
+func (o outcome) pristine() bool { return !o.failed && !o.decoded }
 
 func (k keying) newReceiver(rate int, opt phy.Options) phy.Demodulator {
 	front := k.newFrontEnd(rate)
@@ -90,14 +100,15 @@ func (r *receiver) Status() phy.Status {
 }
 
 func (r *receiver) step(emit func(phy.Frame)) {
-	seen := r.scout.step(r.audio[len(r.seen)*samplesPerBit:])
+	audio := r.audio[len(r.seen)*samplesPerBit:][:scoutReach]
+	seen := r.scout.step(audio)
 	r.seen = append(r.seen, seen)
 	for _, tone := range r.scout.tones() {
 		if r.history.push(int(tone)); r.presence.active {
 			r.watch(tone)
 		}
 	}
-	r.carrier.update(r.scout, seen)
+	r.carrier.update(r.scout, seen, audio[scoutReach-samplesPerBit:])
 	r.outcome.carrier = r.outcome.carrier || r.carrier.on
 	r.credit = min(r.credit+creditPerBit, maxCredit)
 
@@ -105,7 +116,9 @@ func (r *receiver) step(emit func(phy.Frame)) {
 	r.presence.update(seen.fit, r.now(), r.inBlock)
 	switch {
 	case r.presence.active && r.due != 0 && r.now() >= r.due && (r.credit > 0 || r.spotted != nil):
-		r.decode(r.now()-scoutLag-settleBits, r.blockEnded, emit)
+		r.decode(r.now()-scoutLag-settleBits-r.flagAge, r.blockEnded, emit)
+	case r.presence.active && r.carrier.gone(r.baud) && !r.inBlock && r.credit > 0:
+		r.decodeRest(emit) // presence is slower to let go
 	case wasActive && !r.presence.active:
 		r.finish(emit)
 	case !wasActive && r.presence.active:
@@ -125,14 +138,22 @@ func (r *receiver) catchUp() {
 func (r *receiver) finish(emit func(phy.Frame)) {
 	// Noise makes short signals that never turn carrier detect on.
 	likely := r.outcome.carrier || r.spotted != nil || r.presence.last-r.presence.first > 2*minBits
-	if likely && (r.due != 0 || r.awaiting || r.presence.last-r.settled > 3*flagBits) {
-		r.decode(r.presence.last, true, emit)
+	if likely {
+		r.decodeRest(emit)
 	}
 	if r.outcome == (outcome{carrier: true, failed: true}) {
 		r.missed++
 	}
-	r.outcome, r.due, r.spotted = outcome{}, 0, nil
+	r.outcome, r.due, r.spotted, r.flagsFrom = outcome{}, 0, nil, 0
 	r.awaiting, r.inBlock, r.blockEnded = false, false, false
+}
+
+// decodeRest decodes what is left of a signal that seems to have gone.
+func (r *receiver) decodeRest(emit func(phy.Frame)) {
+	if r.due != 0 || r.awaiting || r.presence.last-max(r.settled, r.searched) > 3*flagBits {
+		r.searched = r.presence.last
+		r.decode(r.presence.last, true, emit)
+	}
 }
 
 // watch follows the scout's bits for the end of a frame.
@@ -155,9 +176,11 @@ func (r *receiver) watch(tone uint8) {
 	case r.awaiting:
 	case r.history.endsInFlags(1):
 		ended = ended || r.flagEndsData(now)
+	case r.due == 0 && r.followsData(now-callsignBits) && r.carrier.weak() && r.history.endsInCallsignAfterFlag():
+		r.due, r.flagAge = now, callsignBits-settleBits
 	}
 	if (ended || r.blockEnded) && r.due == 0 {
-		r.due = now + settleBits
+		r.due, r.flagAge = now+settleBits, 0
 	}
 }
 
@@ -171,10 +194,23 @@ func (r *receiver) idleBegins() bool {
 func (r *receiver) flagEndsData(now int) bool {
 	gap := now - r.lastFlag
 	r.lastFlag = now
-	if r.history.endsInFlags(4) && r.due == 0 {
-		r.open, r.settled = max(r.open, now-maxPreambleBits), now
+	if r.history.endsInFlags(2) && r.flagsFrom == 0 {
+		r.flagsFrom = max(1, now-scoutLag-2*flagBits)
 	}
-	return gap > 3*flagBits && now-max(r.settled, r.presence.first-leadBits) > minBits
+	if r.history.endsInFlags(4) && r.due == 0 {
+		keep := maxPreambleBits
+		opening := r.outcome.pristine() && now-r.flagsFrom < maxPreambleBits && r.flagsFrom-r.presence.first < minBits
+		if opening && r.carrier.fit > trainedFit {
+			keep = trainingBits
+		}
+		r.open, r.settled = max(r.open, now-keep), now
+	}
+	return gap > 3*flagBits && r.followsData(now)
+}
+
+// followsData reports whether there is room before a bit for a frame that is still to be found.
+func (r *receiver) followsData(bit int) bool {
+	return bit-max(r.settled, r.presence.first-leadBits) > minBits
 }
 
 // frame places a frame in the input, given its start and end in our samples.

@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
 	"markspace/modem/internal/dsp"
+	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/modemtest"
 	"markspace/modem/internal/phy"
 )
@@ -45,10 +47,16 @@ func white(m phy.Mode, framing phy.Framing, ebN0dB float64) channel {
 
 func fm(cnrDB float64) channel {
 	return func(t testing.TB, seed uint64, frame []byte) []float32 {
-		link := modemtest.FM{Rate: 3 * testRate, DeviationHz: 2800, BandwidthHz: 12500}
-		audio := link.Carry(modemtest.Rand(seed), modemtest.Send(t, vhf, link.Rate, phy.HDLC, 96, frame), cnrDB)
-		return dsp.NewResampler(link.Rate, testRate, dsp.Band{PassHz: 3600, StopHz: 6000, RejectDB: 40}).Process(nil, audio)
+		return overFM(modemtest.Rand(seed), modemtest.Send(t, vhf, fmRate, phy.HDLC, 96, frame), cnrDB)
 	}
+}
+
+const fmRate = 3 * testRate
+
+// overFM takes a burst at fmRate, and returns it at testRate.
+func overFM(r *rand.Rand, burst []float32, cnrDB float64) []float32 {
+	audio := modemtest.FM{Rate: fmRate, DeviationHz: 2800, BandwidthHz: 12500}.Carry(r, burst, cnrDB)
+	return dsp.NewResampler(fmRate, testRate, dsp.Band{PassHz: 3600, StopHz: 6000, RejectDB: 40}).Process(nil, audio)
 }
 
 func (c channel) carry(t testing.TB, n int) (sent [][]byte, audio []float32) {
@@ -102,7 +110,7 @@ func TestAnyRateAndLevel(t *testing.T) {
 				t.Run(fmt.Sprint(m.Name, " ", rate, " ", gain), func(t *testing.T) {
 					audio := modemtest.Send(t, m, rate, phy.HDLC, 48, sent...)
 					for i, x := range audio {
-						audio[i] = max(-1, min(1, x*gain+0.02))
+						audio[i] = max(-1, min(1, x*gain+0.3))
 					}
 					modemtest.Count(sent, modemtest.Receive(m, rate, phy.Options{}, audio)).Require(t, 1)
 				})
@@ -136,6 +144,37 @@ func TestBackToBackFramesComeInTime(t *testing.T) {
 				}
 				modemtest.Count(sent, heard).Require(t, len(sent))
 			})
+		}
+	}
+}
+
+// The scout often misses the one flag between two weak frames.
+func TestWeakBackToBackFramesComeInTime(t *testing.T) {
+	r := modemtest.Rand(8)
+	demodulator, at, good, late := vhf.Demodulate(testRate, phy.Options{}), int64(0), 0, 0
+	for range 15 {
+		audio := overFM(r, modemtest.Send(t, vhf, fmRate, phy.HDLC, 96, modemtest.Frames(r, 6, 40)...), 3.6)
+		for block := range slices.Chunk(audio, modemtest.BlockLen(vhf, testRate)) {
+			at += int64(len(block))
+			demodulator.Process(block, func(f phy.Frame) { good, late = good+1, late+index(at-f.End > testRate/10) })
+		}
+	}
+	if t.Log(good, "frames,", late, "late"); good < 80 || late > 1 {
+		t.Error("want 80 frames, and at most one later than 100 ms")
+	}
+}
+
+func TestOneFlagBeforeAndAfter(t *testing.T) {
+	r := modemtest.Rand(9)
+	for _, m := range []phy.Mode{vhf, hf} {
+		for size := 16; size < 80; size += 9 {
+			sent := modemtest.Frames(r, 1, size)
+			bits := hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(nil, 1), sent[0]), 1)
+			hdlc.NRZI(bits)
+			audio := modemtest.Samples(m.Modulate(testRate, phy.Line{Bits: bits}))
+			for _, audio := range [][]float32{audio, modemtest.White(r, audio, testRate, m.BitRate, 20)} {
+				modemtest.Count(sent, modemtest.Receive(m, testRate, phy.Options{}, audio)).Require(t, 1)
+			}
 		}
 	}
 }

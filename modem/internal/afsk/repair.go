@@ -102,6 +102,27 @@ func (r *repairer) apply(path []uint8, bits span, chosen uint32) bool {
 	return true
 }
 
+// frameAfterFlag returns the frame, and its bits, that follows if the first tone is a flag's last.
+func (r *repairer) frameAfterFlag(soft []float32) (frame []byte, length int) {
+	r.decoder.Reset()
+	for i := range flagBits {
+		r.decoder.Push(hdlc.Flag >> i & 1)
+	}
+	var history toneHistory
+	for k, s := range soft {
+		if history.push(index(s < 0)); k == 0 {
+			continue
+		}
+		frame, length = r.decoder.Push(byte(^(history ^ history>>1) & 1))
+		if frame != nil && plausible(frame) {
+			return bytes.Clone(frame), length
+		} else if k >= flagBits && history.endsInFlags(1) {
+			break
+		}
+	}
+	return nil, 0
+}
+
 func (r *repairer) try() (frame []byte, at span) {
 	r.decoder.Reset()
 	for i := 1; i < len(r.tones); i++ {

@@ -72,7 +72,8 @@ func (b *burst) chooseMemory() {
 	advance := b.advances(1)
 	for k := b.core.from; k < b.core.to; k++ {
 		y, a := b.matches[k], advance[middleTone(b.trellis.path[k])]
-		for i, ref := range refs {
+		for i := range refs {
+			ref := refs[i]
 			scores[i] += y.against(ref).re / (ref.abs() + tiny)
 			refs[i] = ref.plus(y).times(a).scaled(memories[i])
 		}
