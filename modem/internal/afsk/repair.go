@@ -46,7 +46,7 @@ func (r *repairer) repair(t *trellis, stretch span) (frame []byte, at span) {
 	if allowed <= 0 || stretch.len() > maxRepairBits {
 		return nil, span{}
 	}
-	r.rivals = r.rivals[:0]
+	r.rivals = resized(r.rivals, len(t.path))[:0]
 	for _, rival := range t.rivals {
 		if stretch.holds(rival.last) && rival.cost < allowed {
 			r.rivals = append(r.rivals, rival)
@@ -55,7 +55,7 @@ func (r *repairer) repair(t *trellis, stretch span) (frame []byte, at span) {
 	slices.SortFunc(r.rivals, func(a, b rival) int { return cmp.Compare(a.cost, b.cost) })
 	r.rivals = r.rivals[:min(len(r.rivals), 32)]
 	bits := span{max(0, stretch.from-flagBits-1), min(len(t.path), stretch.to+flagBits)}
-	r.queue = r.queue[:0]
+	r.queue = resized(r.queue, maxGuesses+1)[:0]
 	r.extend(combination{}, allowed)
 	for n := 0; n < maxGuesses && len(r.queue) > 0 && len(r.tried) < maxTries; n++ {
 		c := r.queue[len(r.queue)-1]

@@ -48,7 +48,7 @@ const sureNats = 12
 
 // findRivals lists the paths that lost to the best one by less than sureNats.
 func (t *trellis) findRivals() {
-	t.rivals = t.rivals[:0]
+	t.rivals = resized(t.rivals, len(t.path))[:0]
 	for k := stateBits; k < len(t.path); k++ {
 		cost := abs(t.margins[k][t.path[k]%states])
 		if !(cost < sureNats) {
