@@ -321,3 +321,12 @@ func TestAFailedFileIsCountedWhole(t *testing.T) {
 		o.waitFor("65536 bytes were not acknowledged; 34464 more bytes were never sent")
 	})
 }
+
+func TestTheScreenClosesWhenTheStationStops(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.env.Station.Close() // as a panic in any of its goroutines does
+		if o.wait(tickEvery); !o.quit {
+			t.Error("the screen stays up, and the terminal is not restored")
+		}
+	})
+}
