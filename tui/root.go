@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	tickEvery = 80 * time.Millisecond
+	tickEvery = 100 * time.Millisecond
 	// eventsAtOnce bounds the events taken between two pictures, so that keys get their turn.
 	eventsAtOnce = 256
 )

@@ -21,7 +21,7 @@ import (
 func init() { noquery.Restore() }
 
 // framesPerSecond bounds how often the terminal is written to.
-const framesPerSecond = 30
+const framesPerSecond = 20
 
 // Run shows the station until the operator quits, ctx ends or the station stops. It leaves the
 // terminal as it found it, and the station running.

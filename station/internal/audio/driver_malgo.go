@@ -8,13 +8,20 @@ import (
 	"runtime"
 	"strings"
 	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"github.com/gen2brain/malgo"
 )
 
-// capturePeriods is the depth of a card's input buffer. It adds no delay, and rides out a pause.
-const capturePeriods = 25
+const (
+	// capturePeriod sets how often an idle station wakes, which is most of its CPU. It also delays
+	// frames and carrier detect, by half of itself on average.
+	capturePeriod = 40 * time.Millisecond
+	// capturePeriods is the depth of a card's input buffer. It adds no delay, and rides out a pause.
+	capturePeriods  = 12
+	playbackPeriods = 4
+)
 
 var backendNames = map[malgo.Backend]string{
 	malgo.BackendPulseaudio: "the sound server (PulseAudio or PipeWire)", malgo.BackendAlsa: "ALSA",
@@ -169,15 +176,16 @@ func deviceConfig(backend malgo.Backend, dir direction, id *malgo.DeviceID, rate
 	config := malgo.DefaultDeviceConfig(deviceType(dir))
 	side := malgo.SubConfig{DeviceID: unsafe.Pointer(id), Format: malgo.FormatF32}
 	config.SampleRate = uint32(rate)
-	config.PeriodSizeInMilliseconds = uint32(period.Milliseconds())
 	config.NoFixedSizedCallback = 1
 	switch {
 	case dir == capture:
 		config.Capture, config.Periods = side, capturePeriods
+		config.PeriodSizeInMilliseconds = uint32(capturePeriod.Milliseconds())
 	case backend == malgo.BackendPulseaudio: // takes the period for the whole buffer
 		config.Playback, config.PeriodSizeInMilliseconds = side, uint32(playbackBuffer.Milliseconds())
 	default:
-		config.Playback, config.Periods = side, uint32(playbackBuffer/period)
+		config.Playback, config.Periods = side, playbackPeriods
+		config.PeriodSizeInMilliseconds = uint32(playbackBuffer.Milliseconds() / playbackPeriods)
 	}
 	config.Resampling.Linear.LpfOrder = 8
 	config.Alsa.NoMMap, config.Alsa.NoAutoResample = 1, 1

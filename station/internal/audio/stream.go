@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// playbackBuffer is what a card is asked to hold: enough to ride out a busy computer.
-	playbackBuffer = 80 * time.Millisecond
+	// playbackBuffer is what a card is asked to hold: enough to ride out a busy computer, and to
+	// wake an idle station seldom. It also delays the start of each transmission.
+	playbackBuffer = 120 * time.Millisecond
 	// clockTolerance is how much faster than its stated rate a card may run.
 	clockTolerance = 0.02
 	// maxLead is more than any real card holds. A device that gets this far ahead has no clock.
