@@ -181,6 +181,9 @@ func deviceConfig(backend malgo.Backend, dir direction, id *malgo.DeviceID, rate
 	case dir == capture:
 		config.Capture, config.Periods = side, capturePeriods
 		config.PeriodSizeInMilliseconds = uint32(capturePeriod.Milliseconds())
+		if rate > usualRate { // I/Q, whose repeater has little buffer to spare
+			config.PeriodSizeInMilliseconds = uint32(period.Milliseconds())
+		}
 	case backend == malgo.BackendPulseaudio: // takes the period for the whole buffer
 		config.Playback, config.PeriodSizeInMilliseconds = side, uint32(playbackBuffer.Milliseconds())
 	default:

@@ -247,7 +247,7 @@ func (p *receivePage) adviceLines(width int) (lines []string) {
 		lines = append(lines, hanging(label+" "+f.Text, width)...)
 	}
 	switch {
-	case len(lines) == 0 && carriesCharacters(p.Env.PortStatus()):
+	case len(lines) == 0 && carriesCharacters(p.PortStatus()):
 		return theme.Paragraph("Characters have no packets to judge by: set the level by the RX gauge and the eye.", theme.Dim, 0, width)
 	case p.diagnosing && len(lines) == 0:
 		return theme.Paragraph("Nothing has decoded. Trying other modes and speeds…", theme.Dim, 0, width)
