@@ -34,8 +34,10 @@ func TestPlayEndsJustAfterTheLastSampleLeaves(t *testing.T) {
 				must(t, err)
 				<-time.After(time.Minute) // for the card's clock to drift
 				must(t, out.Play(t.Context(), &level{value: 1, len: 20_001}))
+				// A card that holds less than was asked of it is still given the whole buffer's time.
+				limit := max(110*time.Millisecond, playbackBuffer-latency+70*time.Millisecond)
 				d.with(func() {
-					if after := time.Since(card.lastSound); after < 0 || after > 110*time.Millisecond || card.sums[0] != 20_001 {
+					if after := time.Since(card.lastSound); after < 0 || after > limit || card.sums[0] != 20_001 {
 						t.Errorf("latency %v, speed %g: Play ended %v after %g samples", latency, speed, after, card.sums[0])
 					}
 				})
