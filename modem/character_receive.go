@@ -30,13 +30,7 @@ func (m Mode) NewCharacterReceiver(rate int, word Word) (*CharacterReceiver, err
 // The returned slice is reused by the next call.
 func (r *CharacterReceiver) Process(samples []float32) []LineEvent {
 	r.out = r.out[:0]
-	for len(samples) > 0 {
-		n := min(len(samples), cap(r.block)-len(r.block))
-		r.block, samples = append(r.block, samples[:n]...), samples[n:]
-		if len(r.block) == cap(r.block) {
-			r.processBlock()
-		}
-	}
+	fillBlocks(&r.block, samples, r.processBlock)
 	return r.out
 }
 

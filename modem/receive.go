@@ -47,13 +47,7 @@ func (m Mode) NewReceiver(rate int, opt Options) (*Receiver, error) {
 // The returned slice is reused by the next call; the frames' Data is not.
 func (r *Receiver) Process(samples []float32) []Frame {
 	r.out = r.out[:0]
-	for len(samples) > 0 {
-		n := min(len(samples), cap(r.block)-len(r.block))
-		r.block, samples = append(r.block, samples[:n]...), samples[n:]
-		if len(r.block) == cap(r.block) {
-			r.processBlock()
-		}
-	}
+	fillBlocks(&r.block, samples, r.processBlock)
 	return r.out
 }
 

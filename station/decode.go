@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"markspace/modem"
+	"markspace/station/internal/air"
 	"markspace/station/internal/audiofile"
 )
 
@@ -183,11 +184,9 @@ func (d *decoder) merge(heard []channelFrame) (frames []Frame) {
 		d.recent = append(d.recent[max(0, len(d.recent)-remembered):], fresh...)
 	}
 	for _, f := range fresh {
-		frames = append(frames, Frame{
-			At: time.Unix(0, 0).UTC().Add(d.duration(f.End)), Airtime: d.duration(f.End - f.Start),
-			Port: f.channel, Raw: f.Data, Origin: FromFile, Mode: d.mode.Name,
-			Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired, Signal: &f.Signal,
-		})
+		out := air.Decoded(f.Frame, d.mode.Name, d.in.Rate)
+		out.At, out.Port, out.Origin = time.Unix(0, 0).UTC().Add(d.duration(f.End)), f.channel, FromFile
+		frames = append(frames, out)
 	}
 	return frames
 }

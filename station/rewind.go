@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"markspace/modem"
+	"markspace/station/internal/air"
 	"markspace/station/internal/port"
 )
 
@@ -116,10 +117,9 @@ func decodeClip(clip port.Clip, mode modem.Mode) (frames []Frame) {
 	start := clip.End.Add(-length(int64(len(clip.Samples) / clip.Channels)))
 	keep := func(heard []modem.Frame) {
 		for _, f := range heard {
-			frames = append(frames, Frame{
-				At: start.Add(length(f.End)), Raw: f.Data, Origin: FromFile, Mode: mode.Name, Framing: f.Framing,
-				Corrected: f.Corrected, Repaired: f.Repaired, Signal: &f.Signal, Airtime: length(f.End - f.Start),
-			})
+			again := air.Decoded(f, mode.Name, clip.Rate)
+			again.At, again.Origin = start.Add(length(f.End)), FromFile
+			frames = append(frames, again)
 		}
 	}
 	clip.Floats(func(samples []float32) { keep(receiver.Process(samples)) })

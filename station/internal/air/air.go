@@ -35,6 +35,14 @@ type Frame struct {
 	Airtime   time.Duration // of this frame alone; 0 when unknown
 }
 
+// Decoded describes what a receiver of this mode and sample rate gave. The caller adds when and where.
+func Decoded(f modem.Frame, mode string, rate int) Frame {
+	return Frame{
+		Raw: f.Data, Mode: mode, Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired,
+		Signal: &f.Signal, Airtime: time.Duration(max(0, f.End-f.Start)) * time.Second / time.Duration(rate),
+	}
+}
+
 // Certain reports whether the station may act on f: it was heard live, and no bit was guessed.
 func (f Frame) Certain() bool {
 	return (f.Origin == FromRadio || f.Origin == FromTNC) && !f.Repaired

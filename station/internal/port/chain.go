@@ -122,10 +122,9 @@ func (c *receiveChain) describe(now time.Time, frames []modem.Frame) (out []air.
 			f.Signal.Clipped = c.clippedInCard(f)
 		}
 		c.listener.Frame(f)
-		out = append(out, air.Frame{
-			At: now, Raw: f.Data, Mode: c.settings.rx.Name, Framing: f.Framing, Corrected: f.Corrected,
-			Repaired: f.Repaired, Signal: &f.Signal, Airtime: c.duration(f.End - f.Start),
-		})
+		heard := air.Decoded(f, c.settings.rx.Name, c.rate)
+		heard.At = now
+		out = append(out, heard)
 	}
 	return out
 }
