@@ -1,5 +1,6 @@
-// Package kiss reads and writes KISS, the framing between a host program and a TNC.
-// It imports only ax25 and the standard library, and does no I/O.
+// Package kiss reads and writes KISS, the framing between a host program and a TNC, for either end.
+// [Frame.Append] makes the bytes to send, and a [Decoder] finds the frames in those received.
+// It may import only ax25 and the standard library, and does no I/O.
 package kiss
 
 import (
@@ -18,18 +19,18 @@ const (
 	escapedEscape = 0xDD // TFESC
 )
 
-// Command is the low half of a frame's first byte.
+// Command says what a frame's data is. It is the low half of the frame's first byte.
 type Command uint8
 
-// The commands. TXDelay to FullDuplex take one byte, with times in units of 10 ms.
+// The commands. Those from TXDelay to FullDuplex go only to a TNC, and have one byte of data.
 const (
-	Data        Command = 0
-	TXDelay     Command = 1
-	Persistence Command = 2
-	SlotTime    Command = 3
-	TXTail      Command = 4
-	FullDuplex  Command = 5
-	SetHardware Command = 6
+	Data        Command = 0  // an AX.25 frame without its FCS: one to send, or one that was heard
+	TXDelay     Command = 1  // the time from keying to the first frame, in units of 10 ms
+	Persistence Command = 2  // the chance to transmit in each free slot is (value+1)/256
+	SlotTime    Command = 3  // the length of a slot, in units of 10 ms
+	TXTail      Command = 4  // the time from the last frame to unkeying, in units of 10 ms
+	FullDuplex  Command = 5  // unless 0, transmit without waiting for a clear channel
+	SetHardware Command = 6  // each TNC gives it a meaning of its own
 	AckMode     Command = 12 // AckIDLen bytes, then a frame; the TNC returns those bytes once it is sent
 	Return      Command = 15 // on port 15: leave KISS mode
 )
@@ -47,7 +48,8 @@ type Frame struct {
 	Data    []byte
 }
 
-// Append appends f to wire, escaped and with a FEND at each end.
+// Append appends f to wire, escaped and with a FEND at each end. Of Port and Command it uses the
+// low four bits.
 func (f Frame) Append(wire []byte) []byte {
 	wire = appendEscaped(append(wire, frameEnd), f.Port<<4|byte(f.Command)&0x0F)
 	for _, b := range f.Data {
@@ -67,13 +69,14 @@ func appendEscaped(wire []byte, b byte) []byte {
 	}
 }
 
-// Why a Decoder discards a frame.
+// Why a Decoder discards a frame. It goes on with the next.
 var (
 	ErrTooLong   = fmt.Errorf("the frame is longer than %d bytes", ax25.MaxFrameLen)
 	ErrBadEscape = errors.New("the frame has a 0xDB byte that is not followed by 0xDC or 0xDD")
 )
 
-// Decoder finds the frames in a stream. The zero value is ready, and it holds one frame at most.
+// Decoder finds the frames in one stream. The zero value is ready. It holds one frame at most, of
+// up to ax25.MaxFrameLen bytes.
 type Decoder struct {
 	body    []byte // the type byte, then the data
 	escaped bool

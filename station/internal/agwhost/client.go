@@ -104,25 +104,25 @@ func (c *client) handle(f agw.Frame) error {
 func (c *client) answer(f agw.Frame) error {
 	switch f.Kind {
 	case agw.Version:
-		c.reply(f, agw.VersionData())
+		c.reply(f, versionData())
 	case agw.Ports:
 		var descriptions []string
 		for _, info := range c.links.Radio.Ports() {
 			descriptions = append(descriptions, strings.TrimSpace(info.Name+" "+info.Mode))
 		}
-		c.reply(f, agw.PortsData(descriptions))
+		c.reply(f, portsData(descriptions))
 	case agw.PortDetail:
-		c.reply(f, c.capabilities(f.Port).Data())
+		c.reply(f, c.portDetail(f.Port).data())
 	case agw.PortOutstanding:
 		info, _ := c.portInfo(f.Port)
-		c.reply(f, agw.CountData(info.Queued))
+		c.reply(f, countData(info.Queued))
 	case agw.LinkOutstanding:
-		c.reply(f, agw.CountData(c.outstanding(f)))
+		c.reply(f, countData(c.outstanding(f)))
 	case agw.Heard:
-		var entries [agw.HeardEntries]agw.HeardStation
+		var entries [heardEntries]heardStation
 		copy(entries[:], c.heardCopy(f.Port).stations)
 		for _, entry := range entries {
-			c.reply(agw.Frame{Port: f.Port, Kind: f.Kind, From: entry.Call.String()}, entry.Data())
+			c.reply(agw.Frame{Port: f.Port, Kind: f.Kind, From: entry.Call.String()}, entry.data())
 		}
 	default:
 		return errors.New("there is no such request, so it was ignored")
@@ -135,7 +135,7 @@ func (c *client) reply(request agw.Frame, data []byte) {
 	c.out.send(request)
 }
 
-func (c *client) capabilities(port uint8) agw.Capabilities {
+func (c *client) portDetail(port uint8) portDetail {
 	// Pat keeps a window of frames outstanding, and gives them a minute to drain before it closes.
 	const drainTime = 20 * time.Second
 	info, _ := c.portInfo(port)
@@ -145,7 +145,7 @@ func (c *client) capabilities(port uint8) agw.Capabilities {
 		window = params.Window
 	}
 	frameTime := max(1, link.Channel{BitRate: info.BitRate}.Airtime(params.FrameLen))
-	return agw.Capabilities{
+	return portDetail{
 		BitRate: info.BitRate, TXDelay: info.TXDelay, TXTail: info.TXTail, SlotTime: info.SlotTime, Persistence: info.Persistence,
 		Window: max(1, min(window, int(drainTime/frameTime))), Links: c.links.Count(info.Number), RecentBytes: heard.recentBytes(time.Now()),
 	}
@@ -158,7 +158,7 @@ func (c *client) sendUnproto(f agw.Frame) error {
 	}
 	ui := ax25.Frame{Source: key.local, Dest: key.remote, PID: cmp.Or(f.PID, ax25.PIDNone), Info: f.Data}
 	if f.Kind == agw.UnprotoVia {
-		if ui.Path, ui.Info, err = agw.SplitPath(f.Data); err != nil {
+		if ui.Path, ui.Info, err = splitPath(f.Data); err != nil {
 			return err
 		}
 	}

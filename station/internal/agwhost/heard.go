@@ -1,11 +1,12 @@
 package agwhost
 
 import (
+	"encoding/binary"
+	"fmt"
 	"slices"
 	"time"
 
 	"markspace/ax25"
-	"markspace/ax25/agw"
 )
 
 // Traffic is counted over two minutes, in steps of ten seconds.
@@ -14,9 +15,33 @@ const (
 	stepSeconds  = 10
 )
 
+// heardEntries is how many frames answer Heard. Those beyond the stations heard are empty.
+const heardEntries = 20
+
+// heardStation is one entry of a port's heard list. The zero value is an empty entry.
+type heardStation struct {
+	Call        ax25.Addr
+	First, Last time.Time
+}
+
+// data returns the entry as text, followed by its two times as Windows SYSTEMTIME records.
+func (h heardStation) data() []byte {
+	const layout, systemTimeLen = "Mon,02Jan2006 15:04:05", 16
+	if h.Call.IsZero() {
+		return make([]byte, 1+2*systemTimeLen)
+	}
+	out := fmt.Appendf(nil, "%9v %s  %s\x00", h.Call, h.First.Format(layout), h.Last.Format(layout))
+	for _, t := range []time.Time{h.First, h.Last} {
+		for _, n := range []int{t.Year(), int(t.Month()), int(t.Weekday()), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond() / 1e6} {
+			out = binary.LittleEndian.AppendUint16(out, uint16(n))
+		}
+	}
+	return out
+}
+
 // heardList is what one port has heard lately.
 type heardList struct {
-	stations []agw.HeardStation // the latest first
+	stations []heardStation // the latest first
 	traffic  [trafficSteps]struct {
 		step  int64
 		bytes int
@@ -24,12 +49,12 @@ type heardList struct {
 }
 
 func (h *heardList) add(call ax25.Addr, at time.Time, bytes int) {
-	entry := agw.HeardStation{Call: call, First: at, Last: at}
-	if i := slices.IndexFunc(h.stations, func(s agw.HeardStation) bool { return s.Call == call }); i >= 0 {
+	entry := heardStation{Call: call, First: at, Last: at}
+	if i := slices.IndexFunc(h.stations, func(s heardStation) bool { return s.Call == call }); i >= 0 {
 		entry.First = h.stations[i].First
 		h.stations = slices.Delete(h.stations, i, i+1)
 	}
-	h.stations = slices.Insert(h.stations[:min(len(h.stations), agw.HeardEntries-1)], 0, entry)
+	h.stations = slices.Insert(h.stations[:min(len(h.stations), heardEntries-1)], 0, entry)
 
 	step := max(0, at.Unix()/stepSeconds)
 	slot := &h.traffic[step%trafficSteps]

@@ -195,7 +195,7 @@ func TestMonitoring(t *testing.T) {
 		text.want(agw.MonitorUI, " 1:Fm N0AAA To CQ <UI pid=F0 Len=2 >["+heard.At.Format(time.TimeOnly)+"]\rhi\r\x00")
 
 		deaf.ask(agw.Heard, "")
-		for i := range agw.HeardEntries {
+		for i := range heardEntries {
 			if entry := deaf.next(agw.Heard).Data; (i == 0) != bytes.HasPrefix(entry, []byte("    N0AAA ")) || (i > 0) != (entry[0] == 0) {
 				t.Errorf("heard entry %d is %q", i, entry)
 			}

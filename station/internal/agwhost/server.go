@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"markspace/ax25"
-	"markspace/ax25/agw"
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/links"
@@ -134,8 +133,8 @@ func (s *Server) Hear(heard air.Frame) {
 	f, err := ax25.Parse(heard.Raw)
 	port, sent := uint8(heard.Port-1), heard.Origin == air.Sent
 	// The clients share these, so that many cost no more memory than one.
-	raw := sync.OnceValue(func() []byte { return agw.RawFrame(port, heard.Raw).Encode() })
-	text := sync.OnceValue(func() []byte { return agw.Monitor(port, f, sent, heard.At).Encode() })
+	raw := sync.OnceValue(func() []byte { return rawFrame(port, heard.Raw).Encode() })
+	text := sync.OnceValue(func() []byte { return monitorFrame(port, f, sent, heard.At).Encode() })
 
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -105,7 +105,7 @@ func (c *client) connect(f agw.Frame) error {
 	s := &session{key: key, local: f.From, remote: f.To, pid: ax25.PIDNone}
 	var path ax25.Path
 	if err == nil && f.Kind == agw.ConnectVia {
-		path, _, err = agw.SplitPath(f.Data)
+		path, _, err = splitPath(f.Data)
 	}
 	if f.Kind == agw.ConnectPID {
 		s.pid = cmp.Or(f.PID, s.pid)
@@ -118,7 +118,7 @@ func (c *client) connect(f agw.Frame) error {
 		s.Conn, err = c.links.Open(int(f.Port)+1, route)
 	}
 	if err != nil {
-		c.out.send(s.event(agw.Disconnect, agw.DisconnectedData(s.remote, false)))
+		c.out.send(s.event(agw.Disconnect, disconnectedData(s.remote, false)))
 		return err
 	}
 	c.start(s)
@@ -153,7 +153,7 @@ func (c *client) start(s *session) {
 func (c *client) relay(s *session) {
 	defer s.Close()
 	if s.Ready(c.out.ctx) == nil {
-		c.out.send(s.event(agw.Connect, agw.ConnectedData(s.remote, s.incoming)))
+		c.out.send(s.event(agw.Connect, connectedData(s.remote, s.incoming)))
 		for p, err := s.ReadPacket(); err == nil; p, err = s.ReadPacket() {
 			c.relayPacket(s, p)
 		}
@@ -167,7 +167,7 @@ func (c *client) relay(s *session) {
 	if err != nil && !errors.Is(err, link.ErrCancelled) && !errors.Is(err, links.ErrShutDown) {
 		c.tell(air.Warning, "%v", err)
 	}
-	c.out.send(s.event(agw.Disconnect, agw.DisconnectedData(s.remote, errors.Is(err, link.ErrNoAnswer))))
+	c.out.send(s.event(agw.Disconnect, disconnectedData(s.remote, errors.Is(err, link.ErrNoAnswer))))
 }
 
 // relayPacket cuts text that came in segments, since clients read into buffers of a frame's size.
@@ -209,7 +209,7 @@ func (c *client) sendData(f agw.Frame) error {
 func (c *client) disconnect(f agw.Frame) {
 	switch s := c.sessionOf(f); {
 	case s == nil:
-		c.out.send(agw.Frame{Port: f.Port, Kind: agw.Disconnect, From: f.To, To: f.From, Data: agw.DisconnectedData(f.To, false)})
+		c.out.send(agw.Frame{Port: f.Port, Kind: agw.Disconnect, From: f.To, To: f.From, Data: disconnectedData(f.To, false)})
 	case s.Close() != nil:
 		s.Disconnect()
 	}
