@@ -1,5 +1,6 @@
 // Package task runs the station's goroutines so that a panic in one stops them all in good order,
-// with PTT dropped and the terminal restored. It imports only the standard library.
+// with PTT dropped and the terminal restored, and gives them ways to wait that end with the group.
+// It may import only the standard library.
 package task
 
 import (
