@@ -5,70 +5,56 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"markspace/ax25"
 	"markspace/ax25/agw"
-	"markspace/ax25/link"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 	"markspace/station/internal/links"
 )
 
 // client is one program. Its requests are carried out one at a time, in order.
 type client struct {
-	*Server
-	name                   string
+	server                 *Server
+	conn                   *clients.Conn
 	in                     *inbox
 	out                    *outbox
 	wantsRaw, wantsMonitor atomic.Bool
 	registered             map[ax25.Addr]*links.Listener
 
-	sessionsMu sync.Mutex
-	sessions   map[sessionKey]*session
+	mu       sync.Mutex
+	sessions map[sessionKey]*session
 }
 
-func newClient(s *Server, conn net.Conn) *client {
-	ctx, evict := context.WithCancelCause(s.group.Context())
-	left, leave := context.WithCancel(ctx)
+func newClient(s *Server, conn *clients.Conn) *client {
 	return &client{
-		Server: s, name: conn.RemoteAddr().String(), in: newInbox(),
-		out:        &outbox{conn: conn, ctx: ctx, evict: evict, left: left, leave: leave, more: make(chan struct{}, 1)},
+		server: s, conn: conn, in: newInbox(), out: newOutbox(conn),
 		registered: map[ax25.Addr]*links.Listener{}, sessions: map[sessionKey]*session{},
 	}
 }
 
+// serve returns when the client has gone. The end of conn's context then closes its links.
 func (c *client) serve() {
-	c.tell(air.Info, "%s connected", c.name)
-	context.AfterFunc(c.out.ctx, func() { c.out.conn.Close() })
-	c.group.Go(c.out.forward)
-	c.group.Go(func() { c.in.fill(c.out) })
+	ctx := c.conn.Context()
+	c.server.group.Go(func() { c.conn.Forward(c.out.sendMonitored) })
+	c.server.group.Go(func() { c.in.fill(c.conn.Socket, c.out) })
 	for {
-		f, err := c.in.next(c.out.ctx)
+		f, err := c.in.next(ctx)
+		if errors.Is(err, agw.ErrTooLong) {
+			c.conn.Evict(err)
+		}
 		if err != nil {
-			if errors.Is(err, agw.ErrTooLong) {
-				c.out.evict(err)
-			}
 			break
 		}
-		if err := c.handle(f); err != nil && c.out.ctx.Err() == nil {
-			c.tell(air.Warning, "%s: request %q: %v", c.name, rune(f.Kind), err)
+		if err := c.handle(f); err != nil && ctx.Err() == nil {
+			c.server.notices.Limited(clients.Refusal, air.Warning, "%s: request %q: %v", c.conn.Name, rune(f.Kind), err)
 		}
 	}
 	for _, listener := range c.registered {
 		listener.Close()
 	}
-	switch cause := context.Cause(c.out.ctx); {
-	case c.group.Context().Err() != nil:
-	case cause != nil:
-		c.tell(air.Warning, "%s was disconnected: %v", c.name, cause)
-	default:
-		c.tell(air.Info, "%s left", c.name)
-	}
-	c.out.evict(nil) // this closes its links too
 }
 
 func (c *client) handle(f agw.Frame) error {
@@ -86,10 +72,7 @@ func (c *client) handle(f agw.Frame) error {
 	case agw.Unproto, agw.UnprotoVia:
 		return c.sendUnproto(f)
 	case agw.Raw:
-		if len(f.Data) < 2 {
-			return errors.New("the frame is empty")
-		}
-		return c.transmit(f.Port, f.Data[1:])
+		return c.sendRaw(f)
 	case agw.ToggleRaw:
 		c.wantsRaw.Store(!c.wantsRaw.Load())
 	case agw.ToggleMonitor:
@@ -99,56 +82,6 @@ func (c *client) handle(f agw.Frame) error {
 		return c.answer(f)
 	}
 	return nil
-}
-
-func (c *client) answer(f agw.Frame) error {
-	switch f.Kind {
-	case agw.Version:
-		c.reply(f, versionData())
-	case agw.Ports:
-		var descriptions []string
-		for _, info := range c.links.Radio.Ports() {
-			descriptions = append(descriptions, strings.TrimSpace(info.Name+" "+info.Mode))
-		}
-		c.reply(f, portsData(descriptions))
-	case agw.PortDetail:
-		c.reply(f, c.portDetail(f.Port).data())
-	case agw.PortOutstanding:
-		info, _ := c.portInfo(f.Port)
-		c.reply(f, countData(info.Queued))
-	case agw.LinkOutstanding:
-		c.reply(f, countData(c.outstanding(f)))
-	case agw.Heard:
-		var entries [heardEntries]heardStation
-		copy(entries[:], c.heardCopy(f.Port).stations)
-		for _, entry := range entries {
-			c.reply(agw.Frame{Port: f.Port, Kind: f.Kind, From: entry.Call.String()}, entry.data())
-		}
-	default:
-		return errors.New("there is no such request, so it was ignored")
-	}
-	return nil
-}
-
-func (c *client) reply(request agw.Frame, data []byte) {
-	request.Data = data
-	c.out.send(request)
-}
-
-func (c *client) portDetail(port uint8) portDetail {
-	// Pat keeps a window of frames outstanding, and gives them a minute to drain before it closes.
-	const drainTime = 20 * time.Second
-	info, _ := c.portInfo(port)
-	params, heard := c.links.Params(ax25.Addr{}), c.heardCopy(port)
-	window := params.ExtendedWindow
-	if params.V20 {
-		window = params.Window
-	}
-	frameTime := max(1, link.Channel{BitRate: info.BitRate}.Airtime(params.FrameLen))
-	return portDetail{
-		BitRate: info.BitRate, TXDelay: info.TXDelay, TXTail: info.TXTail, SlotTime: info.SlotTime, Persistence: info.Persistence,
-		Window: max(1, min(window, int(drainTime/frameTime))), Links: c.links.Count(info.Number), RecentBytes: heard.recentBytes(time.Now()),
-	}
 }
 
 func (c *client) sendUnproto(f agw.Frame) error {
@@ -169,17 +102,27 @@ func (c *client) sendUnproto(f agw.Frame) error {
 	return c.transmit(f.Port, raw)
 }
 
+func (c *client) sendRaw(f agw.Frame) error {
+	const kissTypeLen = 1 // which is ignored: the header names the port
+	if len(f.Data) <= kissTypeLen {
+		return errors.New("the frame is empty")
+	}
+	return c.transmit(f.Port, f.Data[kissTypeLen:])
+}
+
+// transmit waits for room in the port's queue, which holds up this client alone.
 func (c *client) transmit(port uint8, raw []byte) error {
 	if len(raw) > ax25.MaxFrameLen {
 		return fmt.Errorf("the frame has %d bytes and the limit is %d", len(raw), ax25.MaxFrameLen)
 	}
+	ctx := c.conn.Context()
 	select {
-	case c.unsent <- struct{}{}:
-	case <-c.out.ctx.Done():
-		return context.Cause(c.out.ctx)
+	case c.server.unsent <- struct{}{}:
+	case <-ctx.Done():
+		return context.Cause(ctx)
 	}
-	release := func(error) { <-c.unsent }
-	err := c.links.Radio.SendWait(c.out.ctx, air.Outgoing{Port: int(port) + 1, Raw: raw, Done: release})
+	release := func(error) { <-c.server.unsent }
+	err := c.server.links.Radio.SendWait(ctx, air.Outgoing{Port: radioPort(port), Raw: raw, Done: release})
 	if err != nil {
 		release(err)
 	}

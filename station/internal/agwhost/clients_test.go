@@ -17,6 +17,7 @@ import (
 	"markspace/ax25/link"
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 	"markspace/station/internal/links"
 	"markspace/station/internal/links/linkstest"
 )
@@ -76,7 +77,7 @@ func TestFiftyClientsSomeOfThemBad(t *testing.T) {
 func TestStalledClientIsDroppedOnAQuietChannel(t *testing.T) {
 	simulate(t, func(p *program) {
 		p.ask(agw.Version, "")
-		time.Sleep(stallTime + time.Second)
+		time.Sleep(clients.StallTime + time.Second)
 		if n := p.server.Clients(); n != 0 {
 			t.Errorf("%d clients", n)
 		}
@@ -167,10 +168,10 @@ func TestFalseLengthEndsTheClient(t *testing.T) {
 
 func TestClientLimit(t *testing.T) {
 	r := newRig(t, linkstest.Instant, config.AGW{Listen: "0"})
-	for range maxClients {
+	for range clients.Max {
 		r.dial().settle()
 	}
-	if r.mustHangUp(r.dial()); r.server.Clients() != maxClients || !r.told("turned away") {
+	if r.mustHangUp(r.dial()); r.server.Clients() != clients.Max || !r.told("turned away") {
 		t.Errorf("%d clients, and told %q", r.server.Clients(), r.notices)
 	}
 }

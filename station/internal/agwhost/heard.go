@@ -20,18 +20,18 @@ const heardEntries = 20
 
 // heardStation is one entry of a port's heard list. The zero value is an empty entry.
 type heardStation struct {
-	Call        ax25.Addr
-	First, Last time.Time
+	call        ax25.Addr
+	first, last time.Time
 }
 
 // data returns the entry as text, followed by its two times as Windows SYSTEMTIME records.
 func (h heardStation) data() []byte {
 	const layout, systemTimeLen = "Mon,02Jan2006 15:04:05", 16
-	if h.Call.IsZero() {
+	if h.call.IsZero() {
 		return make([]byte, 1+2*systemTimeLen)
 	}
-	out := fmt.Appendf(nil, "%9v %s  %s\x00", h.Call, h.First.Format(layout), h.Last.Format(layout))
-	for _, t := range []time.Time{h.First, h.Last} {
+	out := fmt.Appendf(nil, "%9v %s  %s\x00", h.call, h.first.Format(layout), h.last.Format(layout))
+	for _, t := range []time.Time{h.first, h.last} {
 		for _, n := range []int{t.Year(), int(t.Month()), int(t.Weekday()), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond() / 1e6} {
 			out = binary.LittleEndian.AppendUint16(out, uint16(n))
 		}
@@ -41,7 +41,7 @@ func (h heardStation) data() []byte {
 
 // heardList is what one port has heard lately.
 type heardList struct {
-	stations []heardStation // the latest first
+	stations [heardEntries]heardStation // the latest first
 	traffic  [trafficSteps]struct {
 		step  int64
 		bytes int
@@ -49,12 +49,13 @@ type heardList struct {
 }
 
 func (h *heardList) add(call ax25.Addr, at time.Time, bytes int) {
-	entry := heardStation{Call: call, First: at, Last: at}
-	if i := slices.IndexFunc(h.stations, func(s heardStation) bool { return s.Call == call }); i >= 0 {
-		entry.First = h.stations[i].First
-		h.stations = slices.Delete(h.stations, i, i+1)
+	entry := heardStation{call: call, first: at, last: at}
+	replaced := heardEntries - 1 // the one heard longest ago, unless this station is in the list
+	if i := slices.IndexFunc(h.stations[:], func(s heardStation) bool { return s.call == call }); i >= 0 {
+		replaced, entry.first = i, h.stations[i].first
 	}
-	h.stations = slices.Insert(h.stations[:min(len(h.stations), heardEntries-1)], 0, entry)
+	copy(h.stations[1:], h.stations[:replaced])
+	h.stations[0] = entry
 
 	step := max(0, at.Unix()/stepSeconds)
 	slot := &h.traffic[step%trafficSteps]

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"markspace/ax25/agw"
+	"markspace/station/internal/task"
 )
 
 const (
@@ -26,29 +27,23 @@ type inbox struct {
 	bytes    int
 	err      error // why no more will come
 
-	more, room chan struct{}
+	more task.Bell // rung when a request or err has come
+	room task.Bell // rung when less than readAhead is left
 }
 
-func newInbox() *inbox { return &inbox{more: make(chan struct{}, 1), room: make(chan struct{}, 1)} }
-
-func nudge(wake chan<- struct{}) {
-	select {
-	case wake <- struct{}{}:
-	default:
-	}
-}
+func newInbox() *inbox { return &inbox{more: task.NewBell(), room: task.NewBell()} }
 
 // fill reads requests until the client has gone.
-func (in *inbox) fill(out *outbox) {
+func (in *inbox) fill(socket net.Conn, out *outbox) {
 	defer out.leave()
-	for stream := bufio.NewReader(out.conn); ; {
+	for stream := bufio.NewReader(socket); ; {
 		f, err := agw.Read(stream)
 		full := in.put(f, err)
 		if err != nil {
 			return
 		}
 		if full {
-			in.awaitRoom(out)
+			in.awaitRoom(socket, out)
 		}
 	}
 }
@@ -59,18 +54,15 @@ func (in *inbox) put(f agw.Frame, err error) (full bool) {
 	if in.err = err; err == nil {
 		in.requests, in.bytes = append(in.requests, f), in.bytes+requestCost+len(f.Data)
 	}
-	nudge(in.more)
-	select {
-	case <-in.room: // it is out of date
-	default:
-	}
+	in.more.Ring()
+	in.room.Clear() // it is out of date
 	return in.bytes >= readAhead
 }
 
 // awaitRoom also returns once the client has gone, when no more is left than its socket holds.
-func (in *inbox) awaitRoom(out *outbox) {
+func (in *inbox) awaitRoom(socket net.Conn, out *outbox) {
 	var probes <-chan time.Time
-	if _, isSocket := out.conn.(*net.TCPConn); isSocket {
+	if _, isTCP := socket.(*net.TCPConn); isTCP { // on a net.Pipe even an empty write waits for a reader
 		ticker := time.NewTicker(probePeriod)
 		defer ticker.Stop()
 		probes = ticker.C
@@ -93,10 +85,7 @@ func (in *inbox) next(ctx context.Context) (agw.Frame, error) {
 		if f, ok, err := in.take(); ok || err != nil {
 			return f, err
 		}
-		select {
-		case <-in.more:
-		case <-ctx.Done():
-		}
+		in.more.Wait(ctx)
 	}
 	return agw.Frame{}, ctx.Err()
 }
@@ -110,7 +99,7 @@ func (in *inbox) take() (f agw.Frame, ok bool, _ error) {
 	f, in.requests[0] = in.requests[0], agw.Frame{}
 	in.requests, in.bytes = in.requests[1:], in.bytes-requestCost-len(f.Data)
 	if in.bytes < readAhead {
-		nudge(in.room)
+		in.room.Ring()
 	}
 	return f, true, nil
 }

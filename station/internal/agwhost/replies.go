@@ -2,11 +2,46 @@ package agwhost
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
 	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/agw"
+	"markspace/ax25/link"
+	"markspace/station/internal/air"
 )
+
+// answer replies to a request that only asks.
+func (c *client) answer(f agw.Frame) error {
+	switch f.Kind {
+	case agw.Version:
+		c.reply(f, versionData())
+	case agw.Ports:
+		c.reply(f, portsData(c.server.links.Radio.Ports()))
+	case agw.PortDetail:
+		c.reply(f, c.server.portDetail(f.Port))
+	case agw.PortOutstanding:
+		info, _ := c.server.portInfo(f.Port)
+		c.reply(f, countData(info.Queued))
+	case agw.LinkOutstanding:
+		c.reply(f, countData(c.outstanding(f)))
+	case agw.Heard:
+		for _, entry := range c.server.heardOn(f.Port).stations {
+			c.reply(agw.Frame{Port: f.Port, Kind: f.Kind, From: entry.call.String()}, entry.data())
+		}
+	default:
+		return errors.New("there is no such request, so it was ignored")
+	}
+	return nil
+}
+
+func (c *client) reply(request agw.Frame, data []byte) {
+	request.Data = data
+	c.out.send(request)
+}
 
 // versionData is the reply to Version. Clients choose features by it, so it is that of the last
 // AGW Packet Engine: 2005.127.
@@ -15,36 +50,42 @@ func versionData() []byte { return append(countData(2005), countData(127)...) }
 // countData is the reply to PortOutstanding and LinkOutstanding.
 func countData(n int) []byte { return binary.LittleEndian.AppendUint32(nil, uint32(n)) }
 
-// portsData is the reply to Ports, from a description of each.
-func portsData(descriptions []string) []byte {
-	out := fmt.Appendf(nil, "%d;", len(descriptions))
-	for i, text := range descriptions {
-		out = fmt.Appendf(out, "Port%d %s;", i+1, strings.ReplaceAll(text, ";", ","))
+// portsData is the reply to Ports.
+func portsData(ports []air.PortInfo) []byte {
+	out := fmt.Appendf(nil, "%d;", len(ports))
+	for _, info := range ports {
+		description := strings.TrimSpace(info.Name + " " + info.Mode)
+		out = fmt.Appendf(out, "Port%d %s;", info.Number, strings.ReplaceAll(description, ";", ","))
 	}
 	return append(out, 0)
 }
 
-// portDetail is the reply to PortDetail.
-type portDetail struct {
-	BitRate                   float64
-	TXDelay, TXTail, SlotTime time.Duration
-	Persistence               int
-	Window, Links             int
-	RecentBytes               int // heard in the last two minutes
-}
-
-// data returns the twelve bytes of the reply.
-func (c portDetail) data() []byte {
+// portDetail is the reply to PortDetail: a byte for each setting, and then the bytes heard lately.
+func (s *Server) portDetail(port uint8) []byte {
 	const trafficUnknown, tick = 0xFF, 10 * time.Millisecond
-	rateCode := int(math.Log2(max(c.BitRate, 1200) / 1200)) // 0 for 1200, 3 for 9600
+	info, _ := s.portInfo(port)
+	rateCode := int(math.Log2(max(info.BitRate, 1200) / 1200)) // 0 for 1200, 3 for 9600
 	var out []byte
 	for _, n := range []int{
-		rateCode, trafficUnknown, int(c.TXDelay / tick), int(c.TXTail / tick),
-		c.Persistence, int(c.SlotTime / tick), c.Window, c.Links,
+		rateCode, trafficUnknown, int(info.TXDelay / tick), int(info.TXTail / tick), info.Persistence, int(info.SlotTime / tick),
+		windowFor(s.links.Params(ax25.Addr{}), info.BitRate), s.links.Count(info.Number),
 	} {
 		out = append(out, byte(min(n, math.MaxUint8)))
 	}
-	return append(out, countData(c.RecentBytes)...)
+	heard := s.heardOn(port)
+	return append(out, countData(heard.recentBytes(time.Now()))...)
+}
+
+// windowFor is the window that a client is told of, which on a slow port is less than the link's.
+// Pat keeps that many frames outstanding, and gives them a minute to drain before it closes.
+func windowFor(params link.Params, bitRate float64) int {
+	const drainTime = 20 * time.Second
+	window := params.ExtendedWindow
+	if params.V20 {
+		window = params.Window
+	}
+	frameTime := max(1, link.Channel{BitRate: bitRate}.Airtime(params.FrameLen))
+	return max(1, min(window, int(drainTime/frameTime)))
 }
 
 // connectedData is the text of a Connect frame to a client, which clients match word for word.

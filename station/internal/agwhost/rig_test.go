@@ -88,7 +88,7 @@ func (r *rig) dial() *program {
 // pipe is dial for a test in simulated time.
 func (r *rig) pipe() *program {
 	ours, theirs := net.Pipe()
-	r.server.admit(ours)
+	r.server.gate.Admit(ours)
 	r.Cleanup(func() { theirs.Close() })
 	return &program{r, theirs, bufio.NewReader(theirs)}
 }

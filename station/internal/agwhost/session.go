@@ -11,6 +11,7 @@ import (
 	"markspace/ax25/agw"
 	"markspace/ax25/link"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 	"markspace/station/internal/links"
 )
 
@@ -46,8 +47,8 @@ func (c *client) sessionOf(f agw.Frame) *session {
 	if err != nil {
 		return nil
 	}
-	c.sessionsMu.Lock()
-	defer c.sessionsMu.Unlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	return cmp.Or(c.sessions[key], c.sessions[sessionKey{key.port, key.remote, key.local}])
 }
 
@@ -63,7 +64,7 @@ func (c *client) register(f agw.Frame) error {
 
 func (c *client) listen(f agw.Frame) error {
 	call, err := ax25.ParseAddr(f.From)
-	_, hasPort := c.portInfo(f.Port)
+	_, hasPort := c.server.portInfo(f.Port)
 	switch {
 	case err != nil:
 		return err
@@ -74,16 +75,16 @@ func (c *client) listen(f agw.Frame) error {
 	case len(c.registered) >= maxRegistered:
 		return fmt.Errorf("a client may register %d callsigns", maxRegistered)
 	}
-	listener, err := c.links.Listen(call)
+	listener, err := c.server.links.Listen(call)
 	if err != nil {
 		return err
 	}
 	c.registered[call] = listener
-	c.group.Go(func() {
+	c.server.group.Go(func() {
 		defer context.AfterFunc(c.out.left, func() { listener.Close() })()
 		for conn, err := listener.AcceptConn(); err == nil; conn, err = listener.AcceptConn() {
 			st := conn.Status()
-			key := sessionKey{uint8(st.Port - 1), call, st.Remote}
+			key := sessionKey{agwPort(st.Port), call, st.Remote}
 			c.start(&session{Conn: conn, key: key, local: f.From, remote: st.Remote.String(), pid: ax25.PIDNone, incoming: true})
 		}
 	})
@@ -103,19 +104,11 @@ func (c *client) connect(f agw.Frame) error {
 		return errors.New("that link is open already") // a Disconnect would seem to end it
 	}
 	s := &session{key: key, local: f.From, remote: f.To, pid: ax25.PIDNone}
-	var path ax25.Path
-	if err == nil && f.Kind == agw.ConnectVia {
-		path, _, err = splitPath(f.Data)
-	}
 	if f.Kind == agw.ConnectPID {
-		s.pid = cmp.Or(f.PID, s.pid)
+		s.pid = cmp.Or(f.PID, ax25.PIDNone)
 	}
 	if err == nil {
-		route := link.Route{Local: key.local, Remote: key.remote}
-		for _, hop := range path {
-			route.Via = append(route.Via, hop.Addr)
-		}
-		s.Conn, err = c.links.Open(int(f.Port)+1, route)
+		s.Conn, err = c.call(key, f)
 	}
 	if err != nil {
 		c.out.send(s.event(agw.Disconnect, disconnectedData(s.remote, false)))
@@ -125,25 +118,39 @@ func (c *client) connect(f agw.Frame) error {
 	return nil
 }
 
+func (c *client) call(key sessionKey, f agw.Frame) (*links.Conn, error) {
+	route := link.Route{Local: key.local, Remote: key.remote}
+	if f.Kind == agw.ConnectVia {
+		path, _, err := splitPath(f.Data)
+		if err != nil {
+			return nil, err
+		}
+		for _, hop := range path {
+			route.Via = append(route.Via, hop.Addr)
+		}
+	}
+	return c.server.links.Open(radioPort(f.Port), route)
+}
+
 // start relays a link's events to the client, after those of any earlier link of the same name.
 func (c *client) start(s *session) {
-	c.sessionsMu.Lock()
-	defer c.sessionsMu.Unlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	s.ended = make(chan struct{})
 	var earlier <-chan struct{}
 	if before := c.sessions[s.key]; before != nil {
 		earlier = before.ended
 	}
 	c.sessions[s.key] = s
-	c.group.Go(func() {
+	c.server.group.Go(func() {
 		defer close(s.ended)
-		defer context.AfterFunc(c.out.ctx, func() { s.Close() })()
+		defer context.AfterFunc(c.conn.Context(), func() { s.Close() })()
 		if earlier != nil {
 			<-earlier
 		}
 		c.relay(s)
-		c.sessionsMu.Lock()
-		defer c.sessionsMu.Unlock()
+		c.mu.Lock()
+		defer c.mu.Unlock()
 		if c.sessions[s.key] == s {
 			delete(c.sessions, s.key)
 		}
@@ -152,7 +159,7 @@ func (c *client) start(s *session) {
 
 func (c *client) relay(s *session) {
 	defer s.Close()
-	if s.Ready(c.out.ctx) == nil {
+	if s.Ready(c.conn.Context()) == nil {
 		c.out.send(s.event(agw.Connect, connectedData(s.remote, s.incoming)))
 		for p, err := s.ReadPacket(); err == nil; p, err = s.ReadPacket() {
 			c.relayPacket(s, p)
@@ -160,12 +167,12 @@ func (c *client) relay(s *session) {
 	}
 	select {
 	case <-s.Done():
-	case <-c.out.ctx.Done():
+	case <-c.conn.Context().Done():
 		return
 	}
 	err := s.Status().Err
 	if err != nil && !errors.Is(err, link.ErrCancelled) && !errors.Is(err, links.ErrShutDown) {
-		c.tell(air.Warning, "%v", err)
+		c.server.notices.Limited(clients.LostLink, air.Warning, "%v", err)
 	}
 	c.out.send(s.event(agw.Disconnect, disconnectedData(s.remote, errors.Is(err, link.ErrNoAnswer))))
 }

@@ -133,7 +133,7 @@ func simulated(t *testing.T, test func(*testing.T, *bench)) {
 // connect makes a client in memory, on which one Write of the server is one Read.
 func (b *bench) connect() net.Conn {
 	ours, theirs := net.Pipe()
-	b.admit(theirs)
+	b.tcp.Admit(theirs)
 	return ours
 }
 

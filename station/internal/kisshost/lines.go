@@ -9,7 +9,9 @@ import (
 
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 	"markspace/station/internal/serialport"
+	"markspace/station/internal/task"
 )
 
 const (
@@ -23,39 +25,42 @@ const (
 type line struct {
 	server *Server
 	name   string
-	out    *outbox
+	out    *clients.Queue
 	warned atomic.Bool // until the client has caught up
 }
 
 func (s *Server) newLine(name string) *line {
 	l := &line{server: s, name: name}
-	l.out = newOutbox(lineBacklog, l.drop)
+	l.out = clients.NewQueue(lineBacklog, l.drop)
 	return l
 }
 
 func (l *line) drop() {
 	l.server.dropped.Add(1)
 	if !l.warned.Swap(true) {
-		l.server.notices.limited(topicEviction, air.Warning, "nothing is reading %s fast enough, or at all, so frames for it are being dropped", l.name)
+		l.server.notices.Limited(clients.Eviction, air.Warning, "nothing is reading %s fast enough, or at all, so frames for it are being dropped", l.name)
 	}
 }
 
 // write passes on frames until ctx ends or the line fails.
 func (l *line) write(ctx context.Context, to io.Writer) error {
-	for wire := l.out.take(ctx); wire != nil; wire = l.out.take(ctx) {
-		switch _, err := to.Write(wire); {
-		case errors.Is(err, serialport.ErrDetached):
+	return l.out.Drain(ctx, func(wire []byte) error {
+		_, err := to.Write(wire)
+		if errors.Is(err, serialport.ErrDetached) {
 			l.drop()
-		case err != nil:
-			return err
-		case l.out.empty():
+			return nil
+		}
+		if err == nil && l.out.Empty() {
 			l.warned.Store(false)
 		}
-	}
-	return nil
+		return err
+	})
 }
 
-func (s *Server) startPTY(link string) {
+func (s *Server) startPTY(link string) (err error) {
+	if s.pty, err = serialport.OpenPTY(link); err != nil {
+		return err
+	}
 	ctx, fail := context.WithCancelCause(s.group.Context())
 	l := s.newLine(link)
 	c := s.join(link, l.out)
@@ -64,7 +69,7 @@ func (s *Server) startPTY(link string) {
 		err := c.read(ctx, s.pty)
 		for errors.Is(err, io.EOF) { // one program has left, and the next starts afresh
 			s.leave(c)
-			s.dropped.Add(l.out.discard())
+			s.dropped.Add(int64(l.out.Discard()))
 			c = s.join(link, l.out)
 			err = c.read(ctx, s.pty)
 		}
@@ -75,29 +80,30 @@ func (s *Server) startPTY(link string) {
 		<-ctx.Done()
 		s.pty.Close()
 		if s.group.Context().Err() == nil {
-			s.notices.tell(air.Warning, "%s failed (%v): restart the station to get it back", link, context.Cause(ctx))
+			s.notices.Tell(air.Warning, "%s failed (%v): restart the station to get it back", link, context.Cause(ctx))
 		}
 	})
+	return nil
 }
 
 // keepSerial serves a serial line for as long as the station runs, through any unplugging.
 func (s *Server) keepSerial(at config.SerialLine) {
 	ctx := s.group.Context()
-	for reported := false; ctx.Err() == nil; pause(ctx, reopenPause) {
-		conn, err := serialport.Open(at)
-		if err != nil {
-			if !reported {
-				s.notices.tell(air.Warning, "%v", err)
+	down := false // the operator has been told that it is
+	for {
+		if conn, err := serialport.Open(at); err == nil {
+			if down {
+				s.notices.Limited(clients.Arrival, air.Info, "%s is back", at.Device)
 			}
-			reported = true
-			continue
+			if err := s.serveSerial(at.Device, conn); ctx.Err() == nil {
+				s.notices.Limited(clients.Eviction, air.Warning, "lost %s (%v): it will be opened again when it is back", at.Device, err)
+			}
+		} else if !down {
+			s.notices.Tell(air.Warning, "%v", err)
 		}
-		if reported {
-			s.notices.limited(topicArrival, air.Info, "%s is back", at.Device)
-		}
-		err = s.serveSerial(at.Device, conn)
-		if reported = true; ctx.Err() == nil {
-			s.notices.limited(topicEviction, air.Warning, "lost %s (%v): it will be opened again when it is back", at.Device, err)
+		down = true
+		if task.Sleep(ctx, reopenPause) != nil {
+			return
 		}
 	}
 }

@@ -1,6 +1,6 @@
 // Package kisshost makes the station a KISS TNC for other programs, on TCP, a pseudo-terminal and
 // a serial line. No client can stall the station or another client.
-// Of this module it imports config, modem, ax25/kiss, air, task and serialport.
+// Of this module it may import config, modem, ax25/kiss, air, clients, serialport and task.
 package kisshost
 
 import (
@@ -13,6 +13,7 @@ import (
 	"markspace/ax25/kiss"
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 	"markspace/station/internal/serialport"
 	"markspace/station/internal/task"
 )
@@ -28,14 +29,13 @@ type Station interface {
 type Server struct {
 	group    *task.Group
 	station  Station
-	notices  *notices
+	notices  *clients.Notices
 	repaired bool
-	listener net.Listener
+	tcp      *clients.Gate
 	pty      *serialport.PTY
 
-	tcpClients atomic.Int32
 	serialOpen atomic.Bool
-	dropped    atomic.Int64
+	dropped    atomic.Int64 // frames for the pseudo-terminal and the serial line
 
 	mu       sync.Mutex
 	sessions []*session
@@ -44,34 +44,32 @@ type Server struct {
 // Start opens the interfaces that cfg names, which may be none. They close when the group ends.
 // A serial line that is missing is no error: it is reported, and opened when it appears.
 func Start(g *task.Group, cfg config.KISS, st Station, notify air.Notify) (*Server, error) {
-	s := &Server{group: g, station: st, notices: &notices{notify: notify}, repaired: cfg.Repaired}
-	var line config.SerialLine
-	var err error
-	if cfg.Serial != "" {
-		line, err = config.ParseSerial(cfg.Serial)
-	}
-	if err == nil && cfg.TCP != "" {
-		s.listener, err = listen(cfg.TCP)
-	}
-	if err == nil && cfg.PTY != "" {
-		s.pty, err = serialport.OpenPTY(cfg.PTY)
-	}
-	if err != nil {
-		if s.listener != nil {
-			s.listener.Close()
-		}
+	s := &Server{group: g, station: st, notices: clients.NewNotices("KISS", notify), repaired: cfg.Repaired}
+	s.tcp = &clients.Gate{Group: g, Notices: s.notices, Backlog: tcpBacklog, Welcome: s.welcome}
+	if err := s.open(cfg); err != nil {
 		return nil, fmt.Errorf("KISS: %w", err)
 	}
-	if s.listener != nil {
-		s.startTCP()
+	return s, nil
+}
+
+// open leaves what it has started to close with the group, even if it then fails.
+func (s *Server) open(cfg config.KISS) error {
+	if err := s.tcp.Listen(cfg.TCP); err != nil {
+		return err
 	}
-	if s.pty != nil {
-		s.startPTY(cfg.PTY)
+	if cfg.PTY != "" {
+		if err := s.startPTY(cfg.PTY); err != nil {
+			return err
+		}
 	}
 	if cfg.Serial != "" {
-		g.Go(func() { s.keepSerial(line) })
+		line, err := config.ParseSerial(cfg.Serial)
+		if err != nil {
+			return err
+		}
+		s.group.Go(func() { s.keepSerial(line) })
 	}
-	return s, nil
+	return nil
 }
 
 // Hear passes a frame to every client, and never blocks. It skips the station's own frames, and
@@ -86,9 +84,9 @@ func (s *Server) Hear(f air.Frame) {
 	for _, c := range s.sessions {
 		if nibble, ok := c.nibbleOf(f.Port); ok {
 			if encoded[nibble] == nil {
-				encoded[nibble] = kiss.Frame{Port: nibble, Data: f.Raw}.Append(make([]byte, 0, len(f.Raw)+8))
+				encoded[nibble] = kiss.Frame{Port: nibble, Command: kiss.Data, Data: f.Raw}.Append(nil)
 			}
-			c.out.putHeard(encoded[nibble])
+			c.out.Put(encoded[nibble])
 		}
 	}
 }
@@ -96,7 +94,7 @@ func (s *Server) Hear(f air.Frame) {
 // Clients counts TCP connections, a program that has the pseudo-terminal open, and an open
 // serial line.
 func (s *Server) Clients() int {
-	n := int(s.tcpClients.Load())
+	n := s.tcp.Count()
 	if s.pty != nil && s.pty.Attached() {
 		n++
 	}
@@ -107,19 +105,14 @@ func (s *Server) Clients() int {
 }
 
 // Dropped counts the frames that did not reach a client because it was not reading.
-func (s *Server) Dropped() int { return int(s.dropped.Load()) }
+func (s *Server) Dropped() int { return s.tcp.Dropped() + int(s.dropped.Load()) }
 
 // TCPAddr is where the server listens, or nil.
-func (s *Server) TCPAddr() net.Addr {
-	if s.listener == nil {
-		return nil
-	}
-	return s.listener.Addr()
-}
+func (s *Server) TCPAddr() net.Addr { return s.tcp.Addr() }
 
 // join starts a session, which hears every frame from now until leave.
-func (s *Server) join(name string, out *outbox) *session {
-	c := &session{server: s, name: name, out: out, acked: make(chan struct{}, 1)}
+func (s *Server) join(name string, out *clients.Queue) *session {
+	c := &session{server: s, name: name, out: out, acked: task.NewBell()}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.sessions = append(s.sessions, c)

@@ -9,20 +9,22 @@ import (
 
 	"markspace/ax25/kiss"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
+	"markspace/station/internal/task"
 )
 
 // session is one client, from when it connects until it leaves.
 type session struct {
 	server *Server
 	name   string
-	out    *outbox
+	out    *clients.Queue
 	// longestGap, if set, is the silence within a frame after which its sender is taken to have gone.
 	longestGap time.Duration
 
 	secondRadio atomic.Bool // KS12's byte has put radio 2 in the place of KISS port 0
 	gone        atomic.Bool
-	unacked     atomic.Int64  // ACKMODE frames still queued
-	acked       chan struct{} // signalled as unacked falls
+	unacked     atomic.Int64 // ACKMODE frames still queued
+	acked       task.Bell    // rung as unacked falls
 }
 
 // portOf turns a KISS port nibble into the station's port number.
@@ -53,7 +55,7 @@ func (c *session) read(ctx context.Context, stream io.Reader) error {
 		}
 		for f, damage := range decoder.Decode(buf[:n]) {
 			if damage != nil {
-				c.complain(topicRubbish, "sent a frame that was discarded: %v", damage)
+				c.complain(clients.Rubbish, "sent a frame that was discarded: %v", damage)
 			} else {
 				c.obey(ctx, f)
 			}
@@ -70,7 +72,7 @@ func (c *session) obey(ctx context.Context, f kiss.Frame) {
 	}
 	port := c.portOf(f.Port)
 	if ports := len(c.server.station.Ports()); port > ports {
-		c.complain(topicRefusal, "used KISS port %d, which is radio port %d, and the station has %d: KISS counts from 0", f.Port, port, ports)
+		c.complain(clients.Refusal, "used KISS port %d, which is radio port %d, and the station has %d: KISS counts from 0", f.Port, port, ports)
 		return
 	}
 	switch f.Command {
@@ -107,7 +109,7 @@ func (c *session) send(ctx context.Context, frame air.Outgoing) (accepted bool) 
 	}
 	err := c.server.station.SendWait(ctx, frame)
 	if err != nil && ctx.Err() == nil {
-		c.complain(topicRefusal, "sent a frame that was refused: %v", err)
+		c.complain(clients.Refusal, "sent a frame that was refused: %v", err)
 	}
 	return err == nil
 }
@@ -119,7 +121,7 @@ func (c *session) sendAcknowledged(ctx context.Context, port int, f kiss.Frame) 
 			c.reply(ack)
 		}
 		c.unacked.Add(-1)
-		signal(c.acked)
+		c.acked.Ring()
 	}
 	c.unacked.Add(1)
 	if !c.send(ctx, air.Outgoing{Port: port, Raw: f.Data[kiss.AckIDLen:], Done: done}) {
@@ -130,19 +132,16 @@ func (c *session) sendAcknowledged(ctx context.Context, port int, f kiss.Frame) 
 // awaitAcks returns once every ACKMODE frame has been sent or dropped.
 func (c *session) awaitAcks(ctx context.Context) {
 	for c.unacked.Load() > 0 && ctx.Err() == nil {
-		select {
-		case <-c.acked:
-		case <-ctx.Done():
-		}
+		c.acked.Wait(ctx)
 	}
 }
 
 func (c *session) reply(f kiss.Frame) {
-	if !c.gone.Load() { // the next program on a pseudo-terminal has the same outbox
-		c.out.putReply(f.Append(nil))
+	if !c.gone.Load() { // the next program on a pseudo-terminal has the same queue
+		c.out.PutReply(f.Append(nil))
 	}
 }
 
-func (c *session) complain(t topic, format string, args ...any) {
-	c.server.notices.limited(t, air.Warning, "%s "+format, append([]any{c.name}, args...)...)
+func (c *session) complain(t clients.Topic, format string, args ...any) {
+	c.server.notices.Limited(t, air.Warning, "%s "+format, append([]any{c.name}, args...)...)
 }

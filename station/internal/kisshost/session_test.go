@@ -16,6 +16,7 @@ import (
 	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 )
 
 func TestFramesPassUnchangedEachInOneWrite(t *testing.T) {
@@ -173,11 +174,11 @@ func TestRefusalsDoNotFloodTheOperator(t *testing.T) {
 		if b.toldOf("no callsign") != 1 {
 			t.Errorf("told %q", b.told)
 		}
-		time.Sleep(noticeWindow)
+		time.Sleep(time.Minute)
 		for i := range 100 {
 			say(client, data(ui("x")), []byte{2, byte(i), 0xC0})
 		}
-		if b.toldOf("no callsign") != 1+noticeBurst || b.toldOf("999 like it") != 1 {
+		if b.toldOf("no callsign") != 1+5 || b.toldOf("999 like it") != 1 {
 			t.Errorf("told %q", b.told)
 		}
 	})
@@ -195,7 +196,7 @@ func TestAStalledClientIsDropped(t *testing.T) {
 					}
 				}
 				if frames == 1 {
-					time.Sleep(stallTime)
+					time.Sleep(clients.StallTime)
 				}
 				synctest.Wait()
 				if _, err := stalled.Read(make([]byte, 1)); !errors.Is(err, io.EOF) || b.Clients() != 1 || b.Dropped() == 0 || b.toldOf("stopped reading") != 1 {
@@ -209,7 +210,7 @@ func TestAStalledClientIsDropped(t *testing.T) {
 func TestClientLimit(t *testing.T) {
 	simulated(t, func(t *testing.T, b *bench) {
 		var last net.Conn
-		for range maxClients {
+		for range clients.Max {
 			last = b.connect()
 		}
 		if _, err := b.connect().Read(make([]byte, 1)); !errors.Is(err, io.EOF) || b.toldOf("turned away") != 1 {

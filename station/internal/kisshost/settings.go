@@ -10,6 +10,7 @@ import (
 	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
+	"markspace/station/internal/clients"
 )
 
 // set changes one setting of a port, and tells the operator if that made a difference.
@@ -20,25 +21,25 @@ func set[T comparable](c *session, port int, key string, field func(*config.Port
 		*field(p) = value
 	})
 	if err != nil {
-		c.complain(topicRefusal, "could not set %s to %v on port %d: %v", key, value, port, err)
+		c.complain(clients.Refusal, "could not set %s to %v on port %d: %v", key, value, port, err)
 	} else if changed {
-		c.server.notices.limited(topicSetting, air.Info, "%s set %s to %v on port %d", c.name, key, value, port)
+		c.server.notices.Limited(clients.Setting, air.Info, "%s set %s to %v on port %d", c.name, key, value, port)
 	}
 	return err == nil
 }
 
 func (c *session) setTiming(port int, f kiss.Frame) {
 	value := f.Data[0]
-	time := config.Millis(value) * 10
+	ms := config.Millis(value) * 10 // KISS counts time in units of 10 ms
 	switch f.Command {
 	case kiss.TXDelay:
-		set(c, port, "txdelay_ms", func(p *config.Port) *config.Millis { return &p.TXDelay }, time)
+		set(c, port, "txdelay_ms", func(p *config.Port) *config.Millis { return &p.TXDelay }, ms)
 	case kiss.Persistence:
 		set(c, port, "persistence", func(p *config.Port) *int { return &p.Persistence }, int(value))
 	case kiss.SlotTime:
-		set(c, port, "slot_time_ms", func(p *config.Port) *config.Millis { return &p.SlotTime }, time)
+		set(c, port, "slot_time_ms", func(p *config.Port) *config.Millis { return &p.SlotTime }, ms)
 	case kiss.TXTail:
-		set(c, port, "txtail_ms", func(p *config.Port) *config.Millis { return &p.TXTail }, time)
+		set(c, port, "txtail_ms", func(p *config.Port) *config.Millis { return &p.TXTail }, ms)
 	case kiss.FullDuplex:
 		set(c, port, "full_duplex", func(p *config.Port) *bool { return &p.FullDuplex }, value != 0)
 	}
@@ -62,7 +63,7 @@ func (c *session) setKS12(nibble uint8, value byte) {
 	const radioBit, step, maxGain = 0x80, 8, 48
 	gain, second := value&^radioBit, value&radioBit != 0
 	if gain%step != 0 || gain > maxGain {
-		c.complain(topicRubbish, "sent the SetHardware byte %d, which means nothing here: use 0, 8 ... 48, plus 128 for radio 2", value)
+		c.complain(clients.Rubbish, "sent the SetHardware byte %d, which means nothing here: use 0, 8 ... 48, plus 128 for radio 2", value)
 		return
 	}
 	port := int(nibble) + 1
@@ -70,16 +71,16 @@ func (c *session) setKS12(nibble uint8, value byte) {
 		port = 2
 	}
 	if port > len(c.server.station.Ports()) {
-		c.complain(topicRefusal, "picked radio 2 with SetHardware, and the station has one radio port")
+		c.complain(clients.Refusal, "picked radio 2 with SetHardware, and the station has one radio port")
 		return
 	}
 	dB := 20 * math.Log10(2) * float64(gain/step)
 	if c.setGain(port, math.Round(dB*100)/100) && nibble == 0 && c.secondRadio.Swap(second) != second {
-		c.server.notices.limited(topicSetting, air.Info, "%s now uses radio port %d as its KISS port 0", c.name, port)
+		c.server.notices.Limited(clients.Setting, air.Info, "%s now uses radio port %d as its KISS port 0", c.name, port)
 	}
 }
 
-// obeyText carries out NAME:VALUE, and returns the answer, if there is one. With no value it only asks.
+// obeyText carries out NAME:VALUE, and returns the answer, if there is one. MODE with no value only asks.
 func (c *session) obeyText(port int, text string) (answer string) {
 	words := strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || r == ':' || r == '=' })
 	if len(words) == 0 {
@@ -97,20 +98,21 @@ func (c *session) obeyText(port int, text string) (answer string) {
 		}
 		return "MODE:" + c.server.station.Ports()[port-1].Mode
 	case "GAIN":
-		if dB, err := strconv.ParseFloat(value, 64); err == nil && c.setGain(port, dB) {
+		if dB, err := strconv.ParseFloat(value, 64); err == nil {
+			if !c.setGain(port, dB) {
+				return ""
+			}
 			return fmt.Sprintf("GAIN:%v", dB)
-		} else if err == nil {
-			return ""
 		}
 	}
-	c.complain(topicRubbish, "sent the SetHardware text %.40q, which means nothing here: use MODE:name, MODES:, GAIN:dB or TNC:", text)
+	c.complain(clients.Rubbish, "sent the SetHardware text %.40q, which means nothing here: use MODE:name, MODES:, GAIN:dB or TNC:", text)
 	return ""
 }
 
 func (c *session) setMode(port int, name string) {
 	mode, err := modem.Lookup(name)
 	if err != nil || mode.Character {
-		c.complain(topicRefusal, "asked for the mode %.40q: use one of %s", name, strings.Join(packetModes(), ", "))
+		c.complain(clients.Refusal, "asked for the mode %.40q: use one of %s", name, strings.Join(packetModes(), ", "))
 		return
 	}
 	var changed bool
@@ -119,9 +121,9 @@ func (c *session) setMode(port int, name string) {
 		p.Mode, p.TXMode = mode.Name, ""
 	})
 	if err != nil {
-		c.complain(topicRefusal, "could not switch port %d to %s: %v", port, mode.Name, err)
+		c.complain(clients.Refusal, "could not switch port %d to %s: %v", port, mode.Name, err)
 	} else if changed {
-		c.server.notices.limited(topicSetting, air.Info, "%s switched port %d to %s", c.name, port, mode.Name)
+		c.server.notices.Limited(clients.Setting, air.Info, "%s switched port %d to %s", c.name, port, mode.Name)
 	}
 }
 

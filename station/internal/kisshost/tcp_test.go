@@ -57,11 +57,11 @@ func TestFiftyClientsOfWhomTheHealthyMissNothing(t *testing.T) {
 	for i := range heard {
 		heard[i] = numbered(i)
 	}
-	var clients sync.WaitGroup
+	var programs sync.WaitGroup
 	caughtUp := make(chan struct{}, healthy)
 	for range healthy {
 		conn := bufio.NewReader(b.dial())
-		clients.Go(func() {
+		programs.Go(func() {
 			for i, raw := range heard {
 				if err := expect(conn, data(raw)); err != nil && !t.Failed() {
 					t.Errorf("frame %d: %v", i, err)
@@ -87,7 +87,7 @@ func TestFiftyClientsOfWhomTheHealthyMissNothing(t *testing.T) {
 	flood := slices.Concat(bytes.Repeat([]byte("rubbish "), 100), data(ui("flood")))
 	for _, conn := range flooders {
 		go func() { _, _ = io.Copy(io.Discard, conn) }()
-		clients.Go(func() { must(conn.Write(bytes.Repeat(flood, floodFrames))) })
+		programs.Go(func() { must(conn.Write(bytes.Repeat(flood, floodFrames))) })
 	}
 	var sent atomic.Int32
 	go func() {
@@ -115,7 +115,7 @@ func TestFiftyClientsOfWhomTheHealthyMissNothing(t *testing.T) {
 			<-caughtUp
 		}
 	}
-	clients.Wait()
+	programs.Wait()
 	eventually(t, "the flood is sent", func() bool { return sent.Load() == flooding*floodFrames })
 	b.wantClients(healthy + flooding)
 }
