@@ -3,14 +3,28 @@ package station
 import (
 	"time"
 
+	"markspace/modem"
 	"markspace/station/internal/advice"
 )
 
-// Finding is one thing that was measured, and what to do about it.
-type Finding = advice.Finding
+type (
+	// Finding is one thing that was measured (Code), and what to do about it (Text).
+	Finding = advice.Finding
+	// FindingCode names a kind of finding. A later release may add more.
+	FindingCode = advice.Code
+)
 
-// FindingOK is the Code of the one finding that healthy audio gets.
-const FindingOK = advice.OK
+// The codes, the most pressing first. Healthy audio gets the one finding FindingOK.
+const (
+	FindingSilence    = advice.Silence
+	FindingWrongMode  = advice.WrongMode
+	FindingClipping   = advice.Clipping
+	FindingTooQuiet   = advice.TooQuiet
+	FindingHum        = advice.Hum
+	FindingTilt       = advice.Tilt
+	FindingClockError = advice.ClockError
+	FindingOK         = advice.OK
+)
 
 // Advice is the verdict on a port's recent audio.
 type Advice struct {
@@ -21,24 +35,26 @@ type Advice struct {
 	GainKnown bool
 }
 
-// Advice returns what is wrong with a port's recent audio. It is cheap enough to ask every second.
-func (s *Station) Advice(number int) (a Advice) {
-	if p, err := s.port(number); err == nil {
-		a.Findings, a.GainDB, a.GainKnown = p.Advice()
-	}
+// Advice returns what is wrong with the port's recent audio. It is cheap enough to ask every second.
+func (p *Port) Advice() (a Advice) {
+	a.Findings, a.GainDB, a.GainKnown = p.radio.Advice()
 	return a
 }
 
-// Diagnose looks in a port's latest audio for the reason why nothing decodes: another mode, or a
+// Diagnose looks in the port's latest audio for the reason why nothing decodes: another mode, or a
 // wrong clock. It runs a receiver of every mode, so it is slow.
-func (s *Station) Diagnose(number int, length time.Duration) (Finding, bool) {
-	p, err := s.port(number)
-	if err != nil {
-		return Finding{}, false
-	}
-	audio := s.LatestAudio(number, length)
+func (p *Port) Diagnose(length time.Duration) (_ Finding, found bool) {
+	audio := p.LatestAudio(length)
 	if len(audio.Samples) == 0 {
 		return Finding{}, false
 	}
-	return advice.Identify(audio.Samples, p.Mode(), audio.Rate)
+	return advice.Identify(audio.Samples, p.radio.Mode(), audio.Rate)
 }
+
+// Trace returns the eye diagram or constellation of the port's receiver.
+func (p *Port) Trace() modem.Trace { return p.radio.Trace() }
+
+// Sender names the station whose transmitter a frame came from, and so whose audio its Signal
+// describes: the last digipeater that it has passed, or else its source. It is empty for a frame
+// that is not AX.25.
+func Sender(f Frame) string { return advice.Sender(f.Raw) }

@@ -7,7 +7,6 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
-	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/beacon"
 	"markspace/station/internal/echo"
@@ -41,10 +40,10 @@ type BeaconStatus struct {
 	Causes   []string     // the likely reasons, once Unheard is worrying
 }
 
-// BeaconStatus returns the beacons as they would go out now.
-func (s *Station) BeaconStatus() BeaconStatus {
-	a, now := &s.aprs, time.Now()
-	situation := s.beaconSituation(now)
+// Beacons returns the beacons as they would go out now.
+func (a *APRS) Beacons() BeaconStatus {
+	now := time.Now()
+	situation := a.beaconSituation(now)
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	status := BeaconStatus{
@@ -59,37 +58,62 @@ func (s *Station) BeaconStatus() BeaconStatus {
 
 // SendBeacon sends our position now, even if the beacon is off, and starts its interval again.
 // It refuses within ten seconds of any other beacon.
-func (s *Station) SendBeacon() error {
+func (a *APRS) SendBeacon() error {
 	now := time.Now()
-	situation := s.beaconSituation(now)
+	situation := a.beaconSituation(now)
 	own := situation.Beacons(now)[0]
 	if own.Problem != nil {
 		return own.Problem
 	}
-	s.aprs.mu.Lock()
-	err := s.aprs.schedule.Force(now, own, situation)
-	s.aprs.mu.Unlock()
+	a.mu.Lock()
+	err := a.schedule.Force(now, own, situation)
+	a.mu.Unlock()
 	if err != nil {
 		return err
 	}
-	return s.sendBeacon(own, situation.Settings.Port)
+	return a.sendBeacon(own, situation.Settings.Port)
 }
 
-func (s *Station) sendBeacon(b Beacon, port int) error {
-	return s.sendReplacing(fmt.Sprintf("beacon %d %s", b.Kind, b.Name), port, b.Frame)
+type beaconID struct {
+	kind BeaconKind
+	name string
 }
 
-func (s *Station) beaconSituation(now time.Time) beacon.Situation {
-	cfg := s.config.Load()
-	situation := beacon.Situation{Call: cfg.Call, Settings: cfg.APRS, HF: s.isHF(cfg.APRS.Port), Barred: s.barred(cfg.APRS.Port)}
-	if fix, fresh := s.aprs.gps.Fix(now); fresh {
+// sendBeacon takes back an earlier copy that is still waiting, so that a channel that has been busy
+// for minutes does not then get them all.
+func (a *APRS) sendBeacon(b Beacon, port int) error {
+	id, withdrawn := beaconID{b.Kind, b.Name}, make(chan struct{})
+	a.mu.Lock()
+	if earlier, waiting := a.queued[id]; waiting {
+		close(earlier)
+	}
+	a.queued[id] = withdrawn
+	a.mu.Unlock()
+	done := func(error) {
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		if a.queued[id] == withdrawn {
+			delete(a.queued, id)
+		}
+	}
+	err := a.station.send(b.Frame, air.Outgoing{Port: port, Withdrawn: withdrawn, Done: done})
+	if err != nil {
+		done(err)
+	}
+	return err
+}
+
+func (a *APRS) beaconSituation(now time.Time) beacon.Situation {
+	cfg := a.settings()
+	situation := beacon.Situation{Call: cfg.Call, Settings: cfg.APRS, HF: a.station.isHF(cfg.APRS.Port), Barred: a.station.barred(cfg.APRS.Port)}
+	if fix, fresh := a.gps.Fix(now); fresh {
 		situation.Fix = &fix
 	}
 	return situation
 }
 
-func (s *Station) tickBeacons(now time.Time) {
-	a, situation := &s.aprs, s.beaconSituation(now)
+func (a *APRS) tickBeacons(now time.Time) {
+	situation := a.beaconSituation(now)
 	a.mu.Lock()
 	announce, due := a.schedule.Tick(now, situation)
 	unheard, advised := a.echoes.Unheard(now), a.advised
@@ -98,59 +122,17 @@ func (s *Station) tickBeacons(now time.Time) {
 
 	for _, b := range announce {
 		if b.Problem != nil {
-			s.notify(air.Warning, fmt.Sprintf("A beacon is held up: %v.", b.Problem))
+			a.station.notify(air.Warning, fmt.Sprintf("A beacon is held up: %v.", b.Problem))
 		} else {
-			s.notify(air.Info, fmt.Sprintf("Beacon in %.0f s: %s", b.Wait.Seconds(), ax25.Unescape(b.Frame.String())))
+			a.station.notify(air.Info, fmt.Sprintf("Beacon in %.0f s: %s", b.Wait.Seconds(), ax25.Unescape(b.Frame.String())))
 		}
 	}
 	if due != nil {
-		if err := s.sendBeacon(*due, situation.Settings.Port); err != nil {
-			s.notify(air.Warning, fmt.Sprintf("A beacon was not sent: %v.", err))
+		if err := a.sendBeacon(*due, situation.Settings.Port); err != nil {
+			a.station.notify(air.Warning, fmt.Sprintf("A beacon was not sent: %v.", err))
 		}
 	}
 	if unheard >= echo.Worrying && !advised {
-		s.notify(air.Warning, fmt.Sprintf("No digipeater repeated our last %d packets. Likely causes: %s", unheard, strings.Join(echo.Causes(), " ")))
+		a.station.notify(air.Warning, fmt.Sprintf("No digipeater repeated our last %d packets. Likely causes: %s", unheard, strings.Join(echo.Causes(), " ")))
 	}
-}
-
-// aprsTransmitted follows every transmission, and comes before the Done of what it carried.
-func (s *Station) aprsTransmitted(port int) {
-	s.aprs.mu.Lock()
-	defer s.aprs.mu.Unlock()
-	s.aprs.identifier.Transmitted(time.Now(), port)
-}
-
-func (s *Station) tickIdentifier(now time.Time) {
-	a := &s.aprs
-	a.mu.Lock()
-	ports := a.identifier.Tick(now)
-	a.mu.Unlock()
-	for _, port := range ports {
-		done := func(err error) {
-			a.mu.Lock()
-			a.identifier.Done(port)
-			a.mu.Unlock()
-			if err != nil {
-				s.notify(air.Warning, fmt.Sprintf("Port %d did not identify: %v.", port, err))
-			}
-		}
-		if s.config.Load().APRS.Identify == config.IdentifyOff {
-			done(nil)
-		} else if err := s.identify(port, done); err != nil {
-			done(err)
-		}
-	}
-}
-
-// identify falls back on a UI frame where Morse cannot be sent, as through a hardware TNC.
-func (s *Station) identify(port int, done func(error)) error {
-	cfg := s.config.Load()
-	if cfg.APRS.Identify == config.IdentifyMorse && s.sendMorse(port, "DE "+cfg.Call.Call, done) == nil {
-		return nil
-	}
-	raw, err := beacon.Identification(cfg.Call).Encode()
-	if err != nil {
-		return err
-	}
-	return radio{s}.Send(air.Outgoing{Port: port, Raw: raw, Done: done})
 }

@@ -10,7 +10,11 @@ import (
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/igate"
+	"markspace/station/internal/task"
 )
+
+// IGateStatus is the state of the connection to APRS-IS.
+type IGateStatus = igate.Status
 
 // follower is a goroutine that depends on a setting.
 type follower[Setting comparable] struct {
@@ -19,7 +23,7 @@ type follower[Setting comparable] struct {
 }
 
 // follow starts run again if the setting has changed. With the zero setting it only stops it.
-func (f *follower[Setting]) follow(s *Station, setting Setting, run func(context.Context)) {
+func (f *follower[Setting]) follow(group *task.Group, setting Setting, run func(context.Context)) {
 	if setting == f.setting {
 		return
 	}
@@ -30,48 +34,48 @@ func (f *follower[Setting]) follow(s *Station, setting Setting, run func(context
 	if f.setting = setting; setting == off {
 		return
 	}
-	ctx, cancel := context.WithCancel(s.group.Context())
+	ctx, cancel := context.WithCancel(group.Context())
 	ended := make(chan struct{})
 	f.stop = func() {
 		cancel()
 		<-ended
 	}
-	s.group.Go(func() {
+	group.Go(func() {
 		defer close(ended)
 		run(ctx)
 	})
 }
 
-// superviseAPRS keeps the GPS, the IGate and the warnings in step with the settings.
-func (s *Station) superviseAPRS() {
+// supervise keeps the GPS, the IGate and the warnings in step with the settings.
+func (a *APRS) supervise() {
 	var receiver follower[config.GPS]
 	var gateway follower[igate.Login]
 	var warned []string
 	for {
-		cfg := s.config.Load()
-		source, login, warnings := s.aprsSources(cfg)
-		receiver.follow(s, source, func(ctx context.Context) { s.aprs.gps.Run(ctx, source, s.notify) })
-		gateway.follow(s, login, func(ctx context.Context) { s.runIGate(ctx, login) })
+		cfg := a.settings()
+		source, login, warnings := a.sources(cfg)
+		receiver.follow(a.station.group, source, func(ctx context.Context) { a.gps.Run(ctx, source, a.station.notify) })
+		gateway.follow(a.station.group, login, func(ctx context.Context) { a.runIGate(ctx, login) })
 
-		warnings = append(warnings, s.aprsWarnings(cfg)...)
+		warnings = append(warnings, a.warnings(cfg)...)
 		for _, warning := range warnings {
 			if !slices.Contains(warned, warning) {
-				s.notify(air.Warning, warning)
+				a.station.notify(air.Warning, warning)
 			}
 		}
 		warned = warnings
 		select {
-		case <-s.aprs.adjusted:
-		case <-s.group.Context().Done():
+		case <-a.adjusted:
+		case <-a.station.group.Context().Done():
 			return
 		}
 	}
 }
 
-// aprsSources returns the GPS and the server to use. Either is zero for none.
-func (s *Station) aprsSources(cfg *config.Config) (source config.GPS, login igate.Login, warnings []string) {
+// sources returns the GPS and the server to use. Either is zero for none.
+func (a *APRS) sources(cfg *config.Config) (source config.GPS, login igate.Login, warnings []string) {
 	settings := cfg.APRS.IGate
-	if s.simulated && (cfg.APRS.GPS != "" || settings.Enabled) {
+	if a.station.simulated && (cfg.APRS.GPS != "" || settings.Enabled) {
 		return source, login, []string{"The demo touches nothing real, so it has no GPS and no IGate."}
 	}
 	if cfg.APRS.GPS != "" {
@@ -91,8 +95,8 @@ func (s *Station) aprsSources(cfg *config.Config) (source config.GPS, login igat
 	return source, login, nil
 }
 
-func (s *Station) aprsWarnings(cfg *config.Config) []string {
-	warnings := s.beaconSituation(time.Now()).Warnings()
+func (a *APRS) warnings(cfg *config.Config) []string {
+	warnings := a.beaconSituation(time.Now()).Warnings()
 	hasOutput := func(p config.Port) bool { return p.Output != "" || p.TNC != "" }
 	if cfg.APRS.Digipeater.Enabled && (cfg.Call.IsZero() || !slices.ContainsFunc(cfg.Ports, hasOutput)) {
 		warnings = append(warnings, "The digipeater repeats nothing without a callsign and an output: give --call, and --output or --tnc.")
@@ -103,30 +107,26 @@ func (s *Station) aprsWarnings(cfg *config.Config) []string {
 	return warnings
 }
 
-func (s *Station) runIGate(ctx context.Context, login igate.Login) {
+func (a *APRS) runIGate(ctx context.Context, login igate.Login) {
 	use := func(client *igate.Client) {
-		s.aprs.mu.Lock()
-		defer s.aprs.mu.Unlock()
-		s.aprs.gateway = client
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		a.gateway = client
 	}
-	client := igate.NewClient(login, func(line string) { s.gateToRadio(login.Call, line) }, s.notify)
+	client := igate.NewClient(login, func(line string) { a.gateToRadio(login.Call, line) }, a.station.notify)
 	use(client)
 	defer use(nil)
-	client.Run(ctx, s.group)
+	client.Run(ctx, a.station.group)
 }
 
-func (s *Station) gateToRadio(call ax25.Addr, line string) {
-	s.aprs.mu.Lock()
-	f, port, err := s.aprs.downlink.Gate(time.Now(), call, s.config.Load().APRS.IGate, line)
-	s.aprs.mu.Unlock()
-	var raw []byte
+func (a *APRS) gateToRadio(call ax25.Addr, line string) {
+	a.mu.Lock()
+	f, port, err := a.downlink.Gate(time.Now(), call, a.settings().APRS.IGate, line)
+	a.mu.Unlock()
 	if port != 0 {
-		raw, err = f.Encode()
-	}
-	if raw != nil {
-		err = radio{s}.Send(air.Outgoing{Port: port, Raw: raw, Done: s.countWhenSent(&s.aprs.counts.GatedToRadio)})
+		err = a.station.send(f, air.Outgoing{Port: port, Done: a.countWhenSent(&a.counts.GatedToRadio)})
 	}
 	if err != nil {
-		s.notify(air.Warning, fmt.Sprintf("A message from APRS-IS was not sent: %v.", err))
+		a.station.notify(air.Warning, fmt.Sprintf("A message from APRS-IS was not sent: %v.", err))
 	}
 }

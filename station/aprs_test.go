@@ -65,8 +65,8 @@ func TestABeaconIsShownSentAndFollowsTheSettings(t *testing.T) {
 		r.expectSent()
 		r.pass(7 * time.Second)
 		r.inject("N0OUR>APZMKS,N0DIG*:=4930.00N/07245.00W-")
-		if echoes := r.Echoes(r.frames[0]); len(echoes) != 1 || echoes[0].By.Call != "N0DIG" || len(r.Heard()) != 1 {
-			t.Errorf("echoes %v, heard %v", echoes, r.Heard())
+		if echoes := r.aprs.Echoes(r.frames[0]); len(echoes) != 1 || echoes[0].By.Call != "N0DIG" || len(r.aprs.Heard()) != 1 {
+			t.Errorf("echoes %v, heard %v", echoes, r.aprs.Heard())
 		}
 		r.expectSent(first)
 
@@ -75,13 +75,13 @@ func TestABeaconIsShownSentAndFollowsTheSettings(t *testing.T) {
 		}))
 		r.pass(140 * time.Second)
 		r.expectSent(slices.Repeat([]string{"N0OUR-5>APZMKS,WIDE2-1:=4930.00N/07245.00W["}, 3)...)
-		if r.told("every 45 s") != 1 || r.told("No digipeater repeated our last 3") != 1 || r.BeaconStatus().Causes == nil {
+		if r.told("every 45 s") != 1 || r.told("No digipeater repeated our last 3") != 1 || r.aprs.Beacons().Causes == nil {
 			t.Errorf("said %q", r.notices)
 		}
 
 		r.ForbidTransmit(true)
 		r.pass(10 * time.Minute)
-		if err := r.SendBeacon(); !errors.Is(err, ErrForbidden) {
+		if err := r.aprs.SendBeacon(); !errors.Is(err, ErrForbidden) {
 			t.Errorf("got %v", err)
 		}
 		r.expectSent()
@@ -99,7 +99,7 @@ func TestOnlyCertainFramesAreAnsweredOrRepeated(t *testing.T) {
 		const ack = "N0OUR>APZMKS,WIDE2-1::N0FAR    :ack7"
 		r.pass(2 * time.Second)
 		r.expectSent("N0FAR>APZ001,N0OUR*::N0OUR    :hi{7", ack, ack)
-		if status := r.APRSStatus(); status.Arrived != 1 || status.Unread != 1 || status.Digipeated != 1 || r.told("Message from N0FAR: hi") != 1 {
+		if status := r.aprs.Status(); status.Arrived != 1 || status.Unread != 1 || status.Digipeated != 1 || r.told("Message from N0FAR: hi") != 1 {
 			t.Errorf("%+v, said %q", status, r.notices)
 		}
 	})
@@ -107,15 +107,15 @@ func TestOnlyCertainFramesAreAnsweredOrRepeated(t *testing.T) {
 
 func TestAMessageIsMarkedAsRepeatedAndDelivered(t *testing.T) {
 	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
-		r.must(r.SendMessage("n0far", "hello"))
+		r.must(r.aprs.SendMessage("n0far", "hello"))
 		r.pass(38 * time.Second)
-		number := r.Messages()[0].Number
+		number := r.aprs.Messages()[0].Number
 		r.expectSent(slices.Repeat([]string{"N0OUR>APZMKS,WIDE2-1::N0FAR    :hello{" + number}, 2)...)
 		r.inject("N0OUR>APZMKS,N0DIG*::N0FAR    :hello{" + number)
 		r.inject("N0FAR>APZ001::N0OUR    :ack" + number)
 		r.pass(5 * time.Minute)
 		r.expectSent()
-		if m := r.Messages()[0]; m.State != MessageDelivered || len(m.Echoes) != 1 {
+		if m := r.aprs.Messages()[0]; m.State != MessageDelivered || len(m.Echoes) != 1 {
 			t.Errorf("%+v", m)
 		}
 	})
@@ -154,7 +154,7 @@ func TestAnAcknowledgedMessageSurvivesACrash(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()
 		storingRig(t, dir).inject("N0FAR>APZ001::N0OUR    :keep me{1") // and it is not closed
-		if all := storingRig(t, dir).Messages(); len(all) != 1 || all[0].Text != "keep me" || all[0].State != MessageUnread {
+		if all := storingRig(t, dir).aprs.Messages(); len(all) != 1 || all[0].Text != "keep me" || all[0].State != MessageUnread {
 			t.Errorf("%+v", all)
 		}
 	})
@@ -186,10 +186,10 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 		}
 		defer s.Close()
 		r := &rig{Station: s, t: t, sub: s.Subscribe()}
-		r.must(s.SendMessage("N0MSG", "hello"))
+		r.must(s.aprs.SendMessage("N0MSG", "hello"))
 		r.pass(26 * time.Second)
 		var heard []string
-		for _, h := range s.Heard() {
+		for _, h := range s.aprs.Heard() {
 			if h.Report != nil {
 				heard = append(heard, h.Report.Position.Symbol.Name())
 			}
@@ -197,10 +197,10 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 		if slices.Sort(heard); strings.Join(heard, ",") != "balloon,bicycle,car,digipeater (S),house,weather station" {
 			t.Errorf("heard %q", heard)
 		}
-		if all := s.Messages(); len(all) != 2 || all[0].State != MessageDelivered || all[1].Peer != "N0MSG" {
+		if all := s.aprs.Messages(); len(all) != 2 || all[0].State != MessageDelivered || all[1].Peer != "N0MSG" {
 			t.Errorf("%+v", all)
 		}
-		if last := s.BeaconStatus().Sent[0]; last.Frame.Info[0] != '=' || len(last.Echoes) != 1 {
+		if last := s.aprs.Beacons().Sent[0]; last.Frame.Info[0] != '=' || len(last.Echoes) != 1 {
 			t.Errorf("%+v", last)
 		}
 	})
@@ -208,13 +208,13 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 
 func TestBeaconNowKeepsItsDistance(t *testing.T) {
 	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
-		r.must(r.SendBeacon())
+		r.must(r.aprs.SendBeacon())
 		r.pass(3 * time.Second)
-		if err := r.SendBeacon(); err == nil || !strings.Contains(err.Error(), "again in 7 s") {
+		if err := r.aprs.SendBeacon(); err == nil || !strings.Contains(err.Error(), "again in 7 s") {
 			t.Errorf("got %v", err)
 		}
 		r.pass(7 * time.Second)
-		r.must(r.SendBeacon())
+		r.must(r.aprs.SendBeacon())
 		r.pass(3 * time.Second)
 		r.expectSent(slices.Repeat([]string{"N0OUR>APZMKS,WIDE2-1:=4930.00N/07245.00W-"}, 2)...)
 	})
@@ -222,7 +222,7 @@ func TestBeaconNowKeepsItsDistance(t *testing.T) {
 
 func TestNothingTriesAgainAfterTheOperatorsStop(t *testing.T) {
 	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
-		r.must(r.SendMessage("N0FAR", "hello"))
+		r.must(r.aprs.SendMessage("N0FAR", "hello"))
 		call, err := r.Open(Call{Port: 1, To: ax25.Addr{Call: "N0BBS"}})
 		r.must(err)
 		for r.pass(5 * time.Second); r.port1().Queued > 0; { // until only timers are running
@@ -234,7 +234,7 @@ func TestNothingTriesAgainAfterTheOperatorsStop(t *testing.T) {
 		if after := len(r.card.Bursts()); before == 0 || after != before || !errors.Is(call.Status().Err, air.ErrStopped) {
 			t.Errorf("%d transmissions and then %d; the call ended with %v", before, after, call.Status().Err)
 		}
-		if m := r.Messages()[0]; m.State != MessageCancelled || r.told("will not be sent again") != 1 {
+		if m := r.aprs.Messages()[0]; m.State != MessageCancelled || r.told("will not be sent again") != 1 {
 			t.Errorf("%+v, said %q", m, r.notices)
 		}
 	})
@@ -242,9 +242,9 @@ func TestNothingTriesAgainAfterTheOperatorsStop(t *testing.T) {
 
 func TestATryThatIsCutOffDoesNotCount(t *testing.T) {
 	onRig(t, &fakecard.Card{Hangs: true}, func(c *config.Config) { c.Ports[0].Input = "" }, func(t *testing.T, r *rig) {
-		r.must(r.SendMessage("N0FAR", "hello"))
+		r.must(r.aprs.SendMessage("N0FAR", "hello"))
 		r.pass(30 * time.Minute)
-		if m := r.Messages()[0]; m.State != MessagePending || m.Tries != 0 {
+		if m := r.aprs.Messages()[0]; m.State != MessagePending || m.Tries != 0 {
 			t.Errorf("%+v", m)
 		}
 	})
@@ -254,13 +254,13 @@ func TestAnEarlierRunsMessagesAreRetriedOnlyByAStationThatAcknowledges(t *testin
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()
 		first := storingRig(t, dir)
-		first.must(first.SendMessage("N0FAR", "hello"))
+		first.must(first.aprs.SendMessage("N0FAR", "hello"))
 		first.pass(5 * time.Second)
 		first.must(first.Close())
 		r := storingRig(t, dir)
 		for tries, acknowledge := range []bool{false, true} {
 			r.must(r.Adjust(func(c *config.Config) { c.APRS.Messages.Acknowledge = acknowledge }))
-			if r.pass(time.Minute); len(r.seen(Sent)) != tries || r.Messages()[0].Tries != 1+tries {
+			if r.pass(time.Minute); len(r.seen(Sent)) != tries || r.aprs.Messages()[0].Tries != 1+tries {
 				t.Errorf("acknowledge %v: sent %q", acknowledge, r.seen(Sent))
 			}
 		}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"time"
 
 	"markspace/config"
@@ -23,8 +22,14 @@ const checkKept = 60 * 48000
 
 // CheckReport is what is wrong with some audio, or one finding of "ok".
 type CheckReport struct {
-	advice.Report
-	Channel int // the one that was judged, from 1; 0 if there was no choice
+	Findings []Finding     // the most pressing first
+	Packets  int           // that were decoded
+	Length   time.Duration // of the audio
+	Channel  int           // the one that was judged, from 1; 0 if there was no choice
+}
+
+func newCheckReport(r advice.Report) CheckReport {
+	return CheckReport{Findings: r.Findings, Packets: r.Packets, Length: time.Duration(r.Seconds * float64(time.Second))}
 }
 
 // CheckRecording judges a recording. Of several channels it takes the one that decodes best.
@@ -55,24 +60,24 @@ func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error)
 			}
 		}
 	}
-	if errors.Is(err, audiofile.ErrCutOff) {
-		opt.warn(err.Error())
-	} else if !errors.Is(err, io.EOF) {
+	if err := opt.fault(err); err != nil {
 		return CheckReport{}, err
 	}
 	return bestChannel(checks, channels), nil
 }
 
 func bestChannel(checks []*advice.Check, channels []int) CheckReport {
-	reports := make([]CheckReport, len(checks))
-	for i, check := range checks {
-		if reports[i].Report = check.Finish(0); len(checks) > 1 {
-			reports[i].Channel = channels[i]
+	best, channel := checks[0].Finish(0), channels[0]
+	for i, check := range checks[1:] {
+		if r := check.Finish(0); cmp.Or(cmp.Compare(r.Packets, best.Packets), cmp.Compare(r.LoudestDB, best.LoudestDB)) > 0 {
+			best, channel = r, channels[1+i]
 		}
 	}
-	return slices.MaxFunc(reports, func(a, b CheckReport) int {
-		return cmp.Or(cmp.Compare(a.Packets, b.Packets), cmp.Compare(a.LoudestDB, b.LoudestDB))
-	})
+	report := newCheckReport(best)
+	if len(checks) > 1 {
+		report.Channel = channel
+	}
+	return report
 }
 
 // CheckPort listens to a port's input for a time, or until ctx ends, and judges what it heard.
@@ -113,10 +118,5 @@ func CheckPort(ctx context.Context, port config.Port, length time.Duration) (Che
 	if err != nil && ctx.Err() == nil && !errors.Is(err, io.EOF) && !errors.Is(err, audiofile.ErrCutOff) {
 		return CheckReport{}, fmt.Errorf("listening to %s: %w", in.Name(), cmp.Or(context.Cause(group.Context()), err))
 	}
-	return CheckReport{Report: check.Finish(port.GainDB)}, nil
+	return newCheckReport(check.Finish(port.GainDB)), nil
 }
-
-// Sender names the station whose transmitter a frame came from, and so whose audio its Signal
-// describes: the last digipeater that it has passed, or else its source. It is empty for a frame
-// that is not AX.25.
-func Sender(f Frame) string { return advice.Sender(f.Raw) }

@@ -60,6 +60,17 @@ func (o DecodeOptions) warn(text string) {
 	}
 }
 
+// fault returns the error that ended a recording, or nil if the audio just ran out.
+func (o DecodeOptions) fault(err error) error {
+	switch {
+	case errors.Is(err, audiofile.ErrCutOff):
+		o.warn(err.Error())
+	case !errors.Is(err, io.EOF):
+		return err
+	}
+	return nil
+}
+
 // Decode gives the frames in a recording as it reads them, in constant memory. The recording is
 // WAV, FLAC, MP3, AU or raw samples. An error is the last thing given.
 //
@@ -77,9 +88,7 @@ func Decode(recording io.Reader, opt DecodeOptions) iter.Seq2[Frame, error] {
 				}
 			}
 		}
-		if errors.Is(err, audiofile.ErrCutOff) {
-			opt.warn(err.Error())
-		} else if !errors.Is(err, io.EOF) {
+		if err := opt.fault(err); err != nil {
 			yield(Frame{}, err)
 		}
 	}

@@ -1,7 +1,6 @@
 package station
 
 import (
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -25,9 +24,7 @@ func DecodeText(recording io.Reader, opt DecodeOptions) iter.Seq2[[]modem.LineEv
 				return
 			}
 		}
-		if errors.Is(err, audiofile.ErrCutOff) {
-			opt.warn(err.Error())
-		} else if !errors.Is(err, io.EOF) {
+		if err := opt.fault(err); err != nil {
 			yield(nil, err)
 			return
 		}

@@ -27,8 +27,8 @@ func busyFrame(random *rand.Rand, n int) string {
 	return fmt.Sprintf("%s>APRS,N0DIG*:!49%02d.50N/072%02d.75W>on the way, %d", from, random.IntN(60), random.IntN(60), n)
 }
 
-// TestAWeekOfBusyChannel feeds the station a frame every 2 s from just behind the receiver, while
-// it beacons, digipeats and acknowledges through the modulator. The short form lasts a day.
+// TestAWeekOfBusyChannel plays the station a frame every 2 s, while it beacons, digipeats and
+// acknowledges. The short form lasts a day, and hands the frames over just behind the receiver.
 func TestAWeekOfBusyChannel(t *testing.T) {
 	const framesADay = 24 * 3600 / 2
 	total := framesADay
@@ -38,7 +38,9 @@ func TestAWeekOfBusyChannel(t *testing.T) {
 		t.Skip("a day takes several seconds")
 	}
 	onRig(t, &fakecard.Card{}, func(c *config.Config) {
-		c.Ports[0].Input = ""
+		if !testenv.Long() {
+			c.Ports[0].Input = ""
+		}
 		c.APRS.Position, c.APRS.Beacon.Enabled, c.APRS.Digipeater.Enabled = aprs.LatLon{Lat: 49, Lon: -72}, true, true
 	}, func(t *testing.T, r *rig) {
 		random := rand.New(rand.NewPCG(7, 7))
@@ -48,10 +50,17 @@ func TestAWeekOfBusyChannel(t *testing.T) {
 			raw, err := r.frame(busyFrame(random, n)).Encode()
 			r.must(err)
 			if n%500 == 200 { // a call that nobody answers
-				raw, _ = ax25.Frame{Source: ax25.Addr{Call: fmt.Sprintf("C%05X", n)}, Dest: r.Call(), Kind: ax25.SABM, PollFinal: true}.Encode()
+				raw, _ = ax25.Frame{Source: ax25.Addr{Call: fmt.Sprintf("C%05X", n)}, Dest: r.Callsign(), Kind: ax25.SABM, PollFinal: true}.Encode()
 			}
-			r.route(Frame{At: time.Now(), Port: 1, Raw: raw, Signal: &modem.Signal{LevelDB: -15, SNRdB: 20}})
+			if testenv.Long() {
+				r.arriveRaw(modem.DefaultMode, 0.2, raw)
+			} else {
+				r.route(Frame{At: time.Now(), Port: 1, Raw: raw, Signal: &modem.Signal{LevelDB: -15, SNRdB: 20}})
+			}
 			r.pass(2 * time.Second)
+			for r.port1().Queued > 0 { // the others wait their turn
+				r.pass(time.Second)
+			}
 			heard, sent = heard+len(r.seen(FromRadio)), sent+len(r.seen(Sent))
 			r.frames, r.notices = r.frames[:0], r.notices[:0]
 			if r.card.Forget(); n == total*3/4 { // by now the heard list is at its limit

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"markspace/config"
-	"markspace/station/internal/port"
 )
 
 // UseProfile switches a port to a named profile, and tunes its radio if the profile has a
@@ -18,13 +17,13 @@ func (s *Station) UseProfile(name string, number int) error {
 	if profile.Port != 0 {
 		number = profile.Port
 	}
-	p, err := s.port(number)
+	p, err := s.Port(number)
 	if err != nil {
 		return err
 	}
 	change := func(c *config.Config) { applyProfile(profile, c, &c.Ports[number-1]) }
 	if _, err = s.adjusted(change); err == nil && profile.FrequencyMHz != 0 {
-		err = s.retune(p, number, profile.FrequencyMHz)
+		err = p.retune(profile.FrequencyMHz)
 	}
 	if err != nil {
 		return fmt.Errorf("profile %q: %w", profile.Name, err)
@@ -33,11 +32,11 @@ func (s *Station) UseProfile(name string, number int) error {
 }
 
 // retune sees that nothing meant for the old frequency goes out on the new one.
-func (s *Station) retune(p *port.Port, number int, megahertz float64) error {
-	if s.links.manager.Count(number) > 0 {
-		return fmt.Errorf("port %d has a connection, which cannot follow to another frequency: disconnect first", number)
+func (p *Port) retune(megahertz float64) error {
+	if p.station.links.manager.Count(p.number) > 0 {
+		return fmt.Errorf("port %d has a connection, which cannot follow to another frequency: disconnect first", p.number)
 	}
-	return p.SetFrequency(s.group.Context(), megahertz*1e6)
+	return p.radio.SetFrequency(p.station.group.Context(), megahertz*1e6)
 }
 
 func applyProfile(profile config.Profile, c *config.Config, port *config.Port) {

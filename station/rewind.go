@@ -16,80 +16,65 @@ import (
 // frameMargin is the audio kept on each side of a frame, for its preamble and the receiver's delay.
 const frameMargin = time.Second
 
-// Audio is a stretch of a port's input, as the card gave it.
+// Audio is a stretch of the port's input, as the card gave it.
 type Audio struct {
 	Samples  []float32 // full scale ±1, interleaved
 	Rate     int       // Hz
 	Channels int       // 2 for I/Q, otherwise 1
 }
 
-// LatestAudio returns a port's newest input, up to the given length.
-func (s *Station) LatestAudio(number int, length time.Duration) Audio {
-	p, err := s.port(number)
-	if err != nil {
-		return Audio{}
-	}
-	clip := p.Latest(length)
+// LatestAudio returns the port's newest input, up to the given length.
+func (p *Port) LatestAudio(length time.Duration) Audio {
+	clip := p.radio.Latest(length)
 	a := Audio{Rate: clip.Rate, Channels: clip.Channels, Samples: make([]float32, 0, len(clip.Samples))}
 	clip.Floats(func(samples []float32) { a.Samples = append(a.Samples, samples...) })
 	return a
 }
 
-// SaveAudio writes the last two minutes of a port's input as a new WAV file, and returns its
+// SaveAudio writes the last two minutes of the port's input as a new WAV file, and returns its
 // path. An empty path means a file named for the time, among the stored data.
-func (s *Station) SaveAudio(number int, path string) (string, error) {
-	clip, err := s.rewind(number, port.RewindSpan)
+func (p *Port) SaveAudio(path string) (string, error) {
+	clip, err := p.rewind(port.RewindSpan)
 	if err != nil {
 		return "", err
 	}
-	return s.saveClip(clip, number, path)
+	return p.saveClip(clip, path)
 }
 
-// SaveFrameAudio is SaveAudio for only the part that held one frame.
-func (s *Station) SaveFrameAudio(f Frame, path string) (string, error) {
-	p, err := s.port(f.Port)
-	if err != nil {
-		return "", err
+// SaveFrameAudio is SaveAudio for only the part that held one frame of this port.
+func (p *Port) SaveFrameAudio(f Frame, path string) (string, error) {
+	if f.Signal == nil || f.Port != p.number {
+		return "", errors.New("that frame did not come in through this port's sound card, so it has no audio")
 	}
-	if f.Signal == nil {
-		return "", errors.New("that frame did not come in through a sound card, so it has no audio")
-	}
-	clip := p.Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
+	clip := p.radio.Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
 	if len(clip.Samples) == 0 || float64(len(clip.Samples)) < f.Airtime.Seconds()*float64(clip.Rate*clip.Channels) {
 		return "", fmt.Errorf("that frame's audio is gone: only the last %.0f minutes are kept", port.RewindSpan.Minutes())
 	}
-	return s.saveClip(clip, f.Port, path)
+	return p.saveClip(clip, path)
 }
 
-// Record writes a port's input to a new WAV file, named as in SaveAudio, until StopRecording.
-func (s *Station) Record(number int, path string) (string, error) {
-	p, err := s.port(number)
+// Record writes the port's input to a new WAV file, named as in SaveAudio, until StopRecording.
+func (p *Port) Record(path string) (string, error) {
+	path, err := p.audioPath(path, time.Now())
 	if err != nil {
 		return "", err
 	}
-	if path, err = s.audioPath(path, number, time.Now()); err != nil {
-		return "", err
-	}
-	return path, p.Record(path)
+	return path, p.radio.Record(path)
 }
 
-// StopRecording ends a port's recording, if there is one.
-func (s *Station) StopRecording(number int) {
-	if p, err := s.port(number); err == nil {
-		p.StopRecording()
-	}
-}
+// StopRecording ends the port's recording, if there is one.
+func (p *Port) StopRecording() { p.radio.StopRecording() }
 
-// DecodeAgain passes a port's latest audio, up to two minutes, through the receiver of every
+// DecodeAgain passes the port's latest audio, up to two minutes, through the receiver of every
 // packet mode that its sample rate allows. It takes a while. The frames are never acted on.
-func (s *Station) DecodeAgain(number int, length time.Duration) ([]Frame, error) {
-	clip, err := s.rewind(number, length)
+func (p *Port) DecodeAgain(length time.Duration) ([]Frame, error) {
+	clip, err := p.rewind(length)
 	if err != nil {
 		return nil, err
 	}
 	var frames []Frame
 	for _, mode := range modem.Modes() {
-		if err := s.group.Context().Err(); err != nil {
+		if err := p.station.group.Context().Err(); err != nil {
 			return nil, err
 		}
 		for _, f := range decodeClip(clip, mode) {
@@ -97,7 +82,7 @@ func (s *Station) DecodeAgain(number int, length time.Duration) ([]Frame, error)
 			if !slices.ContainsFunc(frames, func(seen Frame) bool {
 				return seen.Mode != f.Mode && slices.Equal(seen.Raw, f.Raw) && seen.At.Sub(f.At).Abs() < f.Airtime/2
 			}) {
-				f.Port = number
+				f.Port = p.number
 				frames = append(frames, f)
 			}
 		}
@@ -127,33 +112,29 @@ func decodeClip(clip port.Clip, mode modem.Mode) (frames []Frame) {
 	return frames
 }
 
-func (s *Station) rewind(number int, length time.Duration) (port.Clip, error) {
-	p, err := s.port(number)
-	if err != nil {
-		return port.Clip{}, err
-	}
-	clip := p.Latest(length)
+func (p *Port) rewind(length time.Duration) (port.Clip, error) {
+	clip := p.radio.Latest(length)
 	if len(clip.Samples) == 0 {
-		return clip, fmt.Errorf("port %d has had no audio", number)
+		return clip, fmt.Errorf("port %d has had no audio", p.number)
 	}
 	return clip, nil
 }
 
-func (s *Station) saveClip(clip port.Clip, number int, path string) (string, error) {
-	path, err := s.audioPath(path, number, clip.End)
+func (p *Port) saveClip(clip port.Clip, path string) (string, error) {
+	path, err := p.audioPath(path, clip.End)
 	if err != nil {
 		return "", err
 	}
 	return path, clip.Save(path)
 }
 
-func (s *Station) audioPath(path string, number int, at time.Time) (string, error) {
+func (p *Port) audioPath(path string, at time.Time) (string, error) {
 	if path != "" {
 		return path, nil
 	}
-	if s.opt.StateDir == "" {
+	if p.station.opt.StateDir == "" {
 		return "", errors.New("this station stores nothing by itself: give a file name")
 	}
-	dir := filepath.Join(s.opt.StateDir, "audio")
-	return filepath.Join(dir, fmt.Sprintf("port%d-%s.wav", number, at.UTC().Format("20060102T150405.000Z"))), os.MkdirAll(dir, 0o700)
+	dir := filepath.Join(p.station.opt.StateDir, "audio")
+	return filepath.Join(dir, fmt.Sprintf("port%d-%s.wav", p.number, at.UTC().Format("20060102T150405.000Z"))), os.MkdirAll(dir, 0o700)
 }

@@ -82,6 +82,10 @@ func (r *rig) queue(n, size int) {
 func (r *rig) arrive(mode string, peak float32, line string) {
 	raw, err := r.frame(line).Encode()
 	r.must(err)
+	r.arriveRaw(mode, peak, raw)
+}
+
+func (r *rig) arriveRaw(mode string, peak float32, raw []byte) {
 	m, err := modem.Lookup(mode)
 	r.must(err)
 	wave, err := m.Modulate(modem.Burst{Frames: [][]byte{raw}, Preamble: 300 * time.Millisecond, Tail: 20 * time.Millisecond}, fakecard.Rate)

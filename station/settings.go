@@ -2,13 +2,11 @@ package station
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"markspace/ax25"
 	"markspace/config"
 	"markspace/station/internal/audio"
-	"markspace/station/internal/port"
 )
 
 // Config returns a copy of the settings in force.
@@ -33,7 +31,7 @@ func (s *Station) adjusted(change func(*config.Config)) (config.Config, error) {
 		return next, err
 	}
 	for i, p := range s.ports {
-		if err := p.Check(next.Ports[i]); err != nil {
+		if err := p.radio.Check(next.Ports[i]); err != nil {
 			return next, err
 		}
 	}
@@ -49,27 +47,19 @@ func (s *Station) adjust(change func(*config.Config)) error {
 	s.config.Store(&next)
 	for i, p := range s.ports {
 		if next.Ports[i] != old.Ports[i] {
-			p.Apply(next.Ports[i])
+			p.radio.Apply(next.Ports[i])
 		}
 	}
 	if next.Call != old.Call {
 		s.adviseOnCall(next)
 	}
-	s.aprsAdjusted()
+	s.aprs.followSettings()
 	return nil
 }
 
-// AdjustPort is Adjust for one port, counted from 1.
-func (s *Station) AdjustPort(number int, change func(*config.Port)) error {
-	if _, err := s.port(number); err != nil {
-		return err
-	}
-	return s.Adjust(func(c *config.Config) { change(&c.Ports[number-1]) })
-}
-
-// adjustForClient is AdjustPort for a KISS client, whose wishes SaveConfig leaves out of the file.
+// adjustForClient is Port.Adjust for a KISS client, whose wishes SaveConfig leaves out of the file.
 func (s *Station) adjustForClient(number int, change func(*config.Port)) error {
-	if _, err := s.port(number); err != nil {
+	if _, err := s.Port(number); err != nil {
 		return err
 	}
 	s.adjusting.Lock()
@@ -93,7 +83,7 @@ func (s *Station) SaveConfig() (path string, err error) {
 	now := s.Config()
 	before, after := s.saved.Clone(), now.Clone()
 	for i, p := range s.ports {
-		if p.Mode().Character && !p.Status().Wire {
+		if p.radio.Mode().Character && !p.Status().Wire {
 			after.Ports[i].Line.Radio = true // or the next start would take a VOX radio for a wire
 		}
 	}
@@ -116,12 +106,5 @@ func isPassing(p config.Port) bool {
 	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && audio.OutputKind(p.Output) != audio.Card
 }
 
-func (s *Station) port(number int) (*port.Port, error) {
-	if number < 1 || number > len(s.ports) {
-		return nil, fmt.Errorf("there is no port %d: the station has %d", number, len(s.ports))
-	}
-	return s.ports[number-1], nil
-}
-
-// Call returns the station's callsign, which is zero if it only listens.
-func (s *Station) Call() ax25.Addr { return s.config.Load().Call }
+// Callsign returns the station's callsign, which is zero if it only listens.
+func (s *Station) Callsign() ax25.Addr { return s.config.Load().Call }

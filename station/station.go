@@ -1,13 +1,9 @@
-// Package station is the running station: it takes commands, routes frames and publishes events.
-// The screen, headless mode, KISS and AGWPE are all faces of it. It may import config, modem and
-// ax25, and knows nothing of terminals.
 package station
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,9 +18,6 @@ import (
 	"markspace/station/internal/port"
 	"markspace/station/internal/task"
 )
-
-// historyFrames is how many frames of the journal come back at the start.
-const historyFrames = 5000
 
 // Options are how a station runs, apart from its configuration.
 type Options struct {
@@ -45,10 +38,10 @@ type Station struct {
 	started   chan struct{} // frames wait for this, so that no part misses the first
 	ended     chan struct{}
 	events    bus
-	ports     []*port.Port
+	ports     []*Port
 	kiss      *kisshost.Server
 	links     linkService
-	aprs      aprsService
+	aprs      APRS
 	journal   *journal.Journal // nil when it is off
 	history   []Frame
 	transmit  transmitSwitch
@@ -79,6 +72,7 @@ func newStation(ctx context.Context, cfg config.Config, opt Options) *Station {
 	s := &Station{opt: opt, group: task.NewGroup(ctx), started: make(chan struct{}), ended: make(chan struct{}), saved: cfg.Clone()}
 	cfg = cfg.Clone()
 	s.config.Store(&cfg)
+	s.aprs.station = s
 	return s
 }
 
@@ -98,10 +92,7 @@ func (s *Station) startParts(hardware port.Hardware) (err error) {
 		return err
 	}
 	s.adviseOnCall(cfg)
-	if cfg.Journal.Enabled && s.opt.StateDir != "" {
-		s.journal = journal.Open(s.group, filepath.Join(s.opt.StateDir, "journal"), cfg.Journal, s.notify)
-		s.history = s.journal.Recent(historyFrames)
-	}
+	s.startJournal(cfg.Journal)
 	for i, settings := range cfg.Ports {
 		p, err := port.Start(s.group, i+1, settings, port.Env{
 			Hardware: hardware, Strict: s.opt.RequireDevices, Guardian: !s.simulated,
@@ -110,7 +101,7 @@ func (s *Station) startParts(hardware port.Hardware) (err error) {
 		if err != nil {
 			return err
 		}
-		s.ports = append(s.ports, p)
+		s.ports = append(s.ports, &Port{station: s, number: i + 1, radio: p})
 	}
 	if s.kiss, err = kisshost.Start(s.group, cfg.KISS, radio{s}, s.notify); err != nil {
 		return err
@@ -118,7 +109,7 @@ func (s *Station) startParts(hardware port.Hardware) (err error) {
 	if err := s.startLinks(); err != nil {
 		return err
 	}
-	return s.startAPRS()
+	return s.aprs.start()
 }
 
 // route hands a frame, heard or sent, to every part. None of them blocks.
@@ -130,7 +121,7 @@ func (s *Station) route(f Frame) {
 	defer s.routing.Unlock()
 	s.kiss.Hear(f)
 	s.linksHear(f)
-	s.aprsHear(f)
+	s.aprs.hear(f)
 	if s.journal != nil {
 		s.journal.Append(f)
 	}
@@ -139,7 +130,7 @@ func (s *Station) route(f Frame) {
 
 func (s *Station) transmitted(port int) {
 	if s.awaitStart() {
-		s.aprsTransmitted(port)
+		s.aprs.transmitted(port)
 	}
 }
 
@@ -175,41 +166,13 @@ func (s *Station) portFailures() (all error) {
 		if st := p.Status(); st.Stuck {
 			all = errors.Join(all, fmt.Errorf("port %d: %s", st.Number, st.Fault))
 		}
-		all = errors.Join(all, p.InputErr())
+		all = errors.Join(all, p.radio.InputErr())
 	}
 	return all
 }
 
-// PortStatus is one radio port's gauges and lights.
-type PortStatus = port.Status
-
-// Status is the station at a glance.
-type Status struct {
-	Ports             []PortStatus
-	KISSClients       int
-	AGWClients        int
-	DroppedForClients int  // frames that a client was too slow to take
-	TransmitForbidden bool // by ForbidTransmit
-	Simulated         bool // this is the demo
-}
-
-// Status returns the gauges and lights as they are now. It is cheap enough to poll.
-func (s *Station) Status() Status {
-	st := Status{
-		KISSClients: s.kiss.Clients(), AGWClients: s.agwClients(), DroppedForClients: s.kiss.Dropped(),
-		TransmitForbidden: s.transmit.forbidden.Load(), Simulated: s.simulated,
-	}
-	for _, p := range s.ports {
-		st.Ports = append(st.Ports, p.Status())
-	}
-	return st
-}
-
 // StateDir returns the folder for stored data, or "" if the station stores nothing.
 func (s *Station) StateDir() string { return s.opt.StateDir }
-
-// History returns the last frames of earlier runs, from the journal, oldest first.
-func (s *Station) History() []Frame { return s.history }
 
 func (s *Station) adviseOnCall(cfg config.Config) {
 	hasOutput := false
@@ -234,7 +197,7 @@ func (s *Station) watchForEnd() {
 	const drainPoll = 50 * time.Millisecond
 	for _, p := range s.ports {
 		select {
-		case <-p.Ended():
+		case <-p.radio.Ended():
 		case <-s.Done():
 			return
 		}
@@ -242,7 +205,7 @@ func (s *Station) watchForEnd() {
 	for queued := true; queued; {
 		select {
 		case <-time.After(drainPoll):
-			queued = slices.ContainsFunc(s.ports, func(p *port.Port) bool { return p.Status().Queued > 0 })
+			queued = slices.ContainsFunc(s.ports, func(p *Port) bool { return p.Status().Queued > 0 })
 		case <-s.Done():
 			return
 		}

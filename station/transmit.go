@@ -1,13 +1,11 @@
 package station
 
 import (
-	"context"
 	"errors"
 	"sync/atomic"
 	"time"
 
 	"markspace/ax25"
-	"markspace/config"
 	"markspace/station/internal/air"
 )
 
@@ -43,12 +41,14 @@ func (s *Station) permit() error {
 
 // Send queues a frame on a port, counted from 1, or says at once why not. An event with the
 // origin Sent follows when it has been on the air, or a notice if it is dropped.
-func (s *Station) Send(port int, f ax25.Frame) error {
-	raw, err := f.Encode()
-	if err != nil {
+func (s *Station) Send(port int, f ax25.Frame) error { return s.send(f, air.Outgoing{Port: port}) }
+
+// send queues f as the bytes of o.
+func (s *Station) send(f ax25.Frame, o air.Outgoing) (err error) {
+	if o.Raw, err = f.Encode(); err != nil {
 		return err
 	}
-	return radio{s}.Send(air.Outgoing{Port: port, Raw: raw})
+	return radio{s}.Send(o)
 }
 
 // StopTransmitting drops PTT on every port, and discards all that waits to be sent. So that
@@ -59,7 +59,7 @@ func (s *Station) StopTransmitting() {
 	s.transmit.stoppedAt.Store(&now)
 	s.stopPorts()
 	s.links.manager.Halt()
-	s.stopMessages()
+	s.aprs.stopMessages()
 }
 
 // ForbidTransmit switches all transmitting off, at once, or on again. Receiving goes on.
@@ -74,51 +74,4 @@ func (s *Station) stopPorts() {
 	for _, p := range s.ports {
 		p.Stop()
 	}
-}
-
-// radio is the station as its protocols and servers see it.
-type radio struct{ station *Station }
-
-func (r radio) Send(o air.Outgoing) error {
-	p, err := r.station.port(o.Port)
-	if err != nil {
-		return err
-	}
-	if err := r.checkClosing(o); err != nil {
-		return err
-	}
-	return p.Send(o)
-}
-
-func (r radio) SendWait(ctx context.Context, o air.Outgoing) error {
-	p, err := r.station.port(o.Port)
-	if err != nil {
-		return err
-	}
-	if err := r.checkClosing(o); err != nil {
-		return err
-	}
-	return p.SendWait(ctx, o)
-}
-
-func (r radio) checkClosing(o air.Outgoing) error {
-	if !r.station.transmit.closing.Load() {
-		return nil
-	}
-	if f, err := ax25.Parse(o.Raw); err == nil && (f.Kind == ax25.DISC || f.Kind == ax25.UA || f.Kind == ax25.DM) {
-		return nil
-	}
-	return errors.New("the station is stopping")
-}
-
-func (r radio) Ports() []air.PortInfo {
-	ports := make([]air.PortInfo, len(r.station.ports))
-	for i, p := range r.station.ports {
-		ports[i] = p.Status().PortInfo
-	}
-	return ports
-}
-
-func (r radio) Adjust(port int, change func(*config.Port)) error {
-	return r.station.adjustForClient(port, change)
 }

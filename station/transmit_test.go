@@ -15,8 +15,8 @@ import (
 
 func TestWithoutACallsignTheStationOnlyListens(t *testing.T) {
 	onRig(t, &fakecard.Card{}, func(c *config.Config) { c.Call = ax25.Addr{} }, func(t *testing.T, r *rig) {
-		_, cable := r.TestCable(1)
-		for _, err := range []error{r.Send(1, r.frame("N0OUR>TEST:hi")), r.PlayTone(1, Tone{}), r.sendMorse(1, "HI", nil), cable} {
+		_, cable := r.ports[0].TestCable()
+		for _, err := range []error{r.Send(1, r.frame("N0OUR>TEST:hi")), r.ports[0].PlayTone(Tone{}), r.ports[0].sendMorse("HI", nil), cable} {
 			if !errors.Is(err, ErrNoCall) {
 				t.Errorf("got %v, want ErrNoCall", err)
 			}
@@ -134,7 +134,7 @@ func TestStopDropsPTTAndTheQueue(t *testing.T) {
 
 func TestTransmitSwitchesOffAndOnWhileReceiveGoesOn(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
-		r.must(r.PlayTone(1, Tone{Kind: ToneSweep}))
+		r.must(r.ports[0].PlayTone(Tone{Kind: ToneSweep}))
 		r.pass(time.Second)
 		r.ForbidTransmit(true)
 		r.arrive("afsk1200", 0.3, "N0FAR>TEST:hi")

@@ -40,13 +40,9 @@ type Tone struct {
 
 // PlayTone transmits a test signal once the channel is clear. StopTransmitting ends it, and the
 // port's TXLevelDB may be adjusted while it plays.
-func (s *Station) PlayTone(number int, t Tone) error {
+func (p *Port) PlayTone(t Tone) error {
 	const lowestDeviation, highestDeviation = 500, 10_000 // Hz
-	p, err := s.port(number)
-	if err != nil {
-		return err
-	}
-	t.Length = min(cmp.Or(t.Length, 20*time.Second), p.Longest())
+	t.Length = min(cmp.Or(t.Length, 20*time.Second), p.radio.Longest())
 	t.DeviationHz = cmp.Or(t.DeviationHz, 3000)
 	name := t.Kind.String()
 	switch {
@@ -57,7 +53,7 @@ func (s *Station) PlayTone(number int, t Tone) error {
 	case t.Kind == ToneBessel:
 		name = fmt.Sprintf("bessel %.0f Hz", tones.BesselNullHz(t.DeviationHz))
 	}
-	return p.Play(port.Signal{Name: name, Length: t.Length, Make: t.waveform})
+	return p.radio.Play(port.Signal{Name: name, Length: t.Length, Make: t.waveform})
 }
 
 func (t Tone) waveform(mode modem.Mode, rate int) (modem.Waveform, error) {
@@ -80,12 +76,8 @@ func (t Tone) waveform(mode modem.Mode, rate int) (modem.Waveform, error) {
 }
 
 // sendMorse queues text as Morse. done is as in air.Outgoing.
-func (s *Station) sendMorse(number int, text string, done func(error)) error {
-	p, err := s.port(number)
-	if err != nil {
-		return err
-	}
-	return p.Play(port.Signal{
+func (p *Port) sendMorse(text string, done func(error)) error {
+	return p.radio.Play(port.Signal{
 		Name: "Morse", Length: tones.MorseLength(text), Done: done,
 		Make: func(mode modem.Mode, rate int) (modem.Waveform, error) {
 			return tones.Morse(text, rate), needsAudio(mode)
@@ -100,41 +92,16 @@ func needsAudio(mode modem.Mode) error {
 	return nil
 }
 
-// Trace returns the eye diagram or constellation of a port's receiver.
-func (s *Station) Trace(number int) modem.Trace {
-	p, err := s.port(number)
-	if err != nil {
-		return modem.Trace{}
-	}
-	return p.Trace()
-}
-
 // SelfTestResult is what came back of a self-test.
 type SelfTestResult = port.SelfTestResult
 
-// TestModem passes frames from a port's modulator straight to its receiver. It transmits nothing.
-func (s *Station) TestModem(number int) (SelfTestResult, error) {
-	p, err := s.port(number)
-	if err != nil {
-		return SelfTestResult{}, err
-	}
-	return p.TestModem()
+// TestModem passes frames from the port's modulator straight to its receiver. It transmits nothing.
+func (p *Port) TestModem() (SelfTestResult, error) {
+	return p.radio.TestModem()
 }
 
 // TestCable transmits frames on a port whose output is wired to its input, and blocks until it
 // has counted those that came back.
-func (s *Station) TestCable(number int) (SelfTestResult, error) {
-	p, err := s.port(number)
-	if err != nil {
-		return SelfTestResult{}, err
-	}
-	return p.TestCable(s.group.Context(), s.config.Load().Call)
-}
-
-// StopPort ends one port's transmission or telephone call, and discards what waits on that port.
-// Unlike StopTransmitting, it leaves alone the retries of links and messages.
-func (s *Station) StopPort(number int) {
-	if p, err := s.port(number); err == nil {
-		p.Stop()
-	}
+func (p *Port) TestCable() (SelfTestResult, error) {
+	return p.radio.TestCable(p.station.group.Context(), p.station.config.Load().Call)
 }

@@ -131,7 +131,7 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 	case !r.onPane:
 		return nil, false
 	case key.Matches(k, keyPort):
-		r.env.Port = r.env.Port%max(1, len(r.env.Status.Ports)) + 1
+		r.env.Port = r.env.Port%len(r.env.Status.Ports) + 1
 	case key.Matches(k, keyMode):
 		r.overlay = newModePicker(r.env)
 	case key.Matches(k, keyPrompt):
@@ -156,7 +156,7 @@ func (r *root) stepGain(up bool) tea.Cmd {
 	if up {
 		step = gainStepDB
 	}
-	if err := r.env.Station.AdjustPort(r.env.Port, func(p *config.Port) { p.GainDB += step }); err != nil {
+	if err := r.env.Radio().Adjust(func(p *config.Port) { p.GainDB += step }); err != nil {
 		return pane.Fail(fmt.Errorf("the gain stays as it is: %w", err))
 	}
 	return nil

@@ -30,7 +30,7 @@ func (r *root) View() string {
 		return ""
 	}
 	top := []string{
-		meters.Header(r.env, r.env.Station.Call(), r.width),
+		meters.Header(r.env, r.env.Station.Callsign(), r.width),
 		meters.Gauges(r.env.PortStatus(), meters.Verdict(r.advice), r.width),
 	}
 	if banner := meters.Banner(r.env.Status); banner != "" {

@@ -56,7 +56,7 @@ func (p *modePicker) view(_, height int) (lines []string) {
 func setMode(env *pane.Env, name string) tea.Cmd {
 	mode, err := modem.Lookup(name)
 	if err == nil {
-		err = env.Station.AdjustPort(env.Port, func(p *config.Port) { p.Mode, p.TXMode = mode.Name, "" })
+		err = env.Radio().Adjust(func(p *config.Port) { p.Mode, p.TXMode = mode.Name, "" })
 	}
 	return pane.Report(fmt.Sprintf("Port %d is now %s.", env.Port, mode.Name), err)
 }

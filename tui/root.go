@@ -133,7 +133,7 @@ func (r *root) tick(now time.Time) tea.Cmd {
 	r.env.Now, r.env.Status = now, r.env.Station.Status()
 	cmds := []tea.Cmd{r.console.Update(pane.Tick{})}
 	if now.Sub(r.advisedAt) >= time.Second {
-		r.advice, r.advisedAt = r.env.Station.Advice(r.env.Port), now
+		r.advice, r.advisedAt = r.env.Radio().Advice(), now
 		if r.piped {
 			cmds = append(cmds, tea.WindowSize()) // which repaints every line
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/signal"
 	"strings"
@@ -23,10 +22,11 @@ import (
 const maxCheckSeconds = 3600
 
 type checkFlags struct {
-	audio                     station.DecodeOptions
-	format, input, configFile string
-	port                      int
-	seconds                   float64
+	audio             station.DecodeOptions
+	format            reportFormat
+	input, configFile string
+	port              int
+	seconds           float64
 }
 
 func newCheckCommand() *cobra.Command {
@@ -45,7 +45,7 @@ The exit status is 0 whenever the audio could be judged.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.audio.Mode, "mode", "", "`MODE` to judge the audio for (default: the port's, or "+modem.DefaultMode+")")
-	flags.StringVar(&f.format, "format", "text", "`FORMAT`: text, json")
+	flags.Var(&f.format, "format", "text, json")
 	flags.StringVar(&f.input, "input", "", "listen to this sound card: a `DEVICE` from 'markspace devices'")
 	flags.Float64Var(&f.seconds, "seconds", 20, "listen for `N` seconds; Ctrl+C ends it sooner")
 	flags.StringVar(&f.configFile, "config", "", "configuration `FILE`")
@@ -70,7 +70,7 @@ func (f *checkFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if strings.EqualFold(f.format, "json") {
+	if f.format == reportJSON {
 		return json.NewEncoder(cmd.OutOrStdout()).Encode(newCheckJSON(report))
 	}
 	return printFindings(cmd.OutOrStdout(), cmd.ErrOrStderr(), report)
@@ -78,8 +78,6 @@ func (f *checkFlags) run(cmd *cobra.Command, args []string) error {
 
 func (f *checkFlags) validate(args []string) error {
 	switch mode, _ := modem.Lookup(f.audio.Mode); {
-	case !strings.EqualFold(f.format, "text") && !strings.EqualFold(f.format, "json"):
-		return fmt.Errorf("unknown format %q: use text or json", f.format)
 	case len(args) == 1 && f.input != "":
 		return errors.New("give a file or --input, not both")
 	case !(f.seconds >= 1 && f.seconds <= maxCheckSeconds):
@@ -91,15 +89,11 @@ func (f *checkFlags) validate(args []string) error {
 }
 
 func (f *checkFlags) checkFile(cmd *cobra.Command, name string) (station.CheckReport, error) {
-	in := cmd.InOrStdin()
-	if name != "-" {
-		file, err := os.Open(name)
-		if err != nil {
-			return station.CheckReport{}, err
-		}
-		defer file.Close()
-		in = file
+	in, name, err := openAudio(name)
+	if err != nil {
+		return station.CheckReport{}, err
 	}
+	defer in.Close()
 	f.audio.Warn = func(text string) { cmd.PrintErrf("markspace: %s: %s\n", name, text) }
 	report, err := station.CheckRecording(in, f.audio)
 	if err != nil {
@@ -126,13 +120,9 @@ func (f *checkFlags) chosenPort() (config.Port, error) {
 	if port.Input = f.input; port.Input != "" {
 		return port, nil
 	}
-	usual, err := config.Path()
-	if err != nil && f.configFile == "" {
-		return port, err
-	}
-	settings, err := config.Load(cmp.Or(f.configFile, usual))
+	settings, _, err := readConfig(f.configFile)
 	switch {
-	case err != nil && (f.configFile != "" || !errors.Is(err, fs.ErrNotExist)):
+	case err != nil:
 		return port, err
 	case len(settings.Ports) == 0:
 		return port, usagef("no sound card is set up: give a FILE, or --input with a name from 'markspace devices'")
@@ -157,7 +147,7 @@ type findingJSON struct {
 }
 
 func newCheckJSON(report station.CheckReport) checkJSON {
-	out := checkJSON{Packets: report.Packets, Seconds: rounded(report.Seconds, 1), Channel: report.Channel}
+	out := checkJSON{Packets: report.Packets, Seconds: rounded(report.Length.Seconds(), 1), Channel: report.Channel}
 	for _, finding := range report.Findings {
 		out.Findings = append(out.Findings, findingJSON{string(finding.Code), finding.Text})
 	}
@@ -171,7 +161,7 @@ func printFindings(out, notes io.Writer, report station.CheckReport) error {
 	if report.Channel > 0 {
 		channel = fmt.Sprintf(" of channel %d", report.Channel)
 	}
-	fmt.Fprintf(notes, "Packets in %.1f s%s: %d\n", report.Seconds, channel, report.Packets)
+	fmt.Fprintf(notes, "Packets in %.1f s%s: %d\n", report.Length.Seconds(), channel, report.Packets)
 	for _, finding := range report.Findings {
 		text := finding.Text
 		if isTerminal(out) {

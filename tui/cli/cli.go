@@ -1,5 +1,5 @@
 // Package cli is the command line: subcommands, flags and exit status.
-// Data goes to standard output, and everything else to standard error.
+// Data goes to standard output, and everything else to standard error. It may import every other package.
 package cli
 
 import (

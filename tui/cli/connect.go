@@ -9,10 +9,8 @@ import (
 	"os"
 	"strconv"
 	"time"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"markspace/ax25"
 	"markspace/config"
@@ -140,10 +138,10 @@ func connect(ctx context.Context, st *station.Station, call station.Call, linger
 	fmt.Fprintf(os.Stderr, "Connected to %v (AX.25 v%s).\n", call.To, conn.Status().Version())
 	printed, sent := make(chan error, 1), make(chan error, 1)
 	go func() {
-		_, err := io.Copy(connOutput(os.Stdout), conn)
+		_, err := io.Copy(airOutput(os.Stdout), conn)
 		printed <- err
 	}()
-	go func() { sent <- sendInput(conn, connInput(os.Stdin), linger) }()
+	go func() { sent <- sendInput(conn, airInput(os.Stdin), linger) }()
 	select {
 	case <-ctx.Done(): // standard output may be stuck
 		<-conn.Done()
@@ -197,68 +195,4 @@ func hangUp(conn *station.Conn) {
 	case <-conn.Done():
 	case <-time.After(hangUpTime):
 	}
-}
-
-// connInput passes bytes unchanged, except from a terminal, where Enter must send CR.
-func connInput(in *os.File) io.Reader {
-	if term.IsTerminal(int(in.Fd())) {
-		return &typedText{in: in}
-	}
-	return in
-}
-
-// typedText ends each line with CR, where a terminal gives LF or CR LF.
-type typedText struct {
-	in      io.Reader
-	afterCR bool
-}
-
-func (t *typedText) Read(p []byte) (int, error) {
-	n, err := t.in.Read(p)
-	kept := p[:0]
-	for _, c := range p[:n] {
-		switch {
-		case c != '\n':
-			kept = append(kept, c)
-		case !t.afterCR:
-			kept = append(kept, '\r')
-		}
-		t.afterCR = c == '\r'
-	}
-	return len(kept), err
-}
-
-// connOutput passes bytes unchanged, except to a terminal, which a remote station must not drive.
-func connOutput(out *os.File) io.Writer {
-	if term.IsTerminal(int(out.Fd())) {
-		return &terminalText{out: out}
-	}
-	return out
-}
-
-// terminalText ends a line at CR, LF or CR LF, and escapes every other control character.
-type terminalText struct {
-	out     io.Writer
-	partial []byte // the start of a UTF-8 character
-	afterCR bool
-}
-
-func (t *terminalText) Write(p []byte) (int, error) {
-	var shown []byte
-	t.partial = append(t.partial, p...)
-	for len(t.partial) > 0 && utf8.FullRune(t.partial) {
-		r, size := utf8.DecodeRune(t.partial)
-		switch {
-		case r == '\n' && t.afterCR:
-		case r == '\n' || r == '\r':
-			shown = append(shown, '\n')
-		case r == ' ' || r == '\t':
-			shown = append(shown, byte(r))
-		default:
-			shown = append(shown, ax25.Escape(t.partial[:size])...)
-		}
-		t.afterCR, t.partial = r == '\r', t.partial[size:]
-	}
-	_, err := t.out.Write(shown)
-	return len(p), err
 }

@@ -18,7 +18,7 @@ func TestTerminalTextIsSafeHoweverItIsCut(t *testing.T) {
 	const raw, want = "a\r\nb\rc\n\x1b[2J°\xb0\tcmd> ", "a\nb\nc\n<0x1b>[2J°<0xb0>\tcmd> "
 	for cut := range len(raw) {
 		var shown strings.Builder
-		text := terminalText{out: &shown}
+		text := screenWriter{out: &shown}
 		for _, piece := range []string{raw[:cut], raw[cut:]} {
 			if n, err := text.Write([]byte(piece)); n != len(piece) || err != nil {
 				t.Fatal(n, err)
@@ -50,7 +50,7 @@ func TestEnterSendsCROnlyFromATerminal(t *testing.T) {
 	}
 	defer pipe.Close()
 	defer writer.Close()
-	if connInput(pipe) != io.Reader(pipe) {
+	if airInput(pipe) != io.Reader(pipe) {
 		t.Error("a pipe is translated")
 	}
 }

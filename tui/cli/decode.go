@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -113,10 +112,7 @@ func (d *decodeCommand) printer(cmd *cobra.Command) (_ printer, err error) {
 }
 
 func (d *decodeCommand) decodeFile(name string, show printer, stderr io.Writer) error {
-	if name == "-" && isTerminal(os.Stdin) {
-		return usagef("standard input is the keyboard: pipe audio into markspace, or name a file")
-	}
-	file, name, err := openInput(name)
+	file, name, err := openAudio(name)
 	if err != nil {
 		return err
 	}

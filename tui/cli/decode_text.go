@@ -1,13 +1,10 @@
 package cli
 
 import (
-	"bytes"
 	"encoding/hex"
 	"fmt"
 	"io"
-	"unicode/utf8"
 
-	"markspace/ax25"
 	"markspace/modem"
 	"markspace/station"
 )
@@ -72,49 +69,4 @@ func (d *decodeCommand) textRenderer(onTerminal bool) (render func([]byte, modem
 		}
 		return text
 	}, func(text []byte) []byte { return text }
-}
-
-// screenText makes a stream of bytes off the line safe for a terminal, however it is cut up.
-// CR, LF and CR LF each make one new line.
-type screenText struct {
-	partial []byte // of a UTF-8 character
-	afterCR bool
-	midLine bool
-}
-
-func (s *screenText) append(out, raw []byte) []byte {
-	for _, b := range raw {
-		afterCR := s.afterCR
-		s.afterCR = b == '\r'
-		switch {
-		case b == '\n' && afterCR:
-		case b == '\r' || b == '\n':
-			out, s.midLine = append(s.flush(out), '\n'), false
-		default:
-			if utf8.RuneStart(b) {
-				out = s.flush(out)
-			}
-			if s.partial, s.midLine = append(s.partial, b), true; utf8.FullRune(s.partial) {
-				out = s.flush(out)
-			}
-		}
-	}
-	return out
-}
-
-func (s *screenText) flush(out []byte) []byte {
-	partial := s.partial
-	s.partial = s.partial[:0]
-	if bytes.Equal(partial, []byte(" ")) { // Escape would take it for the end of a frame
-		return append(out, ' ')
-	}
-	return append(out, ax25.Escape(partial)...)
-}
-
-// end finishes the line, if one is open.
-func (s *screenText) end(out []byte) []byte {
-	if s.midLine {
-		out, s.midLine = append(s.flush(out), '\n'), false
-	}
-	return out
 }

@@ -106,12 +106,9 @@ func (e *encodeCommand) encode(out io.Writer, in io.Reader, name string) error {
 		return e.encodeText(encoder, in, name)
 	}
 	frames := 0
-	for line, err := range textLines(in) {
+	for line, err := range packetLines(in) {
 		if err != nil {
 			return fmt.Errorf("%s: %w", name, err)
-		}
-		if isComment(line.Text) {
-			continue
 		}
 		frame, err := lineParsers[e.format](line.Text)
 		if err == nil {

@@ -26,7 +26,7 @@ func runHeadless(st *station.Station, format frameFormat) error {
 	if format != formatMonitor || len(st.Status().Ports) > 1 {
 		textOut = os.Stderr // among frames, characters off the line could pass for one
 	}
-	defer copyTerminals(st, textOut, textOut == os.Stdout && !isTerminal(textOut))()
+	defer copyTerminals(st, textOut)()
 	go func() {
 		select {
 		case <-st.Ended():
@@ -59,31 +59,22 @@ func printNotice(n station.Notice) {
 	fmt.Fprintln(os.Stderr, prefixes[n.Severity]+n.Text)
 }
 
-// copyTerminals prints what the ports that start in a character mode receive: escaped unless
-// raw. The function that it returns ends that.
-func copyTerminals(st *station.Station, out io.Writer, raw bool) (stop func()) {
+// copyTerminals prints what the ports that start in a character mode receive: as it is only to a
+// standard output that is no terminal. The function that it returns ends that.
+func copyTerminals(st *station.Station, file *os.File) (stop func()) {
 	var copying sync.WaitGroup
 	for _, p := range st.Status().Ports {
-		if line, err := st.Terminal(p.Number); err == nil {
-			copying.Go(func() { copyText(line, out, raw) })
+		out := airOutput(file)
+		if file == os.Stderr {
+			out = &screenWriter{out: file}
+		}
+		port, _ := st.Port(p.Number) // it has a status
+		if line, err := port.Terminal(); err == nil {
+			copying.Go(func() { _, _ = io.Copy(out, line) }) // a failed output shows with the next frame or notice
 		}
 	}
 	return func() {
 		_ = st.Close() // this ends the reads, and the caller's Close returns the same error
 		copying.Wait()
-	}
-}
-
-func copyText(line io.Reader, out io.Writer, raw bool) {
-	var screen screenText
-	for buf := make([]byte, 1024); ; {
-		n, readErr := line.Read(buf)
-		text := buf[:n]
-		if !raw {
-			text = screen.append(nil, text)
-		}
-		if _, err := out.Write(text); err != nil || readErr != nil {
-			return
-		}
 	}
 }

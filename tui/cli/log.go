@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"markspace/config"
 	"markspace/station"
 )
 
@@ -100,7 +101,8 @@ func (f *logFlags) complete(now time.Time) (err error) {
 // folder minds a missing journal only if the user named it.
 func (f *logFlags) folder() (string, error) {
 	if f.dir == "" {
-		return station.JournalDir()
+		state, err := config.StateDir()
+		return station.JournalDir(state), err
 	}
 	_, err := os.Stat(f.dir)
 	return f.dir, err

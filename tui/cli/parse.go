@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,10 +15,8 @@ import (
 	"markspace/station"
 )
 
-var colourCodes = regexp.MustCompile(`\x1b\[[0-9;]*[mJK]`)
-
 type parseCommand struct {
-	format  string
+	format  reportFormat
 	units   aprs.Units
 	from    aprs.LatLon
 	tocalls string
@@ -43,7 +38,7 @@ begin with # are passed over.`,
 		RunE: c.run,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&c.format, "format", "text", "`FORMAT`: text, json")
+	flags.Var(&c.format, "format", "text, json")
 	flags.TextVar(&c.units, "units", aprs.Metric, "`UNITS` of the text format: metric, imperial, nautical")
 	flags.TextVar(&c.from, "from", aprs.LatLon{}, "give distance and bearing from this `POSITION`")
 	flags.StringVar(&c.tocalls, "tocalls", "", "name radios and programs from this `FILE` (default: tocalls.yaml beside the configuration)")
@@ -52,10 +47,8 @@ begin with # are passed over.`,
 
 func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 	write := c.appendText
-	if strings.EqualFold(c.format, "json") {
+	if c.format == reportJSON {
 		write = c.appendJSON
-	} else if !strings.EqualFold(c.format, "text") {
-		return usagef("unknown format %q: use text or json", c.format)
 	}
 	if err := c.loadDevices(cmd.ErrOrStderr()); err != nil {
 		return err
@@ -67,7 +60,7 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 	defer in.Close()
 
 	out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
-	for line, err := range textLines(flushingReader{in, out}) {
+	for line, err := range packetLines(flushingReader{in, out}) {
 		if errors.Is(err, errLongLine) {
 			if _, err := out.Write(append(write(nil, line.Text, aprs.Packet{}, err), '\n')); err != nil {
 				return err
@@ -75,12 +68,6 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 			continue
 		} else if err != nil {
 			return errors.Join(fmt.Errorf("%s: %w", name, err), out.Flush())
-		}
-		if line.Text[0] == '\x1b' { // a log that was saved with its colours, as Dire Wolf's is
-			line.Text = colourCodes.ReplaceAllString(line.Text, "")
-		}
-		if line.Text == "" || isComment(line.Text) {
-			continue
 		}
 		raw := withoutLogPrefix(line.Text)
 		if at := strings.IndexByte(raw, '<'); at >= 0 {
@@ -97,14 +84,12 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 // loadDevices fails only for a file that was asked for.
 func (c *parseCommand) loadDevices(stderr io.Writer) (err error) {
 	if c.tocalls != "" {
-		c.devices, err = station.LoadAPRSDevices(c.tocalls)
+		c.devices, err = station.LoadAPRSDevices(c.tocalls, "")
 		return err
 	}
-	if beside, err := config.Path(); err == nil {
-		c.devices, err = station.LoadAPRSDevices(filepath.Join(filepath.Dir(beside), station.APRSDevicesFile))
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			fmt.Fprintln(stderr, "markspace: radios and programs go unnamed:", err)
-		}
+	beside, _ := config.Path() // with no home folder there is no list
+	if c.devices, err = station.LoadAPRSDevices("", beside); err != nil {
+		fmt.Fprintln(stderr, "markspace: radios and programs go unnamed:", err)
 	}
 	return nil
 }

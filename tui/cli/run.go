@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"markspace/config"
 	"markspace/station"
 	"markspace/tui"
+	"markspace/tui/internal/setup"
 )
 
 // display is how a running station is shown.
@@ -31,7 +31,7 @@ func addDisplayFlags(cmd *cobra.Command) *display {
 }
 
 func (d *display) check() error {
-	if !d.headless && !term.IsTerminal(int(os.Stdout.Fd())) {
+	if !d.headless && !isTerminal(os.Stdout) {
 		return usagef("the screen needs a terminal: add --headless to print frames instead")
 	}
 	return nil
@@ -62,15 +62,18 @@ func makeRun(cmd *cobra.Command) *cobra.Command {
 			return err
 		}
 		if len(cfg.Ports) == 0 && !flags.given() && !shown.headless {
-			switch cfg, err = setUp(ctx, cfg, flags.path); {
-			case errors.Is(err, tui.ErrDemoChosen):
-				return runDemo(ctx, shown)
-			case errors.Is(err, tui.ErrSetupLeft):
-				fmt.Fprintln(os.Stderr, "Set-up was left, and nothing was saved. To look around without a radio: markspace demo")
-				return nil
+			answers, outcome, err := setup.Run(ctx, cfg)
+			switch {
 			case err != nil:
 				return err
+			case outcome == setup.WantsDemo:
+				return runDemo(ctx, shown)
+			case outcome == setup.Left:
+				fmt.Fprintln(os.Stderr, "Set-up was left, and nothing was saved. To look around without a radio: markspace demo")
+				return nil
 			}
+			saveSetup(flags.path, cfg, answers)
+			cfg = answers
 		}
 		cfg.Console.AcceptCalls = cfg.Console.AcceptCalls && !shown.headless // nobody would be there
 		st, err := flags.startWith(cfg)
@@ -85,17 +88,12 @@ func makeRun(cmd *cobra.Command) *cobra.Command {
 	return cmd
 }
 
-func setUp(ctx context.Context, before config.Config, path string) (config.Config, error) {
-	cfg, err := tui.Setup(ctx, before)
-	if err != nil {
-		return cfg, err
-	}
-	if err := config.Save(path, before, cfg); err != nil {
+func saveSetup(path string, before, after config.Config) {
+	if err := config.Save(path, before, after); err != nil {
 		fmt.Fprintf(os.Stderr, "markspace: the set-up holds for this run only: %v\n", err)
 	} else {
 		fmt.Fprintf(os.Stderr, "The set-up is saved in %s\n", path)
 	}
-	return cfg, nil
 }
 
 func newDemoCommand() *cobra.Command {

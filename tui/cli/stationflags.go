@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"strings"
 	"time"
@@ -85,18 +84,8 @@ func (f *stationFlags) given() bool {
 	return f.set.Changed("tnc")
 }
 
-// readFile returns the configuration file's settings, or the defaults if there is no such file
-// and none was asked for.
 func (f *stationFlags) readFile() (cfg config.Config, err error) {
-	if !f.set.Changed("config") {
-		if f.path, err = config.Path(); err != nil {
-			return config.Default(), nil // with no home folder, the flags are all there is
-		}
-	}
-	cfg, err = config.Load(f.path)
-	if errors.Is(err, fs.ErrNotExist) && !f.set.Changed("config") {
-		return config.Default(), nil
-	}
+	cfg, f.path, err = readConfig(f.path)
 	return cfg, err
 }
 

@@ -3,15 +3,11 @@ package cli
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"iter"
-	"os"
 	"strings"
 
-	"golang.org/x/term"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -19,30 +15,6 @@ import (
 const maxLineLen = 64 << 10
 
 var errLongLine = fmt.Errorf("longer than %d KB: give a text file with one packet a line", maxLineLen>>10)
-
-// openInput opens a file named on the command line, or standard input for "-". It also returns
-// the name to use in messages.
-func openInput(name string) (file *os.File, shown string, err error) {
-	if name == "-" {
-		return os.Stdin, "standard input", nil
-	}
-	file, err = os.Open(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, name, fmt.Errorf("%s: no such file: check its name and folder", name)
-	} else if err != nil {
-		return nil, name, err
-	}
-	if info, err := file.Stat(); err == nil && info.IsDir() {
-		file.Close()
-		return nil, name, fmt.Errorf("%s is a folder: name the files in it", name)
-	}
-	return file, name, nil
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
-}
 
 // textLine is a line of a text file, without its ending. Trailing spaces are kept.
 type textLine struct {
@@ -139,39 +111,4 @@ func lineEndings(start []byte, atEOF, full bool) string {
 		return "\r\n"
 	}
 	return ""
-}
-
-// isComment reports whether a line is a remark, as APRS-IS servers and people write them.
-func isComment(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), "#") }
-
-// withoutLogPrefix removes what another program's log puts before SOURCE>DESTINATION. A line whose
-// start is not clearly such a prefix is left whole, so that a mistyped callsign is reported.
-func withoutLogPrefix(line string) string {
-	line = strings.TrimLeft(line, " \t")
-	arrow := strings.IndexByte(line, '>')
-	start := strings.LastIndexAny(line[:max(0, arrow)], " \t]):,;|*") + 1
-	if start > 0 && start < arrow && isLogPrefix(line[:start]) {
-		return line[start:]
-	}
-	return line
-}
-
-// isLogPrefix recognises Dire Wolf's "[0.3]", multimon-ng's "APRS:", and anything with a time of
-// day, a date or a count of seconds.
-func isLogPrefix(text string) bool {
-	if text = strings.TrimSpace(text); text == "APRS:" || strings.HasPrefix(text, "[") && strings.Contains(text, "]") {
-		return true
-	}
-	digits := 0 // in a row, but for the marks inside dates and times
-	for i := range len(text) {
-		switch c := text[i]; {
-		case c >= '0' && c <= '9':
-			if digits++; digits >= 6 || digits >= 2 && text[i-1] == ':' {
-				return true
-			}
-		case strings.IndexByte(":-/.", c) < 0:
-			digits = 0
-		}
-	}
-	return false
 }

@@ -76,7 +76,7 @@ func TestTextLinesGoOnAfterALongLine(t *testing.T) {
 func TestWithoutLogPrefix(t *testing.T) {
 	const packet = "2E0AAA-9>APRS,WIDE1-1:}12:00:00 N0BBB>APRS:hi "
 	for _, prefix := range []string{
-		"", "  ", "[0] ", "[0.3] ", "[0L 12:00:07] ", "[ig]", "APRS: ", "9:05 ", "12:00:07: ", "1714564807 ", "1714564807.25,",
+		"", "  ", "[0] ", "[0.3] ", "[0L 12:00:07] ", "[ig]", "[ig>tx] ", "[rx>ig 12:00:07] ", "APRS: ", "9:05 ", "12:00:07: ", "1714564807 ", "1714564807.25,",
 		"2024-05-01T12:00:07Z\t", "2024-05-01 12:00:07 CEST: ", "2024-05-01 12:00:07.123 N0CALL-1  R *", "01/May/2024 12:00:07,",
 		"5/1/2024 1:00:07 PM | ", "00:00:01.2 1 [-6 dBFS, SNR 20 dB] ",
 	} {

@@ -1,4 +1,5 @@
 // Package beacon is the Beacon pane: what the station sends by itself, when, and who repeats it.
+// Of the screen it imports only pane and theme.
 package beacon
 
 import (
@@ -14,14 +15,12 @@ import (
 	"markspace/tui/internal/pane"
 )
 
-// source is what the pane needs of the station.
+// source is what the pane needs of station.APRS.
 type source interface {
-	APRSStatus() station.APRSStatus
-	BeaconStatus() station.BeaconStatus
+	Status() station.APRSStatus
+	Beacons() station.BeaconStatus
 	SendBeacon() error
 	Here() aprs.LatLon
-	Config() config.Config
-	Adjust(func(*config.Config)) error
 }
 
 var (
@@ -36,14 +35,17 @@ var (
 
 type model struct {
 	pane.Base
-	env     *pane.Env
-	station source
-	picker  *picker // nil unless it is open
-	scroll  int
+	env    *pane.Env
+	aprs   source
+	config pane.Settings
+	picker *picker // nil unless it is open
+	scroll int
 }
 
 // New returns the pane.
-func New(env *pane.Env) pane.Pane { return &model{env: env, station: env.Station} }
+func New(env *pane.Env) pane.Pane {
+	return &model{env: env, aprs: env.Station.APRS(), config: env.Station}
+}
 
 func (m *model) Title() string { return "Beacon" }
 
@@ -56,7 +58,7 @@ func (m *model) Keys() []key.Binding {
 	return []key.Binding{keyNow, keySwitch, keySymbol, keyComment, keyInterval, keyPosition, keyScroll}
 }
 
-func (m *model) settings() config.APRS { return m.station.Config().APRS }
+func (m *model) settings() config.APRS { return m.config.Config().APRS }
 
 func (m *model) Update(msg tea.Msg) tea.Cmd {
 	k, pressed := msg.(tea.KeyMsg)
@@ -65,7 +67,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 	case m.picker != nil:
 		return m.pressPicker(k)
 	case key.Matches(k, keyNow):
-		if problem := m.station.BeaconStatus().Beacons[0].Problem; problem != nil {
+		if problem := m.aprs.Beacons().Beacons[0].Problem; problem != nil {
 			return pane.Fail(problem)
 		}
 		m.scroll = 0 // the packet is at the top
@@ -76,7 +78,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 		m.scroll = 0
 		return pane.Confirm("Switch the beacon on?", func() tea.Msg { return m.beacon("on")() })
 	case key.Matches(k, keySymbol):
-		m.picker = newPicker(m.station.BeaconStatus().Symbol)
+		m.picker = newPicker(m.aprs.Beacons().Symbol)
 	case key.Matches(k, keyComment):
 		return pane.Propose("beacon comment " + m.settings().Beacon.Comment)
 	case key.Matches(k, keyInterval):
@@ -91,7 +93,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 }
 
 func (m *model) sendNow() tea.Msg {
-	return pane.Outcome("The beacon is on its way.", m.station.SendBeacon())
+	return pane.Outcome("The beacon is on its way.", m.aprs.SendBeacon())
 }
 
 func (m *model) pressPicker(k tea.KeyMsg) tea.Cmd {
@@ -110,7 +112,7 @@ func (m *model) pressPicker(k tea.KeyMsg) tea.Cmd {
 // adjust changes the settings unless reading the arguments has failed, and then says how they stand.
 func (m *model) adjust(err error, change func(*config.APRS), describe func(config.APRS) string) tea.Cmd {
 	if err == nil && change != nil {
-		err = m.station.Adjust(func(c *config.Config) { change(&c.APRS) })
+		err = m.config.Adjust(func(c *config.Config) { change(&c.APRS) })
 	}
 	if err != nil {
 		return pane.Fail(err)

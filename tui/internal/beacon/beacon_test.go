@@ -28,11 +28,11 @@ func (f *fake) Config() config.Config { return f.settings.Clone() }
 func (f *fake) Here() aprs.LatLon     { return aprs.LatLon{Lat: 49.5, Lon: -72.75} }
 func (f *fake) SendBeacon() error     { f.sent++; return nil }
 
-func (f *fake) APRSStatus() station.APRSStatus {
+func (f *fake) Status() station.APRSStatus {
 	return station.APRSStatus{Digipeated: 12, IGate: station.IGateStatus{Connected: true, Gated: 40}}
 }
 
-func (f *fake) BeaconStatus() station.BeaconStatus {
+func (f *fake) Beacons() station.BeaconStatus {
 	f.status.Symbol = f.settings.APRS.Symbol
 	return f.status
 }
@@ -63,7 +63,7 @@ func hilltop() (*model, *fake) {
 			{At: now.Add(-2 * time.Hour), Frame: frame("N0CALL-7>ID:N0CALL-7")},
 		},
 	}}
-	return &model{env: &pane.Env{Now: now}, station: f}, f
+	return &model{env: &pane.Env{Now: now}, aprs: f, config: f}, f
 }
 
 func (m *model) press(keys ...string) (last tea.Msg) {

@@ -18,29 +18,20 @@ import (
 
 var beaconWords = []string{"now", "on", "off", "every", "comment", "smart", "compressed", "ambiguity"}
 
-func firstWord(words ...string) func([]string) []string {
-	return func(before []string) []string {
-		if len(before) > 0 {
-			return nil
-		}
-		return words
-	}
-}
-
 func (m *model) Commands() []pane.Command {
 	var symbols []string
 	for _, s := range aprs.Symbols() {
 		symbols = append(symbols, s.Name())
 	}
 	return []pane.Command{
-		{Name: "beacon", Aliases: []string{"b"}, Args: "[now|on|off|every TIME|…]", Help: "the position beacon", Complete: firstWord(beaconWords...), Run: m.beacon},
+		{Name: "beacon", Aliases: []string{"b"}, Args: "[now|on|off|every TIME|…]", Help: "the position beacon", Complete: pane.FirstWord(beaconWords...), Run: m.beacon},
 		{Name: "position", Aliases: []string{"pos"}, Args: "[WHERE]", Help: "our position: coordinates or a grid", Run: m.position},
-		{Name: "gps", Args: "[gpsd|DEVICE|off]", Help: "where a moving position comes from", Complete: firstWord("gpsd", "off"), Run: m.gps},
-		{Name: "symbol", Args: "[NAME]", Help: "our symbol on maps", Complete: firstWord(symbols...), Run: m.symbol},
-		{Name: "path", Args: "[PATH|none|auto]", Help: "digipeaters for beacons and messages", Complete: firstWord("auto", "none", "WIDE2-1", "WIDE1-1,WIDE2-1"), Run: m.path},
+		{Name: "gps", Args: "[gpsd|DEVICE|off]", Help: "where a moving position comes from", Complete: pane.FirstWord("gpsd", "off"), Run: m.gps},
+		{Name: "symbol", Args: "[NAME]", Help: "our symbol on maps", Complete: pane.FirstWord(symbols...), Run: m.symbol},
+		{Name: "path", Args: "[PATH|none|auto]", Help: "digipeaters for beacons and messages", Complete: pane.FirstWord("auto", "none", "WIDE2-1", "WIDE1-1,WIDE2-1"), Run: m.path},
 		{Name: "object", Args: "NAME WHERE|kill|none", Help: "put a place on others' maps", Run: m.object},
 		{Name: "btext", Aliases: []string{"bt"}, Args: "[TEXT|none]", Help: "a plain-text beacon", Run: m.text},
-		{Name: "identify", Aliases: []string{"id"}, Args: "[off|ui|morse]", Help: "give our call every ten minutes", Complete: firstWord("off", "ui", "morse"), Run: m.identify},
+		{Name: "identify", Aliases: []string{"id"}, Args: "[off|ui|morse]", Help: "give our call every ten minutes", Complete: pane.FirstWord("off", "ui", "morse"), Run: m.identify},
 		{Name: "digipeat", Args: "[on|off]", Help: "repeat frames for others", Complete: pane.OnOff, Run: m.digipeat},
 		{Name: "igate", Args: "[on|off]", Help: "pass what is heard to APRS-IS", Complete: pane.OnOff, Run: m.igate},
 	}
@@ -141,7 +132,7 @@ func (m *model) symbol(args string) tea.Cmd {
 		return s, err
 	}
 	return setting(m, args, parse, func(a *config.APRS, s aprs.Symbol) { a.Symbol = s },
-		func(config.APRS) string { return "symbol " + describeSymbol(m.station.BeaconStatus().Symbol) })
+		func(config.APRS) string { return "symbol " + describeSymbol(m.aprs.Beacons().Symbol) })
 }
 
 func (m *model) path(args string) tea.Cmd {

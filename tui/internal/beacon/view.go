@@ -21,7 +21,7 @@ func (m *model) View(width, height int) []string {
 		lines := m.picker.view(width, height)
 		return lines[:min(len(lines), height)]
 	}
-	status, settings := m.station.BeaconStatus(), m.settings()
+	status, settings := m.aprs.Beacons(), m.settings()
 	var lines []string
 	for i, b := range status.Beacons {
 		lines = append(lines, heading(b, settings, width))
@@ -31,7 +31,7 @@ func (m *model) View(width, height int) []string {
 		if b.Problem != nil {
 			lines = append(lines, theme.Paragraph("Waiting: "+b.Problem.Error()+".", theme.Warn, 3, width)...)
 		} else if i == 0 && height >= roomy {
-			lines = append(lines, theme.Paragraph(explain(b.Frame, settings.Units)+"  "+m.station.Here().Grid(), theme.Dim, 3, width)...)
+			lines = append(lines, theme.Paragraph(explain(b.Frame, settings.Units)+"  "+m.aprs.Here().Grid(), theme.Dim, 3, width)...)
 		}
 	}
 	for _, warning := range status.Warnings {
@@ -99,7 +99,7 @@ func span(d time.Duration) string {
 }
 
 func (m *model) services(settings config.APRS, width int) (lines []string) {
-	status := m.station.APRSStatus()
+	status := m.aprs.Status()
 	add := func(name, state, counts string) {
 		lines = append(lines, theme.Spread(" "+theme.Title(name)+"  "+state, theme.Dim(counts+" "), width))
 	}

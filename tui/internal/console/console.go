@@ -1,5 +1,5 @@
 // Package console is the lower part of the screen: the cmd: prompt of a TNC, its replies and the
-// station's notices, and a tab for each connection.
+// station's notices, and a tab for each connection. Of the screen it imports only pane and theme.
 package console
 
 import (

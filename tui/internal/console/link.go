@@ -1,19 +1,14 @@
 package console
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"markspace/ax25"
 	axlink "markspace/ax25/link"
@@ -21,9 +16,6 @@ import (
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
 )
-
-// maxFileLen is what sendfile takes: over two hours at 1200 baud.
-const maxFileLen = 1 << 20
 
 var errNoConnection = errors.New("there is no connection: make one with connect CALL")
 
@@ -72,7 +64,7 @@ func (c *Console) linkCommands() []pane.Command {
 
 func (c *Console) heardCalls([]string) []string {
 	calls := []string{"via"}
-	for _, heard := range c.env.Station.Heard() {
+	for _, heard := range c.env.Station.APRS().Heard() {
 		if call, err := ax25.ParseAddr(heard.Name); err == nil {
 			calls = append(calls, call.String())
 		}
@@ -193,59 +185,4 @@ func (c *Console) listLinks(string) tea.Cmd {
 		}
 	}
 	return pane.Say(strings.Join(lines, "\n"))
-}
-
-func (c *Console) sendFile(path string) tea.Cmd {
-	s, err := c.live("")
-	if err != nil {
-		return pane.Fail(err)
-	}
-	if path == "" {
-		return pane.Fail(errors.New("give the file's name"))
-	}
-	text, err := readText(pane.Path(path))
-	if err == nil {
-		err = s.send(text)
-	}
-	if err != nil {
-		return pane.Fail(err)
-	}
-	s.news(fmt.Sprintf("sending %s, %s", path, theme.Count(len(text), "byte")))
-	c.bringUp(s)
-	return nil
-}
-
-// readText returns a text file's lines as packet radio has them, whichever editor saved it.
-func readText(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > maxFileLen) {
-		return nil, fmt.Errorf("%s is not a plain file of at most %d bytes: use markspace connect for it", path, maxFileLen)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	text, err := io.ReadAll(transform.NewReader(file, unicode.BOMOverride(transform.Nop)))
-	if err == nil && bytes.IndexByte(text, 0) >= 0 {
-		err = fmt.Errorf("%s is not text: markspace connect sends any bytes unchanged", path)
-	}
-	return packetLines(text), err
-}
-
-func (c *Console) capture(path string) tea.Cmd {
-	s, err := c.live("")
-	switch {
-	case err != nil:
-		return pane.Fail(err)
-	case path == "":
-		return pane.Fail(errors.New("give a file's name, or off"))
-	case strings.EqualFold(path, "off"):
-		return pane.Report("The capture has stopped.", s.copyTo(captureCopy, ""))
-	}
-	if err := s.copyTo(captureCopy, pane.Path(path)); err != nil {
-		return pane.Fail(err)
-	}
-	s.news("capturing to " + path)
-	c.bringUp(s)
-	return nil
 }

@@ -2,11 +2,9 @@ package console
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"sync/atomic"
 
@@ -37,16 +35,11 @@ type session struct {
 	mu       sync.Mutex
 	text     scrollback
 	changes  int
-	copies   [2]*os.File // the transcript and the capture; either may be nil
-	farewell string      // why it ended
+	copies   [2]*textCopy // the transcript and the capture; either may be nil
+	farewell string       // why it ended
 
 	view sessionView
 }
-
-const (
-	transcriptCopy = iota
-	captureCopy
-)
 
 // sessionView is what the screen last saw of a session. Only the screen's goroutine touches it.
 type sessionView struct {
@@ -164,33 +157,10 @@ func (s *session) record(change func(*scrollback) []line) {
 		if file == nil || len(text) == 0 {
 			continue
 		}
-		if _, err := file.Write(text); err != nil {
+		if err := file.write(text); err != nil {
 			s.text.news(fmt.Sprintf("no longer writing a copy: %v", errors.Join(err, file.Close())))
 			s.copies[i] = nil
 		}
-	}
-}
-
-// copyTo appends the lines from now on to a file, or with an empty path stops doing so.
-func (s *session) copyTo(which int, path string) (err error) {
-	var file *os.File
-	if path != "" {
-		if file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600); err != nil {
-			return err
-		}
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.copies[which] != nil {
-		err = s.copies[which].Close()
-	}
-	s.copies[which] = file
-	return err
-}
-
-func (s *session) closeCopies() {
-	if err := cmp.Or(s.copyTo(transcriptCopy, ""), s.copyTo(captureCopy, "")); err != nil {
-		s.news(err.Error())
 	}
 }
 

@@ -22,12 +22,7 @@ type setting struct {
 }
 
 func (c *Console) settingCommands() (commands []pane.Command) {
-	port := func(cfg *config.Config) *config.Port {
-		if c.env.Port > len(cfg.Ports) {
-			return &config.Port{}
-		}
-		return &cfg.Ports[c.env.Port-1]
-	}
+	port := func(cfg *config.Config) *config.Port { return &cfg.Ports[c.env.Port-1] }
 	type cfg = *config.Config
 	for _, s := range []struct {
 		names, help string

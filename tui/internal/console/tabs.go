@@ -1,7 +1,6 @@
 package console
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,12 +12,8 @@ import (
 	"markspace/tui/internal/pane"
 )
 
-const (
-	// maxEndedTabs is how many finished connections stay for reading.
-	maxEndedTabs = 4
-	// transcriptHeader names the format of a transcript: this line, then the text, a line a line.
-	transcriptHeader = "markspace transcript 1"
-)
+// maxEndedTabs is how many finished connections stay for reading.
+const maxEndedTabs = 4
 
 // open gives a connection a tab and a transcript.
 func (c *Console) open(name string, l link) *session {
@@ -34,23 +29,6 @@ func (c *Console) open(name string, l link) *session {
 	s.view = s.look()
 	c.revision++
 	return s
-}
-
-func startTranscript(s *session, dir, stamp string) error {
-	name := strings.Map(func(r rune) rune { // a caller chooses its own callsign
-		if r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' || r == '-' {
-			return r
-		}
-		return '_'
-	}, s.name)
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	if err := s.copyTo(transcriptCopy, filepath.Join(dir, stamp+"-"+name+".txt")); err != nil {
-		return err
-	}
-	_, err := s.copies[transcriptCopy].WriteString(transcriptHeader + "\n")
-	return err
 }
 
 // dropEndedTabs makes room for a new tab of the given name.

@@ -8,14 +8,13 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/modem"
-	"markspace/tui/internal/pane"
+	"markspace/station"
 )
 
 // terminal is a port in a character mode, as a link.
 type terminal struct {
 	io.ReadWriteCloser
-	env     *pane.Env
-	port    int
+	port    *station.Port
 	refused func(why string)
 }
 
@@ -28,10 +27,10 @@ func (t *terminal) Write(data []byte) (int, error) {
 }
 
 // Disconnect hangs up any call. The tab stays for as long as the port is in a character mode.
-func (t *terminal) Disconnect() { t.env.Station.StopPort(t.port) }
+func (t *terminal) Disconnect() { t.port.Stop() }
 
 func (t *terminal) summary() string {
-	p := t.env.Status.Ports[t.port-1]
+	p := t.port.Status()
 	if p.Wire {
 		p.Mode += "  wire"
 	}
@@ -52,11 +51,12 @@ func (c *Console) openTerminals() tea.Cmd {
 		if slices.ContainsFunc(c.sessions, func(s *session) bool { return s.name == name && !s.view.ended }) {
 			continue
 		}
-		line, err := c.env.Station.Terminal(p.Number)
+		port, _ := c.env.Station.Port(p.Number) // it has a status
+		line, err := port.Terminal()
 		if err != nil { // the mode has changed again
 			continue
 		}
-		t := &terminal{ReadWriteCloser: line, env: c.env, port: p.Number}
+		t := &terminal{ReadWriteCloser: line, port: port}
 		s := c.open(name, t)
 		t.refused = s.news
 		s.news("this port carries characters. Esc gives it the keyboard, for text or AT commands")

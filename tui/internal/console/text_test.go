@@ -95,6 +95,21 @@ func TestTranscriptAndCapture(t *testing.T) {
 	}
 }
 
+func TestACopyStopsAtItsLimitAndTheLinkGoesOn(t *testing.T) {
+	s, path := newSession("N0BBS", nil), filepath.Join(t.TempDir(), "capture.txt")
+	if err := s.copyTo(captureCopy, path); err != nil {
+		t.Fatal(err)
+	}
+	s.copies[captureCopy].room = len("one\ntwo")
+	for _, frame := range []string{"one\r", "two\r", "three\r"} {
+		s.record(func(text *scrollback) []line { return text.receive([]byte(frame)) })
+	}
+	lines := s.tail(maxScrollback)
+	if kept, _ := os.ReadFile(path); string(kept) != "one\n" || len(lines) != 4 || !strings.Contains(lines[2].text, "limit of 64 MB") {
+		t.Errorf("kept %q, and showed %v", kept, lines)
+	}
+}
+
 func TestTextFilesAsPeopleSaveThem(t *testing.T) {
 	for saved, want := range map[string]string{
 		"ü\nb\n": "ü\rb\r", "\xef\xbb\xbfü\r\nb\r\n": "ü\rb\r", "\xff\xfe\xfc\x00\r\x00\n\x00b\x00\n\x00": "ü\rb\r", "\x7fELF\x00": "",

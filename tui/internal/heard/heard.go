@@ -1,9 +1,10 @@
 // Package heard is the Heard pane: the stations and objects heard, as a list and on a radar plot.
+// Of the screen it imports only pane, theme and braille.
 package heard
 
 import (
+	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -22,14 +23,12 @@ import (
 // reloadEvery bounds the sorting that a busy channel can cause.
 const reloadEvery = 500 * time.Millisecond
 
-// source is what the pane needs of the station.
+// source is what the pane needs of station.APRS.
 type source interface {
-	APRSStatus() station.APRSStatus
+	Status() station.APRSStatus
 	Heard() []*station.HeardStation
 	Here() aprs.LatLon
 	ExportHeard(path string) (int, error)
-	Config() config.Config
-	Adjust(func(*config.Config)) error
 }
 
 var (
@@ -44,8 +43,9 @@ var (
 
 type model struct {
 	pane.Base
-	env     *pane.Env
-	station source
+	env    *pane.Env
+	aprs   source
+	config pane.Settings
 
 	rows     []row
 	here     aprs.LatLon
@@ -63,7 +63,9 @@ type model struct {
 }
 
 // New returns the pane.
-func New(env *pane.Env) pane.Pane { return &model{env: env, station: env.Station} }
+func New(env *pane.Env) pane.Pane {
+	return &model{env: env, aprs: env.Station.APRS(), config: env.Station}
+}
 
 func (m *model) Title() string { return "Heard" }
 
@@ -73,8 +75,8 @@ func (m *model) Keys() []key.Binding {
 
 // reload takes the station's news, if there is any and the last look was not just now.
 func (m *model) reload() {
-	m.units = m.station.Config().APRS.Units
-	version, here := m.station.APRSStatus().HeardVersion, m.station.Here()
+	m.units = m.config.Config().APRS.Units
+	version, here := m.aprs.Status().HeardVersion, m.aprs.Here()
 	if version == m.version && here == m.here || m.env.Now.Sub(m.loadedAt).Abs() < reloadEvery {
 		return
 	}
@@ -84,7 +86,7 @@ func (m *model) reload() {
 
 func (m *model) arrange() {
 	selected := m.selected()
-	m.rows = sorted(m.rows[:0], m.station.Heard(), m.here, orders[m.order], m.reversed)
+	m.rows = sorted(m.rows[:0], m.aprs.Heard(), m.here, orders[m.order], m.reversed)
 	if !m.anchored || selected == nil {
 		m.cursor = 0
 	} else if at := slices.IndexFunc(m.rows, func(r row) bool {
@@ -122,29 +124,21 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 		m.zoom = min(m.zoom+1, len(ranges))
 	case key.Matches(k, keyExport):
 		return pane.Propose("export " + m.env.Now.UTC().Format("heard-20060102-150405.csv"))
+	case m.selected() == nil:
 	case key.Matches(k, keyMessage):
-		return m.propose("msg %s ")
+		return pane.Propose("msg " + operator(m.selected()) + " ")
 	case key.Matches(k, keyConnect):
-		return m.propose("connect %s")
+		return m.env.ProposeConnect(operator(m.selected()), m.selected().Via, m.selected().Port)
 	}
 	return nil
 }
 
+// operator is who to address: the station itself, or for an object the one that reports it.
+func operator(s *station.HeardStation) string { return cmp.Or(s.Owner, s.Name) }
+
 func (m *model) sortBy(order int, reversed bool) {
 	m.order, m.reversed, m.anchored = order, reversed, false
 	m.arrange()
-}
-
-// propose addresses the selected station, or for an object the one that reports it.
-func (m *model) propose(command string) tea.Cmd {
-	switch s := m.selected(); {
-	case s == nil:
-		return nil
-	case s.Owner != "":
-		return pane.Propose(fmt.Sprintf(command, s.Owner))
-	default:
-		return pane.Propose(fmt.Sprintf(command, s.Name))
-	}
 }
 
 func (m *model) Commands() []pane.Command {
@@ -173,14 +167,9 @@ func (m *model) show(args string) tea.Cmd {
 }
 
 func (m *model) export(path string) tea.Cmd {
-	path = strings.Trim(path, `"'`)
-	if rest, inHome := strings.CutPrefix(path, "~/"); inHome {
-		if home, err := os.UserHomeDir(); err == nil {
-			path = filepath.Join(home, rest)
-		}
-	}
+	path = pane.Path(path)
 	return func() tea.Msg {
-		count, err := m.station.ExportHeard(path)
+		count, err := m.aprs.ExportHeard(path)
 		if whole, err := filepath.Abs(path); err == nil {
 			path = whole
 		}
@@ -189,11 +178,11 @@ func (m *model) export(path string) tea.Cmd {
 }
 
 func (m *model) setUnits(args string) tea.Cmd {
-	units := m.station.Config().APRS.Units
+	units := m.config.Config().APRS.Units
 	var err error
 	if args != "" {
 		if err = units.UnmarshalText([]byte(args)); err == nil {
-			err = m.station.Adjust(func(c *config.Config) { c.APRS.Units = units })
+			err = m.config.Adjust(func(c *config.Config) { c.APRS.Units = units })
 		}
 	}
 	return pane.Report("units "+units.String(), err)

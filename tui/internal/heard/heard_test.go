@@ -26,7 +26,7 @@ type fake struct {
 	exported string
 }
 
-func (f *fake) APRSStatus() station.APRSStatus           { return station.APRSStatus{HeardVersion: f.version} }
+func (f *fake) Status() station.APRSStatus               { return station.APRSStatus{HeardVersion: f.version} }
 func (f *fake) Heard() []*station.HeardStation           { return f.stations }
 func (f *fake) Here() aprs.LatLon                        { return f.here }
 func (f *fake) Config() config.Config                    { return f.settings }
@@ -53,7 +53,7 @@ func neighbourhood() (*model, *fake) {
 		entry("AID", 50*time.Hour, 1, 0, "!3729.00N/12157.00W+"),
 	}}
 	f.stations[0].Device, f.stations[4].Owner = "Kenwood TM-D710", "N0DIG"
-	return &model{env: &pane.Env{Now: now}, station: f}, f
+	return &model{env: &pane.Env{Now: now, Port: 1}, aprs: f, config: f}, f
 }
 
 func (m *model) press(keys ...string) (last any) {
@@ -144,7 +144,7 @@ func TestEverySize(t *testing.T) {
 			}
 		}
 	}
-	empty := &model{env: &pane.Env{}, station: &fake{}}
+	empty := &model{env: &pane.Env{}, aprs: &fake{}, config: &fake{}}
 	if got := empty.press("down", "s", "r", "z", "c", "enter"); got != nil {
 		t.Errorf("an empty list gave %v", got)
 	}

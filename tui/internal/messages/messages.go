@@ -1,4 +1,5 @@
 // Package messages is the Messages pane: an APRS conversation with each station.
+// Of the screen it imports only pane and theme.
 package messages
 
 import (
@@ -10,20 +11,18 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/config"
 	"markspace/station"
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
 )
 
-// source is what the pane needs of the station.
+// source is what the pane needs of station.APRS.
 type source interface {
-	APRSStatus() station.APRSStatus
+	Status() station.APRSStatus
 	Messages() []station.Message
 	SendMessage(to, text string) error
 	MarkMessagesRead(peer string)
 	CancelMessages(peer string) int
-	Config() config.Config
 }
 
 var (
@@ -42,8 +41,9 @@ type conversation struct {
 
 type model struct {
 	pane.Base
-	env     *pane.Env
-	station source
+	env    *pane.Env
+	aprs   source
+	config pane.Settings
 
 	status        station.APRSStatus
 	conversations []conversation // the latest first
@@ -53,7 +53,9 @@ type model struct {
 }
 
 // New returns the pane.
-func New(env *pane.Env) pane.Pane { return &model{env: env, station: env.Station} }
+func New(env *pane.Env) pane.Pane {
+	return &model{env: env, aprs: env.Station.APRS(), config: env.Station}
+}
 
 func (m *model) Title() string {
 	if m.status.Unread > 0 {
@@ -87,9 +89,9 @@ func (m *model) tick(visible bool) tea.Cmd {
 			m.open(m.conversations[at].peer)
 		}
 	} else if len(m.conversations) > 0 && m.conversations[m.cursor()].unread > 0 && m.scroll == 0 {
-		m.station.MarkMessagesRead(m.peer)
+		m.aprs.MarkMessagesRead(m.peer)
 	}
-	if m.status.Arrived > arrived && m.station.Config().APRS.Messages.Bell {
+	if m.status.Arrived > arrived && m.config.Config().APRS.Messages.Bell {
 		return pane.Ring()
 	}
 	return nil
@@ -97,12 +99,12 @@ func (m *model) tick(visible bool) tea.Cmd {
 
 func (m *model) reload() {
 	version := m.status.MessagesVersion
-	if m.status = m.station.APRSStatus(); m.status.MessagesVersion == version && m.conversations != nil {
+	if m.status = m.aprs.Status(); m.status.MessagesVersion == version && m.conversations != nil {
 		return
 	}
 	m.conversations = []conversation{}
 	index := map[string]int{}
-	for _, message := range slices.Backward(m.station.Messages()) {
+	for _, message := range slices.Backward(m.aprs.Messages()) {
 		at, known := index[message.Peer]
 		if !known {
 			at, index[message.Peer] = len(m.conversations), len(m.conversations)
@@ -168,14 +170,14 @@ func (m *model) send(args string) tea.Cmd {
 	}
 	err := errors.New("give a station and the text, as in: msg N0CALL-7 hello")
 	if text != "" {
-		err = m.station.SendMessage(strings.TrimRight(to, ":,"), text)
+		err = m.aprs.SendMessage(strings.TrimRight(to, ":,"), text)
 	} else {
 		args += " "
 	}
 	if err != nil {
 		return tea.Batch(pane.Fail(err), pane.Propose("msg "+args))
 	}
-	all := m.station.Messages()
+	all := m.aprs.Messages()
 	m.open(all[len(all)-1].Peer)
 	return pane.Show(m)
 }
@@ -184,5 +186,5 @@ func (m *model) cancel(peer string) tea.Cmd {
 	if peer == "" {
 		return pane.Fail(errors.New("give the station, as in: unsend N0CALL-7"))
 	}
-	return pane.Say(fmt.Sprintf("Stopped retrying %s to %s.", theme.Count(m.station.CancelMessages(peer), "message"), strings.ToUpper(peer)))
+	return pane.Say(fmt.Sprintf("Stopped retrying %s to %s.", theme.Count(m.aprs.CancelMessages(peer), "message"), strings.ToUpper(peer)))
 }

@@ -25,11 +25,12 @@ type fake struct {
 	did      []string
 }
 
-func (f *fake) APRSStatus() station.APRSStatus { return f.status }
-func (f *fake) Messages() []station.Message    { return f.messages }
-func (f *fake) Config() config.Config          { return config.Default() }
-func (f *fake) MarkMessagesRead(peer string)   { f.did = append(f.did, "read "+peer) }
-func (f *fake) CancelMessages(peer string) int { f.did = append(f.did, "cancel "+peer); return 1 }
+func (f *fake) Status() station.APRSStatus        { return f.status }
+func (f *fake) Messages() []station.Message       { return f.messages }
+func (f *fake) Config() config.Config             { return config.Default() }
+func (f *fake) Adjust(func(*config.Config)) error { return errors.ErrUnsupported }
+func (f *fake) MarkMessagesRead(peer string)      { f.did = append(f.did, "read "+peer) }
+func (f *fake) CancelMessages(peer string) int    { f.did = append(f.did, "cancel "+peer); return 1 }
 
 func (f *fake) SendMessage(to, text string) error {
 	if f.refusal == nil {
@@ -47,7 +48,7 @@ func talk() (*model, *fake) {
 		{At: now.Add(-4 * time.Minute), Peer: "N0AAA", Text: "Well done! Call me on 146.520 once you have the antenna up, 73", State: station.MessageRead},
 		{At: now.Add(-time.Minute), Peer: "N0AAA", Text: "Will do", State: station.MessagePending, Tries: 2, NextTry: now.Add(45 * time.Second)},
 	}}
-	return &model{env: &pane.Env{Now: now}, station: f}, f
+	return &model{env: &pane.Env{Now: now}, aprs: f, config: f}, f
 }
 
 func (m *model) do(msg tea.Msg) []tea.Msg { return panetest.Messages(m.Update(msg)) }
@@ -96,7 +97,7 @@ func TestOnlyTheCommandSendsAndARefusalLosesNothing(t *testing.T) {
 func TestEverySize(t *testing.T) {
 	full, f := talk()
 	f.messages = append(f.messages, station.Message{Peer: "N0AAA"}, station.Message{Peer: "N0AAA", Text: strings.Repeat("日本語", 99)})
-	for _, m := range []*model{full, {env: &pane.Env{}, station: &fake{}}} {
+	for _, m := range []*model{full, {env: &pane.Env{}, aprs: &fake{}, config: &fake{}}} {
 		for _, k := range []string{"pgup", "down", "up", "pgdown", "x"} {
 			for width := range 80 {
 				for _, height := range []int{0, 1, 2, 7, 40} {

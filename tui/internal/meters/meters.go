@@ -1,5 +1,5 @@
 // Package meters draws the two lines at the top of the screen: the ports, and the gauge and lights
-// of the port in use.
+// of the port in use. Of the screen it imports only pane and theme.
 package meters
 
 import (

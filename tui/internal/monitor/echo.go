@@ -10,7 +10,7 @@ import (
 // echo marks one of our frames with who repeated it, and if there is room how soon.
 func (m *model) echo(e *entry, timed bool) string {
 	var by []string
-	for _, echo := range m.env.Station.Echoes(e.Frame) {
+	for _, echo := range m.env.Station.APRS().Echoes(e.Frame) {
 		name := echo.By.String()
 		if timed {
 			name += fmt.Sprintf(" in %.1f s", echo.After.Seconds())

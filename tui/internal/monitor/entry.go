@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -26,8 +25,6 @@ const (
 // entry is one frame of the scrollback. Only its bytes are kept; the rest is worked out when shown.
 type entry struct{ station.Frame }
 
-func newEntry(f station.Frame) *entry { return &entry{f} }
-
 func (e *entry) searchText() string {
 	text := ax25.TNC2(e.Raw)
 	if e.Origin == station.Sent {
@@ -43,7 +40,7 @@ func (m *model) lines(e *entry, width int) []string {
 	text := ax25.Escape(e.Raw)
 	if err == nil {
 		head, text = e.head(f), ax25.Escape(f.Info)
-		if meaning := m.env.Station.Explain(f); meaning != "" && !m.raw {
+		if meaning := m.env.Station.APRS().Explain(f); meaning != "" && !m.raw {
 			text = meaning
 		}
 	}
@@ -124,7 +121,7 @@ func whole(x float64) int { return int(math.Round(x)) }
 
 // proposeConnect writes the command that calls the frame's sender, back through the digipeaters
 // that brought it.
-func (e *entry) proposeConnect(portInUse int) tea.Cmd {
+func (e *entry) proposeConnect(env *pane.Env) tea.Cmd {
 	f, err := ax25.ParseEither(e.Raw)
 	to := f.Source
 	if e.Origin == station.Sent {
@@ -133,22 +130,9 @@ func (e *entry) proposeConnect(portInUse int) tea.Cmd {
 	if err != nil || !to.Regular() {
 		return pane.Fail(errors.New("that frame has no callsign to connect to"))
 	}
-	line := "connect " + to.String()
-	var via []string
-	for _, hop := range slices.Backward(f.Path[:f.Path.Used()]) {
-		if hop.Addr.Regular() && !isAlias(hop.Addr.Call) {
-			via = append(via, hop.Addr.String())
-		}
+	var via []ax25.Addr
+	for _, hop := range f.Path[:f.Path.Used()] {
+		via = append(via, hop.Addr)
 	}
-	if len(via) > 0 {
-		line += " via " + strings.Join(via, ",")
-	}
-	if e.Port != portInUse {
-		line += fmt.Sprintf(" port %d", e.Port)
-	}
-	return pane.Propose(line)
-}
-
-func isAlias(call string) bool {
-	return slices.ContainsFunc([]string{"WIDE", "TRACE", "RELAY"}, func(alias string) bool { return strings.HasPrefix(call, alias) })
+	return env.ProposeConnect(to.String(), via, e.Port)
 }

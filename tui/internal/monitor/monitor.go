@@ -1,9 +1,8 @@
 // Package monitor is the pane of frames heard and sent, with scrollback, pause, a filter and a
-// detail view.
+// detail view. Of the screen it imports only pane and theme.
 package monitor
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/charmbracelet/bubbles/key"
@@ -94,7 +93,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 }
 
 func (m *model) add(f station.Frame) {
-	e := newEntry(f)
+	e := &entry{f}
 	m.all, m.bytes = append(m.all, e), m.bytes+len(f.Raw)
 	if m.passes(e) {
 		m.shown = append(m.shown, e)
@@ -126,15 +125,22 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyRaw):
 		m.raw = !m.raw
 	case key.Matches(k, keyConnect) && m.current() != nil:
-		return m.selected.proposeConnect(m.env.Port)
+		return m.selected.proposeConnect(m.env)
 	case key.Matches(k, keyAudio) && m.current() != nil:
-		st, f := m.env.Station, m.selected.Frame
-		return func() tea.Msg {
-			path, err := st.SaveFrameAudio(f, "")
-			return pane.Outcome(fmt.Sprintf("The frame's audio is in %s", path), err)
-		}
+		return m.saveAudio(m.selected.Frame)
 	}
 	return nil
+}
+
+func (m *model) saveAudio(f station.Frame) tea.Cmd {
+	port, err := m.env.Station.Port(f.Port) // the journal may be of a run with more ports
+	if err != nil {
+		return pane.Fail(err)
+	}
+	return func() tea.Msg {
+		path, err := port.SaveFrameAudio(f, "")
+		return pane.Outcome("The frame's audio is in "+path, err)
+	}
 }
 
 // current returns the selected frame. If there is none it selects the newest, which pauses.

@@ -8,6 +8,7 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"markspace/config"
 	"markspace/station"
 )
 
@@ -21,10 +22,19 @@ type Env struct {
 
 // PortStatus returns the gauges of the port in use.
 func (e *Env) PortStatus() station.PortStatus {
-	if e.Port > len(e.Status.Ports) {
-		return station.PortStatus{}
-	}
 	return e.Status.Ports[e.Port-1]
+}
+
+// Radio returns the port in use.
+func (e *Env) Radio() *station.Port {
+	port, _ := e.Station.Port(e.Port) // the root chooses only ports that there are
+	return port
+}
+
+// Settings is the station's configuration, as a pane reads and changes it.
+type Settings interface {
+	Config() config.Config
+	Adjust(func(*config.Config)) error
 }
 
 // Pane is one tab of the screen. It changes in place, on the program's one goroutine; whatever
@@ -75,6 +85,16 @@ type Command struct {
 	Complete func(before []string) []string
 	// Run gets the rest of the line, trimmed. It may change its pane.
 	Run func(args string) tea.Cmd
+}
+
+// FirstWord completes a command's first argument.
+func FirstWord(words ...string) func([]string) []string {
+	return func(before []string) []string {
+		if len(before) > 0 {
+			return nil
+		}
+		return words
+	}
 }
 
 // Key returns a binding with its help.

@@ -1,8 +1,14 @@
 package pane
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	tea "github.com/charmbracelet/bubbletea"
 
+	"markspace/ax25"
+	"markspace/ax25/aprs"
 	"markspace/station"
 )
 
@@ -57,3 +63,22 @@ func Show(p Pane) tea.Cmd { return Send(Shown{p}) }
 
 // Ring sounds the bell.
 func Ring() tea.Cmd { return Send(Rung{}) }
+
+// ProposeConnect writes the command that calls a station on a port, back through the digipeaters
+// that it was heard by, which are given in the order that its frame passed them.
+func (e *Env) ProposeConnect(call string, heardVia []ax25.Addr, port int) tea.Cmd {
+	line := "connect " + call
+	var via []string
+	for _, hop := range slices.Backward(heardVia) {
+		if hop.Regular() && !aprs.IsAlias(hop) {
+			via = append(via, hop.String())
+		}
+	}
+	if len(via) > 0 {
+		line += " via " + strings.Join(via, ",")
+	}
+	if port != e.Port {
+		line += fmt.Sprintf(" port %d", port)
+	}
+	return Propose(line)
+}

@@ -1,4 +1,5 @@
 // Package panetest presses keys and compares whole screens, for the tests of the screen.
+// It imports nothing of this module.
 package panetest
 
 import (

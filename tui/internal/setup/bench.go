@@ -11,32 +11,40 @@ import (
 // testTone is how long the PTT test transmits.
 const testTone = 1500 * time.Millisecond
 
-// Bench is the hardware that set-up tries things on.
-type Bench interface {
+// bench is the hardware that set-up tries things on.
+type bench interface {
 	Devices() (station.Devices, error)
 	// Start runs a station of one port, in place of the one that it ran before.
-	Start(config.Config) (Trial, error)
+	Start(config.Config) (trial, error)
 }
 
-// Trial is a station that runs only for the meter and the PTT test.
-type Trial interface {
+// trial is a station that runs only for the meter and the PTT test.
+type trial interface {
 	Status() station.Status
-	PlayTone(port int, t station.Tone) error
+	PlayTone(station.Tone) error
 	StopTransmitting()
 	Close() error
 }
 
-// RealBench returns this computer's hardware. Its trials stop when ctx ends.
-func RealBench(ctx context.Context) Bench { return realBench{ctx} }
-
+// realBench is this computer's hardware. Its trials stop when ctx ends.
 type realBench struct{ ctx context.Context }
 
 func (realBench) Devices() (station.Devices, error) { return station.ListDevices() }
 
-func (b realBench) Start(cfg config.Config) (Trial, error) {
+func (b realBench) Start(cfg config.Config) (trial, error) {
 	st, err := station.Start(b.ctx, cfg, station.Options{RequireDevices: true})
 	if err != nil {
 		return nil, err
 	}
-	return st, nil
+	return realTrial{st}, nil
+}
+
+type realTrial struct{ *station.Station }
+
+func (t realTrial) PlayTone(tone station.Tone) error {
+	port, err := t.Port(1)
+	if err != nil {
+		return err
+	}
+	return port.PlayTone(tone)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // listChoices returns the step's list, and the entry that the operator most likely wants.
-func (w *Wizard) listChoices() (choices []station.Device, likely int) {
+func (w *wizard) listChoices() (choices []station.Device, likely int) {
 	other := station.Device{Name: typeIn, Description: "type a name, such as plughw:CARD=Device"}
 	switch w.step {
 	case askInput:

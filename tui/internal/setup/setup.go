@@ -1,8 +1,10 @@
 // Package setup is the first start: it asks for the callsign, the sound card and PTT, and tries
 // each on the real hardware. It is a Bubble Tea model of its own, run before the station.
+// Of the screen it imports only pane, theme, meters and terminal.
 package setup
 
 import (
+	"context"
 	"errors"
 	"strings"
 	"time"
@@ -12,6 +14,7 @@ import (
 	"markspace/config"
 	"markspace/station"
 	"markspace/tui/internal/pane"
+	"markspace/tui/internal/terminal"
 )
 
 // Outcome is how set-up ended.
@@ -40,9 +43,9 @@ const (
 	typeIn     = "other…"
 )
 
-// Wizard is the set-up screen.
-type Wizard struct {
-	bench   Bench
+// wizard is the set-up screen.
+type wizard struct {
+	bench   bench
 	cfg     config.Config
 	port    config.Port
 	outcome Outcome
@@ -56,35 +59,44 @@ type Wizard struct {
 	problem    string
 	confirming bool // the PTT test waits for a y
 
-	trial         Trial
+	trial         trial
 	stuck         error
 	status        station.PortStatus
 	width, height int
 }
 
-// New returns a wizard that adds a port to cfg.
-func New(cfg config.Config, bench Bench) *Wizard {
-	w := &Wizard{bench: bench, cfg: cfg, port: config.DefaultPort()}
+// Run asks the questions on the terminal, and returns cfg with the answers if set-up was Finished.
+func Run(ctx context.Context, cfg config.Config) (config.Config, Outcome, error) {
+	w := newWizard(cfg, realBench{ctx})
+	if err := errors.Join(terminal.Run(ctx, w), w.close()); err != nil {
+		return cfg, Left, err
+	}
+	cfg, outcome := w.result()
+	return cfg, outcome, nil
+}
+
+func newWizard(cfg config.Config, bench bench) *wizard {
+	w := &wizard{bench: bench, cfg: cfg, port: config.DefaultPort()}
 	w.enter(askCall)
 	return w
 }
 
-// Result returns the settings, which are whole only if set-up was Finished.
-func (w *Wizard) Result() (config.Config, Outcome) {
+// result returns the settings, which are whole only if set-up was Finished.
+func (w *wizard) result() (config.Config, Outcome) {
 	cfg := w.cfg.Clone()
 	cfg.Ports = []config.Port{w.port}
 	return cfg, w.outcome
 }
 
-// Close stops the trial station, which drops PTT, and returns any failure to do that.
-func (w *Wizard) Close() error {
+// close stops the trial station, which drops PTT, and returns any failure to do that.
+func (w *wizard) close() error {
 	w.endTrial()
 	return w.stuck
 }
 
-func (w *Wizard) endTrial() {
+func (w *wizard) endTrial() {
 	if w.trial != nil {
-		if err := w.trial.Close(); !w.fail(err) {
+		if err := w.trial.Close(); !w.passed(err) {
 			w.stuck = err
 		}
 	}
@@ -94,12 +106,12 @@ func (w *Wizard) endTrial() {
 type tick struct{}
 
 // Init starts the meter's clock.
-func (w *Wizard) Init() tea.Cmd {
+func (w *wizard) Init() tea.Cmd {
 	return tea.Tick(meterEvery, func(time.Time) tea.Msg { return tick{} })
 }
 
 // Update takes a key, a new size or a tick.
-func (w *Wizard) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+func (w *wizard) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		w.width, w.height = msg.Width, msg.Height
@@ -119,7 +131,7 @@ func (w *Wizard) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	return w, nil
 }
 
-func (w *Wizard) press(k tea.KeyMsg) {
+func (w *wizard) press(k tea.KeyMsg) {
 	confirming := w.confirming
 	w.confirming, w.problem = false, ""
 	switch {
@@ -144,7 +156,7 @@ func (w *Wizard) press(k tea.KeyMsg) {
 	}
 }
 
-func (w *Wizard) pressInList(key string) {
+func (w *wizard) pressInList(key string) {
 	switch key {
 	case "up":
 		w.point((w.cursor + len(w.choices) - 1) % len(w.choices))
@@ -161,28 +173,28 @@ func (w *Wizard) pressInList(key string) {
 	case "enter":
 		if name := w.choices[w.cursor].Name; name == typeIn {
 			w.field = pane.NewField()
-		} else if w.fail(w.choose(name)) {
+		} else if w.passed(w.choose(name)) {
 			w.advance()
 		}
 	}
 }
 
 // takeTyped accepts the callsign, or adds a device that the list lacks.
-func (w *Wizard) takeTyped(text string) {
+func (w *wizard) takeTyped(text string) {
 	switch {
 	case w.step == askCall:
-		if w.fail(w.cfg.Call.UnmarshalText([]byte(text))) {
+		if w.passed(w.cfg.Call.UnmarshalText([]byte(text))) {
 			w.advance()
 		}
 	case text == "":
 		w.field = nil
-	case w.fail(w.choose(text)):
+	case w.passed(w.choose(text)):
 		w.field, w.choices = nil, append([]station.Device{{Name: text}}, w.choices...)
 		w.point(0)
 	}
 }
 
-func (w *Wizard) choose(name string) error {
+func (w *wizard) choose(name string) error {
 	switch {
 	case w.step == askInput:
 		w.port.Input = name
@@ -196,7 +208,7 @@ func (w *Wizard) choose(name string) error {
 	return nil
 }
 
-func (w *Wizard) advance() {
+func (w *wizard) advance() {
 	next := w.step + 1
 	if next == askOutput && w.cfg.Call.IsZero() {
 		w.port.Output, next = "", done
@@ -212,7 +224,7 @@ func (w *Wizard) advance() {
 	w.enter(next)
 }
 
-func (w *Wizard) enter(s step) {
+func (w *wizard) enter(s step) {
 	w.endTrial()
 	w.step, w.field = s, nil
 	if s == askCall {
@@ -227,7 +239,7 @@ func (w *Wizard) enter(s step) {
 }
 
 // point moves the cursor. On the list of inputs, the meter follows it.
-func (w *Wizard) point(i int) {
+func (w *wizard) point(i int) {
 	w.endTrial()
 	w.cursor = i
 	if name := w.choices[i].Name; w.step == askInput && name != typeIn {
@@ -237,25 +249,25 @@ func (w *Wizard) point(i int) {
 	}
 }
 
-func (w *Wizard) try(port config.Port) bool {
+func (w *wizard) try(port config.Port) bool {
 	cfg := config.Default()
 	cfg.Call, cfg.Ports = w.cfg.Call, []config.Port{port}
 	var err error
 	w.trial, err = w.bench.Start(cfg)
-	return w.fail(err)
+	return w.passed(err)
 }
 
-func (w *Wizard) testPTT() {
-	if !w.fail(w.choose(w.choices[w.cursor].Name)) {
+func (w *wizard) testPTT() {
+	if !w.passed(w.choose(w.choices[w.cursor].Name)) {
 		return
 	}
 	if w.trial != nil || w.try(w.port) {
-		w.fail(w.trial.PlayTone(1, station.Tone{Kind: station.ToneAlternating, Length: testTone}))
+		w.passed(w.trial.PlayTone(station.Tone{Kind: station.ToneAlternating, Length: testTone}))
 	}
 }
 
-// fail shows an error, and reports whether there was none.
-func (w *Wizard) fail(err error) (ok bool) {
+// passed reports whether err is nil, and otherwise shows it.
+func (w *wizard) passed(err error) bool {
 	if err != nil {
 		w.problem = err.Error()
 	}

@@ -30,7 +30,7 @@ func laptop() *fakeBench {
 
 func (b *fakeBench) Devices() (station.Devices, error) { return b.devices, b.err }
 
-func (b *fakeBench) Start(cfg config.Config) (Trial, error) {
+func (b *fakeBench) Start(cfg config.Config) (trial, error) {
 	if b.running != nil {
 		return nil, errors.New("the card is busy")
 	}
@@ -46,17 +46,17 @@ func (b *fakeBench) Status() station.Status {
 	return station.Status{Ports: []station.PortStatus{p}}
 }
 
-func (b *fakeBench) PlayTone(int, station.Tone) error { b.keyed = true; return nil }
-func (b *fakeBench) StopTransmitting()                { b.keyed = false }
-func (b *fakeBench) Close() error                     { b.running, b.keyed = nil, false; return nil }
+func (b *fakeBench) PlayTone(station.Tone) error { b.keyed = true; return nil }
+func (b *fakeBench) StopTransmitting()           { b.keyed = false }
+func (b *fakeBench) Close() error                { b.running, b.keyed = nil, false; return nil }
 
-func start(bench Bench) *Wizard {
-	w := New(config.Default(), bench)
+func start(bench bench) *wizard {
+	w := newWizard(config.Default(), bench)
 	w.Update(tea.WindowSizeMsg{Width: 80, Height: 24})
 	return w
 }
 
-func (w *Wizard) keys(names ...string) []string {
+func (w *wizard) keys(names ...string) []string {
 	for _, name := range names {
 		w.Update(panetest.Key(name))
 	}
@@ -78,7 +78,7 @@ func TestAFirstStart(t *testing.T) {
 		t.Fatal("ctrl+x did not stop the test")
 	}
 	w.keys("enter")
-	cfg, outcome := w.Result()
+	cfg, outcome := w.result()
 	p := cfg.Ports[0]
 	if got, want := cfg.Call.String()+"|"+p.Input+"|"+p.Output+"|"+p.PTT.String(),
 		"N0OUR-7|USB PnP Sound Device Mono|USB PnP Sound Device Stereo|serial:/dev/ttyUSB0:rts"; got != want || outcome != Finished || bench.running != nil {
@@ -89,7 +89,7 @@ func TestAFirstStart(t *testing.T) {
 func TestNoCallsignMeansNoOutput(t *testing.T) {
 	w := start(laptop())
 	w.keys("enter", "up", "enter", "plughw:CARD=Device", "enter", "enter")
-	if cfg, outcome := w.Result(); outcome != Finished || !cfg.Call.IsZero() || cfg.Ports[0].Input != "plughw:CARD=Device" || cfg.Ports[0].Output != "" {
+	if cfg, outcome := w.result(); outcome != Finished || !cfg.Call.IsZero() || cfg.Ports[0].Input != "plughw:CARD=Device" || cfg.Ports[0].Output != "" {
 		t.Errorf("got %+v, outcome %v", cfg.Ports[0], outcome)
 	}
 }

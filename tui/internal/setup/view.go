@@ -22,7 +22,7 @@ var steps = [...]struct{ name, question, advice, keys string }{
 }
 
 // View draws the step.
-func (w *Wizard) View() string {
+func (w *wizard) View() string {
 	if w.width <= 0 || w.height <= 0 {
 		return ""
 	}
@@ -43,7 +43,7 @@ func (w *Wizard) View() string {
 	return strings.Join(screen, "\n")
 }
 
-func (w *Wizard) progress() string {
+func (w *wizard) progress() string {
 	var names []string
 	for i, s := range steps {
 		switch {
@@ -58,7 +58,7 @@ func (w *Wizard) progress() string {
 	return theme.Spread(" "+theme.Strong("markspace")+" set-up", strings.Join(names, "  ")+" ", w.width)
 }
 
-func (w *Wizard) answer(height int) (lines []string) {
+func (w *wizard) answer(height int) (lines []string) {
 	const meterWidth = 20
 	if w.field != nil {
 		return []string{"  " + theme.Title("▸ ") + w.field.View(w.width-4)}
@@ -80,7 +80,7 @@ func (w *Wizard) answer(height int) (lines []string) {
 }
 
 // notes is what stands under the list: a fault, a question or the result of a trial.
-func (w *Wizard) notes() []string {
+func (w *wizard) notes() []string {
 	text, ink := cmp.Or(w.problem, w.status.Fault), theme.Warn
 	switch {
 	case text != "":

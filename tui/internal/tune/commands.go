@@ -3,8 +3,6 @@ package tune
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,22 +19,12 @@ const toneArgs = "KIND [SECONDS [DEVIATION]]"
 func (m *model) Commands() []pane.Command {
 	return []pane.Command{
 		{Name: "autogain", Help: "set the gain from the packets heard", Run: func(string) tea.Cmd { return m.receive.setGain() }},
-		{Name: "tone", Aliases: []string{"calibrate"}, Args: toneArgs, Help: "transmit a test signal", Run: m.tone, Complete: firstOf(toneNames()...)},
+		{Name: "tone", Aliases: []string{"calibrate"}, Args: toneArgs, Help: "transmit a test signal", Run: m.tone, Complete: pane.FirstWord(toneNames()...)},
 		{Name: "remote", Args: "CODE", Help: "transmit a remote-control code of msk56k", Run: m.transmit.remote},
-		{Name: "selftest", Args: "[modem|cable]", Help: "loop frames back; cable transmits", Run: m.selfTest, Complete: firstOf("modem", "cable")},
+		{Name: "selftest", Args: "[modem|cable]", Help: "loop frames back; cable transmits", Run: m.selfTest, Complete: pane.FirstWord("modem", "cable")},
 		{Name: "redecode", Args: "[SECONDS]", Help: "decode the latest audio in every mode", Run: m.redecode},
-		{Name: "rewind", Args: "[FILE]", Help: "save the last two minutes of audio", Run: func(args string) tea.Cmd { return m.rewind.save(fileName(args)) }},
-		{Name: "record", Args: "[FILE|off]", Help: "record the port's audio", Run: m.record, Complete: firstOf("off")},
-	}
-}
-
-// firstOf completes a command's first argument.
-func firstOf(words ...string) func([]string) []string {
-	return func(before []string) []string {
-		if len(before) > 0 {
-			return nil
-		}
-		return words
+		{Name: "rewind", Args: "[FILE]", Help: "save the last two minutes of audio", Run: func(args string) tea.Cmd { return m.rewind.save(pane.Path(args)) }},
+		{Name: "record", Args: "[FILE|off]", Help: "record the port's audio", Run: m.record, Complete: pane.FirstWord("off")},
 	}
 }
 
@@ -112,16 +100,5 @@ func (m *model) record(args string) tea.Cmd {
 	case "on":
 		args = ""
 	}
-	return m.rewind.record(fileName(args))
-}
-
-// fileName reads a name as a shell would: it may be in quotes, or start at the home folder.
-func fileName(text string) string {
-	text = strings.Trim(text, `"'`)
-	if rest, fromHome := strings.CutPrefix(text, "~/"); fromHome {
-		if home, err := os.UserHomeDir(); err == nil {
-			return filepath.Join(home, rest)
-		}
-	}
-	return text
+	return m.rewind.record(pane.Path(args))
 }

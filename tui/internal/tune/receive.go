@@ -86,16 +86,16 @@ func (p *receivePage) tick(visible bool) tea.Cmd {
 	}
 	p.lookedAt = p.Now
 	if p.Now.Sub(p.advisedAt) >= time.Second {
-		p.advice, p.advisedAt = p.Station.Advice(p.Port), p.Now
+		p.advice, p.advisedAt = p.Radio().Advice(), p.Now
 	}
 	if status.Ended || status.Fault != "" {
 		return nil
 	}
-	p.look(p.Station.LatestAudio(p.Port, scopeEvery))
+	p.look(p.Radio().LatestAudio(scopeEvery))
 	if status.Busy && !status.Transmitting {
-		p.trace, p.signalAt = p.Station.Trace(p.Port), p.Now
+		p.trace, p.signalAt = p.Radio().Trace(), p.Now
 	} else if p.Now.Sub(p.signalAt) > traceHeld {
-		p.trace = p.Station.Trace(p.Port)
+		p.trace = p.Radio().Trace()
 	}
 	if p.diagnosis == nil && p.Now.After(p.diagnoseAt) && !status.Transmitting && p.history.hasBursts(diagnoseAfter) {
 		p.diagnoseWait *= 2
@@ -120,9 +120,9 @@ func (p *receivePage) diagnose(span time.Duration, asked bool) tea.Cmd {
 		return nil
 	}
 	p.diagnosing = true
-	st, result := p.Station, diagnosed{port: p.Port, mode: p.mode.Name, asked: asked}
+	port, result := p.Radio(), diagnosed{port: p.Port, mode: p.mode.Name, asked: asked}
 	return func() tea.Msg {
-		result.finding, result.found = st.Diagnose(result.port, span)
+		result.finding, result.found = port.Diagnose(span)
 		return result
 	}
 }
@@ -151,14 +151,14 @@ func (p *receivePage) press(k tea.KeyMsg) tea.Cmd {
 }
 
 func (p *receivePage) setGain() tea.Cmd {
-	advice := p.Station.Advice(p.Port)
+	advice := p.Radio().Advice()
 	if !advice.GainKnown {
 		return pane.Fail(errors.New("the gain is set from packets, and none has been heard lately"))
 	}
-	err := p.Station.AdjustPort(p.Port, func(port *config.Port) { port.GainDB = advice.GainDB })
+	err := p.Radio().Adjust(func(port *config.Port) { port.GainDB = advice.GainDB })
 	p.advisedAt = time.Time{}
 	text := fmt.Sprintf("The gain is now %s dB; ctrl+s keeps it.", signed(advice.GainDB))
-	if slices.ContainsFunc(advice.Findings, func(f station.Finding) bool { return f.Code == "clipping" }) {
+	if slices.ContainsFunc(advice.Findings, func(f station.Finding) bool { return f.Code == station.FindingClipping }) {
 		text += " That cannot undo the clipping."
 	}
 	return pane.Report(text, err)
@@ -247,7 +247,7 @@ func (p *receivePage) adviceLines(width int) (lines []string) {
 		lines = append(lines, hanging(label+" "+f.Text, width)...)
 	}
 	switch {
-	case len(lines) == 0 && carriesCharacters(p.PortStatus()):
+	case len(lines) == 0 && p.mode.Character:
 		return theme.Paragraph("Characters have no packets to judge by: set the level by the RX gauge and the eye.", theme.Dim, 0, width)
 	case p.diagnosing && len(lines) == 0:
 		return theme.Paragraph("Nothing has decoded. Trying other modes and speeds…", theme.Dim, 0, width)
@@ -255,11 +255,6 @@ func (p *receivePage) adviceLines(width int) (lines []string) {
 		return theme.Paragraph("Waiting for a packet: the level is judged on packets, and not on noise.", theme.Dim, 0, width)
 	}
 	return lines
-}
-
-func carriesCharacters(p station.PortStatus) bool {
-	mode, err := modem.Lookup(p.Mode)
-	return err == nil && mode.Character
 }
 
 func isOK(f station.Finding) bool { return f.Code == station.FindingOK }

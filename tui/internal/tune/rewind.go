@@ -61,9 +61,9 @@ func (p *rewindPage) offer(command string, do func(path string) tea.Cmd) tea.Cmd
 }
 
 func (p *rewindPage) save(path string) tea.Cmd {
-	st, port := p.Station, p.Port
+	port := p.Radio()
 	return func() tea.Msg {
-		path, err := st.SaveAudio(port, path)
+		path, err := port.SaveAudio(path)
 		return pane.Outcome("Saved as "+path, err)
 	}
 }
@@ -76,20 +76,20 @@ func (p *rewindPage) toggleRecording() tea.Cmd {
 }
 
 func (p *rewindPage) record(path string) tea.Cmd {
-	st, port := p.Station, p.Port
+	port := p.Radio()
 	return func() tea.Msg {
-		path, err := st.Record(port, path)
+		path, err := port.Record(path)
 		return pane.Outcome("Recording to "+path+" until 'record off'.", err)
 	}
 }
 
 func (p *rewindPage) stopRecording() tea.Cmd {
-	st, port, path := p.Station, p.Port, p.PortStatus().Recording
+	port, path := p.Radio(), p.PortStatus().Recording
 	if path == "" {
-		return pane.Say(fmt.Sprintf("Port %d is not being recorded.", port))
+		return pane.Say(fmt.Sprintf("Port %d is not being recorded.", p.Port))
 	}
 	return func() tea.Msg {
-		st.StopRecording(port)
+		port.StopRecording()
 		return pane.Outcome("Stopped recording "+path, nil)
 	}
 }
@@ -99,9 +99,9 @@ func (p *rewindPage) decode(span time.Duration) tea.Cmd {
 		return pane.Fail(errors.New("the audio is being decoded already"))
 	}
 	p.decoding = true
-	st, port := p.Station, p.Port
+	port := p.Radio()
 	return func() tea.Msg {
-		frames, err := st.DecodeAgain(port, span)
+		frames, err := port.DecodeAgain(span)
 		return decodedAgain{frames, span, err}
 	}
 }

@@ -94,7 +94,6 @@ func TestScreens(t *testing.T) {
 func TestAnySizeInAnyMode(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		full, empty := posed(t), startDemo(t).model
-		empty.radio.Port = 99
 		check := func(m *model, width, height int) {
 			if lines := m.View(width, height); len(lines) > height || strings.Contains(strings.Join(lines, ""), "\n") {
 				t.Fatalf("%dx%d gives %q", width, height, lines)

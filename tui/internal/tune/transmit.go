@@ -78,9 +78,9 @@ type cableAgreed struct{}
 
 // play transmits only when the command is run.
 func (p *transmitPage) play(tone station.Tone) tea.Cmd {
-	st, port := p.Station, p.Port
+	port := p.Radio()
 	return func() tea.Msg {
-		return pane.Outcome(fmt.Sprintf("Sending %s once the channel is clear; ctrl+x stops it.", tone.Kind), st.PlayTone(port, tone))
+		return pane.Outcome(fmt.Sprintf("Sending %s once the channel is clear; ctrl+x stops it.", tone.Kind), port.PlayTone(tone))
 	}
 }
 
@@ -89,9 +89,9 @@ func (p *transmitPage) remote(args string) tea.Cmd {
 	if err != nil {
 		return pane.Fail(fmt.Errorf("write remote CODE, such as remote 184, not %q", args))
 	}
-	st, port := p.Station, p.Port
+	port := p.Radio()
 	return func() tea.Msg {
-		return pane.Outcome(fmt.Sprintf("Sending code %d once the channel is clear.", code), st.SendRemoteCode(port, modem.RemoteCode(code)))
+		return pane.Outcome(fmt.Sprintf("Sending code %d once the channel is clear.", code), port.SendRemoteCode(modem.RemoteCode(code)))
 	}
 }
 
@@ -100,12 +100,12 @@ func (p *transmitPage) test(cable bool) tea.Cmd {
 		return pane.Fail(errors.New("a self-test is running already"))
 	}
 	p.testing = true
-	run, port := p.Station.TestModem, p.Port
+	run := p.Radio().TestModem
 	if cable {
-		run = p.Station.TestCable
+		run = p.Radio().TestCable
 	}
 	return func() tea.Msg {
-		result, err := run(port)
+		result, err := run()
 		return tested{result, cable, err}
 	}
 }
@@ -144,25 +144,21 @@ func (p *transmitPage) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyLouder):
 		return p.stepLevel(+1)
 	case key.Matches(k, keyStop) && p.sending():
-		p.Station.StopPort(p.Port)
+		p.Radio().Stop()
 		return nil
 	}
 	return p.menu.press(k)
 }
 
 func (p *transmitPage) stepLevel(dB float64) tea.Cmd {
-	if err := p.Station.AdjustPort(p.Port, func(port *config.Port) { port.TXLevelDB = min(0, max(lowestLevelDB, port.TXLevelDB+dB)) }); err != nil {
+	if err := p.Radio().Adjust(func(port *config.Port) { port.TXLevelDB = min(0, max(lowestLevelDB, port.TXLevelDB+dB)) }); err != nil {
 		return pane.Fail(err)
 	}
 	return nil
 }
 
 func (p *transmitPage) view(width, height int) []string {
-	ports := p.Station.Config().Ports
-	if p.Port > len(ports) {
-		return nil
-	}
-	top := []string{p.levelLine(ports[p.Port-1].TXLevelDB, width)}
+	top := []string{p.levelLine(p.Station.Config().Ports[p.Port-1].TXLevelDB, width)}
 	if height > len(p.menu.items)+2 {
 		top = slices.Concat([]string{""}, top, []string{""})
 	}

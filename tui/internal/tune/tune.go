@@ -111,7 +111,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 func (m *model) followPort() {
 	if status := m.radio.PortStatus(); m.port != m.radio.Port || status.Mode != m.radio.mode.Name {
 		m.port = m.radio.Port
-		m.radio.mode, _ = modem.Lookup(status.Mode) // with no port there is no mode
+		m.radio.mode, _ = modem.Lookup(status.Mode) // the settings have been validated
 		m.receive.reset()
 	}
 }

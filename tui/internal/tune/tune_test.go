@@ -95,7 +95,7 @@ func TestOneKeySetsTheGainFromPackets(t *testing.T) {
 		d := startDemo(t)
 		d.press("g")
 		d.hasSaid("none has been heard")
-		if err := d.st.AdjustPort(1, func(p *config.Port) { p.GainDB = -40 }); err != nil {
+		if err := d.radio.Radio().Adjust(func(p *config.Port) { p.GainDB = -40 }); err != nil {
 			t.Fatal(err)
 		}
 		d.until("too-quiet")

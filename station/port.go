@@ -1,0 +1,72 @@
+package station
+
+import (
+	"fmt"
+	"io"
+
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station/internal/port"
+)
+
+// Port is one radio of a running station. It is safe for concurrent use.
+type Port struct {
+	station *Station
+	number  int // from 1
+	radio   *port.Port
+}
+
+// PortStatus is one radio port's gauges and lights.
+type PortStatus = port.Status
+
+// Port returns a port by its number, from 1. A station's ports never change while it runs.
+func (s *Station) Port(number int) (*Port, error) {
+	if number < 1 || number > len(s.ports) {
+		return nil, fmt.Errorf("there is no port %d: the station has %d", number, len(s.ports))
+	}
+	return s.ports[number-1], nil
+}
+
+// Status returns the port's gauges and lights as they are now. It is cheap enough to poll.
+func (p *Port) Status() PortStatus { return p.radio.Status() }
+
+// Adjust is Station.Adjust for this port's settings.
+func (p *Port) Adjust(change func(*config.Port)) error {
+	return p.station.Adjust(func(c *config.Config) { change(&c.Ports[p.number-1]) })
+}
+
+// Stop ends the port's transmission or telephone call, and discards what waits on it. Unlike
+// Station.StopTransmitting, it leaves alone the retries of links and messages.
+func (p *Port) Stop() { p.radio.Stop() }
+
+// Terminal opens a console on a port that is in a character mode.
+//
+// Reads give what the port has received since it entered character modes, as far as 64 KB of it is
+// kept: characters, result codes, caller ID as fields, and tones as text. The bytes are not
+// escaped. Reads end with io.EOF when the port leaves character modes or the station stops, or
+// after Close.
+//
+// A line that is written goes to the port's Hayes modem if it is an AT command, and is otherwise
+// sent as text; in a call, everything is data until "+++". Nothing is echoed. Write says at once
+// if the text cannot be sent, and waits while 4 KB are waiting for the line.
+func (p *Port) Terminal() (io.ReadWriteCloser, error) { return p.radio.Terminal() }
+
+// SendRemoteCode transmits a remote-control code for half a second, on a port in msk56k.
+func (p *Port) SendRemoteCode(code modem.RemoteCode) error { return p.radio.SendRemoteCode(code) }
+
+// barred says why a port cannot transmit now, or returns nil.
+func (s *Station) barred(number int) error {
+	p, err := s.Port(number)
+	if err == nil {
+		err = s.permit()
+	}
+	if err == nil && !p.Status().CanTransmit {
+		err = fmt.Errorf("port %d cannot transmit packets: it needs a working output or TNC, and a packet mode", number)
+	}
+	return err
+}
+
+func (s *Station) isHF(number int) bool {
+	p, err := s.Port(number)
+	return err == nil && p.Status().HF
+}

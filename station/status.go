@@ -1,0 +1,23 @@
+package station
+
+// Status is the station at a glance.
+type Status struct {
+	Ports             []PortStatus
+	KISSClients       int
+	AGWClients        int
+	DroppedForClients int  // frames that a client was too slow to take
+	TransmitForbidden bool // by ForbidTransmit
+	Simulated         bool // this is the demo
+}
+
+// Status returns the gauges and lights as they are now. It is cheap enough to poll.
+func (s *Station) Status() Status {
+	st := Status{
+		KISSClients: s.kiss.Clients(), AGWClients: s.agwClients(), DroppedForClients: s.kiss.Dropped(),
+		TransmitForbidden: s.transmit.forbidden.Load(), Simulated: s.simulated,
+	}
+	for _, p := range s.ports {
+		st.Ports = append(st.Ports, p.Status())
+	}
+	return st
+}
