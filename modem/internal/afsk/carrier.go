@@ -102,7 +102,7 @@ func (l *levelWatch) jump(power float32, settled bool) float32 {
 		weight, most                   = 1.4, 0.28
 	)
 	l.now += (power - l.now) * nowRate
-	change := abs(l.now-l.usual) / (l.now + l.usual + tiny)
+	change := dsp.Abs(l.now-l.usual) / (l.now + l.usual + tiny)
 	if settled {
 		l.usual += (l.now - l.usual) * usualRate
 	} else {

@@ -119,7 +119,7 @@ func (c *classic) edge(late float32) {
 		pull = lockedPull
 	}
 	c.clock -= pull * late
-	merit := goodEdge - abs(late)
+	merit := goodEdge - dsp.Abs(late)
 	if c.quiet == 0 { // a second edge within one bit
 		merit = -goodEdge
 	}
@@ -134,10 +134,7 @@ func (c *classic) decide(soft float32, emit func(phy.Frame)) {
 	}
 	if found := c.deframer.Push(soft); found != nil {
 		end := c.at + (0.5-float64(found.Age))*c.perBit
-		emit(phy.Frame{
-			Data: found.Data, Framing: found.Framing, Corrected: found.Corrected,
-			Start: int64(max(0, end-float64(found.Span)*c.perBit)), End: int64(end),
-		})
+		emit(found.Frame(int64(end-float64(found.Span)*c.perBit), int64(end)))
 	}
 }
 

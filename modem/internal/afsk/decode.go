@@ -6,6 +6,7 @@ import (
 
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/phy"
+	"markspace/modem/internal/plausible"
 )
 
 // Work is counted in bits passed through the sequence detector.
@@ -73,7 +74,7 @@ func (r *receiver) decode(end int, ended bool, emit func(phy.Frame)) {
 		return
 	}
 	switch {
-	case spotted != nil && (spotted.Framing != phy.HDLC || plausible(spotted.Data)):
+	case spotted != nil && (spotted.Framing != phy.HDLC || plausible.Guess(spotted.Data)):
 		frame := span{b.bitAt(r.bitOf(spotted.Start) - r.from), b.bitAt(r.bitOf(spotted.End) - r.from)}
 		spotted.Signal = b.measure(frame, r.baud, r.front.pitches)
 		r.deliver(*spotted, emit)
@@ -215,7 +216,7 @@ func (r *receiver) accept(found *framing.Found, k int, emit func(phy.Frame)) {
 	if at.len() <= 0 || r.from+int(b.starts[end-1])/samplesPerBit < r.open+2*overlapBits {
 		return
 	}
-	if _, sound := afterAddresses(found.Data); sound || found.Framing != phy.HDLC || b.trellis.doubt(at) < unsureNats {
+	if found.Framing != phy.HDLC || plausible.Addresses(found.Data) || b.trellis.doubt(at) < unsureNats {
 		r.deliver(r.measured(found, at), emit)
 	}
 }

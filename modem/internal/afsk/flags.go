@@ -4,11 +4,13 @@ import (
 	"math"
 	"math/bits"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/plausible"
 )
 
 const (
-	flagBits = 8
+	flagBits = hdlc.FlagBits
 	// flagTones are a flag in NRZI, and the tone before it.
 	flagTones = 0b0_1111_1110
 )
@@ -18,11 +20,11 @@ type toneHistory uint64
 
 func (h *toneHistory) push(tone int) { *h = *h<<1 | toneHistory(tone) }
 
-// endsInFlags reports whether the latest tones are n flags, up to 7, in NRZI of either polarity.
-func (h toneHistory) endsInFlags(n int) bool {
-	const flags = hdlc.Flag * 0x01010101010101
-	return (^(h^h>>1)^flags)&(1<<(flagBits*n)-1) == 0
-}
+// data undoes NRZI, of either polarity, for all the tones at once. The oldest bit is not valid.
+func (h toneHistory) data() hdlc.History { return hdlc.History(^(h ^ h>>1)) }
+
+// endsInFlags reports whether the latest tones are n flags, up to 7.
+func (h toneHistory) endsInFlags(n int) bool { return h.data().EndsInFlags(n) }
 
 // endsLikeFlag reports whether the latest tones are a change after five of the same.
 func (h toneHistory) endsLikeFlag() bool { return (h^h>>1)&0b11111 == 1 }
@@ -36,10 +38,9 @@ func (h toneHistory) endsInCallsignAfterFlag() bool {
 	const mask = 1<<(flagBits+1) - 1
 	wrong := bits.OnesCount64(uint64(h>>callsignBits&mask ^ flagTones))
 	wrong = min(wrong, flagBits+1-wrong)
-	data := bits.Reverse64(uint64(^(h ^ h>>1))) // the newest byte is on top
+	data := bits.Reverse64(uint64(h.data())) // the newest byte is on top
 	for n := 0; n < callsignBits/8 && wrong <= maxFlaws; n, data = n+1, data<<8 {
-		b := byte(data >> 56)
-		wrong += 2 * index(b&1 == 1 || !isLetter(b>>1) && b>>1 != ' ')
+		wrong += 2 * index(!plausible.CallByte(byte(data>>56)))
 	}
 	return wrong <= maxFlaws
 }
@@ -57,7 +58,7 @@ func (b *burst) stretches(out []span) (all []span, lastClosed bool) {
 	from, sure := max(0, b.core.from-leadBits/2), 0
 	for k, soft := range b.soft {
 		history.push(index(soft < 0))
-		sure = (sure + 1) * index(abs(soft) >= firmNats)
+		sure = (sure + 1) * index(dsp.Abs(soft) >= firmNats)
 		if pair := history.endsInFlags(2); pair || history.endsInFlags(1) && sure > flagBits {
 			if to := k + 1 - flagBits*(1+index(pair)); to-from >= minBits {
 				out, lastClosed = append(out, span{from, to}), true
@@ -79,7 +80,7 @@ func (b *burst) flagCost() float32 {
 	for k := max(0, b.core.to-flagBits-slack); k+flagBits < min(len(b.soft), b.core.to+slack); k++ {
 		var costs [2]float32 // for each polarity
 		for i, soft := range b.soft[k : k+flagBits+1] {
-			costs[index(soft < 0)^flagTones>>i&1] += abs(soft)
+			costs[index(soft < 0)^flagTones>>i&1] += dsp.Abs(soft)
 		}
 		least = min(least, costs[0], costs[1])
 	}

@@ -69,8 +69,8 @@ func (r *receiver) Trace() phy.Trace {
 func eye(points []phy.Point) phy.Trace {
 	var sum, count float32
 	for _, p := range points {
-		if abs(p.X) < 0.1 {
-			sum, count = sum+abs(p.Y), count+1
+		if dsp.Abs(p.X) < 0.1 {
+			sum, count = sum+dsp.Abs(p.Y), count+1
 		}
 	}
 	for i := range points {

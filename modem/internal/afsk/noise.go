@@ -74,7 +74,7 @@ func (n noiseModel) gain(level, spread float32) bitGain {
 func meanMagnitude(x []float32) float32 {
 	var a, b float32
 	for x := x; len(x) >= 4; x = x[4:] {
-		a, b = a+(abs(x[0])+abs(x[1])), b+(abs(x[2])+abs(x[3]))
+		a, b = a+(dsp.Abs(x[0])+dsp.Abs(x[1])), b+(dsp.Abs(x[2])+dsp.Abs(x[3]))
 	}
 	return (a+b)/float32(len(x)) + tiny
 }
@@ -102,7 +102,7 @@ func (b *burst) weigh(spread float32) {
 		var along, modelled, size float32
 		for i, e := range bitAt(b.rest, k) {
 			s := x[i] - e
-			along, modelled, size = along+s*e, modelled+s*s, size+abs(e)
+			along, modelled, size = along+s*e, modelled+s*s, size+dsp.Abs(e)
 		}
 		trust := 1 / (size + samplesPerBit*spread + 1e-6)
 		levels[k], noises[k] = phasor{along, modelled}.scaled(trust*trust), phasor{size / samplesPerBit, 1}

@@ -29,8 +29,6 @@ const tiny = 1e-20
 
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
-
 // resized returns s with length n, and its old contents only if they fitted.
 func resized[T any](s []T, n int) []T {
 	if n > cap(s) {

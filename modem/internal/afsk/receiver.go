@@ -215,10 +215,7 @@ func (r *receiver) followsData(bit int) bool {
 
 // frame places a frame in the input, given its start and end in our samples.
 func (r *receiver) frame(found *framing.Found, start, end float64) phy.Frame {
-	return phy.Frame{
-		Data: found.Data, Framing: found.Framing, Corrected: found.Corrected,
-		Start: int64(max(0, start) * r.inPerStep), End: int64(end * r.inPerStep),
-	}
+	return found.Frame(int64(start*r.inPerStep), int64(end*r.inPerStep))
 }
 
 // firstOpen is the first bit that a frame still to be found could need.

@@ -11,6 +11,7 @@ import (
 
 	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/modemtest"
 	"markspace/modem/internal/phy"
 )
@@ -170,7 +171,7 @@ func TestOneFlagBeforeAndAfter(t *testing.T) {
 		for size := 16; size < 80; size += 9 {
 			sent := modemtest.Frames(r, 1, size)
 			bits := hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(nil, 1), sent[0]), 1)
-			hdlc.NRZI(bits)
+			linecode.NRZI(bits)
 			audio := modemtest.Samples(m.Modulate(testRate, phy.Line{Bits: bits}))
 			for _, audio := range [][]float32{audio, modemtest.White(r, audio, testRate, m.BitRate, 20)} {
 				modemtest.Count(sent, modemtest.Receive(m, testRate, phy.Options{}, audio)).Require(t, 1)
@@ -233,9 +234,9 @@ func TestEyeIsOpen(t *testing.T) {
 		demodulator.Process(modemtest.Send(t, m, testRate, phy.HDLC, 32, modemtest.Frame(modemtest.Rand(6), 40)), func(phy.Frame) {})
 		open, shut := 0, 0
 		for _, p := range scope.Trace().Points {
-			if abs(p.X) < 0.1 && abs(abs(p.Y)-1) < 0.5 {
+			if dsp.Abs(p.X) < 0.1 && dsp.Abs(dsp.Abs(p.Y)-1) < 0.5 {
 				open++
-			} else if abs(p.X) < 0.1 {
+			} else if dsp.Abs(p.X) < 0.1 {
 				shut++
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/plausible"
 )
 
 // Each different frame whose FCS is tried has about one chance in 32,768 of passing when wrong.
@@ -113,8 +114,8 @@ func (r *repairer) frameAfterFlag(soft []float32) (frame []byte, length int) {
 		if history.push(index(s < 0)); k == 0 {
 			continue
 		}
-		frame, length = r.decoder.Push(byte(^(history ^ history>>1) & 1))
-		if frame != nil && plausible(frame) {
+		frame, length = r.decoder.Push(byte(history.data() & 1))
+		if frame != nil && plausible.Guess(frame) {
 			return bytes.Clone(frame), length
 		} else if k >= flagBits && history.endsInFlags(1) {
 			break
@@ -127,7 +128,7 @@ func (r *repairer) try() (frame []byte, at span) {
 	r.decoder.Reset()
 	for i := 1; i < len(r.tones); i++ {
 		unchecked, length := r.decoder.PushUnchecked(r.tones[i] ^ r.tones[i-1] ^ 1)
-		if unchecked == nil || !plausible(unchecked[:len(unchecked)-2]) {
+		if unchecked == nil || !plausible.Guess(unchecked[:len(unchecked)-hdlc.FCSLen]) {
 			continue
 		}
 		if hash := crc32.ChecksumIEEE(unchecked); !slices.Contains(r.tried, hash) {

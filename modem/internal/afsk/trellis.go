@@ -1,6 +1,10 @@
 package afsk
 
-import "math"
+import (
+	"math"
+
+	"markspace/modem/internal/dsp"
+)
 
 // A rival is a path that left the best one and lost to it where they met again.
 type rival struct {
@@ -50,7 +54,7 @@ const sureNats = 12
 func (t *trellis) findRivals() {
 	t.rivals = resized(t.rivals, len(t.path))[:0]
 	for k := stateBits; k < len(t.path); k++ {
-		cost := abs(t.margins[k][t.path[k]%states])
+		cost := dsp.Abs(t.margins[k][t.path[k]%states])
 		if !(cost < sureNats) {
 			continue
 		}

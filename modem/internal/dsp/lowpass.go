@@ -48,14 +48,6 @@ func (b Band) kaiserBeta() float64 {
 	return 0.5842*math.Pow(excess, 0.4) + 0.07886*excess
 }
 
-// Sinc returns sin(πx)/(πx).
-func Sinc(x float64) float64 {
-	if x == 0 {
-		return 1
-	}
-	return math.Sin(math.Pi*x) / (math.Pi * x)
-}
-
 func besselI0(x float64) float64 {
 	sum, term := 1.0, 1.0
 	for k := 1.0; term > 1e-10*sum; k++ {

@@ -69,12 +69,10 @@ func (p *polyphase) step() (window, taps int) {
 }
 
 // trim drops the input that no later output needs.
-func (p *polyphase) trim(inputs ...*[]float32) {
-	used := min(p.next, len(*inputs[0]))
+func (p *polyphase) trim(in []float32) []float32 {
+	used := min(p.next, len(in))
 	p.next -= used
-	for _, in := range inputs {
-		*in = (*in)[:copy(*in, (*in)[used:])]
-	}
+	return in[:copy(in, in[used:])]
 }
 
 // Resampler low-passes a real stream and changes its rate by any ratio, up or down.
@@ -100,7 +98,7 @@ func (r *Resampler) Process(out, in []float32) []float32 {
 		window, taps := r.step()
 		out = append(out, Dot(r.taps[taps:taps+r.width], r.in[window:]))
 	}
-	r.trim(&r.in)
+	r.in = r.trim(r.in)
 	return out
 }
 
@@ -110,12 +108,11 @@ func (r *Resampler) Process(out, in []float32) []float32 {
 type Downconverter struct {
 	polyphase
 	tapsRe, tapsIm []float32
-	inRe, inIm     []float32
+	in             []float32
 	mixer, turn    complex128
 }
 
-// NewDownconverter returns a Downconverter; band is measured from the centre. Use either Process
-// or ProcessIQ on it, not both.
+// NewDownconverter returns a Downconverter; band is measured from the centre.
 func NewDownconverter(inRate, outRate int, centreHz float64, band Band) *Downconverter {
 	d := &Downconverter{
 		polyphase: newPolyphase(inRate, outRate, band),
@@ -123,35 +120,20 @@ func NewDownconverter(inRate, outRate int, centreHz float64, band Band) *Downcon
 		turn:      cmplx.Rect(1, -2*math.Pi*centreHz/float64(outRate)),
 	}
 	d.tapsRe, d.tapsIm = d.design(inRate, band, centreHz)
-	d.inRe, d.inIm = d.silence(), d.silence()
+	d.in = d.silence()
 	return d
 }
 
 // Process takes real samples, and appends to out those that they complete.
 // A sine of amplitude 1 in the pass band comes out with magnitude 1.
 func (d *Downconverter) Process(out []complex64, in []float32) []complex64 {
-	d.inRe = append(d.inRe, in...)
-	for d.next+d.width <= len(d.inRe) {
+	d.in = append(d.in, in...)
+	for d.next+d.width <= len(d.in) {
 		window, taps := d.step()
-		x := d.inRe[window : window+d.width]
+		x := d.in[window : window+d.width]
 		out = append(out, d.mix(2*Dot(x, d.tapsRe[taps:]), 2*Dot(x, d.tapsIm[taps:])))
 	}
-	d.trim(&d.inRe)
-	return out
-}
-
-// ProcessIQ is Process for interleaved I and Q pairs. Its gain is 1.
-func (d *Downconverter) ProcessIQ(out []complex64, pairs []float32) []complex64 {
-	for ; len(pairs) >= 2; pairs = pairs[2:] {
-		d.inRe, d.inIm = append(d.inRe, pairs[0]), append(d.inIm, pairs[1])
-	}
-	for d.next+d.width <= len(d.inRe) {
-		window, taps := d.step()
-		i, q := d.inRe[window:window+d.width], d.inIm[window:window+d.width]
-		re, im := d.tapsRe[taps:], d.tapsIm[taps:]
-		out = append(out, d.mix(Dot(i, re)-Dot(q, im), Dot(i, im)+Dot(q, re)))
-	}
-	d.trim(&d.inRe, &d.inIm)
+	d.in = d.trim(d.in)
 	return out
 }
 

@@ -59,13 +59,6 @@ func TestDownconverterMovesTheCentreToZero(t *testing.T) {
 			got = d.Process(got, block)
 		}
 		checkTone(t, rate, got, want)
-
-		var pairs []float32
-		for i := range rate / 10 {
-			sin, cos := math.Sincos(2 * math.Pi * -1200 * float64(i) / float64(rate))
-			pairs = append(pairs, float32(cos), float32(sin))
-		}
-		checkTone(t, rate, NewDownconverter(rate, testOutRate, -1700, testBand).ProcessIQ(nil, pairs), want)
 	}
 }
 

@@ -3,8 +3,10 @@ package framing
 import (
 	"math"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/fx25"
 	"markspace/modem/internal/il2p"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -100,21 +102,19 @@ func (d *Deframer) closeBlock() *Found {
 func (d *Deframer) closeFX25(b block) *Found {
 	var data [fx25.MaxBlockLen]byte
 	var confidence [fx25.MaxBlockLen]float32
-	var line uint32
-	for n := b.start - 32; n < b.end; n++ {
-		if line <<= 1; d.soft(n) > 0 {
-			line |= 1
-		}
+	line := linecode.Decoder{Scrambler: d.line.Scrambler}
+	for n := b.start - linecode.Memory; n < b.end; n++ {
+		bit := line.Push(linecode.Level(d.soft(n)))
 		if i := n - b.start; i >= 0 {
-			data[i/8] |= d.dataBit(line) << (i % 8)
+			data[i/8] |= bit << (i % 8)
 		}
 	}
+	// A byte is no surer than any line bit that the descrambler took it from.
 	n := b.format.Len()
+	near, far := line.Scrambler.Taps()
 	for i := range n {
 		first := b.start + 8*int64(i)
-		if confidence[i] = d.weakest(first); d.Scrambled {
-			confidence[i] = min(confidence[i], d.weakest(first-12), d.weakest(first-17))
-		}
+		confidence[i] = min(d.weakest(first), d.weakest(first-int64(near)), d.weakest(first-int64(far)))
 	}
 	frame, ok := b.format.Decode(data[:n], confidence[:n])
 	if !ok {
@@ -130,7 +130,7 @@ func (d *Deframer) closeFX25(b block) *Found {
 func (d *Deframer) weakest(first int64) float32 {
 	least := float32(math.MaxFloat32)
 	for n := first - 1; n < first+8; n++ {
-		least = min(least, max(d.soft(n), -d.soft(n)))
+		least = min(least, dsp.Abs(d.soft(n)))
 	}
 	return least
 }

@@ -9,6 +9,7 @@ import (
 	"markspace/modem/internal/fx25"
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/il2p"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -41,7 +42,7 @@ func encodeHDLC(frames [][]byte, check, lead, tail int) phy.Line {
 		bits = hdlc.AppendFlags(bits, 1)
 	}
 	bits = hdlc.AppendFlags(bits, tail)
-	hdlc.NRZI(bits)
+	linecode.NRZI(bits)
 	return phy.Line{Bits: bits}
 }
 

@@ -10,29 +10,40 @@ import (
 	"pgregory.net/rapid"
 
 	"markspace/modem/internal/framing"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/modemtest"
 	"markspace/modem/internal/phy"
 )
 
 var framings = []phy.Framing{phy.HDLC, phy.FX25Check16, phy.FX25Check32, phy.FX25Check64, phy.IL2P, phy.IL2PCRC}
 
-const lead = 32
+var scramblers = []linecode.Scrambler{plain, linecode.G3RUH, linecode.WA4DSY}
+
+const (
+	lead  = 32
+	plain = linecode.Unscrambled
+)
 
 // send returns the soft bits of a transmission, which are ±1.
-func send(f phy.Framing, scrambled bool, frames ...[]byte) (soft []float32) {
+func send(f phy.Framing, s linecode.Scrambler, frames ...[]byte) (soft []float32) {
 	line, err := framing.Encode(frames, f, lead, 8)
 	if err != nil {
 		panic(err)
 	}
-	var history uint32
+	encoder := linecode.Encoder{Scrambler: s}
 	for _, bit := range line.Bits {
-		if scrambled && !line.Plain {
-			bit ^= byte(history>>11^history>>16) & 1
-			history = history<<1 | uint32(bit)
+		if !line.Plain {
+			bit = encoder.Push(bit)
 		}
 		soft = append(soft, 2*float32(bit)-1)
 	}
 	return soft
+}
+
+func deframer(s linecode.Scrambler) *framing.Deframer {
+	d := new(framing.Deframer)
+	d.SetScrambler(s)
+	return d
 }
 
 // receive gives each frame's Start and End in bits, and the bit at which it was delivered.
@@ -40,7 +51,7 @@ func receive(d *framing.Deframer, soft []float32) (heard []phy.Frame, at []int) 
 	for i, s := range soft {
 		if f := d.Push(s); f != nil {
 			end := int64(i + 1 - f.Age)
-			heard = append(heard, phy.Frame{Data: f.Data, Framing: f.Framing, Corrected: f.Corrected, Start: end - int64(f.Span), End: end})
+			heard = append(heard, f.Frame(end-int64(f.Span), end))
 			at = append(at, i+1)
 		}
 	}
@@ -49,10 +60,10 @@ func receive(d *framing.Deframer, soft []float32) (heard []phy.Frame, at []int) 
 
 func TestRoundTrip(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		f, scrambled := rapid.SampledFrom(framings).Draw(t, "framing"), rapid.Bool().Draw(t, "scrambled")
+		f, scrambler := rapid.SampledFrom(framings).Draw(t, "framing"), rapid.SampledFrom(scramblers).Draw(t, "scrambler")
 		frames := rapid.SliceOfN(rapid.SliceOfN(rapid.Byte(), 15, 150), 1, 3).Draw(t, "frames")
-		soft := modemtest.Scale(send(f, scrambled, frames...), rapid.SampledFrom([]float32{1e-6, -1, 500}).Draw(t, "scale"))
-		heard, _ := receive(&framing.Deframer{Scrambled: scrambled}, soft)
+		soft := modemtest.Scale(send(f, scrambler, frames...), rapid.SampledFrom([]float32{1e-6, -1, 500}).Draw(t, "scale"))
+		heard, _ := receive(deframer(scrambler), soft)
 		if !slices.EqualFunc(heard, frames, func(h phy.Frame, frame []byte) bool { return bytes.Equal(h.Data, frame) && h.Framing == f }) {
 			t.Fatalf("got %+v", heard)
 		}
@@ -71,7 +82,7 @@ func TestLongFrames(t *testing.T) {
 		{1023, phy.IL2PCRC, phy.IL2PCRC},
 	} {
 		frame := modemtest.Frame(modemtest.Rand(1), c.size)
-		if heard, _ := receive(new(framing.Deframer), send(c.asked, false, frame)); len(heard) != 1 || heard[0].Framing != c.got {
+		if heard, _ := receive(new(framing.Deframer), send(c.asked, plain, frame)); len(heard) != 1 || heard[0].Framing != c.got {
 			t.Errorf("%d bytes as %v: got %+v, want one frame as %v", c.size, c.asked, heard, c.got)
 		}
 	}
@@ -81,7 +92,7 @@ func TestLongFrames(t *testing.T) {
 }
 
 func TestFX25IsPromptWhenWholeAndInTheSamePlaceWhenCorrected(t *testing.T) {
-	soft := send(phy.FX25Check32, false, modemtest.Frame(modemtest.Rand(1), 70))
+	soft := send(phy.FX25Check32, plain, modemtest.Frame(modemtest.Rand(1), 70))
 	whole, at := receive(new(framing.Deframer), soft)
 	if len(whole) != 1 || int64(at[0]) != whole[0].End || whole[0].Start != lead+64+8 {
 		t.Fatalf("got %+v at %v", whole, at)
@@ -118,24 +129,24 @@ func TestBaselineIL2PIsPromptAndComesOnce(t *testing.T) {
 func TestNoisyBits(t *testing.T) {
 	for _, c := range []struct {
 		framing   phy.Framing
-		scrambled bool
+		scrambler linecode.Scrambler
 		ebN0dB    float64
 		floor     int
 	}{
-		{phy.FX25Check16, false, 5, 212}, {phy.FX25Check64, false, 3.5, 258}, {phy.FX25Check32, true, 5.5, 235},
-		{phy.IL2P, false, 4, 150}, {phy.IL2PCRC, false, 4, 172},
+		{phy.FX25Check16, plain, 5, 212}, {phy.FX25Check64, plain, 3.5, 258}, {phy.FX25Check32, linecode.G3RUH, 5.5, 235},
+		{phy.IL2P, plain, 4, 150}, {phy.IL2PCRC, plain, 4, 172},
 	} {
 		t.Run(c.framing.String(), func(t *testing.T) {
 			r := modemtest.Rand(2)
 			sent := modemtest.Frames(r, 300, 80)
 			var soft []float32
 			for _, frame := range sent {
-				soft = append(soft, send(c.framing, c.scrambled, frame)...)
+				soft = append(soft, send(c.framing, c.scrambler, frame)...)
 			}
 			for i, noise := range modemtest.Noise(r, len(soft), math.Sqrt(0.5/math.Pow(10, c.ebN0dB/10))) {
 				soft[i] += noise
 			}
-			heard, _ := receive(&framing.Deframer{Scrambled: c.scrambled}, soft)
+			heard, _ := receive(deframer(c.scrambler), soft)
 			modemtest.Count(sent, heard).Require(t, c.floor)
 		})
 	}
@@ -157,11 +168,11 @@ func TestNoiseOpensNoBlockAndAllocatesNothing(t *testing.T) {
 
 func TestInBlockUntilTheEndOrReset(t *testing.T) {
 	for _, f := range framings[1:] {
-		soft, d := send(f, false, modemtest.Frame(modemtest.Rand(1), 70)), new(framing.Deframer)
+		soft, d := send(f, plain, modemtest.Frame(modemtest.Rand(1), 70)), new(framing.Deframer)
 		receive(d, soft[:400])
-		during := d.InBlock()
+		during := d.InBlock() && d.InIL2P() == (f == phy.IL2P || f == phy.IL2PCRC)
 		d.Reset()
-		reset := d.InBlock() || d.Waiting()
+		reset := d.InBlock() || d.InIL2P() || d.Waiting()
 		if heard, _ := receive(d, soft); !during || reset || d.InBlock() || len(heard) != 1 {
 			t.Errorf("%v: in a block during %v, after Reset %v, at the end %v; %d frames", f, during, reset, d.InBlock(), len(heard))
 		}
@@ -171,13 +182,13 @@ func TestInBlockUntilTheEndOrReset(t *testing.T) {
 func FuzzDeframer(f *testing.F) {
 	for _, kind := range framings {
 		var seed []byte
-		for _, s := range send(kind, false, modemtest.Frame(modemtest.Rand(1), 20)) {
+		for _, s := range send(kind, plain, modemtest.Frame(modemtest.Rand(1), 20)) {
 			seed = append(seed, byte(int8(50*s)))
 		}
-		f.Add(seed, false)
+		f.Add(seed, uint8(0))
 	}
-	f.Fuzz(func(t *testing.T, soft []byte, scrambled bool) {
-		d := framing.Deframer{Scrambled: scrambled}
+	f.Fuzz(func(t *testing.T, soft []byte, scrambler uint8) {
+		d := deframer(scramblers[int(scrambler)%len(scramblers)])
 		for i, s := range soft {
 			if found := d.Push(float32(int8(s))); found != nil && (len(found.Data) < 15 || found.Age < 0 || found.Age > i) {
 				t.Fatalf("at bit %d: %+v", i, found)

@@ -1,6 +1,10 @@
 package g3ruh
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"markspace/modem/internal/dsp"
+)
 
 const (
 	// eyeBits is how many of the latest bits the eye is judged on.
@@ -33,7 +37,7 @@ func (r *receiver) eye(from, to int64) (eye float32) {
 func moments(symbols *ring[symbol], first int64) (sum, squares float32) {
 	for n := first; n < first+groupBits; n++ {
 		x := symbols.at(n).sliced
-		sum, squares = sum+abs(x), squares+x*x
+		sum, squares = sum+dsp.Abs(x), squares+x*x
 	}
 	return sum, squares
 }

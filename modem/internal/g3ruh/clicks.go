@@ -1,6 +1,10 @@
 package g3ruh
 
-import "math"
+import (
+	"math"
+
+	"markspace/modem/internal/dsp"
+)
 
 const (
 	binsPerOctave = 32
@@ -26,7 +30,7 @@ func (g *clickGauge) watch(w *window, m *model, decisions *ring[decision]) {
 	start, expected := w.start+chunkAt-settleBits-reach-1, m.expected()
 	for i := -pulseBits; i < len(phase); i++ {
 		n := start + int64(i)
-		if pattern = pattern<<1 | level(decisions.at(n+pulseLead).soft); i >= 0 {
+		if pattern = pattern<<1 | uint32(level(decisions.at(n+pulseLead).soft)); i >= 0 {
 			heard, want := w.heard(m, n), expected[pattern%(1<<pulseBits)]
 			first := sum + heard[0] - want[0]
 			sum = first + heard[1] - want[1]
@@ -35,8 +39,8 @@ func (g *clickGauge) watch(w *window, m *model, decisions *ring[decision]) {
 	}
 	for i := 1; i <= chunkBits; i++ {
 		p, n := phase[i:][:2*reach+1], start+int64(i)+reach
-		jump, size := abs(p[5]-p[3]), abs(p[6]+p[7]+p[8]-p[0]-p[1]-p[2])/3
-		steepest := jump > size/2 && jump > abs(p[4]-p[2]) && jump >= abs(p[6]-p[4])
+		jump, size := dsp.Abs(p[5]-p[3]), dsp.Abs(p[6]+p[7]+p[8]-p[0]-p[1]-p[2])/3
+		steepest := jump > size/2 && jump > dsp.Abs(p[4]-p[2]) && jump >= dsp.Abs(p[6]-p[4])
 		// A wrong decision leaves a step too, but never a sure one.
 		if steepest && size > 2*m.area/maxIndex && sureOf(decisions, n-reach, n+reach, 0.6) {
 			g.vote(size)

@@ -174,5 +174,3 @@ func interpolate[T float32 | float64](ring *[ringLen]T, at float64) T {
 
 // tiny keeps digital silence from dividing by zero, and decaying averages from going subnormal.
 const tiny = 1e-15
-
-func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }

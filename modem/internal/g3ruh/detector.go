@@ -3,7 +3,9 @@ package g3ruh
 import (
 	"math/bits"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/framing"
+	"markspace/modem/internal/linecode"
 )
 
 const (
@@ -47,9 +49,9 @@ type detector struct {
 }
 
 func newDetector(h hypothesis) *detector {
-	d := &detector{hypothesis: h}
+	d := &detector{hypothesis: h, flags: newFlagWatcher()}
 	d.trellis.loop = newLoop(h.gain, h.rateGain)
-	d.deframer.Scrambled = true
+	d.deframer.SetScrambler(linecode.G3RUH)
 	return d
 }
 
@@ -144,7 +146,7 @@ func (d *detector) traceBack(state uint32, clickArea float32) (doubts int) {
 // sureOf reports whether all the decisions from one bit up to another are at least so sure.
 func sureOf(decisions *ring[decision], from, to int64, least float32) bool {
 	for n := from; n < to; n++ {
-		if abs(decisions.at(n).soft) < least {
+		if dsp.Abs(decisions.at(n).soft) < least {
 			return false
 		}
 	}

@@ -8,8 +8,10 @@ import (
 	"testing"
 	"time"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/modemtest"
 	"markspace/modem/internal/phy"
 )
@@ -221,7 +223,7 @@ func TestFrameWithoutCallsignsNeedsFlagsBeforeIt(t *testing.T) {
 	for flags, want := range map[int]int{1: 0, 2: 1} {
 		bits := hdlc.AppendFrame(nil, modemtest.Frame(modemtest.Rand(1), 60))
 		bits = hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(append(bits, 0, 0), flags), odd), 4)
-		hdlc.NRZI(bits)
+		linecode.NRZI(bits)
 		if heard := receive(m9600, modemtest.Samples(m9600.Modulate(rate, phy.Line{Bits: bits}))); len(heard) != want {
 			t.Errorf("%d frames after %d flags, want %d", len(heard), flags, want)
 		}
@@ -248,7 +250,7 @@ func TestEyeIsOpen(t *testing.T) {
 	centres := 0
 	for _, p := range d.(phy.Scope).Trace().Points {
 		if p.X == 0 {
-			if centres++; abs(abs(p.Y)-1) > 0.25 {
+			if centres++; dsp.Abs(dsp.Abs(p.Y)-1) > 0.25 {
 				t.Errorf("a bit's centre is at %g", p.Y)
 			}
 		}
@@ -262,7 +264,7 @@ func TestWaveformIsNarrowAndHasNoClicks(t *testing.T) {
 	line, _ := framing.Encode(modemtest.Frames(modemtest.Rand(10), 1, 300), phy.HDLC, 8, 8)
 	w := m9600.Modulate(rate, line)
 	audio := modemtest.Samples(w)
-	if len(audio) != w.Len() || max(slices.Max(audio), -slices.Min(audio)) > 1 || abs(audio[0])+abs(audio[len(audio)-1]) > 1e-3 {
+	if len(audio) != w.Len() || max(slices.Max(audio), -slices.Min(audio)) > 1 || dsp.Abs(audio[0])+dsp.Abs(audio[len(audio)-1]) > 1e-3 {
 		t.Errorf("%d of %d samples, from %g to %g, peak %g", len(audio), w.Len(), audio[0], audio[len(audio)-1], slices.Max(audio))
 	}
 	powerNear := func(hz float64) (power float64) {

@@ -20,8 +20,8 @@ type decision struct {
 	clicks [parts]float32 // the area of the FM clicks in each part of the bit
 }
 
-// level returns the bit that a soft value stands for.
-func level(soft float32) uint32 { return ^math.Float32bits(soft) >> 31 }
+// level returns the line bit that a soft value stands for. It reads the sign bit, to agree with sign at zero.
+func level(soft float32) byte { return byte(^math.Float32bits(soft) >> 31) }
 
 // sign returns ±1.
 func (d *decision) sign() float32 {

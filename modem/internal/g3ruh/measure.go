@@ -29,16 +29,13 @@ func (r *receiver) frame(found *framing.Found, decisions *ring[decision], n int6
 		preamble = 0
 	}
 	r.lastEnd, r.carrier.decoded = max(r.lastEnd, last), true
-	return phy.Frame{
-		Data: found.Data, Framing: found.Framing, Corrected: found.Corrected,
-		Start: int64(max(0, end+0.5-float64(found.Span)*bitTime) * perBit),
-		End:   int64((end + 0.5) * perBit),
-		Signal: phy.Signal{
-			SNRdB:     r.snr(decisions, last-measured, last),
-			BaudError: 1/bitTime - 1,
-			Preamble:  time.Duration(preamble) * time.Second / time.Duration(r.baud),
-		},
+	f := found.Frame(int64((end+0.5-float64(found.Span)*bitTime)*perBit), int64((end+0.5)*perBit))
+	f.Signal = phy.Signal{
+		SNRdB:     r.snr(decisions, last-measured, last),
+		BaudError: 1/bitTime - 1,
+		Preamble:  time.Duration(preamble) * time.Second / time.Duration(r.baud),
 	}
+	return f
 }
 
 // snr returns Eb/N0 in dB. The noise is the scatter among bits whose neighbours are the same, so
@@ -48,7 +45,7 @@ func (r *receiver) snr(decisions *ring[decision], from, to int64) float64 {
 	var patterns [1 << (2*around + 1)]struct{ count, sum, squares float64 }
 	var pattern uint32
 	for n := from; n <= to; n++ {
-		if pattern = pattern<<1 | level(decisions.at(n).soft); n >= from+2*around {
+		if pattern = pattern<<1 | uint32(level(decisions.at(n).soft)); n >= from+2*around {
 			p, x := &patterns[pattern%uint32(len(patterns))], float64(r.symbols.at(n-around).sliced)
 			p.count, p.sum, p.squares = p.count+1, p.sum+x, p.squares+x*x
 		}

@@ -2,7 +2,10 @@ package g3ruh
 
 import (
 	"markspace/modem/internal/framing"
+	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
+	"markspace/modem/internal/plausible"
 )
 
 const (
@@ -45,7 +48,7 @@ type receiver struct {
 
 func newReceiver(baud, rate int, opt phy.Options) *receiver {
 	r := &receiver{baud: baud, rate: rate, repairs: !opt.NoRepair, clock: newClock(baud, rate)}
-	r.deframer.Scrambled = true
+	r.deframer.SetScrambler(linecode.G3RUH)
 	for _, h := range hypotheses {
 		r.detectors = append(r.detectors, newDetector(h))
 	}
@@ -157,13 +160,13 @@ func (r *receiver) repair(from, to int64, emit func(phy.Frame)) (flags bool) {
 // with an open eye, and after flags or another frame.
 func (r *receiver) credible(found *framing.Found, decisions *ring[decision], n int64) bool {
 	const longestByChance = 2048 // bits without a flag or an abort
-	if found.Framing != phy.HDLC || found.Span > longestByChance || plausible(found.Data) {
+	if found.Framing != phy.HDLC || found.Span > longestByChance || plausible.AX25(found.Data) {
 		return true
 	}
 	opened := n - int64(found.Span)
-	var flags flagWatcher
+	flags := newFlagWatcher()
 	for i := opened - primingBits; i <= opened; i++ {
 		flags.push(i, decisions.at(i).soft)
 	}
-	return r.eye(opened, n) > frameEye && (flags.opened == opened || opened-r.lastEnd <= 8)
+	return r.eye(opened, n) > frameEye && (flags.opened == opened || opened-r.lastEnd <= hdlc.FlagBits)
 }

@@ -4,9 +4,10 @@ import (
 	"bytes"
 	"math"
 
-	"markspace/ax25"
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/linecode"
+	"markspace/modem/internal/plausible"
 )
 
 const (
@@ -17,35 +18,7 @@ const (
 	suspects = 4
 	// maxSurprise is in nats: a guess needs a chance of 1 in 150 of being right.
 	maxSurprise = 5
-	// primingBits fill the descrambler and NRZI, and hold two opening flags.
-	primingBits = 18 + 2*8
 )
-
-// flagWatcher finds where frames would start and end, whether or not their FCS is good.
-type flagWatcher struct {
-	line   uint32
-	data   uint16
-	opened int64 // the bit that ended the last two flags in a row
-}
-
-// descramble undoes the scrambler and NRZI for the newest of the line bits.
-func descramble(line uint32) byte {
-	line ^= line>>12 ^ line>>17
-	return byte(^(line ^ line>>1)) & 1
-}
-
-// push takes bit n. If that ends a flag, it returns the bit after which a frame would have started.
-func (r *flagWatcher) push(n int64, soft float32) (opened int64, closed bool) {
-	r.line = r.line<<1 | level(soft)
-	r.data = r.data<<1 | uint16(descramble(r.line))
-	if byte(r.data) != hdlc.Flag {
-		return 0, false
-	}
-	if opened = r.opened; r.data>>8 == hdlc.Flag {
-		r.opened = n
-	}
-	return opened, true
-}
 
 // guess is a set of near misses, one bit for each of the suspects.
 type guess struct {
@@ -135,18 +108,11 @@ func (d *detector) flip(places *[suspects]int64, set uint) {
 // deframe returns the first frame that is plausible.
 func (d *detector) deframe(opened, closed int64) *framing.Found {
 	var decoder hdlc.Decoder
-	var line uint32
+	line := linecode.Decoder{Scrambler: linecode.G3RUH}
 	for n := opened - primingBits; n <= closed; n++ {
-		line = line<<1 | level(d.decisions.at(n).soft)
-		if frame, span := decoder.Push(descramble(line)); frame != nil && plausible(frame) {
+		if frame, span := decoder.Push(line.Push(level(d.decisions.at(n).soft))); frame != nil && plausible.AX25(frame) {
 			return &framing.Found{Data: bytes.Clone(frame), Span: span, Age: int(closed - n)}
 		}
 	}
 	return nil
-}
-
-// plausible reports whether the frame has the form of AX.25.
-func plausible(frame []byte) bool {
-	_, err := ax25.Parse(frame)
-	return err == nil
 }

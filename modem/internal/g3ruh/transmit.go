@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"markspace/modem/internal/dsp"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -46,11 +47,10 @@ type waveform struct {
 
 func newWaveform(baud, rate int, line phy.Line) *waveform {
 	levels := make([]int8, len(line.Bits)+2*pulseSpan)
-	history := uint32(0x1D2C5) // any start will do; a mixed one is balanced from the first bit
+	encoder := linecode.Encoder{Scrambler: linecode.G3RUH, Sent: 0x1D2C5} // a mixed start is balanced from the first bit
 	for i, bit := range line.Bits {
 		if !line.Plain {
-			bit ^= byte(history>>11^history>>16) & 1
-			history = history<<1 | uint32(bit)
+			bit = encoder.Push(bit)
 		}
 		levels[pulseSpan+i] = 2*int8(bit) - 1
 	}

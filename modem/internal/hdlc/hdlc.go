@@ -1,5 +1,5 @@
-// Package hdlc does flags, bit stuffing, NRZI and the frame check sequence. Bits are one to a byte.
-// It imports only ax25 and the standard library.
+// Package hdlc does flags, bit stuffing and the frame check sequence. Its bits are data bits, before
+// NRZI, one to a byte. It imports only ax25 and the standard library.
 package hdlc
 
 import "markspace/ax25"
@@ -7,9 +7,12 @@ import "markspace/ax25"
 const (
 	// Flag opens and closes a frame.
 	Flag = 0x7E
+	// FlagBits is the length of a flag.
+	FlagBits = 8
 	// MinFrameLen is two addresses and a control byte. Shorter frames are nearly always noise.
 	MinFrameLen = 15
-	fcsLen      = 2
+	// FCSLen is the length of the frame check sequence, in bytes.
+	FCSLen = 2
 )
 
 var crcTable = func() (table [256]uint16) {
@@ -57,23 +60,27 @@ func AppendFrame(bits, frame []byte) []byte {
 	return bits
 }
 
-// NRZI turns data bits into line levels in place: a 0 changes the level and a 1 keeps it.
-func NRZI(bits []byte) {
-	level := byte(0)
-	for i, bit := range bits {
-		level ^= bit ^ 1
-		bits[i] = level
-	}
+// History is the latest data bits, the newest lowest. A Decoder tells only of frames; a receiver
+// keeps a History to see the flags themselves.
+type History uint64
+
+// Push takes one bit.
+func (h *History) Push(bit byte) { *h = *h<<1 | History(bit) }
+
+// EndsInFlags reports whether the latest bits are n whole flags, for n up to 8.
+func (h History) EndsInFlags(n int) bool {
+	const flags = Flag * 0x0101010101010101
+	return (h^flags)&(1<<(FlagBits*n)-1) == 0
 }
 
-// Decoder finds frames in data bits, that is, after NRZI is undone. The zero value is ready.
+// Decoder finds frames in data bits. The zero value is ready.
 type Decoder struct {
 	recent  byte // the last eight bits, newest on top
-	partial byte
-	count   int // bits since the opening flag, less the stuffed ones
-	span    int // bits since the opening flag
-	open    bool
-	buf     [ax25.MaxFrameLen + fcsLen]byte
+	partial byte // the byte being gathered
+	count   int  // bits since the opening flag, less the stuffed ones
+	span    int  // bits since the opening flag
+	open    bool // a flag has come, and no abort or excess of length since
+	buf     [ax25.MaxFrameLen + FCSLen]byte
 }
 
 // Push takes one bit. At the closing flag of a frame with a good FCS it returns the frame, valid
@@ -109,17 +116,18 @@ func (d *Decoder) PushUnchecked(bit byte) (frame []byte, span int) {
 	return nil, 0
 }
 
+// closed returns the frame that a flag has just ended, with its FCS, if it has whole bytes and enough of them.
 func (d *Decoder) closed() []byte {
-	n := d.count/8 - fcsLen
+	n := d.count/8 - FCSLen
 	if !d.open || d.count%8 != 7 || n < MinFrameLen { // seven bits of the flag were taken as data
 		return nil
 	}
-	return d.buf[:n+fcsLen]
+	return d.buf[:n+FCSLen]
 }
 
 // Check returns a frame without its FCS, or nil if that is wrong.
 func Check(frame []byte) []byte {
-	n := len(frame) - fcsLen
+	n := len(frame) - FCSLen
 	if n < 0 || FCS(frame[:n]) != uint16(frame[n])|uint16(frame[n+1])<<8 {
 		return nil
 	}

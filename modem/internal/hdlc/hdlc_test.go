@@ -34,10 +34,17 @@ func TestAFlagInsideAFrameIsStuffed(t *testing.T) {
 	}
 }
 
-func TestNRZIChangesOnZero(t *testing.T) {
-	bits := []byte{0, 1, 1, 0, 0, 1}
-	if NRZI(bits); !bytes.Equal(bits, []byte{1, 1, 1, 0, 1, 1}) {
-		t.Errorf("got %v", bits)
+func TestHistoryCountsFlagsInARow(t *testing.T) {
+	for sent := range 9 {
+		var h History
+		for _, bit := range AppendFlags([]byte{1, 1}, sent) {
+			h.Push(bit)
+		}
+		for n := 1; n <= 8; n++ {
+			if got := h.EndsInFlags(n); got != (n <= sent) {
+				t.Errorf("after %d flags, EndsInFlags(%d) is %v", sent, n, got)
+			}
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/plausible"
 )
 
 const (
@@ -163,8 +164,7 @@ func usualCall(call []byte) bool {
 	ended := false
 	for _, code := range call {
 		c := code&0x3F + ' '
-		alphanumeric := c >= '0' && c <= '9' || c >= 'A' && c <= 'Z'
-		if c != ' ' && (ended || !alphanumeric) {
+		if c != ' ' && (ended || !plausible.CallChar(c)) {
 			return false
 		}
 		ended = c == ' '

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/reedsolomon"
 )
 
@@ -37,7 +38,7 @@ func DecodeHeader(soft *[HeaderBits]float32) (best Header, ok bool) {
 	for i := range weakest {
 		weakest[i] = uint8(i)
 	}
-	slices.SortFunc(weakest[:], func(a, b uint8) int { return cmp.Compare(abs(soft[a]), abs(soft[b])) })
+	slices.SortFunc(weakest[:], func(a, b uint8) int { return cmp.Compare(dsp.Abs(soft[a]), dsp.Abs(soft[b])) })
 
 	var bestCost float32
 	for flips := range 1 << doubtedBits {
@@ -77,7 +78,7 @@ func (b *headerBlock) distance(other *headerBlock, soft *[HeaderBits]float32) (c
 		}
 		changed++
 		for j := range 8 {
-			cost += float32((b[i]^other[i])>>(7-j)&1) * abs(soft[8*i+j])
+			cost += float32((b[i]^other[i])>>(7-j)&1) * dsp.Abs(soft[8*i+j])
 		}
 	}
 	return cost, changed
@@ -86,7 +87,7 @@ func (b *headerBlock) distance(other *headerBlock, soft *[HeaderBits]float32) (c
 // countPatterns counts, up to limit, the sets of bits whose total confidence is within budget.
 func countPatterns(soft *[HeaderBits]float32, weakest []uint8, budget float32, limit int) (n int) {
 	for i, place := range weakest {
-		left := budget - abs(soft[place])
+		left := budget - dsp.Abs(soft[place])
 		if left < 0 || n >= limit {
 			break
 		}

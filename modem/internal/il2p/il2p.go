@@ -8,6 +8,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/reedsolomon"
 )
@@ -115,15 +116,13 @@ func (l layout) bits() int { return 8 * (l.payload + l.blocks*l.parity) }
 // harden turns soft bits into bytes, and gives each the confidence of its weakest bit.
 func harden(data []byte, confidence, soft []float32) {
 	for i := range data {
-		b, weakest := byte(0), abs(soft[8*i])
+		b, weakest := byte(0), dsp.Abs(soft[8*i])
 		for _, s := range soft[8*i : 8*i+8] {
 			if b <<= 1; s > 0 {
 				b |= 1
 			}
-			weakest = min(weakest, abs(s))
+			weakest = min(weakest, dsp.Abs(s))
 		}
 		data[i], confidence[i] = b, weakest
 	}
 }
-
-func abs(x float32) float32 { return max(x, -x) }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/modemtest"
@@ -109,15 +110,7 @@ func TestWeReadThePapersTransmitter(t *testing.T) {
 	modemtest.Count(frames, modemtest.Receive(mode, cardRate, phy.Options{}, iq)).Require(t, 38)
 }
 
-func TestScrambledMarksRepeatAfter131071Bits(t *testing.T) {
-	s, period := newScrambler(), 0
-	for period == 0 || s.sent&0x1FFFF != newScrambler().sent {
-		s.scramble(0)
-		period++
-	}
-	if period != 131_071 {
-		t.Errorf("the period is %d bits", period)
-	}
+func TestThePapersReceiverReadsOurScrambledMarks(t *testing.T) {
 	marks := paperReceive(modemtest.Samples(mode.Modulate(fineRate, phy.Line{Bits: make([]byte, 2000)})))
 	if len(marks) < 1900 || slices.Contains(marks, 0) {
 		t.Errorf("the paper's receiver read %v, and not marks", marks)
@@ -141,7 +134,7 @@ func TestWidthIs70kHzAt26dBDown(t *testing.T) {
 	fft, spectrum := fourier.NewCmplxFFT(size), make([]float64, size)
 	for ; len(z) >= size; z = z[size/2:] {
 		for bin, x := range fft.Coefficients(nil, window.HannComplex(slices.Clone(z[:size]))) {
-			spectrum[bin] += power(x)
+			spectrum[bin] += dsp.Power(x)
 		}
 	}
 	widthAt := func(dB float64) float64 {

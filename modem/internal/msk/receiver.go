@@ -3,6 +3,7 @@ package msk
 import (
 	"math"
 
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -68,9 +69,9 @@ func (r *Receiver) follow(emit func(phy.Frame)) bool {
 		now := r.now()
 		soft := t.step(r.filter.at(&r.baseband, t.sample, t.fraction))
 		r.reader.push(soft, now, t, emit)
-		r.note(levelOf(soft))
-		r.lookAt = max(r.lookAt, t.sample-searchLen)  // a true signal may have begun under a false track
-		if t.detector.lost() && !r.reader.inBlock() { // error correction may yet bridge a fade
+		r.note(linecode.Level(soft))
+		r.lookAt = max(r.lookAt, t.sample-searchLen)           // a true signal may have begun under a false track
+		if t.detector.lost() && !r.reader.deframer.InBlock() { // error correction may yet bridge a fade
 			r.endTrack(emit)
 			return true
 		}

@@ -3,7 +3,7 @@ package msk
 import (
 	"math/bits"
 
-	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -36,7 +36,7 @@ func (c Code) Line(length int) phy.Line {
 		data[i] = c.next(register)
 		register = register<<1 | data[i]
 	}
-	hdlc.NRZI(data)
+	linecode.NRZI(data)
 	return phy.Line{Bits: data}
 }
 
@@ -44,14 +44,15 @@ func (c Code) Line(length int) phy.Line {
 type CodeDetector struct {
 	Code Code
 
-	decoder  dataDecoder
+	line     linecode.Decoder
 	register uint8
 	run      int
 }
 
 // Push takes a line level, and reports whether the last 256 data bits were all of the code.
 func (d *CodeDetector) Push(level byte) bool {
-	bit := d.decoder.decode(level)
+	d.line.Scrambler = linecode.WA4DSY
+	bit := d.line.Push(level)
 	if d.register != 0 && bit == d.Code.next(d.register) { // zeros would fit every code
 		d.run = min(d.run+1, codeBits)
 	} else {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"markspace/modem/internal/dsp"
+
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
@@ -43,7 +45,7 @@ func (s *search) look(pairs []float32) (sighting, bool) {
 	for k := range s.squared {
 		z := complex(float64(pairs[2*k]), float64(pairs[2*k+1]))
 		s.squared[k] = z * z
-		mean += power(z * z)
+		mean += dsp.Power(z * z)
 	}
 	if mean == 0 {
 		return sighting{}, false
@@ -68,7 +70,7 @@ func (s *search) look(pairs []float32) (sighting, bool) {
 
 // powerAt returns the power in a bin, and that half-way to the next.
 func (s *search) powerAt(bin int) (whole, half float64) {
-	return power(s.spectrum[bin]), power(s.spectrum[bin]-s.spectrum[bin+1]) / 2
+	return dsp.Power(s.spectrum[bin]), dsp.Power(s.spectrum[bin]-s.spectrum[bin+1]) / 2
 }
 
 // measure takes the lines' phases. It favours the newer samples, as the signal may have just begun.
@@ -87,5 +89,3 @@ func (s *search) measure(offset float64) sighting {
 	late := cmplx.Phase(lower*cmplx.Conj(upper)) / (2 * halfBaud) // samples
 	return sighting{centre: reference + late, phase: (cmplx.Phase(upper)+halfBaud*late)/2 + offset*late, offset: offset}
 }
-
-func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

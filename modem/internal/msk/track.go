@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"sync"
+
+	"markspace/modem/internal/dsp"
 )
 
 // The gains of the two second-order loops, each a bit. The first two are for a settled track, and
@@ -70,9 +72,18 @@ func (t *track) step(value, slope complex128) float32 {
 	t.steer(phaseError, timingError)
 	t.decided = complex(real(t.last), stray)
 
-	soft := -softXOR(float32(real(value)), float32(real(t.last)))
+	soft := sameSign(float32(real(value)), float32(real(t.last)))
 	t.last, t.sign, t.signBefore = value, sign, t.sign
 	return soft
+}
+
+// sameSign is positive where two soft values agree, and as sure as the less sure of them.
+func sameSign(a, b float32) float32 {
+	sure := min(dsp.Abs(a), dsp.Abs(b))
+	if (a > 0) == (b > 0) {
+		return sure
+	}
+	return -sure
 }
 
 // steer moves on by one bit. The errors are in radians and, roughly, in bits.
@@ -85,7 +96,7 @@ func (t *track) steer(phaseError, timingError float64) {
 	t.drift = limit(t.drift+gain*gain/4*phaseError, math.Pi/4)
 	x := t.drift + gain*phaseError
 	t.mixer *= t.turn * complex(1-x*x/2, -x*(1-x*x/6))
-	t.mixer *= complex((3-power(t.mixer))/2, 0) // back to magnitude 1
+	t.mixer *= complex((3-dsp.Power(t.mixer))/2, 0) // back to magnitude 1
 
 	gain = timingGain * boost
 	t.clock = limit(t.clock+timingGain*timingGain/4*timingError, maxClockError)

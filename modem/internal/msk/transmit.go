@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -12,6 +13,8 @@ const (
 	overlapping = 2 * reach
 	// pulseSteps is how finely a sample's instant is placed in a bit. The error is below -60 dB.
 	pulseSteps = 1024
+	// scramblerStart is neither all zeros nor all ones, so that steady marks are scrambled too.
+	scramblerStart = 0x0B5A3
 )
 
 // pulseRows holds, for each instant in a bit, the value of every pulse, the newest first. It is
@@ -50,14 +53,14 @@ type waveform struct {
 }
 
 func modulate(rate int, line phy.Line) phy.Waveform {
-	bits, scrambler := line.Bits, newScrambler()
+	bits, encoder := line.Bits, linecode.Encoder{Scrambler: linecode.WA4DSY, Sent: scramblerStart}
 	return Modulate(rate, len(bits), func() (byte, bool) {
 		if len(bits) == 0 {
 			return 0, false
 		}
 		level := bits[0]
 		if bits = bits[1:]; !line.Plain {
-			level = scrambler.scramble(level)
+			level = encoder.Push(level)
 		}
 		return level, true
 	})

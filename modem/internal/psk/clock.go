@@ -3,6 +3,8 @@ package psk
 import (
 	"math"
 	"math/cmplx"
+
+	"markspace/modem/internal/dsp"
 )
 
 const (
@@ -47,7 +49,7 @@ func (c *clock) observe(t *tuner) {
 	level := max(t.meanEnergy(t.cells, recentCells), t.meanEnergy(t.cells, edgeCells)/2)
 	ripple := scale(t.rippleAt(t.cells-edgeCells), 1/(level+tiny))
 	c.ripple *= phasor(2 * math.Pi * c.drift)
-	ahead := imag(ripple*conj(c.ripple)) / (power(c.ripple) + faintRipple*faintRipple) / (2 * math.Pi)
+	ahead := imag(ripple*conj(c.ripple)) / (dsp.Power(c.ripple) + faintRipple*faintRipple) / (2 * math.Pi)
 	c.drift += (driftGain*ahead/c.memory - driftLeak*c.drift) / c.memory
 	c.drift = min(maxDrift, max(-maxDrift, c.drift))
 	c.ripple += scale(ripple-c.ripple, 1/c.memory)

@@ -3,6 +3,8 @@ package psk
 import (
 	"math"
 	"slices"
+
+	"markspace/modem/internal/dsp"
 )
 
 // A constellation is M points on the unit circle, numbered anticlockwise from 1+0j, and the bits
@@ -70,14 +72,12 @@ const tiny = 1e-20
 
 func conj(z complex128) complex128 { return complex(real(z), -imag(z)) }
 
-func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
-func magnitude(z complex128) float64 { return math.Sqrt(power(z)) }
+func magnitude(z complex128) float64 { return math.Sqrt(dsp.Power(z)) }
 
 func scale(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
 
 // unit returns z with magnitude 1, or 0 for 0.
-func unit(z complex128) complex128 { return scale(z, 1/math.Sqrt(power(z)+tiny)) }
+func unit(z complex128) complex128 { return scale(z, 1/math.Sqrt(dsp.Power(z)+tiny)) }
 
 func phasor(radians float64) complex128 {
 	sin, cos := math.Sincos(radians)

@@ -14,6 +14,7 @@ package psk
 import (
 	"math"
 
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -28,8 +29,8 @@ type scheme struct {
 	hf        bool    // the path has echoes that fade
 
 	// The rest is for sending only; the receiver takes either.
-	scramble   bool    // HDLC and FX.25 pass the G3RUH scrambler
-	twist      float64 // radians added to every symbol's change of phase
+	scrambler  linecode.Scrambler // of HDLC and FX.25
+	twist      float64            // radians added to every symbol's change of phase
 	manchester bool
 }
 
@@ -43,7 +44,7 @@ func Modes() []phy.Mode {
 			mode("bpsk300", "300 bit/s BPSK for HF, as a NinoTNC sends it", 8000),
 		scheme{constellation: bpsk, baud: 1200, carrierHz: 1500, rangeHz: 500, agility: 0.08, memory: 128}.
 			mode("bpsk1200", "1200 bit/s BPSK on SSB: satellites and the FO-12 downlink", 8000),
-		scheme{constellation: bpsk, baud: 9600, carrierHz: 12000, rangeHz: 2000, agility: 0.08, memory: 128, scramble: true}.
+		scheme{constellation: bpsk, baud: 9600, carrierHz: 12000, rangeHz: 2000, agility: 0.08, memory: 128, scrambler: linecode.G3RUH}.
 			mode("bpsk9600", "9600 bit/s BPSK on a 12 kHz carrier: satellites", 44100),
 		scheme{constellation: bpsk, baud: 1200, carrierHz: 1200, rangeHz: 50, agility: 0.05, memory: 256, manchester: true}.
 			mode("fo12-uplink", "1200 bit/s Manchester on FM: the uplink of FO-12 and the Pacsats", 8000),

@@ -5,8 +5,9 @@ import (
 	"time"
 
 	"markspace/modem/internal/framing"
-	"markspace/modem/internal/hdlc"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
+	"markspace/modem/internal/plausible"
 )
 
 // keptSymbols is how far back a reader can measure and repair. It is a power of 2.
@@ -15,13 +16,13 @@ const keptSymbols = 4096
 // A coding is one way in which senders turn line bits into symbols.
 type coding struct {
 	stepwise  bool // the bits choose the step from the last point, rather than the point itself
-	scrambled bool
+	scrambler linecode.Scrambler
 }
 
 // codings returns the ways that are in use with a constellation.
 func (c *constellation) codings() []coding {
 	if c == bpsk {
-		return []coding{{}, {scrambled: true}, {stepwise: true}}
+		return []coding{{}, {scrambler: linecode.G3RUH}, {stepwise: true}}
 	}
 	return []coding{{stepwise: true}}
 }
@@ -63,8 +64,9 @@ type reader struct {
 
 func newReader(s *scheme, out *outlet) *reader {
 	r := &reader{scheme: s, out: out}
-	for _, how := range s.codings() {
-		r.lines = append(r.lines, line{coding: how, deframer: framing.Deframer{Scrambled: how.scrambled}})
+	for i, how := range s.codings() {
+		r.lines = append(r.lines, line{coding: how})
+		r.lines[i].deframer.SetScrambler(how.scrambler)
 	}
 	return r
 }
@@ -73,7 +75,7 @@ func (r *reader) reset() {
 	for i := range r.lines {
 		l := &r.lines[i]
 		l.deframer.Reset()
-		l.flags = flagWatch{bits: unscrambler{scrambled: l.scrambled}}
+		l.flags = flagWatch{line: linecode.Decoder{Scrambler: l.scrambler}}
 	}
 	clear(r.symbols[:])
 	r.count = 0
@@ -110,26 +112,26 @@ func (r *reader) pushLabel(l *line, label byte, sureness float32) {
 			continue
 		}
 		// A line read by the wrong coding is random bits, which pass the FCS once in a while.
-		if found.Framing == phy.HDLC && !l.flags.idled && !hasCallsigns(found.Data) {
+		if found.Framing == phy.HDLC && !l.flags.idled && !plausible.TwoCallsigns(found.Data) {
 			continue
 		}
 		end := r.count - int64(found.Age/r.bits)
-		r.deliver(phy.Frame{Data: found.Data, Framing: found.Framing, Corrected: found.Corrected},
-			end-int64(found.Span/r.bits), end)
+		r.deliver(found, end-int64(found.Span/r.bits), end, false)
 	}
 }
 
 // deliver emits the frame that filled the symbols numbered from up to end.
-func (r *reader) deliver(f phy.Frame, from, end int64) {
+func (r *reader) deliver(found *framing.Found, from, end int64, repaired bool) {
 	first := max(from, r.oldest()) // of a long frame, only the last part is measured
 	fit := r.measure(first, end)
-	if f.Framing == phy.HDLC && fit.lock < lostLock { // noise that happened to pass the FCS
+	if found.Framing == phy.HDLC && fit.lock < lostLock { // noise that happened to pass the FCS
 		return
 	}
 	period := (r.symbol(end-1).cell - r.symbol(first).cell) / float64(end-1-first)
 	startCell := r.symbol(first).cell - period*float64(first-from) - 0.5
 	endCell := r.symbol(end-1).cell + 0.5
-	f.Start, f.End = int64(max(0, startCell)*r.out.samplesPerCell), int64(endCell*r.out.samplesPerCell)
+	f := found.Frame(int64(startCell*r.out.samplesPerCell), int64(endCell*r.out.samplesPerCell))
+	f.Repaired = repaired
 	preamble := min(r.lockedBefore(from), int64(max(0, startCell-r.out.lastEnd)))
 	f.Signal = phy.Signal{
 		SNRdB:     10 * math.Log10(fit.amplitude*fit.amplitude/(2*fit.noise)/float64(r.bits)),
@@ -222,15 +224,4 @@ func (r *reader) latest(points []complex128) {
 	for i := range points {
 		points[i] = complex128(r.symbol(r.count - int64(len(points)-i)).point)
 	}
-}
-
-// hasCallsigns reports whether a frame starts with two addresses of capitals, digits and spaces.
-func hasCallsigns(frame []byte) bool {
-	for i, b := range frame[:hdlc.MinFrameLen-2] {
-		c := b >> 1
-		if b&1 != 0 || i != 6 && c != ' ' && (c < '0' || c > '9') && (c < 'A' || c > 'Z') {
-			return false
-		}
-	}
-	return true
 }

@@ -84,7 +84,7 @@ func (r *receiver) Trace() phy.Trace {
 	}
 	var total float64
 	for _, p := range points {
-		total += power(p)
+		total += dsp.Power(p)
 	}
 	trace := phy.Trace{Constellation: true, Points: make([]phy.Point, len(points))}
 	for i, p := range points {

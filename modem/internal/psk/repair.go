@@ -5,8 +5,10 @@ import (
 	"math"
 	"math/bits"
 
+	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
-	"markspace/modem/internal/phy"
+	"markspace/modem/internal/linecode"
+	"markspace/modem/internal/plausible"
 )
 
 const (
@@ -14,50 +16,12 @@ const (
 	suspects = 6
 	// repairDelay is how many symbols a repair waits for another branch to get the frame whole.
 	repairDelay = 8
-	// runIn is the number of bits that fill the unscrambler and hold a frame's opening flag.
-	runIn = 18 + 8
+	// runIn is the number of bits that fill the descrambler and hold a frame's opening flag.
+	runIn = linecode.Memory + hdlc.FlagBits
 	// minChance is the least probability of being right at which a guess is put to the FCS. A wrong
 	// guess passes it once in 32,768, so this bounds the share of wrong frames among repaired ones.
 	minChance = 0.02
 )
-
-// An unscrambler turns line bits into HDLC's: it undoes the G3RUH scrambler, if any, and NRZI.
-type unscrambler struct {
-	scrambled bool
-	history   uint32
-	level     byte
-}
-
-func (u *unscrambler) push(level byte) (bit byte) {
-	if u.scrambled {
-		u.history = u.history<<1 | uint32(level)
-		level = byte(u.history^u.history>>12^u.history>>17) & 1
-	}
-	bit, u.level = level^u.level^1, level
-	return bit
-}
-
-// A flagWatch notes the stretches between HDLC flags, of which a deframer tells only the good ones.
-type flagWatch struct {
-	bits   unscrambler
-	recent uint32
-	idled  bool  // three flags have come in a row, so this line's coding is the sender's
-	flagAt int64 // the number of symbols at the end of the latest flag
-	// The latest stretch long enough for a frame, in symbols. end is 0 once it has been reviewed.
-	from, end int64
-}
-
-func (w *flagWatch) push(level byte, symbols int64, bitsPerSymbol int) {
-	w.recent = w.recent<<1 | uint32(w.bits.push(level))
-	if byte(w.recent) != hdlc.Flag {
-		return
-	}
-	w.idled = w.idled || w.recent<<8 == hdlc.Flag*0x01010100
-	if (symbols-w.flagAt)*int64(bitsPerSymbol) > 8*hdlc.MinFrameLen {
-		w.from, w.end = w.flagAt, symbols
-	}
-	w.flagAt = symbols
-}
 
 // A suspect is a symbol that may have been its runner-up.
 type suspect struct {
@@ -101,8 +65,8 @@ func (r *reader) repair(how coding, from, end int64) {
 		r.swap(changes)
 		data := r.decode(how, from-runIn, end)
 		r.swap(changes)
-		if data != nil && hasCallsigns(data) {
-			r.deliver(phy.Frame{Data: bytes.Clone(data), Repaired: true}, from, end)
+		if data != nil && plausible.TwoCallsigns(data) {
+			r.deliver(&framing.Found{Data: bytes.Clone(data)}, from, end, true)
 			return
 		}
 	}
@@ -138,11 +102,12 @@ func (r *reader) swap(changes uint) {
 
 // decode returns the first HDLC frame in a run of symbols, valid until the next call.
 func (r *reader) decode(how coding, from, end int64) []byte {
-	line := unscrambler{scrambled: how.scrambled}
+	line := linecode.Decoder{Scrambler: how.scrambler}
+	r.decoder.Reset()
 	for n := from; n < end; n++ {
 		label := r.label(how, int(r.symbol(n-1).index), int(r.symbol(n).index))
 		for i := r.bits - 1; i >= 0; i-- {
-			if frame, _ := r.decoder.Push(line.push(label >> i & 1)); frame != nil {
+			if frame, _ := r.decoder.Push(line.Push(label >> i & 1)); frame != nil {
 				return frame
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"markspace/modem/internal/dsp"
+
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
@@ -131,7 +133,7 @@ func (f *search) lookBlind() (s sighting, ok bool) {
 func steadierThanNoise(x []complex128) bool {
 	var second, fourth float64
 	for _, v := range x {
-		second, fourth = second+power(v), fourth+power(v)*power(v)
+		second, fourth = second+dsp.Power(v), fourth+dsp.Power(v)*dsp.Power(v)
 	}
 	return fourth*float64(len(x)) < 1.7*second*second
 }
@@ -188,7 +190,7 @@ func (f *search) peak(centre, width int) (bin, height float64) {
 	at := func(i int) complex128 { return f.spectrum[(centre+i)&(len(f.spectrum)-1)] }
 	top := 0
 	for i := -width; i <= width; i++ {
-		if power(at(i)) > power(at(top)) {
+		if dsp.Power(at(i)) > dsp.Power(at(top)) {
 			top = i
 		}
 	}

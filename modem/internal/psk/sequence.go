@@ -1,6 +1,10 @@
 package psk
 
-import "math"
+import (
+	"math"
+
+	"markspace/modem/internal/dsp"
+)
 
 const (
 	// pathSpan is the number of symbols that the path may smear into one sample.
@@ -111,7 +115,7 @@ func (v *survivor) extend(s sample, pattern uint32) {
 		for j, gain := range v.gains {
 			a, b = a+scale(gain, pathShapes[j][k][0]), b+scale(gain, pathShapes[j][k][1])
 		}
-		v.soft[k] += complex(power(a)+power(b), 0) + scale(early*conj(a)+onTime*conj(b), level)
+		v.soft[k] += complex(dsp.Power(a)+dsp.Power(b), 0) + scale(early*conj(a)+onTime*conj(b), level)
 		level *= reversal(pattern >> k)
 	}
 	for j, x := range &patternShapes[pattern] {
@@ -135,7 +139,7 @@ func (d *sequenceDetector) push(s sample) complex128 {
 		least := math.Inf(1)
 		for _, pattern := range [2]uint32{state, state | states} {
 			early, onTime := before[pattern>>1].misfit(s, pattern)
-			if cost := before[pattern>>1].cost + power(early) + power(onTime); cost < least {
+			if cost := before[pattern>>1].cost + dsp.Power(early) + dsp.Power(onTime); cost < least {
 				chosen, least = pattern, cost
 			}
 		}

@@ -3,6 +3,7 @@ package psk
 import (
 	"math"
 
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
 )
 
@@ -80,13 +81,10 @@ func (s *scheme) binaryLabels(line phy.Line) []byte {
 		copy(labels[preamble:], line.Bits[preamble:])
 		return labels
 	}
-	var sent uint32 // levels, the newest lowest
-	for i, level := range line.Bits {
-		if s.scramble {
-			level ^= byte(sent>>11^sent>>16) & 1
-		}
-		labels[i] = level ^ byte(sent&1) ^ 1
-		sent = sent<<1 | uint32(level)
+	encoder, before := linecode.Encoder{Scrambler: s.scrambler}, byte(0)
+	for i, bit := range line.Bits {
+		level := encoder.Push(bit)
+		labels[i], before = level^before^1, level
 	}
 	return labels
 }

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
+	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/modemtest"
 	"markspace/modem/internal/phy"
@@ -49,9 +50,9 @@ func outOfBand(audio []float32, rate float64, band [2]float64) (dB float64) {
 	var outside, total float64
 	for i, c := range fft.Coefficients(nil, padded) {
 		if hz := fft.Freq(i) * rate; hz < band[0] || hz > band[1] {
-			outside += power(c)
+			outside += dsp.Power(c)
 		}
-		total += power(c)
+		total += dsp.Power(c)
 	}
 	return 10 * math.Log10(outside/total)
 }

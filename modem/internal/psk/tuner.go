@@ -65,7 +65,7 @@ func (t *tuner) push(cell []complex64) {
 	for i := range p {
 		from := i * t.cellLen / oversample
 		y := complex(dsp.Dot(t.taps, t.re[from:]), dsp.Dot(t.taps, t.im[from:]))
-		t.out[slot*oversample+int64(i)], p[i] = y, power(complex128(y))
+		t.out[slot*oversample+int64(i)], p[i] = y, dsp.Power(complex128(y))
 	}
 	t.energy[slot] = (p[0] + p[1] + p[2] + p[3]) / oversample
 	t.ripple[slot] = scale(complex(p[0]-p[2], p[1]-p[3]), 1.0/oversample)

@@ -1,0 +1,17 @@
+package dsp
+
+import "math"
+
+// Abs returns |x|. It clears the sign bit, and so needs neither a branch nor a float64.
+func Abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
+
+// Power returns |z|².
+func Power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// Sinc returns sin(πx)/(πx).
+func Sinc(x float64) float64 {
+	if x == 0 {
+		return 1
+	}
+	return math.Sin(math.Pi*x) / (math.Pi * x)
+}
