@@ -41,6 +41,7 @@ const dutySpan = 10 * time.Minute
 // duty remembers the transmissions of the last dutySpan.
 type duty struct{ past []keyDown }
 
+// keyDown is one transmission.
 type keyDown struct{ from, to time.Time }
 
 func (d *duty) record(from, to time.Time) { d.past = append(d.past, keyDown{from, to}) }
@@ -59,4 +60,5 @@ func (d *duty) allowance(now time.Time, percent int) time.Duration {
 	return left
 }
 
+// dutyLimit is the time on the air that is allowed in any dutySpan.
 func dutyLimit(percent int) time.Duration { return dutySpan * time.Duration(percent) / 100 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"markspace/config"
-	"markspace/station/internal/air"
 )
 
 func TestPersistenceSetsTheMeanWait(t *testing.T) {
@@ -37,8 +36,8 @@ func TestUrgentFramesSkipTheDrawButNotTheCarrier(t *testing.T) {
 
 func TestTimeAsleepCountsAsWaiting(t *testing.T) {
 	now := time.Now()
-	j := job{Outgoing: air.Outgoing{}, queued: now.Round(0).Add(-time.Hour)} // only the wall clock has moved
-	if j.waited(now) != time.Hour {
-		t.Errorf("waited %v", j.waited(now))
+	j := job{queued: now.Round(0).Add(-time.Hour)} // only the wall clock has moved
+	if held := new(transmitter).heldFor(now, j); held != time.Hour {
+		t.Errorf("held for %v", held)
 	}
 }

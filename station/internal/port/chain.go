@@ -9,6 +9,8 @@ import (
 	"markspace/modem"
 	"markspace/station/internal/advice"
 	"markspace/station/internal/air"
+	"markspace/station/internal/port/meter"
+	"markspace/station/internal/port/rewind"
 )
 
 // maxGained bounds a sample after the gain. It is far above full scale, so gain never clips.
@@ -16,16 +18,16 @@ const maxGained = 32
 
 // receiveChain is the way from samples to frames: rewind, gain, receiver, voice detector.
 type receiveChain struct {
-	rewind atomic.Pointer[rewind]
+	ring atomic.Pointer[rewind.Ring] // nil until there is input
 
 	mu         sync.Mutex
 	rate       int
 	settings   *settings
 	receiver   *modem.Receiver // nil in a character mode
 	characters characterChain
-	started    int64 // the rewind's position when the receiver was made
+	started    int64 // the ring's position when the receiver was made
 	listener   *advice.Listener
-	voice      *anySignal
+	voice      *meter.AnySignal
 	gained     []float32
 }
 
@@ -42,10 +44,8 @@ type reception struct {
 func (c *receiveChain) restart(rate, channels int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if r := c.rewind.Load(); r == nil || r.rate != rate || r.channels != channels {
-		c.rewind.Store(newRewind(rate, channels))
-	}
-	c.rate, c.settings, c.receiver, c.voice = rate, nil, nil, newAnySignal(rate)
+	c.ring.Store(rewind.Continue(c.ring.Load(), rate, channels))
+	c.rate, c.settings, c.receiver, c.voice = rate, nil, nil, meter.NewAnySignal(rate)
 	c.characters = characterChain{}
 }
 
@@ -56,7 +56,7 @@ func (c *receiveChain) process(now time.Time, samples []float32, s *settings, as
 	if err := cmp.Or(c.follow(s), c.characters.follow(s, asked, c.rate)); err != nil {
 		return reception{}, err
 	}
-	c.rewind.Load().add(now, samples)
+	c.ring.Load().Add(now, samples)
 	gain := amplitude(s.GainDB)
 	c.gained = c.gained[:0]
 	for _, x := range samples {
@@ -70,15 +70,16 @@ func (c *receiveChain) process(now time.Time, samples []float32, s *settings, as
 		r = reception{frames: c.describe(now, c.receiver.Process(c.gained)), status: c.receiver.Status()}
 		c.listener.Status(r.status)
 	}
-	r.length = c.duration(int64(len(samples) / s.rx.Channels()))
+	r.length = time.Duration(len(samples)/s.rx.Channels()) * time.Second / time.Duration(c.rate)
 	r.busy = r.status.Carrier
 	if s.HoldForVoice && !s.rx.IQ {
-		c.voice.process(c.gained)
-		r.busy = r.busy || c.voice.present()
+		c.voice.Process(c.gained)
+		r.busy = r.busy || c.voice.Present()
 	}
 	return r, nil
 }
 
+// limited keeps a wild sample from deafening the receiver.
 func limited(x float32) float32 {
 	switch {
 	case x > maxGained:
@@ -100,12 +101,13 @@ func (c *receiveChain) follow(s *settings) error {
 		if err != nil {
 			return err
 		}
-		c.receiver, c.listener, c.started = receiver, advice.NewListener(s.rx, c.rate), c.rewind.Load().position()
+		c.receiver, c.listener, c.started = receiver, advice.NewListener(s.rx, c.rate), c.ring.Load().Position()
 	}
 	c.settings = s
 	return nil
 }
 
+// flush returns the frames that are still inside the receiver when the input ends.
 func (c *receiveChain) flush() []air.Frame {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -129,22 +131,18 @@ func (c *receiveChain) describe(now time.Time, frames []modem.Frame) (out []air.
 	return out
 }
 
+// clippedInCard returns the share of a frame's samples that were at full scale before the gain.
 func (c *receiveChain) clippedInCard(f modem.Frame) float64 {
-	r := c.rewind.Load()
-	clip := r.clip(c.started+f.Start*int64(r.channels), c.started+f.End*int64(r.channels))
+	clip := c.ring.Load().Clip(c.started+f.Start, c.started+f.End)
 	clipped := 0
 	clip.Floats(func(samples []float32) {
 		for _, x := range samples {
-			if x*x >= clipLevel*clipLevel {
+			if meter.Clipped(x) {
 				clipped++
 			}
 		}
 	})
 	return float64(clipped) / float64(max(1, len(clip.Samples)))
-}
-
-func (c *receiveChain) duration(samples int64) time.Duration {
-	return time.Duration(samples) * time.Second / time.Duration(c.rate)
 }
 
 // Trace returns the receiver's eye diagram or constellation.

@@ -23,10 +23,11 @@ func originOf(input string) air.Origin {
 
 // pace tells a recording poured into a pipe from a radio, which cannot get ahead of the clock.
 type pace struct {
-	lead time.Duration
+	lead time.Duration // of the audio over the clock
 	last time.Time
 }
 
+// racing takes the next samples, and reports whether the input is too far ahead to be live.
 func (p *pace) racing(now time.Time, samples, rate int) bool {
 	const (
 		mostLead = time.Minute // far more than any buffer between a radio and us

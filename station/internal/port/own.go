@@ -23,12 +23,12 @@ type ownFrame struct {
 	heard func(time.Time) // for the self-test; may be nil
 }
 
-// expect notes frames that are about to go out.
-func (o *ownFrames) expect(now time.Time, frames ...ownFrame) {
+// expect notes a frame that is about to go out.
+func (o *ownFrames) expect(now time.Time, frame ownFrame) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.pending = slices.DeleteFunc(o.pending, func(f ownFrame) bool { return f.expired(now) })
-	o.pending = append(o.pending, frames...)
+	o.pending = append(o.pending, frame)
 }
 
 // ended starts the clock on the frames of the transmission that has just finished.

@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"markspace/modem"
 	"markspace/station/internal/air"
 )
 
@@ -17,51 +16,15 @@ const (
 	patientShare = 128
 )
 
-// A job is one frame, or one test signal, that waits for the channel.
-type job struct {
-	air.Outgoing
-	signal *Signal // instead of Raw
-	queued time.Time
-	wire   context.Context // of the call that plays it on a wire; nil for a transmission
-}
-
-func (j job) finish(err error) {
-	if j.Done != nil {
-		j.Done(err)
-	}
-}
-
-func (j job) withdrawn() bool {
-	select {
-	case <-j.Withdrawn:
-		return true
-	default:
-		return false
-	}
-}
-
-// waited counts time that the computer slept, which the monotonic clock leaves out.
-func (j job) waited(now time.Time) time.Duration {
-	return max(now.Sub(j.queued), now.Round(0).Sub(j.queued.Round(0)))
-}
-
-// airtime is the job's share of a transmission, without preamble and tail.
-func (j job) airtime(s *settings) (time.Duration, error) {
-	if j.signal != nil {
-		return j.signal.Length, nil
-	}
-	return s.tx.Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: s.Framing})
-}
-
 // queue holds the jobs that wait, and the means to interrupt those on the air.
 type queue struct {
 	changed chan struct{} // wakes the transmit loop
 
 	mu      sync.Mutex
 	waiting []job
-	onAir   int
-	abort   context.CancelCauseFunc
-	room    chan struct{} // closed, and replaced, whenever jobs leave
+	onAir   int                     // jobs
+	abort   context.CancelCauseFunc // nil except between begin and end
+	room    chan struct{}           // closed, and replaced, whenever jobs leave
 	closed  bool
 }
 
@@ -84,6 +47,7 @@ func (q *queue) add(j job, limit int) (room <-chan struct{}, err error) {
 	case len(q.waiting) >= limit:
 		return q.room, air.ErrQueueFull
 	}
+	j.queued = time.Now()
 	at := len(q.waiting)
 	for j.Urgent && at > 0 && !q.waiting[at-1].Urgent {
 		at--
@@ -130,16 +94,18 @@ func (q *queue) removeLocked(match func(job) bool) (removed []job) {
 	return removed
 }
 
-// begin takes jobs from the head for as long as they fit. The context ends if they are interrupted.
-func (q *queue) begin(ctx context.Context, fits func(job) bool) (context.Context, []job) {
+// begin takes jobs from the head for as long as take says yes. The context ends if they are interrupted.
+func (q *queue) begin(ctx context.Context, take func(job) bool) (context.Context, []job) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	taking := true
 	batch := q.removeLocked(func(j job) bool {
-		taking = taking && fits(j)
+		taking = taking && take(j)
 		return taking
 	})
-	q.onAir = len(batch)
+	if q.onAir = len(batch); q.onAir > 0 && batch[0].call != nil {
+		ctx = batch[0].call
+	}
 	ctx, q.abort = context.WithCancelCause(ctx)
 	return ctx, batch
 }
@@ -161,13 +127,20 @@ func (q *queue) interrupt(cause error) {
 	}
 }
 
-// clear interrupts the transmission and takes out every job. If final, the queue takes no more.
-func (q *queue) clear(cause error, final bool) []job {
+// clear interrupts the transmission and takes out every job.
+func (q *queue) clear(cause error) []job {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.abort != nil {
 		q.abort(cause)
 	}
-	q.closed = q.closed || final
 	return q.removeLocked(func(job) bool { return true })
+}
+
+// close takes out every job, and refuses any more.
+func (q *queue) close() []job {
+	q.mu.Lock()
+	q.closed = true
+	q.mu.Unlock()
+	return q.clear(errClosed)
 }

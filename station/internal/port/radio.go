@@ -7,50 +7,45 @@ import (
 	"sync/atomic"
 	"time"
 
-	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/ptt"
 )
 
-// radio transmits through a sound card, under the PTT guard.
+// radio is the sender that transmits through a sound card, under the PTT guard.
 type radio struct {
-	*Port
+	port    *Port
 	guard   *ptt.Guard
-	out     audio.Output // nil while the card is missing
-	spec    audio.Spec
+	out     audio.Output // nil while the card is missing, and then failure is set
+	pairs   bool         // out takes I/Q
 	retryAt time.Time
 	failure atomic.Pointer[error]
+	onWire  atomic.Bool // playing, with no PTT
 }
 
-func (p *Port) newRadio(s *settings) (*radio, error) {
-	r := &radio{Port: p}
+func newRadio(p *Port, s *settings) (*radio, error) {
+	r := &radio{port: p}
 	if err := r.open(s); err != nil {
-		if p.env.Strict || audio.OutputKind(s.Output) != audio.Card {
+		if !p.awaits(audio.OutputKind(s.Output)) {
 			return nil, err
 		}
 		r.lost(err)
 	}
 	r.guard = ptt.Open(p.group, s.PTT, ptt.Options{
-		Limit: s.Watchdog.Duration(), SoundCard: cmp.Or(p.Status().Output, s.Output),
+		Limit: s.Watchdog.Duration(), SoundCard: cmp.Or(p.snapshot().Output, s.Output),
 		Notify: p.notify, Guardian: p.env.Guardian,
 	})
 	return r, nil
 }
 
 func (r *radio) open(s *settings) error {
-	r.spec = s.spec(s.Output, s.tx)
-	r.spec.IQ = "" // the raw format is the input's
-	if s.Input != "" && audio.InputKind(s.Input) != audio.Card && audio.OutputKind(s.Output) == audio.Card && !s.tx.IQ {
-		r.spec.Rate = 0 // and so is the rate of a pipe
-	}
-	out, err := r.env.Hardware.OpenOutput(r.spec)
+	out, err := r.port.env.Hardware.OpenOutput(s.outputSpec())
 	if err != nil {
 		return err
 	}
-	r.out = out
-	r.update(func(st *Status) { st.Output = out.Name() })
+	r.out, r.pairs = out, s.tx.IQ
+	r.port.update(func(st *state) { st.Output = out.Name() })
 	return nil
 }
 
@@ -61,11 +56,12 @@ func (r *radio) closeOutput() {
 	}
 }
 
+// lost reports the first of a run of failures, unless the input has: it is usually the same card.
 func (r *radio) lost(err error) {
 	r.closeOutput()
 	r.retryAt = time.Now().Add(reopenEvery)
-	if r.failure.Swap(&err) == nil && r.Status().inputFault == nil {
-		r.notify(air.Alarm, err.Error()+retryNote)
+	if r.failure.Swap(&err) == nil && r.port.snapshot().inputFault == nil {
+		r.port.notify(air.Alarm, err.Error()+retryNote)
 	}
 }
 
@@ -73,7 +69,7 @@ func (r *radio) maintain(s *settings) {
 	switch {
 	case r.out != nil && r.out.Err() != nil:
 		r.lost(r.out.Err())
-	case r.out != nil && r.spec.Pairs != s.tx.IQ && audio.OutputKind(s.Output) == audio.Card:
+	case r.out != nil && r.pairs != s.tx.IQ && audio.OutputKind(s.Output) == audio.Card:
 		r.closeOutput()
 	}
 	if r.out != nil || time.Now().Before(r.retryAt) {
@@ -82,52 +78,31 @@ func (r *radio) maintain(s *settings) {
 	if err := r.open(s); err != nil {
 		r.lost(err)
 	} else if r.failure.Swap(nil) != nil {
-		r.notify(air.Info, "the output is back.")
+		r.port.notify(air.Info, "the output is back.")
 	}
 }
 
-func (r *radio) send(ctx context.Context, s *settings, batch []job) error {
-	if r.spec.Pairs != s.tx.IQ {
-		return errors.New("the output file holds audio or I/Q, not both: start again in the mode that you want")
-	}
+func (r *radio) send(ctx context.Context, s *settings, batch []job) (result outcome) {
+	defer func() { r.port.own.ended(time.Now()) }()
 	wave, err := r.waveform(s, batch)
-	if err != nil {
-		return err
-	}
-	defer func() {
-		r.own.ended(time.Now())
-		r.update(func(st *Status) { st.Sending = "" })
-	}()
-	if signal := batch[0].signal; signal != nil {
-		r.update(func(st *Status) { st.Sending = signal.Name })
-	}
-	keyed, err := r.guard.Key(ctx)
-	if err != nil {
-		return err
-	}
-	err = r.play(keyed, wave)
-	if errors.As(err, &outputError{}) {
-		r.lost(err)
-	}
-	return err
-}
-
-// outputError is a failure of the card, rather than an interruption.
-type outputError struct{ error }
-
-func (r *radio) play(keyed context.Context, wave modem.Waveform) error {
-	defer r.guard.Unkey()
-	err := r.out.Play(keyed, leveled{wave, r.Port})
 	switch {
-	case err == nil:
-		return nil
-	case keyed.Err() != nil:
-		return context.Cause(keyed)
+	case err != nil:
+		result.err = err
+	case batch[0].wire:
+		result.err = r.playOnWire(ctx, wave)
+	default:
+		result.keyed, result.err = true, r.playKeyed(ctx, wave, batch[0].signal)
 	}
-	return outputError{err}
+	if result.err == nil {
+		result.sent = len(batch)
+	}
+	return result
 }
 
 func (r *radio) waveform(s *settings, batch []job) (modem.Waveform, error) {
+	if r.pairs != s.tx.IQ {
+		return nil, errors.New("the output file holds audio or I/Q, not both: start again in the mode that you want")
+	}
 	if signal := batch[0].signal; signal != nil {
 		return signal.Make(s.tx, r.out.Rate())
 	}
@@ -140,12 +115,44 @@ func (r *radio) waveform(s *settings, batch []job) (modem.Waveform, error) {
 		return nil, err
 	}
 	for _, raw := range frames {
-		r.own.expect(time.Now(), ownFrame{raw: raw})
+		r.port.own.expect(time.Now(), ownFrame{raw: raw})
 	}
 	return wave, nil
 }
 
-func (r *radio) keyed() bool { return r.guard.Keyed() }
+// playKeyed is the only place where a port keys its radio. signal is nil for frames.
+func (r *radio) playKeyed(ctx context.Context, wave modem.Waveform, signal *Signal) error {
+	if signal != nil {
+		r.port.update(func(st *state) { st.Sending = signal.Name })
+		defer r.port.update(func(st *state) { st.Sending = "" })
+	}
+	keyed, err := r.guard.Key(ctx)
+	if err != nil {
+		return err
+	}
+	return r.play(keyed, wave, r.guard.Unkey)
+}
+
+func (r *radio) playOnWire(ctx context.Context, wave modem.Waveform) error {
+	r.onWire.Store(true)
+	return r.play(ctx, wave, func() { r.onWire.Store(false) })
+}
+
+// play calls release as soon as the audio stops: before a failed card is closed, which may hang.
+func (r *radio) play(ctx context.Context, wave modem.Waveform, release func()) error {
+	err := r.out.Play(ctx, leveled{wave, r.port})
+	interruption := context.Cause(ctx) // release ends a keyed context too
+	release()
+	if err == nil {
+		return nil
+	}
+	if interruption == nil {
+		r.lost(err)
+	}
+	return cmp.Or(interruption, err)
+}
+
+func (r *radio) transmitting() bool { return r.guard.Keyed() || r.onWire.Load() }
 
 func (r *radio) stuck() error {
 	if err := r.guard.Err(); errors.Is(err, ptt.ErrStuck) {
@@ -161,6 +168,7 @@ func (r *radio) fault() error {
 	return r.guard.Err()
 }
 
+// close unkeys, also after a panic in mid-transmission.
 func (r *radio) close() {
 	r.guard.Close()
 	r.closeOutput()
@@ -179,18 +187,4 @@ func (l leveled) Read(out []float32) int {
 		out[i] *= level
 	}
 	return n
-}
-
-var errRetuned = errors.New("the radio changed frequency")
-
-// SetFrequency tunes the radio, which takes rigctld. What waits to be sent is dropped first.
-func (p *Port) SetFrequency(ctx context.Context, hz float64) error {
-	r, ok := p.sender.(*radio)
-	if !ok || p.settings.Load().PTT.Method != config.Rigctld {
-		return errors.New("setting the frequency needs an output and ptt = \"rigctld:HOST:PORT\"")
-	}
-	p.retuning.Add(1)
-	defer p.retuning.Add(-1)
-	p.drop(p.queue.clear(errRetuned, false), errRetuned)
-	return r.guard.SetFrequency(ctx, hz)
 }

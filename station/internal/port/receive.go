@@ -15,7 +15,7 @@ import (
 var errRespec = errors.New("the mode needs the card opened anew")
 
 func (p *Port) openInput(s *settings) (audio.Input, error) {
-	in, err := p.env.Hardware.OpenInput(s.spec(s.Input, s.rx))
+	in, err := p.env.Hardware.OpenInput(s.inputSpec())
 	if err != nil {
 		return nil, err
 	}
@@ -23,17 +23,18 @@ func (p *Port) openInput(s *settings) (audio.Input, error) {
 		in.Close()
 		return nil, fmt.Errorf("%s: %w", in.Name(), err)
 	}
-	p.update(func(st *Status) { st.Input, st.Rate = in.Name(), in.Rate() })
+	p.update(func(st *state) { st.Input, st.Rate = in.Name(), in.Rate() })
 	return in, nil
 }
 
 // receiveLoop listens until the port stops. It waits for a lost card; a file or a pipe just ends.
+// It starts with what openInput gave for these settings.
 func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 	for {
 		if err == nil {
 			err = p.listen(in, s)
 			in.Close()
-			p.update(func(st *Status) { st.Busy = false; p.gauge.silence() })
+			p.update((*state).quiet)
 		}
 		switch {
 		case p.group.Context().Err() != nil:
@@ -43,7 +44,7 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 			return
 		case !errors.Is(err, errRespec):
 			p.inputFailed(err)
-			if !p.pause(reopenEvery) {
+			if sleep(p.group.Context(), reopenEvery) != nil {
 				return
 			}
 		}
@@ -52,6 +53,7 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 	}
 }
 
+// listen reads one opened input until it fails or ends.
 func (p *Port) listen(in audio.Input, opened *settings) error {
 	const reads = 50 // a second, at most
 	buf := make([]float32, in.Rate()/reads*opened.rx.Channels())
@@ -59,13 +61,13 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 	p.rx.restart(in.Rate(), opened.rx.Channels())
 	defer func() {
 		p.deliver(p.rx.flush(), origin)
-		p.line.hear(p.rx.flushCharacters())
+		p.line.Hear(p.rx.flushCharacters())
 	}()
 	var clock pace
 	for dropped := 0; ; {
 		n, err := in.Read(p.group.Context(), buf)
 		s := p.settings.Load()
-		if s.spec(s.Input, s.rx) != opened.spec(s.Input, opened.rx) {
+		if s.inputSpec() != opened.inputSpec() {
 			return errRespec
 		}
 		if n > 0 {
@@ -87,14 +89,14 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 
 // take passes one piece of input down the chain, and moves the gauges.
 func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int) error {
-	heard, err := p.rx.process(time.Now(), samples, s, p.line.listening.Load())
+	heard, err := p.rx.process(time.Now(), samples, s, p.line.Listening())
 	if err != nil {
 		return err
 	}
-	transmitting := p.sender != nil && p.sender.keyed()
+	transmitting := p.transmitting()
 	var recovered, firstLoss bool
-	p.update(func(st *Status) {
-		p.gauge.add(samples, heard.length, heard.busy || transmitting)
+	p.update(func(st *state) {
+		st.gauge.Add(samples, heard.length, heard.busy || transmitting)
 		recovered, firstLoss = st.inputFault != nil, lost > 0 && st.DroppedSamples == 0
 		st.Busy, st.OffsetHz, st.Missed, st.inputFault = heard.busy, heard.status.OffsetHz, heard.status.Missed, nil
 		st.DroppedSamples, st.inputAt = st.DroppedSamples+lost, time.Now()
@@ -106,18 +108,19 @@ func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int)
 		p.notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
 	}
 	p.deliver(heard.frames, origin)
-	p.line.hear(heard.events)
+	p.line.Hear(heard.events)
 	p.bits.step(time.Now(), s, origin)
 	return nil
 }
 
+// deliver hands the station the frames that are not our own, leaking back.
 func (p *Port) deliver(frames []air.Frame, origin air.Origin) {
 	for _, f := range frames {
 		if p.own.claim(f.At, f.Raw) {
 			continue
 		}
 		f.Port, f.Origin = p.number, origin
-		p.update(func(st *Status) { st.Heard++ })
+		p.update(func(st *state) { st.Heard++ })
 		p.env.Hear(f)
 	}
 }
@@ -130,24 +133,24 @@ func (p *Port) inputEnded(err error) {
 		p.notify(air.Info, "the input has ended.")
 	default:
 		p.notify(air.Alarm, err.Error())
-		p.update(func(st *Status) { st.inputFault = err })
+		p.update(func(st *state) { st.inputFault = err })
 	}
-	p.update(func(st *Status) { st.Ended = true })
+	p.update(func(st *state) { st.Ended = true })
 	close(p.ended)
 }
 
 // inputFailed reports the first of a run of failures. A card that loses its input has lost its
-// output too, so it also ends the transmission.
+// output too, so it also ends the transmission and any call.
 func (p *Port) inputFailed(err error) {
 	var first bool
-	reported := p.Status().Fault != "" // by the output, which is usually the same card
-	p.update(func(st *Status) { first, st.inputFault = st.inputFault == nil, err })
-	if first {
-		p.queue.interrupt(err)
+	reported := p.fault() != nil // by the output, which is usually the same card
+	p.update(func(st *state) { first, st.inputFault = st.inputFault == nil, err })
+	if !first {
+		return
 	}
-	if first && !reported {
+	p.line.HangUp()
+	p.queue.interrupt(err)
+	if !reported {
 		p.notify(air.Alarm, err.Error()+retryNote)
 	}
 }
-
-const retryNote = ". The port tries again every second, and sends nothing meanwhile."

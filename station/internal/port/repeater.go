@@ -31,6 +31,9 @@ func (p *Port) SendRemoteCode(code modem.RemoteCode) error {
 	}})
 }
 
+// wantsBits reports whether the repeater or remote control is on.
+func (s *settings) wantsBits() bool { return s.Repeater.Enabled || s.Repeater.RemoteCode != 0 }
+
 // bitServices runs a port's bit repeater and remote control. It belongs to the receive loop.
 type bitServices struct {
 	port    *Port
@@ -60,7 +63,7 @@ func newBitServices(p *Port, s *settings) *bitServices {
 
 // step follows each piece of input. A recording is never acted on.
 func (b *bitServices) step(now time.Time, s *settings, origin air.Origin) {
-	if !b.follow(s, origin == air.FromRadio && (s.Repeater.Enabled || s.Repeater.RemoteCode != 0)) {
+	if !b.follow(s, origin == air.FromRadio && s.wantsBits()) {
 		return
 	}
 	if err := b.refusal(s); err != nil {
@@ -109,9 +112,10 @@ func (b *bitServices) tap(bit byte, carrier bool) {
 	}
 }
 
+// hear gives a run of bits to the repeater and to the remote control, which ignores our own code.
 func (b *bitServices) hear(now time.Time, s *settings, bits []byte, ended bool) {
 	b.complain(now, b.repeater.Hear(now, bits, ended))
-	if b.remote != nil && b.remote.Hear(now, bits) && b.port.Status().Sending != remoteCodeSignal {
+	if b.remote != nil && b.remote.Hear(now, bits) && b.port.snapshot().Sending != remoteCodeSignal {
 		b.port.notify(air.Warning, fmt.Sprintf("remote-control code %d was received.", b.code))
 		b.pulse(s.Repeater.RemotePulse.Duration())
 	}
@@ -158,6 +162,7 @@ func (b *bitServices) complain(now time.Time, err error) {
 	}
 }
 
+// pulse holds remote_line on for a time, unless it is on already.
 func (b *bitServices) pulse(length time.Duration) {
 	if b.line == nil || b.pulsing.Swap(true) {
 		return

@@ -1,11 +1,13 @@
 package port
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -18,8 +20,11 @@ const selfTestFrames = 10
 
 // SelfTestResult is what came back of a self-test.
 type SelfTestResult struct {
+	// Sent counts the frames that went out, and Heard those that came back whole. In a character
+	// mode a group of characters stands for a frame.
 	Sent, Heard int
 	// Delay is the median time from a frame's last bit leaving the modulator to its being decoded.
+	// It is 0 if nothing came back, and in a character mode.
 	Delay time.Duration
 }
 
@@ -65,7 +70,7 @@ func (t loopTest) result(delays []time.Duration) SelfTestResult {
 // TestModem passes frames from the port's modulator straight to a receiver. Nothing is transmitted.
 func (p *Port) TestModem() (SelfTestResult, error) {
 	s := p.settings.Load()
-	rate := cmp.Or(p.Status().Rate, max(48000, s.tx.MinRate))
+	rate := cmp.Or(p.snapshot().Rate, max(usualRate, s.tx.MinRate))
 	if s.tx.Character {
 		return testCharacters(s, rate)
 	}
@@ -82,10 +87,11 @@ func (p *Port) TestModem() (SelfTestResult, error) {
 		return SelfTestResult{}, err
 	}
 	var delays []time.Duration
-	block := make([]float32, rate/200*s.tx.Channels())
+	step := rate / 200 // samples, so that the delay is known to 5 ms
+	block := make([]float32, step*s.tx.Channels())
 	for fed := 0; fed < wave.Len()+rate; { // a second of silence follows
 		clear(block[leveled{wave, p}.Read(block):])
-		fed += rate / 200
+		fed += step
 		for _, f := range receiver.Process(block) {
 			if i := slices.IndexFunc(t.burst.Frames, func(raw []byte) bool { return slices.Equal(raw, f.Data) }); i >= 0 {
 				delays = append(delays, time.Duration(fed)*time.Second/time.Duration(rate)-t.ends[i])
@@ -93,6 +99,36 @@ func (p *Port) TestModem() (SelfTestResult, error) {
 		}
 	}
 	return t.result(delays), nil
+}
+
+// testCharacters is TestModem in a character mode.
+func testCharacters(s *settings, rate int) (SelfTestResult, error) {
+	group := "0123456789"
+	if s.tx.CheckCharacter('9', s.Line.Word) != nil {
+		group = "\x01\x0a\x15\x1f" // five bits
+	}
+	wave, err := s.tx.ModulateText(s.forLine().Text(strings.NewReader(strings.Repeat(group, selfTestFrames))), rate)
+	if err != nil {
+		return SelfTestResult{}, err
+	}
+	receiver, err := s.tx.NewCharacterReceiver(rate, s.Line.Word)
+	if err != nil {
+		return SelfTestResult{}, err
+	}
+	var heard []byte
+	keep := func(events []modem.LineEvent) {
+		for _, e := range events {
+			if s.tx.Carries(e) {
+				heard = append(heard, e.Byte)
+			}
+		}
+	}
+	block := make([]float32, rate)
+	for n := wave.Read(block); n > 0; n = wave.Read(block) {
+		keep(receiver.Process(block[:n]))
+	}
+	keep(receiver.Flush())
+	return SelfTestResult{Sent: selfTestFrames, Heard: bytes.Count(heard, []byte(group))}, nil
 }
 
 // TestCable transmits frames, with PTT, and counts those that come back through the input.
@@ -111,24 +147,15 @@ func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, e
 	if err != nil {
 		return SelfTestResult{}, err
 	}
-	var (
-		mu     sync.Mutex
-		began  time.Time
-		delays []time.Duration
-	)
-	begin := func() { mu.Lock(); began = time.Now(); mu.Unlock() }
+	var timer cableTimer
 	done := make(chan error, 1)
 	err = p.Play(Signal{Name: "self-test", Length: t.length, Done: func(err error) { done <- err },
 		Make: func(_ modem.Mode, rate int) (modem.Waveform, error) {
 			for i, raw := range t.burst.Frames {
-				p.own.expect(time.Now(), ownFrame{raw: raw, heard: func(at time.Time) {
-					mu.Lock()
-					defer mu.Unlock()
-					delays = append(delays, at.Sub(began)-t.ends[i])
-				}})
+				p.own.expect(time.Now(), ownFrame{raw: raw, heard: func(at time.Time) { timer.heard(at, t.ends[i]) }})
 			}
 			wave, err := s.tx.Modulate(t.burst, rate)
-			return &timedWave{wave, begin}, err
+			return timedWave{wave, &timer}, err
 		}})
 	if err == nil {
 		select {
@@ -136,24 +163,47 @@ func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, e
 		case <-ctx.Done():
 		}
 	}
-	if err = cmp.Or(err, sleepUntil(ctx, time.Now().Add(leakWindow))); err != nil {
+	if err = cmp.Or(err, sleep(ctx, leakWindow)); err != nil {
 		return SelfTestResult{}, err
 	}
-	mu.Lock()
-	defer mu.Unlock()
-	return t.result(slices.Clone(delays)), nil
+	return t.result(timer.results()), nil
 }
 
-// timedWave says when the card first asks for it.
+// cableTimer times frames from the output, which starts it, to the input, which stops it.
+type cableTimer struct {
+	mu     sync.Mutex
+	began  time.Time
+	delays []time.Duration
+}
+
+func (c *cableTimer) start() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.began.IsZero() {
+		c.began = time.Now()
+	}
+}
+
+// heard takes a frame that ended so far into the burst.
+func (c *cableTimer) heard(at time.Time, end time.Duration) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.delays = append(c.delays, at.Sub(c.began)-end)
+}
+
+func (c *cableTimer) results() []time.Duration {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Clone(c.delays)
+}
+
+// timedWave starts a timer when the card first asks for it.
 type timedWave struct {
 	modem.Waveform
-	begin func()
+	timer *cableTimer
 }
 
-func (w *timedWave) Read(out []float32) int {
-	if w.begin != nil {
-		w.begin()
-		w.begin = nil
-	}
+func (w timedWave) Read(out []float32) int {
+	w.timer.start()
 	return w.Waveform.Read(out)
 }

@@ -6,19 +6,20 @@ import (
 	"fmt"
 	"time"
 
+	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 )
 
-// voxLeadIn is the shortest preamble with VOX, which takes its start to key the radio.
-const voxLeadIn = 250 * time.Millisecond
+var (
+	errClosed  = errors.New("the station has stopped")
+	errRetuned = errors.New("the radio changed frequency")
+)
 
-var errClosed = errors.New("the station has stopped")
-
-// Signal is audio other than frames: a test tone, or Morse.
+// Signal is audio other than frames, such as a test tone or Morse.
 type Signal struct {
 	Name   string
-	Length time.Duration
+	Length time.Duration // at most
 	// Make returns the audio, in the mode that the port transmits and at its card's rate.
 	Make func(mode modem.Mode, rate int) (modem.Waveform, error)
 	Done func(error) // as in air.Outgoing
@@ -57,20 +58,32 @@ func (p *Port) Play(signal Signal) error {
 // Longest returns the longest signal that the watchdog and the duty cycle allow.
 func (p *Port) Longest() time.Duration { return p.settings.Load().longest() }
 
-// Stop drops PTT and everything that waits to be sent.
+// Stop drops PTT and everything that waits to be sent, and ends any call.
 func (p *Port) Stop() {
-	p.drop(p.queue.clear(air.ErrStopped, false), air.ErrStopped)
-	p.line.hangUp()
+	p.abandon(air.ErrStopped)
+	p.line.HangUp()
 }
 
+// SetFrequency tunes the radio, which takes rigctld. What waits to be sent is dropped first.
+func (p *Port) SetFrequency(ctx context.Context, hz float64) error {
+	r, ok := p.sender.(*radio)
+	if !ok || p.settings.Load().PTT.Method != config.Rigctld {
+		return errors.New("setting the frequency needs an output and ptt = \"rigctld:HOST:PORT\"")
+	}
+	p.retuning.Add(1)
+	defer p.retuning.Add(-1)
+	p.abandon(errRetuned)
+	return r.guard.SetFrequency(ctx, hz)
+}
+
+// offer is queue.add for a job that must first be allowed.
 func (p *Port) offer(j job, limit int) (room <-chan struct{}, err error) {
 	if err := p.refusal(); err != nil {
 		return nil, err
 	}
-	if err := p.settings.Load().admit(j); err != nil {
+	if err := j.check(p.settings.Load()); err != nil {
 		return nil, err
 	}
-	j.queued = time.Now()
 	return p.queue.add(j, limit)
 }
 
@@ -79,52 +92,42 @@ func (p *Port) refusal() error {
 	if err := p.env.Permit(); err != nil {
 		return err
 	}
-	if p.retuning.Load() > 0 {
+	return p.outputRefusal()
+}
+
+// outputRefusal is the part of refusal that does not depend on the station.
+func (p *Port) outputRefusal() error {
+	switch {
+	case p.retuning.Load() > 0:
 		return errRetuned
-	}
-	if p.sender == nil {
+	case p.sender == nil:
 		return fmt.Errorf("port %d only listens: give it an output, with --output or in the configuration", p.number)
 	}
 	return nil
 }
 
-// admit refuses, before any keying, a job that could never go out whole.
-func (s *settings) admit(j job) error {
-	if s.tx.Character && j.signal == nil {
-		return fmt.Errorf("%s carries characters, not frames: choose a packet mode", s.tx.Name)
-	}
-	length, err := j.airtime(s)
-	if err != nil {
-		return err
-	}
-	if length += s.overhead(j); length > s.longest() {
-		return fmt.Errorf("it would key the transmitter for %.1f s, and the watchdog and duty cycle allow %.1f s: send less at once, or raise watchdog_s or duty_cycle_percent",
-			length.Seconds(), s.longest().Seconds())
-	}
-	return nil
-}
+// abandon cuts off the transmission, and drops all that waits.
+func (p *Port) abandon(why error) { p.drop(p.queue.clear(why), why) }
 
-// longest leaves the watchdog a margin for keying and for the card's delay.
-func (s *settings) longest() time.Duration {
-	limit := s.Watchdog.Duration()
-	return min(limit-min(limit/4, 2*time.Second), dutyLimit(s.DutyCycle))
-}
-
-// overhead is what a transmission that starts with this job takes beyond its jobs' own airtime.
-func (s *settings) overhead(first job) time.Duration {
-	if first.signal != nil {
-		return 0
+// drop gives up jobs, and tells their senders and the operator.
+func (p *Port) drop(jobs []job, why error) {
+	frames := 0
+	for _, j := range jobs {
+		if j.signal == nil {
+			frames++
+		}
 	}
-	return s.preamble() + s.TXTail.Duration()
-}
-
-func (s *settings) preamble() time.Duration {
-	if s.vox {
-		return max(s.TXDelay.Duration(), voxLeadIn)
+	p.update(func(st *state) { st.DroppedFrames += frames })
+	switch {
+	case len(jobs) == 0 || p.group.Context().Err() != nil:
+	case frames == 1:
+		p.notify(air.Warning, fmt.Sprintf("a frame was not sent: %v.", why))
+	case frames > 1:
+		p.notify(air.Warning, fmt.Sprintf("%d frames were not sent: %v.", frames, why))
+	case !errors.Is(why, air.ErrStopped) && !jobs[0].withdrawn(): // or it is no news
+		p.notify(air.Warning, fmt.Sprintf("%s was cut off: %v.", jobs[0].signal.Name, why))
 	}
-	return s.TXDelay.Duration()
-}
-
-func (s *settings) burst(frames [][]byte) modem.Burst {
-	return modem.Burst{Frames: frames, Framing: s.Framing, Preamble: s.preamble(), Tail: s.TXTail.Duration()}
+	for _, j := range jobs {
+		j.finish(why)
+	}
 }

@@ -1,7 +1,6 @@
 package port
 
 import (
-	"bytes"
 	"context"
 	"sync/atomic"
 	"time"
@@ -11,10 +10,11 @@ import (
 	"markspace/station/internal/tnc"
 )
 
-// hardwareTNC hands frames to a KISS TNC, which keys the radio and waits for the channel itself.
+// hardwareTNC is the sender that hands frames to a KISS TNC, which keys the radio and waits for
+// the channel itself.
 type hardwareTNC struct {
 	client *tnc.Client
-	told   *settings
+	told   *settings // whose timing the client has
 	onAir  atomic.Bool
 }
 
@@ -23,10 +23,10 @@ func (p *Port) startTNC(s *settings) error {
 	if err != nil {
 		return err
 	}
-	p.update(func(st *Status) { st.Input, st.Output = s.TNC, s.TNC })
+	p.update(func(st *state) { st.Input, st.Output = s.TNC, s.TNC })
 	hear := func(raw []byte) {
-		p.update(func(st *Status) { st.Heard++ })
-		p.env.Hear(air.Frame{At: time.Now(), Port: p.number, Raw: bytes.Clone(raw), Origin: air.FromTNC, Mode: p.Mode().Name})
+		p.update(func(st *state) { st.Heard++ })
+		p.env.Hear(air.Frame{At: time.Now(), Port: p.number, Raw: raw, Origin: air.FromTNC, Mode: p.Mode().Name})
 	}
 	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.notify)}
 	return nil
@@ -41,36 +41,28 @@ func (h *hardwareTNC) maintain(s *settings) {
 
 // send paces the frames at the mode's bit rate. KISS has no flow control and does not say when a
 // frame has gone, so that estimate keeps the TNC's buffer from overflowing and starts link timers.
-func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) error {
+func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcome {
 	// What the TNC holds cannot be taken back, so it gets only enough to keep the burst unbroken.
 	const ahead = 2 * time.Second
 	h.onAir.Store(true)
 	defer h.onAir.Store(false)
-	end := time.Now().Add(s.overhead(batch[0]))
+	end := time.Now().Add(batch[0].overhead(s))
 	for i, j := range batch {
-		err := sleepUntil(ctx, end.Add(-ahead))
+		err := sleep(ctx, time.Until(end)-ahead)
 		if err == nil {
 			err = h.client.Send(j.Raw)
 		}
 		if err != nil {
-			return partlySent{err, i}
+			return outcome{keyed: i > 0, sent: i, err: err}
 		}
-		length, _ := j.airtime(s) // it was admitted, so it has one
+		length, _ := j.airtime(s) // it was packed, so it has one
 		end = end.Add(length)
 	}
-	_ = sleepUntil(ctx, end) // the TNC sends them whatever happens here
-	return nil
+	_ = sleep(ctx, time.Until(end)) // the TNC sends them whatever happens here
+	return outcome{keyed: true, sent: len(batch)}
 }
 
-func sleepUntil(ctx context.Context, t time.Time) error {
-	select {
-	case <-time.After(time.Until(t)):
-	case <-ctx.Done():
-	}
-	return context.Cause(ctx)
-}
-
-func (h *hardwareTNC) keyed() bool  { return h.onAir.Load() }
-func (h *hardwareTNC) stuck() error { return nil }
-func (h *hardwareTNC) fault() error { return h.client.Err() }
-func (h *hardwareTNC) close()       {}
+func (h *hardwareTNC) transmitting() bool { return h.onAir.Load() }
+func (h *hardwareTNC) stuck() error       { return nil }
+func (h *hardwareTNC) fault() error       { return h.client.Err() }
+func (h *hardwareTNC) close()             {}

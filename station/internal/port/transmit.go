@@ -1,8 +1,8 @@
 package port
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"time"
@@ -14,49 +14,51 @@ const (
 	// gatherTime lets frames that a client writes together share one transmission.
 	gatherTime = 10 * time.Millisecond
 	// splitRest is the gap in a queue too long for one transmission, for others to get a word in.
+	// It follows a failure too, so that PTT cannot chatter.
 	splitRest = time.Second
 	// heldPoll is how often a frame held by a fault or by the duty cycle is looked at.
 	heldPoll = 100 * time.Millisecond
 )
 
 // sender puts jobs on the air: a sound card with PTT, or a hardware TNC.
-// Only keyed, stuck and fault may be called from outside the transmit loop.
+// Only transmitting, stuck and fault may be called from outside the transmit loop.
 type sender interface {
 	// maintain follows the settings and reopens what was lost. It runs at least once a second.
 	maintain(*settings)
-	// send returns when the batch has left the transmitter.
-	send(ctx context.Context, s *settings, batch []job) error
-	keyed() bool
+	// send returns when the batch has left the transmitter. It is never called during a fault.
+	send(ctx context.Context, s *settings, batch []job) outcome
+	transmitting() bool
+	// stuck says why the transmitter may still be keyed, or nil.
 	stuck() error
+	// fault says why nothing can be sent, or nil.
 	fault() error
 	close()
 }
 
-// partlySent is an interruption that came too late for the first jobs of a batch.
-type partlySent struct {
-	error
-	sent int
+// outcome is what became of a batch.
+type outcome struct {
+	keyed bool  // the transmitter was asked to key, so it may have been on the air
+	sent  int   // jobs, from the first, that went out whole
+	err   error // why the others did not
 }
-
-func (e partlySent) Unwrap() error { return e.error }
 
 // transmitter is the state of the transmit loop.
 type transmitter struct {
-	*Port
+	port     *Port
 	access   access
 	duty     duty
-	restTill time.Time
-	overDuty bool
+	restTill time.Time // the end of the last transmission, and of any rest after it
+	overDuty bool      // the head of the queue waits for the duty cycle
 }
 
 func (p *Port) transmitLoop() {
-	t := transmitter{Port: p, access: access{random: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))}}
 	defer func() {
 		p.sender.close()
-		for _, j := range p.queue.clear(errClosed, true) {
+		for _, j := range p.queue.close() {
 			j.finish(errClosed)
 		}
 	}()
+	t := transmitter{port: p, access: access{random: rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64()))}}
 	ctx := p.group.Context()
 	for ctx.Err() == nil {
 		if wait := t.step(time.Now()); wait > 0 {
@@ -69,133 +71,128 @@ func (p *Port) transmitLoop() {
 	}
 }
 
-// step transmits if it may, and otherwise returns how long to wait.
+// step transmits if it may, and otherwise returns how long to wait. The head of the queue may
+// change at any moment, so it settles only when to send: what is sent is settled by queue.begin.
 func (t *transmitter) step(now time.Time) time.Duration {
-	s := t.settings.Load()
-	t.sender.maintain(s)
+	p, s := t.port, t.port.settings.Load()
+	p.sender.maintain(s)
 	t.sweep(now, s)
-	first, ok := t.queue.head()
-	if !ok {
+	first, ok := p.queue.head()
+	switch {
+	case !ok:
 		return reopenEvery
-	}
-	if first.wire != nil {
+	case first.wire:
 		t.playOnWire(s)
 		return 0
 	}
-	if err := t.refusal(); err != nil {
-		t.drop(t.queue.clear(err, false), err)
+	if err := p.refusal(); err != nil {
+		p.abandon(err)
 		return 0
 	}
-	if wait := max(gatherTime-now.Sub(first.queued), t.restTill.Sub(now)); wait > 0 {
+	if wait := t.awaitChannel(now, s, first); wait > 0 {
 		return wait
 	}
-	st := t.Status()
-	if st.Fault != "" { // without its input the port cannot tell whether the channel is clear
-		return heldPoll
+	if err := first.check(s); err != nil { // the mode or the limits changed while it waited
+		p.drop(p.queue.remove(func(j job) bool { return j.check(s) != nil }), err)
+		return 0
 	}
-	if s.TNC == "" { // a TNC does its own channel access
-		if wait := t.access.wait(now, s, st.Busy, first.Urgent); wait > 0 {
-			return wait
-		}
-	}
-	return t.transmit(now, s, first)
+	return t.transmit(now, s)
 }
 
 // sweep drops the jobs that were withdrawn or have waited too long.
 func (t *transmitter) sweep(now time.Time, s *settings) {
-	for _, j := range t.queue.remove(job.withdrawn) {
+	for _, j := range t.port.queue.remove(job.withdrawn) {
 		j.finish(air.ErrWithdrawn)
 	}
-	stale := t.queue.remove(func(j job) bool { return t.heldFor(now, j) > s.MaxWait.Duration() })
+	stale := t.port.queue.remove(func(j job) bool { return t.heldFor(now, j) > s.MaxWait.Duration() })
 	if len(stale) > 0 {
-		t.drop(stale, fmt.Errorf("the channel was busy, the port was down or the duty cycle was spent for over %d s (max_wait_s)", s.MaxWait))
+		t.port.drop(stale, fmt.Errorf("the channel was busy, the port was down or the duty cycle was spent for over %d s (max_wait_s)", s.MaxWait))
 	}
 }
 
 // heldFor is how long the job has waited while the port could not transmit. Time behind our own
-// earlier frames does not count, or a long queue would lose its tail.
+// earlier frames does not count, or a long queue would lose its tail. Time that the computer slept
+// does, though only the wall clock shows it.
 func (t *transmitter) heldFor(now time.Time, j job) time.Duration {
-	if !t.overDuty && t.restTill.After(j.queued) {
-		j.queued = t.restTill
+	since := j.queued
+	if !t.overDuty && t.restTill.After(since) {
+		since = t.restTill
 	}
-	return j.waited(now)
+	return max(now.Sub(since), now.Round(0).Sub(since.Round(0)))
 }
 
-func (t *transmitter) transmit(now time.Time, s *settings, first job) (wait time.Duration) {
-	if err := s.admit(first); err != nil { // the mode or the limits changed while it waited
-		t.drop(t.queue.remove(func(j job) bool { return s.admit(j) != nil }), err)
+// awaitChannel returns how long the first job must wait before it asks again, or 0 if it may go.
+func (t *transmitter) awaitChannel(now time.Time, s *settings, first job) time.Duration {
+	switch wait := max(gatherTime-now.Sub(first.queued), t.restTill.Sub(now)); {
+	case wait > 0:
+		return wait
+	case t.port.fault() != nil: // without its input the port cannot tell whether the channel is clear
+		return heldPoll
+	case s.TNC != "": // which does its own channel access
 		return 0
 	}
-	budget := min(s.longest(), t.duty.allowance(now, s.DutyCycle)) - s.overhead(first)
-	taken, split := 0, false
-	ctx, batch := t.queue.begin(t.group.Context(), func(j job) bool {
-		length, err := j.airtime(s)
-		if err != nil || j.withdrawn() || j.wire != nil || taken > 0 && (j.signal != nil || first.signal != nil) {
-			return false
-		}
-		budget, taken = budget-length, taken+1
-		split = budget < 0
-		return !split
-	})
+	return t.access.wait(now, s, t.port.snapshot().Busy, first.Urgent)
+}
+
+func (t *transmitter) transmit(now time.Time, s *settings) (wait time.Duration) {
+	packer := packer{settings: s, left: min(s.longest(), t.duty.allowance(now, s.DutyCycle))}
+	batch, result := t.send(s, packer.take, t.port.refusal)
 	if len(batch) == 0 {
-		t.queue.end()
-		if split && !t.overDuty {
+		if packer.full && !t.overDuty {
 			t.overDuty = true
-			t.notify(air.Warning, fmt.Sprintf("the duty cycle limit of %d%% is reached, so frames are waiting.", s.DutyCycle))
+			t.port.notify(air.Warning, fmt.Sprintf("the duty cycle limit of %d%% is reached, so frames are waiting.", s.DutyCycle))
 		}
 		return heldPoll
 	}
-	t.overDuty = false
-	err := t.sender.send(ctx, s, batch)
-	t.queue.end()
-	end := time.Now()
-	t.duty.record(now, end)
-	if t.restTill = end; split || err != nil {
-		t.restTill = end.Add(splitRest)
+	t.overDuty, t.restTill = false, time.Now()
+	if result.keyed {
+		t.duty.record(now, t.restTill)
+		t.port.env.Transmitted(t.port.number)
 	}
-	t.report(s, batch, err)
+	if packer.full || result.err != nil {
+		t.restTill = t.restTill.Add(splitRest)
+	}
+	t.report(s, batch, result)
 	return 0
 }
 
-func (t *transmitter) report(s *settings, batch []job, err error) {
-	t.env.Transmitted(t.number)
-	if err != nil {
-		partly, _ := errors.AsType[partlySent](err)
-		defer t.drop(batch[partly.sent:], err)
-		batch = batch[:partly.sent]
+// playOnWire plays the job at the head of the queue, with no channel access or duty cycle.
+func (t *transmitter) playOnWire(s *settings) {
+	offered := 0
+	batch, result := t.send(s,
+		func(j job) bool { offered++; return offered == 1 && j.wire },
+		func() error { return cmp.Or(t.port.characterRefusal(), t.port.sender.fault()) })
+	t.restTill = time.Now()
+	t.report(s, batch, result)
+}
+
+// send is the one way onto the air. It asks for the refusal once the batch can be interrupted, so
+// that a stop at any moment is either seen here or ends the transmission.
+func (t *transmitter) send(s *settings, take func(job) bool, refusal func() error) ([]job, outcome) {
+	ctx, batch := t.port.queue.begin(t.port.group.Context(), take)
+	defer t.port.queue.end()
+	if len(batch) == 0 {
+		return nil, outcome{}
 	}
-	for _, j := range batch {
+	if err := cmp.Or(refusal(), context.Cause(ctx)); err != nil {
+		return batch, outcome{err: err}
+	}
+	return batch, t.port.sender.send(ctx, s, batch)
+}
+
+// report tells the station, and the jobs' senders, what became of them.
+func (t *transmitter) report(s *settings, batch []job, result outcome) {
+	p := t.port
+	for _, j := range batch[:result.sent] {
 		if j.signal == nil {
 			length, _ := j.airtime(s) // it has just been sent, so it has one
-			t.update(func(st *Status) { st.Sent++ })
-			t.env.Hear(air.Frame{
-				At: time.Now(), Port: t.number, Raw: j.Raw, Origin: air.Sent,
+			p.update(func(st *state) { st.Sent++ })
+			p.env.Hear(air.Frame{
+				At: time.Now(), Port: p.number, Raw: j.Raw, Origin: air.Sent,
 				Mode: s.tx.Name, Framing: s.Framing, Airtime: length,
 			})
 		}
 		j.finish(nil)
 	}
-}
-
-// drop gives up jobs, and tells their senders and the operator.
-func (p *Port) drop(jobs []job, why error) {
-	frames := 0
-	for _, j := range jobs {
-		if j.signal == nil {
-			frames++
-		}
-	}
-	p.update(func(st *Status) { st.DroppedFrames += frames })
-	switch {
-	case p.group.Context().Err() != nil:
-	case frames == 1:
-		p.notify(air.Warning, fmt.Sprintf("a frame was not sent: %v.", why))
-	case frames > 1:
-		p.notify(air.Warning, fmt.Sprintf("%d frames were not sent: %v.", frames, why))
-	case len(jobs) > 0 && !errors.Is(why, air.ErrStopped):
-		p.notify(air.Warning, fmt.Sprintf("%s was cut off: %v.", jobs[0].signal.Name, why))
-	}
-	for _, j := range jobs {
-		j.finish(why)
-	}
+	p.drop(batch[result.sent:], result.err)
 }

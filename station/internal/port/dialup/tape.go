@@ -1,10 +1,13 @@
-package port
+package dialup
 
 import (
 	"context"
 	"io"
 	"sync"
 )
+
+// tapeLen bytes are kept for a reader: nine minutes at 1200 baud. One further behind loses the oldest.
+const tapeLen = 64 << 10
 
 // tape is the latest text for some readers, each at a position of its own. Writing never waits.
 type tape struct {
@@ -37,6 +40,7 @@ func (t *tape) change(f func()) {
 	t.changed = make(chan struct{})
 }
 
+// end returns the position of the next text to come.
 func (t *tape) end() int64 {
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -1,4 +1,4 @@
-package port
+package meter
 
 import (
 	"bytes"
@@ -25,11 +25,11 @@ func hiss(rate int, seconds, rms float64) []float32 {
 	return samples
 }
 
-func shareOn(a *anySignal, samples []float32) float64 {
+func shareOn(a *AnySignal, samples []float32) float64 {
 	on, blocks := 0, 0
 	for block := range slices.Chunk(samples, 200) {
-		a.process(block)
-		if blocks++; a.present() {
+		a.Process(block)
+		if blocks++; a.Present() {
 			on++
 		}
 	}
@@ -52,7 +52,7 @@ func TestVoiceHoldsTheChannelAndNoiseDoesNot(t *testing.T) {
 		speech = append(speech, buf[:n]...)
 	}
 	for name, idle := range map[string]float64{"open squelch": 0.1, "closed squelch": 0.0005} {
-		a := newAnySignal(in.Rate)
+		a := NewAnySignal(in.Rate)
 		shareOn(a, hiss(in.Rate, 2, idle))
 		if on := shareOn(a, hiss(in.Rate, 60, idle)); on > 0 {
 			t.Errorf("%s: an idle channel is busy %.1f%% of the time", name, 100*on)
@@ -63,7 +63,7 @@ func TestVoiceHoldsTheChannelAndNoiseDoesNot(t *testing.T) {
 		if on := shareOn(a, hiss(in.Rate, 5, 0.01)); on < 0.95 {
 			t.Errorf("%s: a carrier with no speech holds the channel only %.0f%% of the time", name, 100*on)
 		}
-		if shareOn(a, hiss(in.Rate, 2, idle)); a.present() {
+		if shareOn(a, hiss(in.Rate, 2, idle)); a.Present() {
 			t.Errorf("%s: the channel does not come free", name)
 		}
 	}

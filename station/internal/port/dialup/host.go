@@ -1,4 +1,4 @@
-package port
+package dialup
 
 import (
 	"context"
@@ -12,8 +12,11 @@ import (
 	"markspace/station/internal/serialport"
 )
 
-// startHosts offers the Hayes modem on the pseudo-terminal and the serial line that are configured.
-func (l *phoneLine) startHosts(cfg config.Line) error {
+// reopenEvery is how often a lost serial line is looked for.
+const reopenEvery = time.Second
+
+// Serve offers the Hayes modem on the pseudo-terminal and the serial line that are configured.
+func (l *Line) Serve(cfg config.Line) error {
 	if cfg.HayesPTY != "" {
 		pty, err := serialport.OpenPTY(cfg.HayesPTY)
 		if err != nil {
@@ -21,7 +24,7 @@ func (l *phoneLine) startHosts(cfg config.Line) error {
 		}
 		l.group.Go(func() {
 			if err := l.serve(cfg.HayesPTY, pty); l.group.Context().Err() == nil {
-				l.notify(air.Warning, fmt.Sprintf("the Hayes modem on %s has failed: %v.", cfg.HayesPTY, err))
+				l.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem on %s has failed: %v.", cfg.HayesPTY, err))
 			}
 		})
 	}
@@ -40,16 +43,16 @@ func (l *phoneLine) startHosts(cfg config.Line) error {
 }
 
 // serveSerial waits for a line that is unplugged to come back.
-func (l *phoneLine) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
+func (l *Line) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
 	for {
 		err := l.serve(serial.Device, conn)
 		if l.group.Context().Err() != nil {
 			return
 		}
-		l.hangUp()
-		l.notify(air.Warning, fmt.Sprintf("the Hayes modem lost %s, and waits for it: %v.", serial.Device, err))
+		l.HangUp()
+		l.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem lost %s, and waits for it: %v.", serial.Device, err))
 		for err != nil {
-			if !l.pause(reopenEvery) {
+			if !sleep(l.group.Context(), reopenEvery) {
 				return
 			}
 			conn, err = serialport.Open(serial)
@@ -58,7 +61,7 @@ func (l *phoneLine) serveSerial(serial config.SerialLine, conn *serialport.Conn)
 }
 
 // serve runs one terminal until it fails or the port stops, and closes it.
-func (l *phoneLine) serve(name string, conn io.ReadWriteCloser) error {
+func (l *Line) serve(name string, conn io.ReadWriteCloser) error {
 	ctx, fail := context.WithCancelCause(l.group.Context())
 	at := l.hosts.end()
 	l.group.Go(func() { fail(l.readHost(ctx, conn)) })
@@ -68,7 +71,7 @@ func (l *phoneLine) serve(name string, conn io.ReadWriteCloser) error {
 	return context.Cause(ctx)
 }
 
-func (l *phoneLine) readHost(ctx context.Context, conn io.Reader) error {
+func (l *Line) readHost(ctx context.Context, conn io.Reader) error {
 	_, isPTY := conn.(*serialport.PTY)
 	buf := make([]byte, 256)
 	for {
@@ -77,17 +80,18 @@ func (l *phoneLine) readHost(ctx context.Context, conn io.Reader) error {
 		if err != nil && (!isPTY || !errors.Is(err, io.EOF)) {
 			return err
 		}
-		if err := l.typeIn(ctx, func(s *session) {
+		if err := l.typeIn(ctx, func(s *session) error {
 			out := s.hayes.Type(time.Now(), buf[:n])
 			l.hosts.write(out.Echo)
 			l.obey(out)
+			return nil
 		}); err != nil && ctx.Err() == nil && n > 0 {
-			l.notify(air.Warning, fmt.Sprintf("what was typed at the Hayes modem was dropped: %v.", err))
+			l.opt.Notify(air.Warning, fmt.Sprintf("what was typed at the Hayes modem was dropped: %v.", err))
 		}
 	}
 }
 
-func (l *phoneLine) writeHost(ctx context.Context, name string, conn io.Writer, at int64) error {
+func (l *Line) writeHost(ctx context.Context, name string, conn io.Writer, at int64) error {
 	buf := make([]byte, 4096)
 	for {
 		n, lost, err := l.hosts.read(ctx, &at, buf)
@@ -101,8 +105,8 @@ func (l *phoneLine) writeHost(ctx context.Context, name string, conn io.Writer, 
 	}
 }
 
-func (l *phoneLine) reportLoss(reader string, lost int64) {
+func (l *Line) reportLoss(reader string, lost int64) {
 	if lost > 0 {
-		l.notify(air.Warning, fmt.Sprintf("%s fell behind, and lost %d characters.", reader, lost))
+		l.opt.Notify(air.Warning, fmt.Sprintf("%s fell behind, and lost %d characters.", reader, lost))
 	}
 }

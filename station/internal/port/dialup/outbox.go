@@ -1,4 +1,4 @@
-package port
+package dialup
 
 import (
 	"bytes"

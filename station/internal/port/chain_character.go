@@ -1,9 +1,7 @@
 package port
 
 import (
-	"bytes"
 	"slices"
-	"strings"
 
 	"markspace/modem"
 )
@@ -34,36 +32,6 @@ func (c *characterChain) follow(s *settings, asked *modem.Mode, rate int) (err e
 
 func (c *characterChain) process(samples []float32) reception {
 	return reception{events: slices.Clone(c.receiver.Process(samples)), status: c.receiver.Status()}
-}
-
-// testCharacters is TestModem in a character mode. A group of characters stands for a frame.
-func testCharacters(s *settings, rate int) (SelfTestResult, error) {
-	group := "0123456789"
-	if s.tx.CheckCharacter('9', s.Line.Word) != nil {
-		group = "\x01\x0a\x15\x1f" // five bits
-	}
-	wave, err := s.tx.ModulateText(s.text(strings.NewReader(strings.Repeat(group, selfTestFrames))), rate)
-	if err != nil {
-		return SelfTestResult{}, err
-	}
-	receiver, err := s.tx.NewCharacterReceiver(rate, s.Line.Word)
-	if err != nil {
-		return SelfTestResult{}, err
-	}
-	var heard []byte
-	keep := func(events []modem.LineEvent) {
-		for _, e := range events {
-			if s.tx.Carries(e) {
-				heard = append(heard, e.Byte)
-			}
-		}
-	}
-	block := make([]float32, rate)
-	for n := wave.Read(block); n > 0; n = wave.Read(block) {
-		keep(receiver.Process(block[:n]))
-	}
-	keep(receiver.Flush())
-	return SelfTestResult{Sent: selfTestFrames, Heard: bytes.Count(heard, []byte(group))}, nil
 }
 
 func (c *receiveChain) flushCharacters() []modem.LineEvent {

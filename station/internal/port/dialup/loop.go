@@ -1,10 +1,12 @@
-package port
+package dialup
 
 import (
 	"time"
 
 	"markspace/modem"
 )
+
+const loopRate = 8000 // Hz
 
 // loop is the analogue loopback test: the modulator feeds a receiver, and nothing is played.
 type loop struct {
@@ -14,18 +16,18 @@ type loop struct {
 }
 
 func (c *call) startLoop(mode modem.Mode, word modem.Word) error {
-	wave, err := mode.ModulateText(modem.Text{Source: &c.outbox, Word: word, Lead: 2 * lineTick}, loopRate)
+	wave, err := mode.ModulateText(modem.Text{Source: &c.outbox, Word: word, Lead: 2 * tick}, loopRate)
 	if err != nil {
 		return err
 	}
 	receiver, err := mode.NewCharacterReceiver(loopRate, word)
 	if err == nil {
-		c.loop = &loop{wave, receiver, make([]float32, loopRate*lineTick/time.Second)}
+		c.loop = &loop{wave, receiver, make([]float32, loopRate*tick/time.Second)}
 	}
 	return err
 }
 
-func (l *phoneLine) runLoop(c *call) {
+func (l *Line) runLoop(c *call) {
 	if c.loop == nil {
 		return
 	}

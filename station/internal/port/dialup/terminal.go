@@ -1,8 +1,9 @@
-package port
+package dialup
 
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"time"
@@ -10,27 +11,26 @@ import (
 	"markspace/station/internal/line"
 )
 
-// tapeLen bytes are kept for a reader: nine minutes at 1200 baud. One further behind loses the oldest.
-const tapeLen = 64 << 10
-
 // terminal is the operator's console on a port in a character mode.
 type terminal struct {
-	line    *phoneLine
+	line    *Line
 	tape    *tape
-	at      int64
-	started bool
+	at      int64 // on the tape
+	started bool  // what was lost before the first read is no fault of the reader
 	ctx     context.Context
 	cancel  context.CancelFunc
 	typed   []byte // a line that is not yet known as a command or as text; the line's lock guards it
 }
 
-// Terminal opens a console on the port. Its reads begin with what the port has kept since it
-// entered character modes.
-func (p *Port) Terminal() (io.ReadWriteCloser, error) {
-	t := &terminal{line: p.line}
-	if !p.line.with(func(s *session) { t.tape = s.console }) {
-		return nil, fmt.Errorf("port %d is in %s, which carries frames: choose a character mode, such as bell103-originate", p.number, p.Mode().Name)
+// Terminal opens a console. Its reads begin with what has been kept since the port entered
+// character modes.
+func (l *Line) Terminal() (io.ReadWriteCloser, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.session == nil {
+		return nil, l.errPacketMode()
 	}
+	t := &terminal{line: l, tape: l.session.console}
 	t.ctx, t.cancel = context.WithCancel(context.Background()) // not the port's: text outlasts it
 	return t, nil
 }
@@ -45,20 +45,16 @@ func (t *terminal) Read(buf []byte) (int, error) {
 }
 
 func (t *terminal) Write(data []byte) (n int, err error) {
-	escape := bytes.TrimRight(data, "\r\n")
+	const escape = "+++"
+	onlyEscape := string(bytes.TrimRight(data, "\r\n")) == escape
 	for piece := range bytes.Lines(data) {
-		var refusal error
-		if err := t.line.typeIn(t.ctx, func(s *session) {
-			if string(escape) == "+++" && !s.hayes.Commanding() {
-				refusal = t.give(s, escape) // a console sends whole lines, and the line end would spoil the pause
-			} else {
-				refusal = t.give(s, piece)
+		if err := t.line.typeIn(t.ctx, func(s *session) error {
+			if onlyEscape && !s.hayes.Commanding() { // a console sends whole lines, and the line end would spoil the pause
+				return t.give(s, bytes.TrimRight(piece, "\r\n"))
 			}
+			return t.give(s, piece)
 		}); err != nil {
 			return n, err
-		}
-		if refusal != nil {
-			return n, refusal
 		}
 		n += len(piece)
 	}
@@ -68,7 +64,7 @@ func (t *terminal) Write(data []byte) (n int, err error) {
 // give passes commands, and anything typed in a call, to the modem. Other lines are sent as text.
 func (t *terminal) give(s *session, data []byte) error {
 	if t.line.group.Context().Err() != nil {
-		return errClosed
+		return errors.New("the station has stopped")
 	}
 	for len(data) > 0 && s.hayes.Commanding() {
 		end := bytes.IndexAny(data, "\r\n") + 1
@@ -97,14 +93,10 @@ func (t *terminal) giveLine(s *session, text []byte) error {
 		t.line.obey(s.hayes.Type(time.Now(), text))
 	case len(bytes.TrimSpace(text)) == 0: // a stray key never transmits
 	case s.call.carrier || s.call.loop != nil:
-		return fmt.Errorf("the call on port %d is on hold: type ATO to go back to it, or ATH to hang up", t.line.number)
+		return fmt.Errorf("the call on port %d is on hold: type ATO to go back to it, or ATH to hang up", t.line.opt.Port)
 	default:
-		for _, b := range text {
-			if mode := s.settings.tx; mode.Character {
-				if err := mode.CheckCharacter(b, s.settings.Line.Word); err != nil {
-					return err
-				}
-			}
+		if err := t.line.settings.checkText(text); err != nil {
+			return err
 		}
 		return t.line.carryOut(s, line.Order{Action: line.Send, Data: text})
 	}

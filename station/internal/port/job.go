@@ -1,0 +1,91 @@
+package port
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"markspace/modem"
+	"markspace/station/internal/air"
+)
+
+// A job is one frame, or one signal, that waits for the channel.
+type job struct {
+	air.Outgoing
+	signal *Signal // instead of Raw
+	queued time.Time
+	// call is that of a Hayes modem's sound, and cuts it off when it ends. It ends with the port too.
+	call context.Context
+	// wire says that the job is played with no PTT, watchdog or channel access.
+	wire bool
+}
+
+func (j job) finish(err error) {
+	if j.Done != nil {
+		j.Done(err)
+	}
+}
+
+func (j job) withdrawn() bool {
+	select {
+	case <-j.Withdrawn:
+		return true
+	default:
+		return false
+	}
+}
+
+// airtime is the job's share of a transmission, without preamble and tail.
+func (j job) airtime(s *settings) (time.Duration, error) {
+	if j.signal != nil {
+		return j.signal.Length, nil
+	}
+	return s.tx.Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: s.Framing})
+}
+
+// overhead is what a transmission that starts with this job takes beyond its jobs' own airtime.
+func (j job) overhead(s *settings) time.Duration {
+	if j.signal != nil {
+		return 0
+	}
+	return s.preamble() + s.TXTail.Duration()
+}
+
+// check refuses, before any keying, a job that could never go out whole.
+func (j job) check(s *settings) error {
+	if s.tx.Character && j.signal == nil {
+		return fmt.Errorf("%s carries characters, not frames: choose a packet mode", s.tx.Name)
+	}
+	length, err := j.airtime(s)
+	if err != nil {
+		return err
+	}
+	if length += j.overhead(s); length > s.longest() {
+		return fmt.Errorf("it would key the transmitter for %.1f s, and the watchdog and duty cycle allow %.1f s: send less at once, or raise watchdog_s or duty_cycle_percent",
+			length.Seconds(), s.longest().Seconds())
+	}
+	return nil
+}
+
+// packer chooses the jobs of one transmission: as many frames as there is time for, or one signal.
+type packer struct {
+	settings *settings
+	left     time.Duration
+	begun    bool // a job has been taken
+	alone    bool // and it shares with no other
+	full     bool // a job was left behind for lack of time
+}
+
+// take reports whether the next job goes too. It is not asked again after it says no.
+func (p *packer) take(j job) bool {
+	length, err := j.airtime(p.settings)
+	if err != nil || j.withdrawn() || j.wire || p.alone || p.begun && j.signal != nil {
+		return false
+	}
+	if !p.begun {
+		length += j.overhead(p.settings)
+	}
+	p.left -= length
+	p.begun, p.alone, p.full = true, j.signal != nil, p.left < 0
+	return !p.full
+}

@@ -1,0 +1,142 @@
+package port
+
+import (
+	"cmp"
+	"time"
+
+	"markspace/station/internal/air"
+	"markspace/station/internal/port/meter"
+)
+
+// inputPause without samples is a quiet channel: rtl_fm writes none while its squelch is closed.
+const inputPause = time.Second
+
+// Status is a port's gauges and lights at one moment. Counts run from the start of the station.
+type Status struct {
+	air.PortInfo
+
+	// Input and Output are the full names of the devices. Each is empty if the port has none, or
+	// has not yet found it. A hardware TNC is both.
+	Input, Output string
+	// Rate is the input's sample rate in Hz, or 0 without audio input.
+	Rate int
+	// GainDB is the gain in software between the card and the receiver.
+	GainDB float64
+	// LevelDB is the input's mean level over about 100 ms, in dBFS after the gain. A full-scale sine
+	// is 0, and silence is -100 before the gain.
+	LevelDB float64
+	// PeakDB is the input's highest sample, held for two seconds, on the same scale.
+	PeakDB float64
+	// Clipping says that the card reached full scale in the last two seconds, whatever the gain.
+	Clipping bool
+	// Occupancy is the share of about the last minute that the channel was in use, by others or by
+	// us, from 0 to 1.
+	Occupancy float64
+	// OffsetHz is how far the received carrier is above its nominal frequency, or 0 where the mode
+	// does not track it.
+	OffsetHz float64
+
+	// Sending names what is on the air if it is not frames, such as "mark". It is for people to read.
+	Sending string
+	// Recording is the file that the input is being recorded to, or empty.
+	Recording string
+	// Wire says that the port is in a character mode with no radio, and so sends with no callsign,
+	// PTT or watchdog.
+	Wire bool
+	// Ended says that the input is a file or a pipe that has run out.
+	Ended bool
+	// Fault says why the port is down, for people to read, or is empty. Nothing is sent meanwhile.
+	Fault string
+	// Stuck says that unkeying has failed, so the transmitter may be keyed. Fault says why.
+	Stuck bool
+
+	// Heard counts the frames received, and Sent those that have been on the air.
+	Heard, Sent int
+	// Missed counts the bursts that looked like packets and did not decode. It starts again with a
+	// new mode or a reopened card.
+	Missed int
+	// DroppedFrames counts the frames that were accepted for sending and then given up, apart from
+	// those that their sender took back.
+	DroppedFrames int
+	// DroppedSamples counts the samples of input that were lost because the receiver fell behind.
+	DroppedSamples int
+}
+
+// state is what the port's goroutines note for Status, which works out the other fields.
+type state struct {
+	Status
+	gauge      meter.Gauge
+	inputFault error
+	inputAt    time.Time // of the latest samples
+}
+
+func (p *Port) update(change func(*state)) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	change(&p.state)
+}
+
+func (p *Port) snapshot() state {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if time.Since(p.state.inputAt) > inputPause {
+		p.state.quiet()
+	}
+	return p.state
+}
+
+// quiet clears the lights of an input that gives no samples.
+func (st *state) quiet() {
+	st.Busy = false
+	st.gauge.Silence()
+}
+
+// Status returns the gauges and lights as they are now.
+func (p *Port) Status() Status {
+	s, now := p.settings.Load(), p.snapshot()
+	st := now.Status
+	st.PortInfo = p.Info()
+	level, peak := now.gauge.Levels()
+	st.GainDB, st.LevelDB, st.PeakDB = s.GainDB, level+s.GainDB, peak+s.GainDB
+	st.Clipping, st.Occupancy = now.gauge.Clipping(), now.gauge.Occupancy()
+	st.Wire = p.wire && (s.rx.Character || s.tx.Character)
+	st.Stuck = p.sender != nil && p.sender.stuck() != nil
+	if fault := p.fault(); fault != nil {
+		st.Fault = fault.Error()
+	}
+	return st
+}
+
+// Info returns what a protocol needs to know of the port now.
+func (p *Port) Info() air.PortInfo {
+	s := p.settings.Load()
+	return air.PortInfo{
+		Number: p.number, Name: s.Name, Mode: s.rx.Name, BitRate: s.tx.BitRate, HF: s.tx.HF,
+		TXDelay: s.preamble(), TXTail: s.TXTail.Duration(), SlotTime: s.SlotTime.Duration(),
+		Persistence: s.Persistence, FullDuplex: s.FullDuplex,
+		CanTransmit: p.refusal() == nil && !s.tx.Character,
+		Busy:        p.snapshot().Busy, Transmitting: p.transmitting(), Queued: p.queue.len(),
+	}
+}
+
+func (p *Port) transmitting() bool { return p.sender != nil && p.sender.transmitting() }
+
+// fault returns the gravest reason why the port is down, or nil.
+func (p *Port) fault() error {
+	input := p.snapshot().inputFault
+	if p.sender == nil {
+		return input
+	}
+	return cmp.Or(p.sender.stuck(), input, p.sender.fault())
+}
+
+// InputErr returns why the port's file or pipe could not be read to its end, or nil.
+func (p *Port) InputErr() error {
+	if st := p.snapshot(); st.Ended {
+		return st.inputFault
+	}
+	return nil
+}
+
+// Ended is closed when the port's file or pipe has run out.
+func (p *Port) Ended() <-chan struct{} { return p.ended }
