@@ -2,7 +2,6 @@ package agwhost
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"sync"
@@ -115,16 +114,5 @@ func (c *client) transmit(port uint8, raw []byte) error {
 	if len(raw) > ax25.MaxFrameLen {
 		return fmt.Errorf("the frame has %d bytes and the limit is %d", len(raw), ax25.MaxFrameLen)
 	}
-	ctx := c.conn.Context()
-	select {
-	case c.server.unsent <- struct{}{}:
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
-	release := func(error) { <-c.server.unsent }
-	err := c.server.links.Radio.SendWait(ctx, air.Outgoing{Port: radioPort(port), Raw: raw, Done: release})
-	if err != nil {
-		release(err)
-	}
-	return err
+	return c.server.share.Send(c.conn.Context(), air.Outgoing{Port: radioPort(port), Raw: raw})
 }

@@ -77,11 +77,26 @@ func TestFiftyClientsSomeOfThemBad(t *testing.T) {
 func TestStalledClientIsDroppedOnAQuietChannel(t *testing.T) {
 	simulate(t, func(p *program) {
 		p.ask(agw.Version, "")
-		time.Sleep(clients.StallTime + time.Second)
-		if n := p.server.Clients(); n != 0 {
-			t.Errorf("%d clients", n)
-		}
+		p.wantDroppedAfter(10 * time.Second)
 	})
+}
+
+func TestClientWithALinkMayStallForLonger(t *testing.T) {
+	simulate(t, func(p *program) {
+		p.ask(agw.Connect, "").want(agw.Connect, connectedWith)
+		p.ask(agw.Version, "")
+		p.wantDroppedAfter(5 * time.Minute)
+	})
+}
+
+func (p *program) wantDroppedAfter(limit time.Duration) {
+	p.Helper()
+	time.Sleep(limit - time.Second)
+	before := p.server.Clients()
+	time.Sleep(2 * time.Second)
+	if after := p.server.Clients(); before != 1 || after != 0 || p.server.Dropped() != 1 || !p.told("it stopped reading") {
+		p.Errorf("%d clients just before %v and %d just after; told %q", before, limit, after, p.notices)
+	}
 }
 
 // clog writes more than a peer that reads nothing and our send buffer will take.

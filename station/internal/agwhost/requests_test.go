@@ -2,6 +2,7 @@ package agwhost
 
 import (
 	"bytes"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -204,4 +205,43 @@ func TestMonitoring(t *testing.T) {
 			t.Errorf("the port has heard %d bytes", detail[8])
 		}
 	}
+}
+
+func TestCallsignLimit(t *testing.T) {
+	simulate(t, func(p *program) {
+		for i := range 101 {
+			p.send(agw.Frame{Kind: agw.Register, From: fmt.Sprint("N0A", i)})
+			if taken := p.next(agw.Register).Data[0] == 1; taken != (i < 100) {
+				t.Fatalf("callsign %d: taken is %v", i+1, taken)
+			}
+		}
+		if p.settle(); !p.told("may register 100") {
+			t.Errorf("told %q", p.notices)
+		}
+	})
+}
+
+func TestAFrameTooLongForTheAirIsRefusedAndTheClientStays(t *testing.T) {
+	simulate(t, func(p *program) {
+		p.ask(agw.Raw, string(make([]byte, 1+ax25.MaxFrameLen+1))).ask(agw.Unproto, string(make([]byte, ax25.MaxFrameLen)))
+		if p.ask(agw.PortOutstanding, "").want(agw.PortOutstanding, "\x00\x00\x00\x00"); !p.told("4096") {
+			t.Errorf("told %q", p.notices)
+		}
+	})
+}
+
+// FuzzRequests checks that whatever a client asks, the server neither panics nor stops answering.
+func FuzzRequests(f *testing.F) {
+	f.Add("XvDYd", "N0FAR", []byte("\x01N0DIG\x00\x00\x00\x00\x00hi"), byte(0), byte(0))
+	f.Add("cDKVMHgyGx", "n0far", []byte("\x00data"), byte(0), byte(0xCF))
+	f.Fuzz(func(t *testing.T, kinds, to string, data []byte, port, pid byte) {
+		simulate(t, func(p *program) {
+			go func() { _, _ = io.Copy(io.Discard, p.in) }()
+			for _, kind := range []byte(kinds[:min(len(kinds), 20)]) {
+				p.send(agw.Frame{Port: port, Kind: agw.Kind(kind), PID: pid, From: "N0NEAR", To: to, Data: data[:min(len(data), 300)]})
+				time.Sleep(time.Second)
+			}
+			p.pipe().settle()
+		})
+	})
 }

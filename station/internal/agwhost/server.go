@@ -16,12 +16,7 @@ import (
 	"markspace/station/internal/task"
 )
 
-const (
-	backlog = 4 << 20 // bytes of monitored frames for one client; minutes of the fastest mode
-	// maxUnsent is how many UI and raw frames the ports hold for all clients. It leaves room there
-	// for the links, whatever a client sends.
-	maxUnsent = 100
-)
+const backlog = 4 << 20 // bytes of monitored frames for one client; minutes of the fastest mode
 
 // Server is the AGWPE server. It is safe for concurrent use.
 type Server struct {
@@ -30,7 +25,7 @@ type Server struct {
 	notices  *clients.Notices
 	gate     *clients.Gate
 	repaired bool
-	unsent   chan struct{} // a token for each frame that a port holds
+	share    *clients.Share
 
 	mu      sync.Mutex
 	clients map[*client]bool
@@ -41,7 +36,7 @@ type Server struct {
 func Start(g *task.Group, cfg config.AGW, manager *links.Manager, notify air.Notify) (*Server, error) {
 	s := &Server{
 		group: g, links: manager, notices: clients.NewNotices("AGWPE", notify), repaired: cfg.Repaired,
-		unsent: make(chan struct{}, maxUnsent), clients: map[*client]bool{}, heard: map[uint8]heardList{},
+		share: clients.NewShare(manager.Radio), clients: map[*client]bool{}, heard: map[uint8]heardList{},
 	}
 	s.gate = &clients.Gate{Group: g, Notices: s.notices, Backlog: backlog, Welcome: s.welcome}
 	if err := s.gate.Listen(cfg.Listen); err != nil {

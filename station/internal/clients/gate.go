@@ -1,6 +1,7 @@
 // Package clients is what the KISS and AGWPE servers share: taking TCP clients, queueing frames for
-// each, dropping one that does not read, and telling the operator without flooding the screen.
-// It knows neither protocol. Of this module it may import only config, air and task.
+// each, dropping one that does not read, giving each its turn to transmit, and telling the operator
+// without flooding the screen. It knows neither protocol.
+// Of this module it may import only config, air and task.
 package clients
 
 import (

@@ -29,6 +29,7 @@ type Station interface {
 type Server struct {
 	group    *task.Group
 	station  Station
+	share    *clients.Share
 	notices  *clients.Notices
 	repaired bool
 	tcp      *clients.Gate
@@ -44,7 +45,7 @@ type Server struct {
 // Start opens the interfaces that cfg names, which may be none. They close when the group ends.
 // A serial line that is missing is no error: it is reported, and opened when it appears.
 func Start(g *task.Group, cfg config.KISS, st Station, notify air.Notify) (*Server, error) {
-	s := &Server{group: g, station: st, notices: clients.NewNotices("KISS", notify), repaired: cfg.Repaired}
+	s := &Server{group: g, station: st, share: clients.NewShare(st), notices: clients.NewNotices("KISS", notify), repaired: cfg.Repaired}
 	s.tcp = &clients.Gate{Group: g, Notices: s.notices, Backlog: tcpBacklog, Welcome: s.welcome}
 	if err := s.open(cfg); err != nil {
 		return nil, fmt.Errorf("KISS: %w", err)

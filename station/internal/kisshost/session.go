@@ -104,10 +104,7 @@ func known(f kiss.Frame) bool {
 
 // send waits for room in the transmit queue. Meanwhile the client is not read, which slows it.
 func (c *session) send(ctx context.Context, frame air.Outgoing) (accepted bool) {
-	if ctx.Err() != nil {
-		return false
-	}
-	err := c.server.station.SendWait(ctx, frame)
+	err := c.server.share.Send(ctx, frame)
 	if err != nil && ctx.Err() == nil {
 		c.complain(clients.Refusal, "sent a frame that was refused: %v", err)
 	}

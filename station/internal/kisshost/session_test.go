@@ -161,7 +161,7 @@ func TestAFastSenderIsSlowedAndLosesNothing(t *testing.T) {
 		b.hear(1, ui("meanwhile"))
 		wantWrite(t, client, data(ui("meanwhile")))
 		for i := range cap(written) {
-			b.wantSent(1, numbered(i))
+			b.wantSent(1, numbered(i)).Done(nil)
 		}
 	})
 }

@@ -94,6 +94,7 @@ func TestFiftyClientsOfWhomTheHealthyMissNothing(t *testing.T) {
 		for t.Context().Err() == nil {
 			select {
 			case frame := <-b.queue:
+				frame.Done(nil)
 				if sent.Add(1); !bytes.Equal(frame.Raw, ui("flood")) {
 					t.Errorf("%q was transmitted", frame.Raw)
 				}
