@@ -1,5 +1,9 @@
 // Package config is the station's TOML file: its defaults, its validation, and saving it.
 // Of this module it imports only modem and ax25.
+//
+// Each field is the key of its toml tag, which docs/configuration.md describes with its default and
+// range. A field that names a device or an address holds the text as the user wrote it; [ParseTNC],
+// [ParseGPS], [ParseSerial] and [ListenAddress] give its parts.
 package config
 
 import (
@@ -127,6 +131,6 @@ func DefaultPort() Port {
 		Mode: modem.DefaultMode, TXLevelDB: -6, Repair: true,
 		TXDelay: 300, TXTail: 30, Persistence: 63, SlotTime: 100,
 		Watchdog: 60, DutyCycle: 100, MaxWait: 120,
-		Line: defaultLine(), Repeater: defaultRepeater(),
+		Repeater: defaultRepeater(),
 	}
 }

@@ -137,3 +137,26 @@ func cutLast(text string) (rest, last string) {
 }
 
 func allDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
+// GPS is where positions come from.
+type GPS struct {
+	Gpsd   string // HOST:PORT; empty for NMEA on a serial line
+	Serial SerialLine
+}
+
+// ParseGPS reads gpsd, gpsd:HOST[:PORT] or DEVICE[:BAUD].
+func ParseGPS(text string) (GPS, error) {
+	scheme, rest, _ := strings.Cut(text, ":")
+	if tidy(scheme) == "gpsd" {
+		address, err := dialAddress(strings.TrimPrefix(rest, "//"), "2947")
+		if err != nil {
+			return GPS{}, fmt.Errorf("%q is not the address of gpsd: after gpsd: %w", text, err)
+		}
+		return GPS{Gpsd: address}, nil
+	}
+	if scheme == "localhost" || strings.Count(scheme, ".") == 3 && !strings.Contains(scheme, "/") {
+		return GPS{}, fmt.Errorf("%q is not a serial port: for gpsd, use gpsd:HOST:PORT", text)
+	}
+	line, err := ParseSerial(text)
+	return GPS{Serial: line}, err
+}

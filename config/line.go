@@ -12,8 +12,6 @@ type Line struct {
 	HayesSerial string `toml:"hayes_serial"` // DEVICE[:BAUD]
 }
 
-func defaultLine() Line { return Line{} }
-
 // check reports mistakes under key, such as "port.0.line".
 func (l Line) check(p *problems, key string) {
 	checkEndpoint(p, key+".hayes_serial", l.HayesSerial, ParseSerial)

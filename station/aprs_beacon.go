@@ -124,7 +124,7 @@ func (a *APRS) tickBeacons(now time.Time) {
 		if b.Problem != nil {
 			a.station.notify(air.Warning, fmt.Sprintf("A beacon is held up: %v.", b.Problem))
 		} else {
-			a.station.notify(air.Info, fmt.Sprintf("Beacon in %.0f s: %s", b.Wait.Seconds(), ax25.Unescape(b.Frame.String())))
+			a.station.notify(air.Info, fmt.Sprintf("Beacon in %s: %s", roughly(b.Wait), ax25.Unescape(b.Frame.String())))
 		}
 	}
 	if due != nil {
@@ -135,4 +135,11 @@ func (a *APRS) tickBeacons(now time.Time) {
 	if unheard >= echo.Worrying && !advised {
 		a.station.notify(air.Warning, fmt.Sprintf("No digipeater repeated our last %d packets. Likely causes: %s", unheard, strings.Join(echo.Causes(), " ")))
 	}
+}
+
+func roughly(d time.Duration) string {
+	if d < 2*time.Minute {
+		return fmt.Sprintf("%.0f s", d.Seconds())
+	}
+	return fmt.Sprintf("%.0f min", d.Minutes())
 }

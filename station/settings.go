@@ -2,6 +2,7 @@ package station
 
 import (
 	"errors"
+	"reflect"
 	"slices"
 
 	"markspace/ax25"
@@ -17,7 +18,9 @@ func (s *Station) Config() config.Config { return s.config.Load().Clone() }
 func (s *Station) Adjust(change func(*config.Config)) error {
 	s.adjusting.Lock()
 	defer s.adjusting.Unlock()
-	return s.adjust(change)
+	err := s.adjust(change)
+	s.unsaved.Store(s.opt.ConfigPath != "" && !reflect.DeepEqual(*s.config.Load(), s.saved))
+	return err
 }
 
 // adjusted returns the settings after a change, or why the running station cannot take them.
@@ -99,6 +102,7 @@ func (s *Station) SaveConfig() (path string, err error) {
 		return "", err
 	}
 	s.saved = now
+	s.unsaved.Store(false)
 	return s.opt.ConfigPath, nil
 }
 

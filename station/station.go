@@ -51,6 +51,7 @@ type Station struct {
 	config    atomic.Pointer[config.Config]
 	adjusting sync.Mutex
 	saved     config.Config // as at the start or the last save
+	unsaved   atomic.Bool
 
 	closing  sync.Once
 	closeErr error

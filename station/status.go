@@ -7,6 +7,7 @@ type Status struct {
 	AGWClients        int
 	DroppedForClients int  // frames that a client was too slow to take
 	TransmitForbidden bool // by ForbidTransmit
+	Unsaved           bool // Adjust has changed settings that SaveConfig would write
 	Simulated         bool // this is the demo
 }
 
@@ -14,7 +15,7 @@ type Status struct {
 func (s *Station) Status() Status {
 	st := Status{
 		KISSClients: s.kiss.Clients(), AGWClients: s.agwClients(), DroppedForClients: s.kiss.Dropped(),
-		TransmitForbidden: s.transmit.forbidden.Load(), Simulated: s.simulated,
+		TransmitForbidden: s.transmit.forbidden.Load(), Unsaved: s.unsaved.Load(), Simulated: s.simulated,
 	}
 	for _, p := range s.ports {
 		st.Ports = append(st.Ports, p.Status())

@@ -165,15 +165,19 @@ func (r *root) stepGain(up bool) tea.Cmd {
 // hints lists the keys for the bottom line, the most useful first.
 func (r *root) hints() []binding {
 	front := r.panes[r.front]
+	var save []binding
+	if r.env.Status.Unsaved {
+		save = []binding{keySave}
+	}
 	switch {
 	case r.overlay != nil:
 		return r.overlay.hints()
 	case r.onPane && front.Capturing():
 		return front.Keys()
 	case r.onPane:
-		return append(append([]binding{keyHelp}, front.Keys()...), keyFocus, keyMode, keyPort, keyGain)
+		return slices.Concat([]binding{keyHelp}, front.Keys(), save, []binding{keyFocus, keyMode, keyPort, keyGain})
 	case r.console.AtEmptyCommandLine():
-		return append(r.console.Keys(), keyFocus, keyHelp, keyGain, keyQuit, keyPane)
+		return slices.Concat(r.console.Keys(), save, []binding{keyFocus, keyHelp, keyGain, keyQuit, keyPane})
 	}
 	return append(r.console.Keys(), keyQuit)
 }

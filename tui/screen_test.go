@@ -205,6 +205,20 @@ func TestConsoleCommands(t *testing.T) {
 	})
 }
 
+func TestUnsavedSettingsAreHintedAt(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		for _, step := range []struct {
+			key     string
+			unsaved bool
+		}{{"ctrl+l", false}, {"+", true}, {"-", false}, {"-", true}, {"ctrl+s", false}} {
+			o.press(step.key)
+			if o.wait(tickEvery); o.shows("ctrl+s save") != step.unsaved {
+				t.Fatalf("after %s:\n%s", step.key, o.View())
+			}
+		}
+	})
+}
+
 func TestAStrayKeyNeverTransmits(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
 		o.hearTheNeighbours()

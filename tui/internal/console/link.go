@@ -106,7 +106,7 @@ func (c *Console) connect(args string) tea.Cmd {
 		return pane.Fail(err)
 	}
 	s := c.open(to.String(), connection{conn})
-	s.news(fmt.Sprintf("calling %s on port %d", strings.Join(words, " "), port))
+	s.news(fmt.Sprintf("calling %s on port %d", describeRoute(to, path), port))
 	c.bringUp(s)
 	return s.run(func() {
 		if conn.Ready(context.Background()) == nil { // a failure comes out of Read

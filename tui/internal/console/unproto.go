@@ -2,7 +2,6 @@ package console
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -52,10 +51,7 @@ func (c *Console) setUnproto(args string) tea.Cmd {
 
 func (c *Console) unprotoRoute() string {
 	settings := c.env.Station.Config().Console
-	if len(settings.UnprotoPath) == 0 {
-		return settings.Unproto.String()
-	}
-	return fmt.Sprintf("%v via %v", settings.Unproto, settings.UnprotoPath)
+	return describeRoute(settings.Unproto, settings.UnprotoPath)
 }
 
 func (c *Console) converse(string) tea.Cmd {
@@ -65,22 +61,4 @@ func (c *Console) converse(string) tea.Cmd {
 	}
 	c.switchPrompt(toUnproto)
 	return pane.Say("Each line now goes out to " + c.unprotoRoute() + ". Esc returns to cmd:.")
-}
-
-// parseRoute reads "CALL [via] HOP,HOP", where v is short for via.
-func parseRoute(words []string) (to ax25.Addr, via ax25.Path, err error) {
-	if len(words) == 0 {
-		return to, nil, errors.New("give a callsign, as in N0BBS via N0DIG")
-	}
-	if to, err = ax25.ParseAddr(words[0]); err != nil {
-		return to, nil, err
-	}
-	hops := words[1:]
-	if len(hops) > 0 && (strings.EqualFold(hops[0], "via") || strings.EqualFold(hops[0], "v")) {
-		if hops = hops[1:]; len(hops) == 0 {
-			return to, nil, errors.New("name a digipeater after via")
-		}
-	}
-	via, err = ax25.ParsePath(strings.Join(hops, ","))
-	return to, via, err
 }

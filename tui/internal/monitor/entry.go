@@ -40,8 +40,12 @@ func (m *model) lines(e *entry, width int) []string {
 	text := ax25.Escape(e.Raw)
 	if err == nil {
 		head, text = e.head(f), ax25.Escape(f.Info)
-		if meaning := m.env.Station.APRS().Explain(f); meaning != "" && !m.raw {
+		switch meaning := m.env.Station.APRS().Explain(f); {
+		case m.raw:
+		case meaning != "":
 			text = meaning
+		case f.Kind == ax25.XID: // binary, and in every call; the detail view has it
+			text = ""
 		}
 	}
 	stamp := e.At.UTC().Format("15:04:05")

@@ -44,6 +44,7 @@ type importer struct {
 	d        directive
 
 	hasKISSPort bool // from the file, and not the default
+	hasServer   bool // the file names an APRS-IS server
 	smart       bool // the file asks for SmartBeaconing
 }
 
@@ -117,6 +118,10 @@ func (im *importer) holdBack() {
 
 // finish adds the notes that no one line calls for.
 func (im *importer) finish() {
+	if gate := &im.APRS.IGate; gate.Enabled && !im.hasServer {
+		gate.Enabled = false
+		im.note("No IGSERVER line was carried over, so the IGate is off.")
+	}
 	if im.KISS.TCP != "" || im.AGW.Listen != "" {
 		im.note(`The KISS and AGWPE servers accept only this computer. For others, write an address such as "0.0.0.0:8001".`)
 	}

@@ -43,6 +43,8 @@ func TestLines(t *testing.T) {
 		{"DIGIPEAT 0 0 ^(A|B)$ ^(WIDE|SP)[12]-[12]$", digi, "[WIDE1 WIDE2 SP1 SP2] false [A B] false", ""},
 		{"CDIGIPEAT 0 0", digi, "[] false [] true", ""},
 		{"IGSERVER 127.0.0.1", func(c config.Config) any { return c.APRS.IGate.Enabled }, "false", ""},
+		{"MYCALL N0AAA\nIGLOGIN N0AAA 1", func(c config.Config) any { return c.APRS.IGate.Enabled }, "false", ""},
+		{"MYCALL N0AAA\nIGLOGIN N0AAA 1\nIGSERVER 127.0.0.1", func(c config.Config) any { return c.APRS.IGate.Enabled }, "true", ""},
 		{"TBEACON", func(c config.Config) any { return c.APRS.Beacon.Enabled }, "false", "needs a position"},
 		{"TBEACON every=2\nGPSD", func(c config.Config) any { return fmt.Sprint(c.APRS.Beacon.Interval, c.APRS.Beacon.Smart.Enabled) }, "120 false", ""},
 		{

@@ -18,9 +18,12 @@ var aprsHandlers = map[string]func(*importer) error{
 	"DIGIPEAT": (*importer).digipeat, "DIGIPEATER": (*importer).digipeat,
 	"CDIGIPEAT": (*importer).digipeatConnected, "CDIGIPEATER": (*importer).digipeatConnected,
 
-	"IGSERVER": func(im *importer) error { im.APRS.IGate.Server = strings.Join(im.d.args, ":"); return nil },
-	"IGLOGIN":  (*importer).login,
-	"IGTXVIA":  (*importer).gateToRadio,
+	"IGSERVER": func(im *importer) error {
+		im.APRS.IGate.Server, im.hasServer = strings.Join(im.d.args, ":"), true
+		return nil
+	},
+	"IGLOGIN": (*importer).login,
+	"IGTXVIA": (*importer).gateToRadio,
 	"IGTXLIMIT": func(im *importer) error {
 		perMinute, err := im.d.number(0)
 		perFive, errFive := im.d.number(1)
