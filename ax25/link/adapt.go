@@ -2,7 +2,6 @@ package link
 
 import (
 	"cmp"
-	"slices"
 	"time"
 )
 
@@ -15,7 +14,7 @@ const (
 
 	lossFrames = 40   // the loss rate is a mean over about this many frames
 	badLoss    = 0.25 // halving a frame cannot pay below 13%, and a sample is rough
-	goodLoss   = 0.08
+	goodLoss   = 0.08 // below this, longer frames are tried again
 
 	sampleFrames = 16   // are sent at one length between judgements of it
 	forgetting   = 0.95 // of the record of each length, at each judgement
@@ -24,6 +23,8 @@ const (
 
 // tally is frames sent, and how many of them were lost.
 type tally struct{ sent, lost float64 }
+
+func (t *tally) add(more tally) { t.sent, t.lost = t.sent+more.sent, t.lost+more.lost }
 
 func (t tally) loss() float64 { return t.lost / t.sent }
 
@@ -34,13 +35,14 @@ func (t tally) yield(frameLen int) float64 {
 
 // quality is what the path has done to our frames.
 type quality struct {
-	loss float64
+	loss float64 // the share of frames lost, as a running mean
 
 	frameLen int           // 0 until the first change
 	sample   tally         // of frames of that length, since the last judgement
 	record   map[int]tally // by length
 }
 
+// frameLenLimit is N1: the most that our settings and the peer allow.
 func (l *Link) frameLenLimit() int {
 	limit := l.params.FrameLen
 	if l.extended {
@@ -49,6 +51,7 @@ func (l *Link) frameLenLimit() int {
 	return limit
 }
 
+// frameLen is the length at which new frames are cut.
 func (l *Link) frameLen() int {
 	n := l.frameLenLimit()
 	if l.quality.frameLen != 0 {
@@ -94,7 +97,7 @@ func (l *Link) window() int {
 		longest = max(longest, len(f.Data))
 	}
 	limit, loss := min(l.windowLimit(), l.ourWindow(longest)), l.quality.loss
-	if l.setup.negotiating() && slices.ContainsFunc(l.out.flight, func(f numbered) bool { return f.due }) && !l.terms.selective {
+	if l.setup.negotiating() && !l.terms.selective && l.out.resendDue() {
 		return 1 // if only the XID was lost, the peer holds most of what it has rejected
 	}
 	if !l.terms.selective {
@@ -136,18 +139,18 @@ func (l *Link) learn(r round) {
 		if !l.terms.selective && all.lost > 0 { // nothing is known of frames after the first loss
 			change = tally{sent: -1}
 		}
-		if all.add(change); len(f.Data) == l.frameLen() {
+		all.add(change)
+		if len(f.Data) == l.frameLen() {
 			full.add(change)
 		}
 	}
 	q := &l.quality
 	q.loss += (all.loss() - q.loss) * all.sent / (all.sent + lossFrames)
-	if q.sample.add(full); q.sample.sent >= sampleFrames {
+	q.sample.add(full)
+	if q.sample.sent >= sampleFrames {
 		q.frameLen = q.judge(l.frameLen(), l.frameLenLimit())
 	}
 }
-
-func (t *tally) add(more tally) { t.sent, t.lost = t.sent+more.sent, t.lost+more.lost }
 
 // judge returns the next frame length. Noise takes long frames more often than short ones, but
 // collisions and fades take both alike, so short frames are kept only while they do better.
@@ -164,11 +167,12 @@ func (q *quality) judge(n, limit int) int {
 
 	up, down := min(2*n, limit), n/2
 	longer, shorter := q.record[up], q.record[down]
+	longerDidAsWell := up > n && longer.sent > 0 && this.yield(n) < clearGain*longer.yield(up)
+	shorterMayPay := shorter.sent < sampleFrames/2 || shorter.yield(down) > clearGain*this.yield(n)
 	switch {
-	case sample.loss() < goodLoss, up > n && longer.sent > 0 && this.yield(n) < clearGain*longer.yield(up):
+	case sample.loss() < goodLoss || longerDidAsWell:
 		return up
-	case sample.loss() <= badLoss || down < leastFrameLen:
-	case shorter.sent < sampleFrames/2 || shorter.yield(down) > clearGain*this.yield(n):
+	case sample.loss() > badLoss && down >= leastFrameLen && shorterMayPay:
 		return down
 	}
 	return n

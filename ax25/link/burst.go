@@ -7,7 +7,7 @@ import (
 	"markspace/ax25"
 )
 
-// Burst is frames to send in one transmission, in order.
+// Burst is frames to send in one transmission, in order. It has none when there is nothing to send.
 type Burst struct {
 	Frames []ax25.Frame
 	// Prompt marks a bare answer to a poll. The peer is waiting for it, so it may skip the random
@@ -17,14 +17,17 @@ type Burst struct {
 
 // pending is the burst that the port holds.
 type pending struct {
-	active, hasData, onlyRetry, stale bool
-	frames                            int
-	airtime                           time.Duration
+	active    bool // there is one
+	hasData   bool
+	onlyRetry bool // it is a repeated poll and nothing else, so an answer makes it needless
+	stale     bool
+	frames    int
+	airtime   time.Duration
 }
 
 // Next returns what to send now, if anything, and when to call again; the zero time means only
 // after some other event. Until Sent is called for one burst there is no other, except the last
-// words of a Closed link.
+// words of a Closed link, which need no Sent.
 func (l *Link) Next(now time.Time, ch Channel) (b Burst, wake time.Time) {
 	l.clock.observe(now, ch)
 	if l.state == Closed {
@@ -47,8 +50,15 @@ func (l *Link) Next(now time.Time, ch Channel) (b Burst, wake time.Time) {
 	if b.Frames = l.compose(retry); len(b.Frames) == 0 {
 		return Burst{}, l.deadline()
 	}
-	l.waiting = pending{active: true, frames: len(b.Frames), onlyRetry: retry && len(b.Frames) == 1}
-	for _, f := range b.Frames {
+	l.handOver(b.Frames, retry, awaiting)
+	b.Prompt = l.seesBursts() && isBareAnswer(b.Frames)
+	return b, time.Time{}
+}
+
+// handOver notes the burst that the port is about to hold. With awaiting, an earlier poll is open.
+func (l *Link) handOver(frames []ax25.Frame, retry, awaiting bool) {
+	l.waiting = pending{active: true, frames: len(frames), onlyRetry: retry && len(frames) == 1}
+	for _, f := range frames {
 		l.waiting.hasData = l.waiting.hasData || f.Kind == ax25.I
 		l.waiting.airtime += l.airtime(len(f.Info))
 	}
@@ -56,9 +66,11 @@ func (l *Link) Next(now time.Time, ch Channel) (b Burst, wake time.Time) {
 		l.waiting.airtime = max(l.waiting.airtime, l.clock.burst.airtime)
 	}
 	l.clock.composed(retry || awaiting)
-	b.Prompt = l.seesBursts() && slices.ContainsFunc(b.Frames, isFinal) &&
-		!slices.ContainsFunc(b.Frames, func(f ax25.Frame) bool { return f.Role == ax25.Command || f.Kind == ax25.UA })
-	return b, time.Time{}
+}
+
+func isBareAnswer(frames []ax25.Frame) bool {
+	return slices.ContainsFunc(frames, isFinal) &&
+		!slices.ContainsFunc(frames, func(f ax25.Frame) bool { return f.Role == ax25.Command || f.Kind == ax25.UA })
 }
 
 // Sent says that the transmission of the last burst has ended, or that the burst was dropped.
@@ -72,14 +84,24 @@ func (l *Link) Sent(now time.Time) {
 	}
 }
 
-// Stale reports whether the last burst, if the port has not begun it, is better taken back.
+// Stale reports whether what has happened since makes the last burst needless or harmful, as a
+// repeated call is once the answer has come. A caller that has not begun to transmit it should drop
+// it, and then call Sent.
 func (l *Link) Stale() bool { return l.waiting.active && l.waiting.stale }
+
+// reply queues an unnumbered response. A command heard twice in one burst is answered once: a
+// second UA would make the peer reset the link.
+func (l *Link) reply(kind ax25.Kind, final bool, info []byte) {
+	l.replies = slices.DeleteFunc(l.replies, func(f ax25.Frame) bool { return f.Kind == kind })
+	l.replies = append(l.replies, l.route.response(kind, final, info))
+}
 
 func (l *Link) takeReplies() (frames []ax25.Frame) {
 	frames, l.replies = l.replies, nil
 	return frames
 }
 
+// compose returns the next burst. With retry, T1 has run out.
 func (l *Link) compose(retry bool) []ax25.Frame {
 	if l.state == Connected && l.closing && l.out.bytes == 0 {
 		l.Disconnect()
@@ -118,7 +140,8 @@ func (l *Link) transfer(retry bool) (frames []ax25.Frame) {
 	if !l.round.open {
 		l.openRound(data)
 	}
-	if l.round.owed++; len(data) > 0 && l.round.pollOnData {
+	l.round.owed++
+	if len(data) > 0 && l.round.pollOnData {
 		frames[len(frames)-1].PollFinal = true
 		return frames
 	}
@@ -145,7 +168,8 @@ func (l *Link) needsPoll() bool {
 	if l.round.open { // has the peer taken its turn, and never heard us?
 		return l.in.owes() && (l.seesBursts() || l.round.crossed)
 	}
-	return l.setup.needsProof() || len(l.out.flight) > 0 && !l.out.peerBusy || !l.clock.now.Before(l.deadline())
+	unaccounted := len(l.out.flight) > 0 && !l.out.peerBusy
+	return l.setup.needsProof() || unaccounted || !l.clock.now.Before(l.deadline())
 }
 
 // dataFrames returns the frames to send again, and then new ones, as far as the window allows.

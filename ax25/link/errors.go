@@ -7,27 +7,38 @@ import (
 	"markspace/ax25"
 )
 
-// The causes of an Error.
+// The causes of an Error, for errors.Is. In their text, "it" is the peer.
 var (
-	ErrRefused      = errors.New("it refused the call: it is busy, or takes no calls")
-	ErrNoAnswer     = errors.New("it did not answer within the retry limit")
-	ErrNoProgress   = errors.New("it answers but takes no data: try a smaller paclen")
-	ErrDropped      = errors.New("it dropped the link (DM)")
-	ErrReset        = errors.New("it reset the link (SABM), so data may have been lost")
-	ErrRejected     = errors.New("it rejected one of our frames (FRMR): try version 2.0")
-	ErrProtocol     = errors.New("its frames do not follow AX.25: try version 2.0")
+	// ErrRefused means that our call was answered with DM.
+	ErrRefused = errors.New("it refused the call: it is busy, or takes no calls")
+	// ErrNoAnswer means that a call or a poll drew silence at every retry.
+	ErrNoAnswer = errors.New("it did not answer within the retry limit")
+	// ErrNoProgress means that the peer answered every retry, but took none of the data.
+	ErrNoProgress = errors.New("it answers but takes no data: try a smaller paclen")
+	// ErrDropped means that the peer knows of the link no longer.
+	ErrDropped = errors.New("it dropped the link (DM)")
+	// ErrReset means that the peer called again after data had crossed.
+	ErrReset = errors.New("it reset the link (SABM), so data may have been lost")
+	// ErrRejected means that the peer found fault with a frame of ours.
+	ErrRejected = errors.New("it rejected one of our frames (FRMR): try version 2.0")
+	// ErrProtocol means that we found fault with the peer's sequence numbers or segments.
+	ErrProtocol = errors.New("its frames do not follow AX.25: try version 2.0")
+	// ErrDisconnected means that the peer disconnected while data of ours was unacknowledged.
+	// With none left over, a link ends with no error.
 	ErrDisconnected = errors.New("it disconnected")
-	ErrCancelled    = errors.New("it was cancelled at this end")
+	// ErrCancelled means that we gave up a call, or disconnected with data unacknowledged.
+	ErrCancelled = errors.New("it was cancelled at this end")
 )
 
 // Error says why a link failed, and how much was left undelivered.
 type Error struct {
 	Remote         ax25.Addr
-	Cause          error
-	Unacknowledged int  // bytes; some of them may have arrived
-	WasUp          bool // false for a call that never connected
+	Cause          error // one of this package's, or what Abort was given
+	Unacknowledged int   // bytes; some of them may have arrived
+	WasUp          bool  // false for a call that never connected
 }
 
+// Error returns a phrase for the operator.
 func (e *Error) Error() string {
 	text := fmt.Sprintf("the call to %v failed: %v", e.Remote, e.Cause)
 	if e.WasUp {

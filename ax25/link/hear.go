@@ -6,17 +6,19 @@ import (
 	"markspace/ax25"
 )
 
-// Receive takes a frame, without its FCS. It ignores one that is not from the peer to us, or that
+// Receive takes a frame, without its FCS, and keeps no part of raw. It takes bytes because only the
+// link knows the modulus to read them by. It ignores a frame that is not from the peer to us, or that
 // has not passed all of its digipeaters.
 //
-// A SABM or SABME that ends the link with ErrReset is not answered: it is a new call.
+// A SABM or SABME that ends the link with ErrReset is not answered: it is a new call, for Accept.
 func (l *Link) Receive(now time.Time, raw []byte) {
 	parse := ax25.Parse
 	if l.extended {
 		parse = ax25.ParseExtended
 	}
 	f, err := parse(raw)
-	if err != nil || f.Source != l.route.Remote || f.Dest != l.route.Local || !Arrived(f) || l.state == Closed || l.misread(f) {
+	forUs := err == nil && f.Source == l.route.Remote && f.Dest == l.route.Local && arrived(f)
+	if !forUs || l.state == Closed || l.misread(f) {
 		return
 	}
 	f.Role = l.roleOf(f)
@@ -78,7 +80,8 @@ func (l *Link) hearWhileConnected(f ax25.Frame) {
 func (l *Link) hearNumbered(f ax25.Frame) {
 	offset := l.offsetOf(f.NR)
 	if offset > len(l.out.flight) { // N(R) names a frame that was never sent, or is long gone
-		if l.garbled++; l.garbled >= l.params.Retries {
+		l.garbled++
+		if l.garbled >= l.params.Retries {
 			l.giveUp(ErrProtocol)
 		}
 		return
@@ -88,7 +91,7 @@ func (l *Link) hearNumbered(f ax25.Frame) {
 		l.clock.restartT1()
 		return
 	}
-	if offset > 0 && (f.Kind != ax25.SREJ || f.PollFinal) {
+	if offset > 0 && (f.Kind != ax25.SREJ || f.PollFinal) { // SREJ acknowledges only when it is final
 		l.out.acknowledge(offset)
 		l.round.progress, l.setup.onTrial, l.unanswered, l.stalled = true, false, 0, 0
 	}
@@ -116,7 +119,7 @@ func (l *Link) hearSupervisory(f ax25.Frame) {
 			l.agree(offer{functions: hasSREJ | hasModulo128})
 		}
 		l.out.resend(l.offsetOf(f.NR))
-		for _, b := range f.Info {
+		for _, b := range f.Info { // further numbers, each where N(R) sits in a control field
 			if !l.extended {
 				b >>= 4
 			}

@@ -1,71 +1,20 @@
-// Package link runs AX.25 connected mode, versions 2.0 and 2.2, as a state machine.
-// It may import only ax25 and the standard library, and of that neither net nor os.
-// It never reads the clock or starts a goroutine: its caller does both for it.
-//
-// A link takes turns with its peer. It chooses a burst only when the channel is clear and the
-// peer's burst has ended, polls at the end of it, and waits for the answer. The caller gives it
-// each frame from the peer with Receive, and calls Next after every other call, whenever the
-// Channel changes, and at the time that Next last returned.
-//
-// A link never resets itself once data has crossed, because a reset loses or repeats data in
-// silence. It ends instead, and says why.
 package link
 
 import (
+	"slices"
 	"time"
 
 	"markspace/ax25"
 )
 
-// State is how far a link has come.
-type State uint8
-
-// A link that is Disconnecting may still be delivering what was written to it.
-const (
-	Connecting State = iota
-	Connected
-	Disconnecting
-	Closed
-)
-
-func (s State) String() string {
-	return [...]string{"connecting", "connected", "disconnecting", "disconnected"}[min(s, Closed)]
-}
-
-// Route is the two ends of a link, and the digipeaters from Local to Remote.
-type Route struct {
-	Local, Remote ax25.Addr
-	Via           []ax25.Addr
-}
-
-// Status is a link at one moment.
-type Status struct {
-	State    State
-	Extended bool      // version 2.2, modulo 128
-	Refused  bool      // the peer took version 2.0 after it had refused or ignored 2.2
-	PeerBusy bool      // it has told us to wait
-	Busy     bool      // we have told it to wait, because too much is unread
-	LastData time.Time // when an I frame was last heard
-	Idle     bool      // nothing is waiting for the channel or for an answer
-
-	Unacknowledged      int // frames queued, or sent and not acknowledged
-	UnacknowledgedBytes int
-	Retries             int           // since the peer last answered and made progress
-	TotalRetries        int           // polls and I frames that had to be repeated
-	RoundTrip           time.Duration // smoothed, from the end of our burst; 0 until measured
-	Window, FrameLen    int           // as adapted to the path
-
-	Err error // an *Error, if the link is Closed and failed
-}
-
-// Link is one end of a connection. It is not safe for concurrent use.
+// Link is one end of a connection, made by Dial or Accept. It is not safe for concurrent use.
 type Link struct {
 	route  Route
 	params Params
 	state  State // Disconnecting here means that DISC is being sent
 	err    error
 
-	extended bool
+	extended bool // modulo 128
 	closing  bool // DISC follows when all is acknowledged
 	setup    setup
 	terms    terms
@@ -78,22 +27,32 @@ type Link struct {
 	quality quality
 	waiting pending
 
-	unanswered, stalled, garbled int // in a row: silent polls, rounds without progress, senseless frames
-	strays                       int // answers that may yet come to polls and calls that were repeated
-	totalRetries                 int
+	// Each of these ends the link when it reaches the retry limit.
+	unanswered int // polls in a row that drew silence
+	stalled    int // rounds in a row that were answered, but delivered nothing
+	garbled    int // frames in a row whose N(R) made no sense
+
+	strays       int // answers that may yet come to polls and calls that were repeated
+	totalRetries int
 }
 
-// Dial returns a link that is calling route.Remote.
+// Dial returns a link that is calling route.Remote. The call itself comes from Next. What is
+// written before the answer waits for it.
 func Dial(route Route, params Params) *Link {
+	route.Via = slices.Clone(route.Via)
 	l := &Link{route: route, params: params.withDefaults()}
 	l.call(!params.V20)
 	return l
 }
 
-// Accept returns a link that answers call, a SABM or SABME. It returns nil for any other frame, and
-// for a SABME when params allow only version 2.0: Reply has the answer to those.
+// Accept returns a link that answers call, a SABM or SABME that the caller has found to be for one
+// of its own callsigns. The link is Connected, and its UA comes from Next.
+//
+// Accept returns nil for any other frame, for a call that has yet to pass a digipeater, and for a
+// SABME when params allow only version 2.0. Give those to Reply.
 func Accept(call ax25.Frame, params Params) *Link {
-	if call.Role == ax25.Response || call.Kind != ax25.SABM && (call.Kind != ax25.SABME || params.V20) {
+	isCall := call.Kind == ax25.SABM || call.Kind == ax25.SABME && !params.V20
+	if !isCall || call.Role == ax25.Response || !arrived(call) {
 		return nil
 	}
 	l := &Link{params: params.withDefaults()}
@@ -101,36 +60,24 @@ func Accept(call ax25.Frame, params Params) *Link {
 	return l
 }
 
-// Route returns the link's addresses.
+// Route returns the link's addresses. Its Via is the link's own, and must not be changed.
 func (l *Link) Route() Route { return l.route }
-
-// Status returns the state of the link.
-func (l *Link) Status() Status {
-	s := Status{
-		State: l.state, Extended: l.extended, Refused: l.setup.refused && l.setup.established,
-		PeerBusy: l.out.peerBusy, Busy: l.in.busy, LastData: l.clock.dataAt, Idle: l.idle(),
-		Unacknowledged: l.out.frames(l.frameLen()), UnacknowledgedBytes: l.out.bytes,
-		Retries: max(l.unanswered, l.stalled), TotalRetries: l.totalRetries,
-		RoundTrip: l.clock.roundTrip, Window: l.window(), FrameLen: l.frameLen(), Err: l.err,
-	}
-	if l.closing && l.state == Connected {
-		s.State = Disconnecting
-	}
-	return s
-}
 
 // Room returns how many bytes may be written before the send buffer is full. Write and Send take
 // more than that, but a caller that heeds it bounds the link's memory.
 func (l *Link) Room() int { return max(0, sendBuffer-l.out.cost()) }
 
-// Write queues a copy of text, which is cut into frames with no regard to the bounds of writes.
-// Once the link is Disconnecting it does nothing.
+// Write queues a copy of text, which is cut into frames with no regard to the bounds of writes, and
+// goes with ax25.PIDNone. Once the link is Disconnecting or Closed it does nothing.
 func (l *Link) Write(now time.Time, text []byte) {
 	l.enqueue(now, Packet{PID: ax25.PIDNone, Data: text}, true)
 }
 
-// Send is Write for a packet, which shares no frame with another. One that is too long for a frame
-// is segmented if it has a layer 3 protocol and the link is version 2.2, and is otherwise just cut.
+// Send is Write for a packet, which shares no frame with another. An empty one is not sent.
+//
+// One that is too long for a frame is segmented, for the peer to put together again, if it has a
+// layer 3 protocol, the link is version 2.2, and it fits in 128 frames and under 64 KB. Otherwise it
+// arrives as several packets.
 func (l *Link) Send(now time.Time, p Packet) { l.enqueue(now, p, false) }
 
 func (l *Link) enqueue(now time.Time, p Packet, stream bool) {
@@ -140,8 +87,8 @@ func (l *Link) enqueue(now time.Time, p Packet, stream bool) {
 	}
 }
 
-// Read returns the next packet from the peer, even after the link has closed. While too much is
-// unread, the peer is told to wait.
+// Read returns the next packet from the peer, or false if none is waiting. It goes on doing so
+// after the link has ended. While too much is unread, the peer is told to wait.
 func (l *Link) Read() (p Packet, ok bool) { return l.in.read() }
 
 // Close disconnects once the peer has acknowledged everything, and discards what is unread. It
@@ -154,7 +101,7 @@ func (l *Link) Close() {
 	}
 }
 
-// Disconnect disconnects without waiting for acknowledgements.
+// Disconnect disconnects without waiting for acknowledgements, and keeps what is unread.
 func (l *Link) Disconnect() {
 	switch l.state {
 	case Connecting:
@@ -166,7 +113,8 @@ func (l *Link) Disconnect() {
 	}
 }
 
-// Abort ends the link at once for a cause outside it. A link that was up has a last DISC to send.
+// Abort ends the link at once for a cause outside it, which becomes the Cause of its Error. If the
+// link was up, Next has a last DISC to send.
 func (l *Link) Abort(cause error) {
 	switch l.state {
 	case Connecting:
@@ -206,9 +154,4 @@ func (l *Link) modulus() int {
 		return 128
 	}
 	return 8
-}
-
-func (l *Link) idle() bool {
-	return l.state == Closed || l.state == Connected && !l.closing && !l.round.open && l.out.bytes == 0 &&
-		!l.in.owes() && len(l.replies) == 0 && !l.setup.firstXIDDue() && !l.setup.needsProof() && l.clock.now.Before(l.deadline())
 }

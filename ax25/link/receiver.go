@@ -10,6 +10,7 @@ const (
 )
 
 const (
+	// maxSingleSREJs bounds a burst to a peer that takes only one number in each SREJ.
 	maxSingleSREJs = 32
 	// lossMemory is for how many frames after a gap the path counts as one that loses frames.
 	lossMemory = 100
@@ -21,13 +22,13 @@ type receiver struct {
 	held     map[int]Packet // frames beyond a gap, by number
 	segments reassembler
 	unread   []Packet
-	cost     int // of unread
-	closed   bool
+	cost     int  // of unread, in bytes of buffer
+	closed   bool // nobody will read, so data is acknowledged and dropped
 
-	ackDue, finalDue bool
+	ackDue, finalDue bool // an I frame has come; a poll has
 	gap, rejected    bool // a frame is missing; REJ has been sent for it
 	busy, busyNews   bool // the peer must wait; it has not been told of the change
-	lossyUntil       int
+	lossyUntil       int  // the frame at which the last gap is forgotten
 }
 
 func (r *receiver) owes() bool { return r.ackDue || r.finalDue || r.busyNews }
@@ -52,6 +53,7 @@ func (r *receiver) discard() {
 	r.charge(-r.cost)
 }
 
+// charge changes the cost of what is unread, and with it whether the peer must wait.
 func (r *receiver) charge(cost int) {
 	r.cost += cost
 	if busy := r.cost >= busyFrom || r.busy && r.cost >= readyBelow; busy != r.busy {
@@ -63,7 +65,7 @@ func (l *Link) hearData(f ax25.Frame) {
 	r, p := &l.in, Packet{f.PID, f.Info}
 	r.ackDue = true
 	switch ahead := (int(f.NS) - r.next) & (l.modulus() - 1); {
-	case r.cost >= discardFrom:
+	case r.cost >= discardFrom: // the peer has ignored our RNR, and will have to send it again
 	case ahead == 0:
 		l.deliver(p)
 		if l.terms.selective {

@@ -91,34 +91,39 @@ func (l *Link) closeRound() {
 	}
 	if l.out.noteArrivals() || r.progress || !stuck {
 		l.stalled = 0
-	} else if l.stalled++; l.stalled > l.params.Retries {
+		return
+	}
+	l.stalled++
+	if l.stalled > l.params.Retries {
 		l.giveUp(ErrNoProgress)
 	}
 }
 
 // timeOut handles T1. It reports whether the link may try again.
 func (l *Link) timeOut() bool {
-	if l.setup.turnedAway {
+	switch exhausted := l.unanswered >= l.params.Retries; {
+	case l.setup.turnedAway:
 		l.end(ErrRefused)
-		return false
-	}
-	if l.unanswered < l.params.Retries {
-		l.unanswered++
-		l.totalRetries++
-		l.setup.xidDue = l.setup.xidsLeft > 0
-		if l.state == Connected {
-			l.strays = 0
-			l.clock.backOff()
-		}
-		if l.state == Connected && l.setup.unsure { // the SABM was lost, and the UA was for a SABME
-			l.state = Connecting
-		}
-		return true
-	}
-	if l.state == Connected {
+	case exhausted && l.state == Connected:
 		l.giveUp(ErrNoAnswer)
-	} else {
+	case exhausted:
 		l.finish(ErrNoAnswer)
+	default:
+		l.countRetry()
 	}
-	return false
+	return l.state != Closed
+}
+
+func (l *Link) countRetry() {
+	l.unanswered++
+	l.totalRetries++
+	l.setup.xidDue = l.setup.xidsLeft > 0
+	if l.state != Connected {
+		return
+	}
+	l.strays = 0
+	l.clock.backOff()
+	if l.setup.unsure { // the SABM was lost, and the UA was for a SABME
+		l.state = Connecting
+	}
 }

@@ -12,18 +12,19 @@ const (
 	pidSegment   = 0x08
 	firstSegment = 0x80
 	maxSegments  = 128
-	maxPacketLen = 64 << 10
+	maxPacketLen = 64 << 10 // bytes, which bounds what a peer can make us hold
 )
 
 // Packet is the data of one I frame, or of several segments put together again.
 type Packet struct {
-	PID  byte
+	PID  byte // the layer 3 protocol; ax25.PIDNone for plain text
 	Data []byte
 }
 
 // segment returns p as segments of at most frameLen bytes, or nil if it is not to be segmented.
 func segment(p Packet, frameLen int) []Packet {
-	if p.PID == ax25.PIDNone || p.PID == pidSegment || len(p.Data) <= frameLen || len(p.Data) >= maxSegments*(frameLen-1) {
+	tooLong := len(p.Data) >= min(maxSegments*(frameLen-1), maxPacketLen)
+	if p.PID == ax25.PIDNone || p.PID == pidSegment || len(p.Data) <= frameLen || tooLong {
 		return nil
 	}
 	pieces := slices.Collect(slices.Chunk(append([]byte{p.PID}, p.Data...), frameLen-1))

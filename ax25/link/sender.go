@@ -13,7 +13,7 @@ const (
 // sender is the data that the peer has not acknowledged.
 type sender struct {
 	queue    []queued   // not yet cut into frames
-	flight   []numbered // flight[i] has the number acked+i
+	flight   []inFlight // flight[i] has the number acked+i
 	acked    int        // V(A), without the modulus
 	bytes    int        // in queue and flight
 	peerBusy bool
@@ -24,7 +24,8 @@ type queued struct {
 	stream bool // later writes may join it
 }
 
-type numbered struct {
+// inFlight is an I frame that has been given its number.
+type inFlight struct {
 	Packet
 	due     bool // to be sent again
 	waiting bool // in the burst that the port holds, so nothing heard now can be about it
@@ -71,7 +72,7 @@ func (s *sender) segmentHead(frameLen int) {
 func (s *sender) cut(frameLen int) {
 	head := &s.queue[0]
 	n := min(frameLen, len(head.Data))
-	s.flight = append(s.flight, numbered{Packet: Packet{head.PID, head.Data[:n:n]}})
+	s.flight = append(s.flight, inFlight{Packet: Packet{head.PID, head.Data[:n:n]}})
 	if head.Data = head.Data[n:]; len(head.Data) == 0 {
 		s.queue[0] = queued{}
 		s.queue = s.queue[1:]
@@ -99,6 +100,16 @@ func (s *sender) resendAll() {
 	}
 }
 
+func (s *sender) resendNone() {
+	for i := range s.flight {
+		s.flight[i].due = false
+	}
+}
+
+func (s *sender) resendDue() bool {
+	return slices.ContainsFunc(s.flight, func(f inFlight) bool { return f.due })
+}
+
 // noteArrivals reports whether any frame of the last burst has got through for the first time.
 func (s *sender) noteArrivals() (some bool) {
 	for i := range s.flight {
@@ -107,10 +118,4 @@ func (s *sender) noteArrivals() (some bool) {
 		}
 	}
 	return some
-}
-
-func (s *sender) resendNone() {
-	for i := range s.flight {
-		s.flight[i].due = false
-	}
 }

@@ -21,8 +21,8 @@ type setup struct {
 	// is sent until a numbered frame from the peer shows its modulus.
 	unsure bool
 
-	xidsLeft int
-	xidDue   bool
+	xidsLeft int  // tries; 0 once it is answered
+	xidDue   bool // one goes with the next poll
 	// onTrial lasts from the UA until the peer shows that it has survived our XID.
 	onTrial bool
 	upset   bool // the peer has answered the XID with DM or FRMR
@@ -82,10 +82,10 @@ func (l *Link) hearWhileConnecting(f ax25.Frame) {
 		l.reply(ax25.DM, f.PollFinal, nil)
 	case f.Kind == ax25.UA && l.setup.called:
 		l.connect()
-	case f.Kind != ax25.DM && f.Kind != ax25.FRMR:
+	case f.Kind != ax25.DM && f.Kind != ax25.FRMR: // only refusals go further
 	case l.extended && l.setup.called:
 		l.fallBack()
-	case l.strays > 0:
+	case l.strays > 0: // it answers an earlier call
 		l.strays--
 	case f.Kind != ax25.DM || !f.PollFinal || !l.setup.aired: // any earlier, it answers a SABME
 	case l.setup.refused:
@@ -96,6 +96,7 @@ func (l *Link) hearWhileConnecting(f ax25.Frame) {
 	}
 }
 
+// fallBack calls again with SABM, since version 2.2 has been refused or mishandled.
 func (l *Link) fallBack() {
 	repeated := l.state == Connecting && l.unanswered > 0
 	l.call(false)
@@ -103,6 +104,7 @@ func (l *Link) fallBack() {
 	l.waiting.stale, l.unanswered = true, 0
 }
 
+// connect takes the UA that answers our call.
 func (l *Link) connect() {
 	tries := l.unanswered
 	l.answered()

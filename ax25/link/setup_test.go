@@ -37,7 +37,7 @@ func TestFallsBackToSABM(t *testing.T) {
 			d := dialing(t, Params{}).want(callV22)
 			refuse(d)
 			d.hear("UA F").send("hi").want("I s0 r0 P hi")
-			if s := d.Status(); s.Extended || !s.Refused || d.last.Frames[0].Extended {
+			if s := d.Status(); s.Extended || !s.FellBack || d.last.Frames[0].Extended {
 				t.Errorf("status %+v, want version 2.0 after a refusal", s)
 			}
 		})
@@ -191,4 +191,32 @@ func TestReply(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestCallIsNotAcceptedBeforeItsDigipeater(t *testing.T) {
+	call := dialing(t, Params{}, ax25.Addr{Call: "N0DIG"}).frame("SABM P")
+	if Accept(call, Params{}) == nil {
+		t.Error("the digipeater's copy was not accepted")
+	}
+	call.Path[0].Repeated = false
+	if _, answered := Reply(call, Params{}); answered || Accept(call, Params{}) != nil {
+		t.Error("a call was answered before its digipeater had repeated it")
+	}
+}
+
+func TestAbortSaysGoodbyeOnlyOnALinkThatIsUp(t *testing.T) {
+	cause := errors.New("power is low")
+	calling, up := dialing(t, Params{}).want(callV22), connectedV20(t, Params{})
+	calling.Abort(cause)
+	calling.silent(time.Hour).ended(cause)
+	up.Abort(cause)
+	up.want("DISC P").silent(time.Hour).ended(cause)
+}
+
+func TestPeerThatMarksNoRoles(t *testing.T) {
+	d := connectedV20(t, Params{}).send("a").want("I s0 r0 P a")
+	f := d.frame("RR r1 F")
+	f.Role = ax25.LegacyClear
+	d.hearFrame(f).silent(time.Minute) // after our poll it is the answer
+	d.hearFrame(f).want("RR r0 F")     // and otherwise it is a poll
 }

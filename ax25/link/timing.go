@@ -1,25 +1,18 @@
 package link
 
 import (
-	"cmp"
-	"math"
 	"time"
 
 	"markspace/ax25"
 )
 
 const (
-	frameOverhead = 20   // bytes: two addresses, control, PID, FCS and a flag
-	hopOverhead   = 7    // bytes
-	bitsPerByte   = 8.13 // one bit in 62 of random data is stuffed
-
-	maxSettle     = 30 * time.Millisecond
-	gatherSettles = 8 // a writer that keeps writing delays a burst by at most this many settles
-	quietBursts   = 3 // after this many of ours with no data from the peer, none is expected
-	maxAccessWait = 10 * time.Second
-	maxBackoff    = 12 // in quarters of T1
+	maxSettle     = 30 * time.Millisecond // of the pause before a burst, in which more may be heard or written
+	gatherSettles = 8                     // a writer that keeps writing delays a burst by at most this many settles
+	quietBursts   = 3                     // after this many of ours with no data from the peer, none is expected
+	maxBackoff    = 12                    // in quarters of T1
 	maxT1         = 5 * time.Minute
-	minBusyPoll   = 10 * time.Second
+	minBusyPoll   = 10 * time.Second // between polls of a peer that has told us to wait
 )
 
 // clock is a link's sense of time. T1 counts only the time in which the channel is clear, since
@@ -28,7 +21,7 @@ type clock struct {
 	now     time.Time
 	channel Channel
 
-	clearAt, heardAt, dataAt, sentAt time.Time
+	clearAt, heardAt, dataAt, sentAt time.Time  // the last clearing of the channel, frame, I frame and burst of ours
 	lastHeard                        ax25.Frame // without its Info
 	sinceData                        int        // bursts that we have sent since the last I frame heard
 	longestHeard                     int        // bytes of Info
@@ -38,7 +31,7 @@ type clock struct {
 	waited  time.Duration // on a clear channel since then
 	timing  bool          // an answer now would be to that burst, and no earlier one
 	again   bool          // that burst was not the first since the poll
-	backoff int
+	backoff int           // quarters of T1 to add
 
 	mean, deviation time.Duration // of waited, when the answer came
 	roundTrip       time.Duration
@@ -74,7 +67,8 @@ func (c *clock) heard(now time.Time, f ax25.Frame) {
 }
 
 func (c *clock) wrote(now time.Time) {
-	if c.lastWrite = now; c.firstWrite.IsZero() {
+	c.lastWrite = now
+	if c.firstWrite.IsZero() {
 		c.firstWrite = now
 	}
 }
@@ -108,26 +102,11 @@ func (c *clock) measure() {
 	c.roundTrip += (whole - c.roundTrip) / 4
 }
 
-// Airtime returns how long a frame with infoLen bytes of data and no digipeaters lasts.
-func (ch Channel) Airtime(infoLen int) time.Duration {
-	return time.Duration(float64(infoLen+frameOverhead) * bitsPerByte / cmp.Or(ch.BitRate, 1200) * float64(time.Second))
-}
-
-// turnaround is the mean cost of one transmission beyond its frames.
-func (ch Channel) turnaround() time.Duration {
-	return ch.TXDelay + ch.TXTail + min(ch.SlotTime*256/time.Duration(ch.Persistence+1), maxAccessWait)
-}
-
-// longestAccess is the wait for a clear channel that is exceeded once in a thousand times.
-func (ch Channel) longestAccess() time.Duration {
-	slots := math.Log(0.001) / math.Log1p(-float64(ch.Persistence+1)/256)
-	return min(time.Duration((slots+1)*float64(ch.SlotTime)), maxAccessWait)
-}
-
 func (l *Link) airtime(infoLen int) time.Duration {
 	return l.clock.channel.Airtime(infoLen + hopOverhead*len(l.route.Via))
 }
 
+// peerFrameTime is the airtime of the longest frame to be expected from the peer.
 func (l *Link) peerFrameTime() time.Duration {
 	return l.airtime(max(l.clock.longestHeard, standardFrameLen))
 }
@@ -184,8 +163,9 @@ func (l *Link) leastT1(burst time.Duration) time.Duration {
 	return t1 + time.Duration(len(l.route.Via))*relay
 }
 
+// t1 is how long, on a clear channel, the answer to a poll is waited for.
 func (l *Link) t1() time.Duration {
-	const unknownPeer = time.Second
+	const unknownPeer = time.Second // until its first answer shows how quick it is
 	c := &l.clock
 	t1 := l.leastT1(c.burst.airtime)
 	if c.roundTrip == 0 {

@@ -80,7 +80,7 @@ func parseOffer(info []byte) offer {
 		group = group[2+len(field):]
 		value := 0
 		for _, b := range field {
-			value = min(value, 1<<22)<<8 | int(b)
+			value = min(value, 1<<22)<<8 | int(b) // saturates, so that any length fits 32 bits
 		}
 		switch id {
 		case xidFunctions:
@@ -113,6 +113,7 @@ func (l *Link) ourOffer() offer {
 	return o
 }
 
+// agree takes up the terms of the peer's XID.
 func (l *Link) agree(theirs offer) {
 	selective := l.extended && theirs.functions&(hasSREJ|hasMultiSREJ) != 0 && theirs.functions&hasModulo128 != 0
 	if selective && !l.terms.selective {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"time"
 
 	"markspace/ax25"
@@ -12,7 +13,8 @@ import (
 	"markspace/station/internal/air"
 )
 
-// Conn is one AX.25 connection. It is a net.Conn whose addresses are ax25.Addr.
+// Conn is one AX.25 connection. It is a net.Conn whose addresses are ax25.Addr, and is safe for
+// concurrent use.
 type Conn struct {
 	manager *Manager
 	port    int
@@ -21,25 +23,25 @@ type Conn struct {
 
 	// The rest is guarded by manager.mu.
 	link     *link.Link
-	status   link.Status
+	status   link.Status // as of the last update
 	changed  signal
-	queued   bool // behind an earlier link with the same addresses
-	touched  bool // since the link last had its turn
-	wakeAt   time.Time
-	channel  link.Channel
+	queued   bool          // behind an earlier link with the same addresses
+	touched  bool          // since the link last had its turn
+	wakeAt   time.Time     // for its next turn; zero if it waits for an event
+	channel  link.Channel  // as of its last turn
 	withdraw chan struct{} // of the burst that the port holds
 	sendErr  error         // why the last burst was not sent
 
-	closed, leaving             bool // by Close; by Close or Disconnect
-	halted                      bool // so it has no last words
-	writing                     bool
-	partlyRead                  []byte
+	closed, leaving             bool        // by Close; by Close or Disconnect
+	halted                      bool        // so it has no last words
+	writing                     bool        // a Write is under way
+	partlyRead                  link.Packet // what Read has left of one
 	readDeadline, writeDeadline time.Time
 }
 
 // Status is a connection at one moment.
 type Status struct {
-	Port int
+	Port int // from 1
 	link.Route
 	link.Status
 }
@@ -56,7 +58,9 @@ func (s Status) Version() string {
 func (c *Conn) Status() Status {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
-	return Status{c.port, c.route, c.status}
+	route := c.route
+	route.Via = slices.Clone(route.Via)
+	return Status{c.port, route, c.status}
 }
 
 // Done is closed when the link has ended and its last frame has been sent. Status then says why.
@@ -111,7 +115,7 @@ func (c *Conn) Close() error {
 }
 
 func (c *Conn) close() {
-	c.closed, c.leaving, c.partlyRead = true, true, nil
+	c.closed, c.leaving, c.partlyRead = true, true, link.Packet{}
 	c.link.Close()
 	c.touch()
 }
@@ -158,7 +162,7 @@ func (c *Conn) update() {
 		close(c.withdraw)
 		c.withdraw = nil
 	}
-	if c.status.Refused && !before.Refused {
+	if c.status.FellBack && !before.FellBack {
 		c.manager.oldPeers.add(c.route.Remote, time.Now())
 	}
 	if c.status.State == link.Closed {
@@ -175,7 +179,8 @@ func (c *Conn) update() {
 func (c *Conn) sent(err error) {
 	c.withdraw, c.sendErr = nil, err
 	c.link.Sent(time.Now())
-	if errors.Is(err, air.ErrStopped) || err != nil && !errors.Is(err, air.ErrQueueFull) && c.status.State == link.Connecting {
+	portDown := err != nil && !errors.Is(err, air.ErrQueueFull)
+	if errors.Is(err, air.ErrStopped) || portDown && c.status.State == link.Connecting {
 		c.link.Abort(err)
 	}
 	c.touch()

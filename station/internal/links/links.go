@@ -14,8 +14,8 @@ import (
 	"markspace/station/internal/air"
 )
 
-// MaxLinks is the most connections at once, on all ports together.
-const MaxLinks = 256
+// maxLinks is the most connections at once, on all ports together.
+const maxLinks = 256
 
 // callsBacklog is how many answered calls may wait in Calls.
 const callsBacklog = 8
@@ -79,8 +79,8 @@ func (m *Manager) Open(port int, route link.Route) (*Conn, error) {
 	switch {
 	case m.stopped:
 		return nil, ErrShutDown
-	case len(m.conns) >= MaxLinks:
-		return nil, fmt.Errorf("all %d connections are in use: close one first", MaxLinks)
+	case len(m.conns) >= maxLinks:
+		return nil, fmt.Errorf("all %d connections are in use: close one first", maxLinks)
 	case slices.ContainsFunc(m.conns, func(c *Conn) bool { return c.joins(port, route.Local, route.Remote) && !c.leaving }):
 		return nil, fmt.Errorf("%v is already connected to %v on port %d: disconnect first, or use another SSID", route.Local, route.Remote, port)
 	}
@@ -105,10 +105,14 @@ func (m *Manager) checkCall(port int, route link.Route) error {
 	}
 	for _, addr := range append([]ax25.Addr{route.Local, route.Remote}, route.Via...) {
 		if !addr.Regular() {
-			return fmt.Errorf("%q is not a callsign: write one such as N0CALL or N0CALL-7", addr)
+			return notACallsign(addr)
 		}
 	}
 	return nil
+}
+
+func notACallsign(addr ax25.Addr) error {
+	return fmt.Errorf("%q is not a callsign: write one such as N0CALL or N0CALL-7", addr)
 }
 
 func (m *Manager) add(port int, l *link.Link) *Conn {
@@ -149,7 +153,7 @@ func (m *Manager) Hear(heard air.Frame) {
 		return
 	}
 	f, err := ax25.Parse(heard.Raw)
-	if err != nil || !link.Arrived(f) || f.Source == f.Dest || f.Kind == ax25.UI && !f.PollFinal {
+	if err != nil || f.Source == f.Dest || f.Kind == ax25.UI && !f.PollFinal { // APRS, mostly: no link has a use for it
 		return
 	}
 	policy, params := m.Policy(), m.Params(f.Source)
@@ -157,7 +161,8 @@ func (m *Manager) Hear(heard air.Frame) {
 	defer m.mu.Unlock()
 	if c := m.find(heard.Port, f.Dest, f.Source); c != nil {
 		c.link.Receive(time.Now(), heard.Raw)
-		if c.touch(); !errors.Is(c.status.Err, link.ErrReset) {
+		c.touch()
+		if !errors.Is(c.status.Err, link.ErrReset) { // after a reset, the frame is a new call
 			return
 		}
 	}
@@ -166,6 +171,7 @@ func (m *Manager) Hear(heard air.Frame) {
 	}
 }
 
+// hearUnconnected answers a frame that belongs to no link, if it is for a callsign of ours.
 func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params link.Params) {
 	own := !policy.Call.IsZero() && f.Dest == policy.Call
 	var backlog chan *Conn
@@ -178,7 +184,7 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 	case !own:
 		return
 	}
-	if len(backlog) < cap(backlog) && len(m.conns) < MaxLinks && m.canTransmit(port) {
+	if len(backlog) < cap(backlog) && len(m.conns) < maxLinks && m.canTransmit(port) {
 		if l := link.Accept(f, params); l != nil {
 			if f.Kind == ax25.SABME {
 				delete(m.oldPeers, f.Source)

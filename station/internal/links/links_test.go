@@ -93,10 +93,28 @@ func (p *pair) wantAired(want string) {
 	}
 }
 
+// nthRoute gives up to 260 routes to the far station, each from its own callsign.
+func nthRoute(n int) link.Route {
+	return link.Route{Local: ax25.Addr{Call: "N0" + string(rune('A'+n/10)), SSID: uint8(n % 10)}, Remote: farCall}
+}
+
 func randomBytes(seed, n int) []byte {
 	out := make([]byte, n)
 	_, _ = rand.NewChaCha8([32]byte{byte(seed)}).Read(out) // it never fails
 	return out
+}
+
+func TestReadPacketTakesUpWhereReadStopped(t *testing.T) {
+	simulate(t, func(p *pair) {
+		caller, called := p.connect()
+		p.must(caller.WritePacket(link.Packet{PID: 0xCC, Data: []byte("first")}))
+		p.must(caller.WritePacket(link.Packet{PID: 0xCF, Data: []byte("second")}))
+		_, err := io.ReadFull(called, make([]byte, 2))
+		p.must(err)
+		if rest, err := called.ReadPacket(); err != nil || rest.PID != 0xCC || string(rest.Data) != "rst" {
+			t.Errorf("got %q with PID %#x, %v", rest.Data, rest.PID, err)
+		}
+	})
 }
 
 func TestConn(t *testing.T) {
@@ -132,7 +150,7 @@ func TestHundredConnectionsInLittleMemory(t *testing.T) {
 		})
 	}
 	for i := range count {
-		send(p.open(link.Route{Local: ax25.Addr{Call: "N0" + string(rune('A'+i/10)), SSID: uint8(i % 10)}, Remote: farCall}))
+		send(p.open(nthRoute(i)))
 		called, err := p.listener.AcceptConn()
 		p.must(err)
 		send(called)
@@ -155,7 +173,7 @@ func TestHundredConnectionsShareALossyChannel(t *testing.T) {
 		p.Lose(0.1)
 		var all sync.WaitGroup
 		for i := range 100 {
-			conn := p.open(link.Route{Local: ax25.Addr{Call: "N0" + string(rune('A'+i/10)), SSID: uint8(i % 10)}, Remote: farCall})
+			conn := p.open(nthRoute(i))
 			p.write(conn, randomBytes(i, 1000))
 			all.Go(func() {
 				if got, err := io.ReadAll(conn); err != nil || !bytes.Equal(got, randomBytes(i, 1000)) {

@@ -23,11 +23,11 @@ func (m *Manager) Listen(as ax25.Addr) (*Listener, error) {
 	case m.stopped:
 		return nil, ErrShutDown
 	case !as.Regular():
-		return nil, fmt.Errorf("%q is not a callsign: write one such as N0CALL or N0CALL-7", as)
+		return nil, notACallsign(as)
 	case m.listeners[as] != nil:
 		return nil, fmt.Errorf("another program already answers calls to %v: use another SSID", as)
 	}
-	l := &Listener{manager: m, addr: as, backlog: make(chan *Conn, MaxLinks), closed: make(chan struct{})}
+	l := &Listener{manager: m, addr: as, backlog: make(chan *Conn, maxLinks), closed: make(chan struct{})}
 	m.listeners[as] = l
 	return l, nil
 }

@@ -10,55 +10,8 @@ import (
 	"markspace/station/internal/air"
 )
 
-const (
-	// watchPeriod is how often the carrier is read while any link is waiting for something.
-	watchPeriod = 20 * time.Millisecond
-	// stuckCarrier is when a carrier stops holding links up, so that they fail rather than hang.
-	stuckCarrier = 3 * time.Minute
-
-	// A link waits while the port holds this much, so that the port neither fills nor drops frames
-	// for their age, and each burst is chosen late.
-	fullFrames  = 128
-	fullAirtime = 20 * time.Second
-)
-
-// port is what the links know of one radio port.
-type port struct {
-	channel      link.Channel
-	queued       int // frames, anyone's
-	bursts       int // ours that the port holds
-	airtime      time.Duration
-	carrierSince time.Time
-}
-
-func (p *port) observe(now time.Time, info air.PortInfo) {
-	if !info.Busy {
-		p.carrierSince = time.Time{}
-	} else if p.carrierSince.IsZero() {
-		p.carrierSince = now
-	}
-	carrier := info.Busy && !info.FullDuplex && now.Sub(p.carrierSince) < stuckCarrier
-	p.queued = info.Queued
-	p.channel = link.Channel{
-		BitRate: info.BitRate, TXDelay: info.TXDelay, TXTail: info.TXTail,
-		SlotTime: info.SlotTime, Persistence: info.Persistence,
-		Busy:          carrier || info.Transmitting,
-		CarrierDetect: !info.FullDuplex && (carrier || p.channel.CarrierDetect), // a KISS TNC never shows one
-	}
-}
-
-func (p *port) forLink() link.Channel {
-	ch := p.channel
-	ch.Busy = ch.Busy || p.bursts > 0 && (p.queued >= fullFrames || p.airtime >= fullAirtime)
-	return ch
-}
-
-func (m *Manager) port(number int) *port {
-	if m.ports[number] == nil {
-		m.ports[number] = &port{}
-	}
-	return m.ports[number]
-}
+// watchPeriod is how often the carrier is read while any link is waiting for something.
+const watchPeriod = 20 * time.Millisecond
 
 // Run drives the links until ctx ends, and then ends them all.
 func (m *Manager) Run(ctx context.Context) {
@@ -100,15 +53,6 @@ func (m *Manager) Halt() {
 	}
 }
 
-func (m *Manager) sending() bool {
-	for _, p := range m.ports {
-		if p.bursts > 0 {
-			return true
-		}
-	}
-	return false
-}
-
 func (m *Manager) stop() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -134,7 +78,8 @@ func (m *Manager) step() time.Duration {
 		if c.queued {
 			continue
 		}
-		if ch := m.port(c.port).forLink(); c.touched || ch != c.channel || !c.wakeAt.IsZero() && !now.Before(c.wakeAt) {
+		ch, timerDue := m.port(c.port).forLink(), !c.wakeAt.IsZero() && !now.Before(c.wakeAt)
+		if c.touched || ch != c.channel || timerDue {
 			m.advance(c, now, ch)
 		}
 		if !c.wakeAt.IsZero() {
@@ -147,20 +92,27 @@ func (m *Manager) step() time.Duration {
 	return sleep
 }
 
+// advance gives one link its turn.
 func (m *Manager) advance(c *Conn, now time.Time, ch link.Channel) {
 	var burst link.Burst
 	burst, c.wakeAt = c.link.Next(now, ch)
 	c.touched, c.channel = false, ch
-	if c.update(); len(burst.Frames) > 0 {
-		m.conns = append(slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c }), c)
+	c.update()
+	if len(burst.Frames) > 0 {
+		m.remove(c)
+		m.conns = append(m.conns, c) // the others go first next time
 		c.withdraw = make(chan struct{})
 		m.send(c.port, burst, c.withdraw, c.sent)
 	}
 }
 
+func (m *Manager) remove(c *Conn) {
+	m.conns = slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c })
+}
+
 // retire takes a link that has closed off the air, and lets the next call to its peer begin.
 func (m *Manager) retire(c *Conn) {
-	m.conns = slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c })
+	m.remove(c)
 	lastWords, _ := c.link.Next(time.Now(), c.channel)
 	if c.halted {
 		lastWords = link.Burst{}
@@ -182,48 +134,6 @@ func (m *Manager) retire(c *Conn) {
 			next.queued = false
 			next.touch()
 			return
-		}
-	}
-}
-
-// send hands a burst to a port. It calls done, with the lock held, when no frame of it is left
-// there, and with the reason if any was not sent.
-func (m *Manager) send(number int, burst link.Burst, withdrawn <-chan struct{}, done func(error)) {
-	if len(burst.Frames) == 0 {
-		done(nil)
-		return
-	}
-	p := m.port(number)
-	// An urgent frame jumps the queue, and must not pass an earlier link's last words.
-	urgent := burst.Prompt && p.bursts == 0
-	var airtime time.Duration
-	var failure error
-	left := len(burst.Frames)
-	finish := func(err error) {
-		if failure == nil && !errors.Is(err, air.ErrWithdrawn) {
-			failure = err
-		}
-		if left--; left == 0 {
-			p.bursts, p.airtime = p.bursts-1, p.airtime-airtime
-			done(failure)
-			m.drained.broadcast()
-		}
-	}
-	for _, f := range burst.Frames {
-		airtime += p.channel.Airtime(len(f.Info))
-	}
-	p.bursts, p.queued, p.airtime = p.bursts+1, p.queued+left, p.airtime+airtime
-	for _, f := range burst.Frames {
-		raw, err := f.Encode()
-		if err == nil {
-			err = m.Radio.Send(air.Outgoing{Port: number, Raw: raw, Urgent: urgent, Withdrawn: withdrawn, Done: func(err error) {
-				m.mu.Lock()
-				defer m.mu.Unlock()
-				finish(err)
-			}})
-		}
-		if err != nil {
-			finish(err)
 		}
 	}
 }

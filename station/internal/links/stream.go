@@ -16,37 +16,37 @@ import (
 func (c *Conn) Read(p []byte) (int, error) {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
-	err := c.block(&c.readDeadline, func() bool {
-		if len(c.partlyRead) == 0 {
-			c.partlyRead = c.takePacket().Data
-		}
-		return len(c.partlyRead) > 0 || len(p) == 0
-	}, c.readError)
-	if err != nil {
+	if err := c.block(&c.readDeadline, func() bool { return c.hasData() || len(p) == 0 }, c.readError); err != nil {
 		return 0, err
 	}
-	n := copy(p, c.partlyRead)
-	c.partlyRead = c.partlyRead[n:]
+	n := copy(p, c.partlyRead.Data)
+	c.partlyRead.Data = c.partlyRead.Data[n:]
 	return n, nil
 }
 
-// ReadPacket is Read for a protocol that needs the bounds and the PID of what it receives.
+// ReadPacket is Read for a protocol that needs the bounds and the PID of what it receives. If Read
+// has taken part of a packet, the rest comes first.
 func (c *Conn) ReadPacket() (p link.Packet, err error) {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
-	err = c.block(&c.readDeadline, func() bool {
-		p = c.takePacket()
-		return len(p.Data) > 0
-	}, c.readError)
-	return p, err
+	if err := c.block(&c.readDeadline, c.hasData, c.readError); err != nil {
+		return link.Packet{}, err
+	}
+	p, c.partlyRead = c.partlyRead, link.Packet{}
+	return p, nil
 }
 
-func (c *Conn) takePacket() link.Packet {
+// hasData reports whether partlyRead holds any, after taking the next packet if it had to.
+func (c *Conn) hasData() bool {
+	if len(c.partlyRead.Data) > 0 {
+		return true
+	}
 	p, ok := c.link.Read()
 	if ok {
+		c.partlyRead = p
 		c.touch()
 	}
-	return p
+	return ok
 }
 
 func (c *Conn) readError() error {
@@ -84,7 +84,8 @@ func (c *Conn) Write(p []byte) (n int, err error) {
 	return n, nil
 }
 
-// WritePacket is Write for data that must not share a frame with other data, or has a PID.
+// WritePacket is Write for data that must not share a frame with other data, or has a PID. See
+// link.Link.Send for one that is longer than a frame.
 func (c *Conn) WritePacket(p link.Packet) error {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
