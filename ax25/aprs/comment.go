@@ -5,6 +5,7 @@ import (
 	"strings"
 )
 
+// extensionLen is the length of the data that may follow a plain position, such as "088/036".
 const extensionLen = 7
 
 // readMotion reads the course and speed that may follow a plain position's symbol.
@@ -37,6 +38,7 @@ func directionAndSpeed(text string) (direction, speed *float64, ok bool) {
 	return values[0], values[1], true
 }
 
+// readCoverage reads "RNG0050" or "PHG5132". The range of a PHG is by the reference's own formula.
 func (p *Packet) readCoverage(text string) (rest string) {
 	if len(text) < extensionLen {
 		return text
@@ -102,6 +104,7 @@ func (p *Packet) readDAO(text string) (rest string) {
 	return text
 }
 
+// daoTicks returns what c adds to an angle. The case of the datum's letter says how c is written.
 func daoTicks(datum, c byte) (float64, bool) {
 	switch {
 	case isAlnum(datum) && c == ' ':

@@ -15,7 +15,8 @@ import (
 // MaxDevicesLen is the largest list, in bytes, that ParseDevices reads. The real one has 42 KB.
 const MaxDevicesLen = 2 << 20
 
-// Devices names the radio or program that sent a packet. A nil *Devices knows none.
+// Devices names the radio or program that sent a packet. A nil *Devices knows only this program.
+// It is safe for concurrent use.
 type Devices struct {
 	byPrefix map[string][]device // by the first three characters, the most exact pattern first
 	micE     []device            // those with a suffix first
@@ -73,7 +74,7 @@ func matches(pattern, call string) bool {
 func (d *Devices) Name(p Packet) string {
 	call, _, _ := strings.Cut(p.Dest, "-")
 	switch {
-	case call == Tocall:
+	case call == tocall:
 		return "markspace"
 	case d == nil:
 		return ""

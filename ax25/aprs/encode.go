@@ -10,20 +10,33 @@ import (
 	"markspace/ax25"
 )
 
-// Tocall is the destination of our packets. It is in the range kept for experimental software.
-const Tocall = "APZMKS"
+const tocall = "APZMKS"
+
+// Tocall returns the destination of the packets that Frame writes, which names the program that
+// sent them. It is in the range kept for experimental software, so a later release may change it.
+func Tocall() ax25.Addr { return ax25.Addr{Call: tocall} }
 
 // MaxInfoLen is the longest information field, in bytes, that APRS allows.
 const MaxInfoLen = 256
 
-// Frame writes p as a frame from source. It writes locations and objects (with course, speed,
-// altitude and weather), status, messages and bulletins, and ignores p's own addresses. Coverage
-// and a frequency can be written in the Comment.
+// Frame writes p as a UI frame from source, or says why APRS cannot carry it. It writes these types
+// and fields, and ignores other fields, p's own addresses included:
+//
+//	TypeLocation               Position, Weather, Time, Messaging, Comment; in Mic-E, Activity and no Time
+//	TypeObject                 Name, Killed, Position, Weather, Time, Comment
+//	TypeStatus                 Comment
+//	TypeMessage, TypeBulletin  Message
+//
+// A position needs a Symbol. With Weather it is written Plain, with the weather symbol and with no
+// course, speed or altitude. Coverage and a frequency can be written in the Comment.
 func (p Packet) Frame(source ax25.Addr, path ax25.Path) (ax25.Frame, error) {
 	if err := checkText(p.Comment); err != nil {
 		return ax25.Frame{}, err
 	}
-	dest, info := Tocall, ""
+	if p.Time != nil && !p.Time.valid() {
+		return ax25.Frame{}, fmt.Errorf("the time stamp %v is not a time", p.Time)
+	}
+	dest, info := tocall, ""
 	var err error
 	switch {
 	case p.Type == TypeLocation && p.Position != nil:
@@ -53,6 +66,9 @@ func checkText(text string) error {
 	return nil
 }
 
+// maxAltitudeM is about the most that six digits of feet can hold.
+const maxAltitudeM = 300_000
+
 func (p Position) check() error {
 	switch {
 	case !p.valid():
@@ -67,7 +83,7 @@ func (p Position) check() error {
 		return fmt.Errorf("course %d is not from 0 to 360", p.Course)
 	case p.SpeedKmh != nil && !(*p.SpeedKmh >= 0 && *p.SpeedKmh < 1e6):
 		return fmt.Errorf("%v km/h is not a speed", *p.SpeedKmh)
-	case p.AltitudeM != nil && !(*p.AltitudeM >= -micESeaLevel && *p.AltitudeM <= 300_000):
+	case p.AltitudeM != nil && !(*p.AltitudeM >= -micESeaLevel && *p.AltitudeM <= maxAltitudeM):
 		return fmt.Errorf("altitude %v m is not from -10 to 300 km", *p.AltitudeM)
 	}
 	return nil
@@ -75,25 +91,18 @@ func (p Position) check() error {
 
 func (p Packet) encodeLocation() (dest, info string, err error) {
 	if p.Position.Format == MicE && p.Weather == nil {
-		if err := p.Position.check(); err != nil {
-			return "", "", err
-		}
-		activity := slices.Index(micEActivities[:], p.Activity)
-		if activity < 0 {
-			activity = len(micEActivities) - 1
-		}
-		dest, info = p.Position.micE(activity, p.Messaging)
-		return dest, info + p.Comment, nil
+		dest, info, err = p.encodeMicE()
+		return dest, info + p.Comment, err
 	}
-	kinds := "!/"
+	untimed, timed := "!", "/"
 	if p.Messaging {
-		kinds = "=@"
+		untimed, timed = "=", "@"
 	}
 	info, err = p.encodePosition()
 	if p.Time == nil {
-		return Tocall, kinds[:1] + info, err
+		return tocall, untimed + info, err
 	}
-	return Tocall, kinds[1:] + p.Time.encode() + info, err
+	return tocall, timed + p.Time.encode() + info, err
 }
 
 func (p Packet) encodeObject() (string, error) {
@@ -110,16 +119,6 @@ func (p Packet) encodeObject() (string, error) {
 	}
 	position, err := p.encodePosition()
 	return fmt.Sprintf(";%-9s", p.Name) + state + stamp + position, err
-}
-
-func (t Timestamp) encode() string {
-	switch {
-	case t.Day == 0:
-		return fmt.Sprintf("%02d%02d%02dh", t.Hour, t.Minute, t.Second)
-	case t.Local:
-		return fmt.Sprintf("%02d%02d%02d/", t.Day, t.Hour, t.Minute)
-	}
-	return fmt.Sprintf("%02d%02d%02dz", t.Day, t.Hour, t.Minute)
 }
 
 func (p Packet) encodePosition() (string, error) {

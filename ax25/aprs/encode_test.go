@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"pgregory.net/rapid"
 
@@ -133,6 +132,12 @@ func TestRefusals(t *testing.T) {
 		"symbol":      location(Position{}),
 		"ambiguous":   location(Position{Symbol: car, Format: Compressed, Ambiguity: 1}),
 		"name":        {Type: TypeObject, Name: "MUCH TOO LONG", Position: &Position{Symbol: car}},
+		"0 to 4":      location(Position{Symbol: car, Format: MicE, Ambiguity: 5}),
+		"0 to 360":    location(Position{Symbol: car, Course: 361}),
+		"not a speed": location(Position{Symbol: car, SpeedKmh: new(math.NaN())}),
+		"300 km":      location(Position{Symbol: car, AltitudeM: new(300_001.0)}),
+		"not a time":  {Type: TypeLocation, Position: &Position{Symbol: car}, Time: &Timestamp{Hour: 100}},
+		"not a kind":  {Type: TypeMessage, Message: &Message{Kind: Reject + 1, To: "A", ID: "1"}},
 		"control":     {Type: TypeStatus, Comment: "a\rb"},
 		"bytes over":  {Type: TypeStatus, Comment: strings.Repeat("x", MaxInfoLen)},
 		"addressee":   message("N0CALL:1", "hi"),
@@ -145,6 +150,21 @@ func TestRefusals(t *testing.T) {
 	} {
 		if _, err := p.Frame(us, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
+func TestTheLongestAreWritten(t *testing.T) {
+	mustWrite(t, Packet{Type: TypeStatus, Comment: strings.Repeat("x", MaxInfoLen-1)})
+	mustWrite(t, Packet{Type: TypeMessage, Message: &Message{To: "N0CALL-15", Text: strings.Repeat("x", MaxMessageLen), ID: "12345"}})
+}
+
+func TestTimestampsSurvive(t *testing.T) {
+	for _, want := range []Timestamp{{Day: 31, Hour: 23, Minute: 59}, {Day: 1, Local: true}, {Hour: 1, Minute: 2, Second: 3}} {
+		sent := location(Position{Symbol: car})
+		sent.Time = &want
+		if got, err := Parse(mustWrite(t, sent)); err != nil || got.Time == nil || *got.Time != want {
+			t.Errorf("%v came back as %v, %v", want, got.Time, err)
 		}
 	}
 }
@@ -181,7 +201,7 @@ func TestDireWolfReadsWhatWeSend(t *testing.T) {
 		at.Format, at.Ambiguity, at.Course, at.SpeedKmh, at.AltitudeM = format, ambiguity, 88, new(66.67), new(376.1)
 		return &at
 	}
-	packed, stamp := still, Stamp(time.Date(2026, 1, 9, 23, 45, 0, 0, time.UTC))
+	packed, stamp := still, &Timestamp{Day: 9, Hour: 23, Minute: 45}
 	packed.Format, packed.Symbol = Compressed, Symbol{'2', '#'}
 	cases := []struct {
 		packet Packet

@@ -37,27 +37,21 @@ func (p Packet) Explain(from LatLon, units Units) string {
 	if p.Position != nil {
 		p.Position.explain(&line, from, units)
 	}
-	if p.Activity != "off duty" { // what radios send until they are told otherwise
+	if p.Activity != offDuty {
 		line.add(p.Activity)
 	}
 	if p.Weather != nil {
 		p.Weather.explain(&line, units)
 	}
-	if f := p.Frequency; f != nil {
-		text := strings.TrimSpace(measure(f.MHz, 3, " MHz ") + f.Tone)
-		if f.OffsetMHz > 0 {
-			text += " +" + measure(f.OffsetMHz, 2, "")
-		} else if f.OffsetMHz < 0 {
-			text += " " + measure(f.OffsetMHz, 2, "")
-		}
-		line.add(text)
+	if p.Frequency != nil {
+		line.add(p.Frequency.phrase())
 	}
 	line.add(p.Comment)
 	if c := p.Coverage; c != nil && c.RangeKm > 0 {
 		line.add("range " + units.Distance(c.RangeKm))
 	}
 	if p.Telemetry != nil {
-		line.add(Channels{}.Explain(*p.Telemetry))
+		line.add(Definitions{}.Explain(*p.Telemetry))
 	}
 	return line.String()
 }
@@ -115,7 +109,7 @@ func (p Position) explain(line *words, from LatLon, units Units) {
 		}
 	}
 	if p.SpeedKmh != nil && *p.SpeedKmh >= 1 {
-		text := units.Speed(*p.SpeedKmh)
+		text := units.speed(*p.SpeedKmh)
 		if p.Course != 0 {
 			text += " heading " + Compass(float64(p.Course))
 		}
@@ -126,19 +120,30 @@ func (p Position) explain(line *words, from LatLon, units Units) {
 	}
 }
 
+func (f Frequency) phrase() string {
+	text := strings.TrimSpace(measure(f.MHz, 3, " MHz ") + f.Tone)
+	switch {
+	case f.OffsetMHz > 0:
+		return text + " +" + measure(f.OffsetMHz, 2, "")
+	case f.OffsetMHz < 0:
+		return text + " " + measure(f.OffsetMHz, 2, "")
+	}
+	return text
+}
+
 func (w Weather) explain(line *words, units Units) {
 	if w.TemperatureC != nil {
 		line.add(units.temperature(*w.TemperatureC))
 	}
 	if w.WindKmh != nil {
-		text := "wind " + units.Speed(*w.WindKmh)
+		text := "wind " + units.speed(*w.WindKmh)
 		if w.WindDirection != nil && *w.WindKmh > 0 {
 			text += " from " + Compass(*w.WindDirection)
 		}
 		line.add(text)
 	}
 	if w.GustKmh != nil && *w.GustKmh > *cmp.Or(w.WindKmh, new(0.0)) {
-		line.add("gusts " + units.Speed(*w.GustKmh))
+		line.add("gusts " + units.speed(*w.GustKmh))
 	}
 	if w.Humidity != nil {
 		line.add("humidity " + measure(*w.Humidity, 0, "%"))

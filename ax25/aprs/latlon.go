@@ -56,7 +56,7 @@ func (a LatLon) To(b LatLon) (km, bearing float64) {
 	return angle * earthRadiusKm, math.Mod(math.Atan2(east, north)/radian+360, 360)
 }
 
-// Compass returns the nearest of the eight points to a bearing in degrees.
+// Compass returns the nearest of the eight points, such as "NE", to a bearing in degrees.
 func Compass(bearing float64) string {
 	return [...]string{"N", "NE", "E", "SE", "S", "SW", "W", "NW"}[int(math.Round(bearing/45))&7]
 }

@@ -17,16 +17,16 @@ type MessageKind uint8
 
 // The kinds.
 const (
-	Text MessageKind = iota
-	Ack
-	Reject
+	Text   MessageKind = iota
+	Ack                // the message with this ID has arrived
+	Reject             // it has arrived, and cannot be taken
 )
 
 // Message is text for one station or for a bulletin board, or the answer to such text.
 type Message struct {
 	Kind MessageKind
-	To   string
-	Text string
+	To   string // up to 9 characters, without padding
+	Text string // empty in an answer
 	// ID is what an answer must quote: "42", or with a reply-ack "AB}CD". Text with no ID wants
 	// no answer.
 	ID string
@@ -44,8 +44,8 @@ func validID(id string) bool {
 	return own != "" && len(own) <= maxIDLen && len(replyAck) <= maxIDLen && all(own, isAlnum) && all(replyAck, isAlnum)
 }
 
-// IsBulletin reports whether a message to this addressee is for everyone, and so is never answered.
-func IsBulletin(to string) bool {
+// isBulletin reports whether a message to this addressee is for everyone, and so is never answered.
+func isBulletin(to string) bool {
 	return len(to) > 3 && (to[:3] == "BLN" || to[:3] == "NWS" && (to[3] == '-' || to[3] == '_'))
 }
 
@@ -64,7 +64,7 @@ func (p *Packet) readMessage(body string) error {
 		m.ID, m.Text = trimmed[at+1:], trimmed[:at]
 	}
 	switch {
-	case IsBulletin(m.To):
+	case isBulletin(m.To):
 		p.Type = TypeBulletin
 	case isDefinition(m.Text):
 		p.Type = TypeDefinition
@@ -76,6 +76,8 @@ func (p *Packet) readMessage(body string) error {
 
 func (m Message) encode() (string, error) {
 	switch {
+	case m.Kind > Reject:
+		return "", fmt.Errorf("%d is not a kind of message", m.Kind)
 	case !validName(m.To, maxNameLen):
 		return "", fmt.Errorf("%q cannot be sent a message: an addressee is 1 to %d letters, digits and hyphens", m.To, maxNameLen)
 	case (m.ID != "" || m.Kind != Text) && !validID(m.ID):

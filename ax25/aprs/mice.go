@@ -3,6 +3,7 @@ package aprs
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -15,9 +16,12 @@ const (
 	micESeaLevel = 10000 // metres above the altitude's datum
 )
 
+// offDuty is what radios send until they are told otherwise.
+const offDuty = "off duty"
+
 // micEActivities is indexed by the first three flags.
 var micEActivities = [8]string{
-	"EMERGENCY", "priority", "special", "committed", "returning", "in service", "en route", "off duty",
+	"EMERGENCY", "priority", "special", "committed", "returning", "in service", "en route", offDuty,
 }
 
 // The other three flags.
@@ -73,6 +77,7 @@ func (p *Packet) readMicE(body string) error {
 		return errSymbolTable
 	}
 	position.Lon = angleOf(micELonTicks(body, flags), position.Ambiguity, 180, flags&micEWest != 0)
+	// Three bytes hold six decimal digits, SSSCCC, with 800 knots and 400 degrees that may be added.
 	motion := int(body[3]-micEBias)*10000 + int(body[4]-micEBias)*100
 	position.SpeedKmh = new(float64(motion/1000%800) * kmPerNauticalMile)
 	if course := (motion%1000 + int(body[5]-micEBias)) % 400; course <= 360 {
@@ -139,7 +144,19 @@ func (p *Packet) stripRadioMarks(text string) string {
 	return rest
 }
 
-// micE returns the destination, and the information up to the comment.
+// encodeMicE returns the destination, and the information up to the comment.
+func (p Packet) encodeMicE() (dest, info string, err error) {
+	if err := p.Position.check(); err != nil {
+		return "", "", err
+	}
+	activity := slices.Index(micEActivities[:], p.Activity)
+	if activity < 0 {
+		activity = slices.Index(micEActivities[:], offDuty)
+	}
+	dest, info = p.Position.micE(activity, p.Messaging)
+	return dest, info, nil
+}
+
 func (p Position) micE(activity int, messaging bool) (dest, info string) {
 	ticks := min(ticksOf(p.Lon), 180*ticksPerDegree-1) // the format stops short of 180 degrees
 	ticks -= ticks % ambiguityTicks[p.Ambiguity]       // or the hidden digits would still go out

@@ -12,6 +12,7 @@ var ErrNoFix = errors.New("the GPS receiver had no fix")
 
 // ParseNMEA reads an RMC, GGA or GLL sentence from any satellite system. A checksum, if there is
 // one, must be right. A position that was estimated, typed in or simulated counts as no fix.
+// The Position has no Symbol. Text that is no sentence at all gives ErrNotAPRS.
 func ParseNMEA(sentence string) (Position, error) {
 	body, ok := strings.CutPrefix(strings.TrimSpace(sentence), "$")
 	body, sum, hasSum := strings.Cut(body, "*")

@@ -1,45 +1,36 @@
-// Package aprs reads, writes and explains the packets of the Automatic Packet Reporting System,
-// after the APRS Protocol Reference 1.0.1 and its 1.1 and 1.2 addenda.
-// Of this module it imports only ax25. It does no I/O, and never reads the clock.
-//
-// The strings of a Packet are bytes off the air, unchanged: pass them through ax25.Escape before
-// they are shown. What Explain returns is already safe.
 package aprs
 
-import (
-	"errors"
-	"fmt"
-	"time"
-)
+import "errors"
 
-// Type is what a packet reports.
+// Type is what a packet reports, and so which fields of a Packet are set.
 type Type string
 
-// The types. A weather report that has a position is a TypeLocation or a TypeObject with Weather.
+// The types, each with the fields that it always has. A weather report that has a position is a
+// TypeLocation or a TypeObject with Weather. Later releases may add types.
 const (
-	TypeLocation     Type = "location"
-	TypeObject       Type = "object"
-	TypeItem         Type = "item"
-	TypeStatus       Type = "status"
-	TypeWeather      Type = "wx"
-	TypeTelemetry    Type = "telemetry"
-	TypeDefinition   Type = "telemetry-definition"
-	TypeMessage      Type = "message"
-	TypeBulletin     Type = "bulletin"
-	TypeQuery        Type = "query"
-	TypeCapabilities Type = "capabilities"
+	TypeLocation     Type = "location"             // Position: the sender's own
+	TypeObject       Type = "object"               // Name and Position
+	TypeItem         Type = "item"                 // the same, with no time
+	TypeStatus       Type = "status"               // Comment
+	TypeWeather      Type = "wx"                   // Weather
+	TypeTelemetry    Type = "telemetry"            // Telemetry
+	TypeDefinition   Type = "telemetry-definition" // Message, for Definitions.Define
+	TypeMessage      Type = "message"              // Message, which may be an answer to one
+	TypeBulletin     Type = "bulletin"             // Message: for everyone, and never answered
+	TypeQuery        Type = "query"                // Comment; and Message, if it is directed to one station
+	TypeCapabilities Type = "capabilities"         // Comment
 )
 
 // Format is how a position is written.
 type Format string
 
-// The formats. Frame writes the first three, and takes the zero Format as Plain.
+// The formats. Frame writes the first three, and takes any other Format as Plain.
 const (
-	Plain      Format = "uncompressed"
-	Compressed Format = "compressed"
-	MicE       Format = "mice"
-	NMEA       Format = "nmea"
-	Grid       Format = "grid"
+	Plain      Format = "uncompressed" // degrees and minutes in digits, to about 18 m
+	Compressed Format = "compressed"   // base 91, to about 0.5 m
+	MicE       Format = "mice"         // with the latitude in the destination address
+	NMEA       Format = "nmea"         // a GPS receiver's own sentence
+	Grid       Format = "grid"         // the middle of a Maidenhead square
 )
 
 // ErrNotAPRS is the error for a packet that does not try to be APRS, such as a plain-text beacon.
@@ -54,17 +45,17 @@ type Packet struct {
 	Carriers []string
 
 	Type      Type
-	Name      string // of an object or an item
-	Killed    bool   // the object or item is withdrawn
-	Messaging bool   // the sender says that it can take messages
-	Time      *Timestamp
+	Name      string     // of an object or an item
+	Killed    bool       // the object or item is withdrawn
+	Messaging bool       // the sender says that it can take messages
+	Time      *Timestamp // nil too if it cannot be a time
 	Position  *Position
 	Coverage  *Coverage
 	Frequency *Frequency
 	Weather   *Weather
 	Telemetry *Telemetry
 	Message   *Message // also of a bulletin, a telemetry definition or a directed query
-	Activity  string   // Mic-E's fixed comment, such as "en route"
+	Activity  string   // Mic-E's fixed comment, such as "en route" or "EMERGENCY"
 	Comment   string   // also the text of a status, a query or capabilities
 
 	micEText string // the comment with the marks that name the radio
@@ -78,12 +69,12 @@ type Position struct {
 	Ambiguity int // digits left out, 0 to 4: to 0.1, 1, 10 or 60 minutes of arc
 	Course    int // degrees from 1 to 360, which is north; 0 when unknown
 	SpeedKmh  *float64
-	AltitudeM *float64
+	AltitudeM *float64 // above sea level
 }
 
-// Coverage is how far a station reaches: from PHG, or a bare range.
+// Coverage is how far a station reaches: from PHG (power, height and gain), or a bare range.
 type Coverage struct {
-	RangeKm     float64
+	RangeKm     float64 // as sent, or worked out from the rest
 	PowerW      int
 	HeightM     float64 // above the average terrain; 0 with a bare range
 	GainDB      int
@@ -94,60 +85,5 @@ type Coverage struct {
 type Frequency struct {
 	MHz       float64
 	Tone      string  // as sent, such as "T100", "C088" or "D023"
-	OffsetMHz float64 // 0 when not given
-}
-
-// Timestamp is a sender's own time. No format has every field.
-type Timestamp struct {
-	Month, Day           int // 0 when not given
-	Hour, Minute, Second int
-	Local                bool // the sender's time zone, not UTC
-}
-
-// Stamp returns t as a day, hour and minute in UTC.
-func Stamp(t time.Time) *Timestamp {
-	t = t.UTC()
-	return &Timestamp{Day: t.Day(), Hour: t.Hour(), Minute: t.Minute()}
-}
-
-// String returns "23:45:17Z", "09 23:45Z" or "10-09 23:45Z". A local time has no Z.
-func (t Timestamp) String() string {
-	zone := "Z"
-	if t.Local {
-		zone = ""
-	}
-	switch {
-	case t.Month != 0:
-		return fmt.Sprintf("%02d-%02d %02d:%02d%s", t.Month, t.Day, t.Hour, t.Minute, zone)
-	case t.Day != 0:
-		return fmt.Sprintf("%02d %02d:%02d%s", t.Day, t.Hour, t.Minute, zone)
-	}
-	return fmt.Sprintf("%02d:%02d:%02d%s", t.Hour, t.Minute, t.Second, zone)
-}
-
-const timestampLen = 7
-
-// parseTimestamp reads DDHHMMz, DDHHMM/, HHMMSSh or MMDDHHMM. A wrong clock does not spoil the
-// rest of a packet, so a bad stamp is only nil.
-func parseTimestamp(s string) *Timestamp {
-	n, ok := digits(s[:6])
-	if !ok {
-		return nil
-	}
-	a, b, c := n/10000, n/100%100, n%100
-	var t Timestamp
-	switch minute, isMDHM := digits(s[6:]); {
-	case s[6:] == "h":
-		t = Timestamp{Hour: a, Minute: b, Second: c}
-	case (s[6:] == "z" || s[6:] == "/") && a > 0:
-		t = Timestamp{Day: a, Hour: b, Minute: c, Local: s[6] == '/'}
-	case isMDHM && len(s) == 8 && a > 0 && b > 0:
-		t = Timestamp{Month: a, Day: b, Hour: c, Minute: minute}
-	default:
-		return nil
-	}
-	if t.Month > 12 || t.Day > 31 || t.Hour > 23 || t.Minute > 59 || t.Second > 59 {
-		return nil
-	}
-	return &t
+	OffsetMHz float64 // of a repeater's input; 0 when not given
 }

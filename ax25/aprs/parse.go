@@ -8,16 +8,15 @@ import (
 	"markspace/ax25"
 )
 
-// MaxThirdPartyDepth is how many third-party wrappers are opened.
-const MaxThirdPartyDepth = 3
-
 const (
-	maxNameLen = 9  // of a station on APRS-IS, an addressee or an object
-	maxHopLen  = 32 // APRS-IS servers name a client by its IPv6 address in hex
-	maxPrefix  = 40 // old TNCs put their own text before the "!" of a position
+	maxWrappers = 3  // of a third-party packet
+	maxNameLen  = 9  // of a station on APRS-IS, an addressee or an object
+	maxHopLen   = 32 // APRS-IS servers name a client by its IPv6 address in hex
+	maxPrefix   = 40 // old TNCs put their own text before the "!" of a position
 )
 
-// Parse reads the APRS packet in a frame. With an error, the Packet still has its addresses.
+// Parse reads the APRS packet in a frame, inside as many as three third-party wrappers. The error is
+// ErrNotAPRS, or says what is wrong with the packet. With either, the Packet has only its addresses.
 func Parse(f ax25.Frame) (Packet, error) {
 	p := Packet{Source: f.Source.String(), Dest: f.Dest.String(), Path: f.Path.String()}
 	if f.Kind != ax25.UI || f.PID != ax25.PIDNone {
@@ -27,7 +26,7 @@ func Parse(f ax25.Frame) (Packet, error) {
 }
 
 // ParseLine reads SRC>DST,PATH:information, as it comes from APRS-IS: the bytes are not escaped,
-// and the names need not fit AX.25.
+// and the names need not fit AX.25. It is otherwise like Parse.
 func ParseLine(line string) (Packet, error) {
 	var p Packet
 	info, err := p.readHeader(line)
@@ -45,15 +44,15 @@ func (p *Packet) readHeader(line string) (info string, err error) {
 	}
 	dest, path, _ := strings.Cut(route, ",")
 	if !validName(source, maxNameLen) {
-		return "", badName("source")
+		return "", badName("source", maxNameLen)
 	}
 	if !validName(dest, maxNameLen) {
-		return "", badName("destination")
+		return "", badName("destination", maxNameLen)
 	}
 	if path != "" {
 		for hop := range strings.SplitSeq(path, ",") {
 			if !validName(strings.TrimSuffix(hop, "*"), maxHopLen) {
-				return "", badName("path")
+				return "", badName("path", maxHopLen)
 			}
 		}
 	}
@@ -65,8 +64,8 @@ func validName(s string, limit int) bool {
 	return s != "" && len(s) <= limit && all(s, func(c byte) bool { return isAlnum(c) || c == '-' })
 }
 
-func badName(part string) error {
-	return fmt.Errorf("the %s has a name that is not 1 to %d letters, digits and hyphens", part, maxNameLen)
+func badName(part string, limit int) error {
+	return fmt.Errorf("the %s has a name that is not 1 to %d letters, digits and hyphens", part, limit)
 }
 
 // read opens any third-party wrappers, and adds the meaning of the rest to the addresses in p.
@@ -75,8 +74,8 @@ func (p Packet) read(info string) (Packet, error) {
 		info = strings.TrimRight(bare, "\r\n") // spaces before the line end may be data
 	}
 	for strings.HasPrefix(info, "}") {
-		if len(p.Carriers) == MaxThirdPartyDepth {
-			return p, fmt.Errorf("third-party packets are nested more than %d deep", MaxThirdPartyDepth)
+		if len(p.Carriers) == maxWrappers {
+			return p, fmt.Errorf("third-party packets are nested more than %d deep", maxWrappers)
 		}
 		carrier := p.Source
 		inner, err := p.readHeader(info[1:])

@@ -66,6 +66,7 @@ var explained = []struct{ line, want string }{
 	{"A>B:?WX?", "query  WX?"},
 	{"A>B:<IGATE,MSG_CNT=43", "capabilities  IGATE,MSG_CNT=43"},
 	{"A>B:}C>D,TCPIP,A*:}E>F:>deep", "from E  status  deep"},
+	{"A>B:}C>D:}E>F:}G>H:>deepest", "from G  status  deepest"},
 	{"A>B:>a\x00é\xff\x1b[2J", "status  a<0x00>é<0xff><0x1b>[2J"},
 }
 
@@ -114,6 +115,7 @@ func TestThirdPartyIsFromTheInnerStation(t *testing.T) {
 func TestReasons(t *testing.T) {
 	for line, want := range map[string]string{
 		"no packet":                       "SOURCE>DESTINATION",
+		"A>B,C_D:>x":                      "1 to 32",
 		"A_B>C:>x":                        "source",
 		"A>B:!9103.50N/07201.75W-":        "latitude",
 		"A>B:!49 3.50N/07201.75W-":        "latitude",
@@ -155,7 +157,7 @@ func TestTimestamps(t *testing.T) {
 }
 
 func TestTelemetryDefinitions(t *testing.T) {
-	var channels Channels
+	var channels Definitions
 	for _, text := range []string{
 		"PARM.Battery,Btemp,,,,Camera,Chut,Sun", "UNIT.v/100,deg.F,,,,Click,OPEN", "EQNS.0,5.2,0,3,4.39,49", "BITS.10110000,Balloon",
 	} {
@@ -192,15 +194,15 @@ func TestDevices(t *testing.T) {
 	}
 }
 
-func TestRepeatersAndHops(t *testing.T) {
-	for text, want := range map[string][2]int{
-		"": {0, 0}, "WIDE1-1,WIDE2-2": {0, 3}, "N0CALL-1,WIDE1,N0CALL-2,WIDE2*": {2, 2},
-		"WIDE1*,WIDE2-1": {1, 2}, "RELAY,WIDE*,N0DIG-3": {2, 3}, "N0DIG*,MD3-2": {1, 3},
-	} {
-		path, _ := ax25.ParsePath(text)
-		if got := [2]int{len(Repeaters(path)), Hops(path)}; got != want {
-			t.Errorf("%s: passed and in all %v, want %v", text, got, want)
-		}
+func TestDevicesHaveALimit(t *testing.T) {
+	const list = "tocalls: [{tocall: 'APX?n*', model: Any}]\n"
+	full := list + strings.Repeat("\n", MaxDevicesLen-len(list))
+	devices, err := ParseDevices([]byte(full))
+	if err != nil || devices.Name(Packet{Dest: "APXA12"}) != "Any" || devices.Name(Packet{Dest: "APXAB2"}) != "" {
+		t.Errorf("at the limit: %+v, %v", devices, err)
+	}
+	if _, err := ParseDevices([]byte(full + "\n")); err == nil || !strings.Contains(err.Error(), "over 2 MB") {
+		t.Errorf("past the limit: %v", err)
 	}
 }
 
@@ -224,7 +226,7 @@ func checkAnyLine(t *testing.T, line string) {
 	}
 	text := p.Explain(LatLon{1, 2}, Imperial)
 	if p.Type == TypeDefinition {
-		var c Channels
+		var c Definitions
 		c.Define(*p.Message)
 		text += c.Explain(Telemetry{Analog: [5]*float64{new(1.0)}, Bits: "10101010"})
 	}

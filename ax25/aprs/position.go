@@ -76,7 +76,7 @@ func plainAngle(text string, ambiguity int, hemisphere byte, letters string, lim
 	for range ambiguity {
 		n *= 10
 	}
-	side := strings.IndexByte(letters, hemisphere&^0x20)
+	side := strings.IndexByte(letters, hemisphere&^0x20) // in either case
 	minutes := n % 10000
 	ticks := n/10000*ticksPerDegree + minutes
 	// Trackers that round badly send 60.00 minutes, and mean the next degree.
@@ -152,6 +152,7 @@ const (
 	speedBase      = 1.08
 )
 
+// readCompressedExtra reads the two bytes that hold an altitude, a range, or a course and a speed.
 func (p *Packet) readCompressedExtra(c, s int, kind byte) {
 	switch {
 	case kind&sentenceMask == fromGGA:

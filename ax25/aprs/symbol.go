@@ -8,7 +8,7 @@ import (
 // Symbol is a station's picture on a map.
 type Symbol struct {
 	Table byte // '/' for the primary table; '\' for the alternate, or a capital or digit drawn over it
-	Code  byte
+	Code  byte // '!' to '~'
 }
 
 var primaryNames = [128]string{
@@ -63,7 +63,8 @@ func (s Symbol) String() string {
 	return string([]byte{s.Table, s.Code})
 }
 
-// Name returns what the symbol shows, such as "car", or with an overlay "gateway (I)".
+// Name returns what the symbol shows, such as "car", or with an overlay "gateway (I)". One that
+// has no name is "station".
 func (s Symbol) Name() string {
 	switch {
 	case !s.valid():

@@ -18,11 +18,11 @@ const (
 // Units is a system of measures for display.
 type Units uint8
 
-// Nautical has nautical miles, knots and feet, and is otherwise metric.
+// The systems.
 const (
-	Metric Units = iota
-	Imperial
-	Nautical
+	Metric   Units = iota
+	Imperial       // miles, feet, inches and Fahrenheit
+	Nautical       // nautical miles, knots and feet, and otherwise metric
 )
 
 var unitSystems = [...]struct {
@@ -34,8 +34,10 @@ var unitSystems = [...]struct {
 	Nautical: {"nautical", "nmi", "kn", kmPerNauticalMile},
 }
 
+// index holds a value that is no system to the table.
 func (u Units) index() Units { return min(u, Nautical) }
 
+// String returns "metric", "imperial" or "nautical".
 func (u Units) String() string { return unitSystems[u.index()].name }
 
 // MarshalText returns the String form.
@@ -64,8 +66,7 @@ func (u Units) Distance(km float64) string {
 	return measure(x, decimals, " "+unitSystems[u.index()].distance)
 }
 
-// Speed returns "48 km/h".
-func (u Units) Speed(kmh float64) string {
+func (u Units) speed(kmh float64) string {
 	return measure(kmh/u.Km(), 0, " "+unitSystems[u.index()].speed)
 }
 

@@ -13,15 +13,15 @@ const weatherCode = '_'
 // Weather is a weather station's readings. Those that it does not have are nil.
 type Weather struct {
 	WindDirection  *float64 // degrees, from which it blows
-	WindKmh        *float64
-	GustKmh        *float64
+	WindKmh        *float64 // sustained
+	GustKmh        *float64 // the peak of the last five minutes
 	TemperatureC   *float64
 	Humidity       *float64 // percent
 	PressureHPa    *float64
-	RainHourMM     *float64
+	RainHourMM     *float64 // in the last hour
 	RainDayMM      *float64 // in the last 24 hours
-	RainMidnightMM *float64
-	SnowDayMM      *float64
+	RainMidnightMM *float64 // since local midnight
+	SnowDayMM      *float64 // in the last 24 hours
 	Luminosity     *float64 // watts a square metre
 }
 

@@ -4,7 +4,6 @@ package beacon
 
 import (
 	"errors"
-	"fmt"
 	"time"
 
 	"markspace/ax25"
@@ -12,23 +11,20 @@ import (
 	"markspace/config"
 )
 
-const (
-	politeInterval = 60 * time.Second
-	politeHops     = 3
-	walkingKmh     = 2 // below this a GPS's course and speed are noise
-)
+// walkingKmh is the speed below which a GPS's course and speed are noise.
+const walkingKmh = 2
 
 // Why there is no position beacon.
 var (
-	ErrNoPosition = errors.New("no position is set: give one with the position command")
-	ErrNoFix      = errors.New("the GPS has no fix")
+	errNoPosition = errors.New("no position is set: give one with the position command")
+	errNoFix      = errors.New("the GPS has no fix")
 )
 
 // Situation is all that the beacons depend on.
 type Situation struct {
 	Call     ax25.Addr
 	Settings config.APRS
-	HF       bool
+	HF       bool           // the port is, so the default path is none
 	Fix      *aprs.Position // from the GPS; nil unless it is fresh
 	Barred   error          // why the station cannot transmit, if it cannot
 }
@@ -38,19 +34,19 @@ type Kind uint8
 
 // The kinds.
 const (
-	Position Kind = iota
-	Object
-	Text
+	Position Kind = iota // our own
+	Object               // the position of something else
+	Text                 // plain text, which is not APRS
 )
 
 // Beacon is one packet that is sent again and again.
 type Beacon struct {
 	Kind     Kind
-	Name     string // of an object
-	Enabled  bool
-	Frame    ax25.Frame // as it would go out now; zero if it cannot be built
-	Problem  error      // why it cannot go out
-	Interval time.Duration
+	Name     string        // of an object
+	Enabled  bool          // false only for a position beacon that is switched off
+	Frame    ax25.Frame    // as it would go out now; zero if it cannot be built
+	Problem  error         // why it cannot go out
+	Interval time.Duration // at the present speed, with SmartBeaconing
 	Wait     time.Duration // until the next, if it is enabled and has no problem
 }
 
@@ -79,7 +75,7 @@ func (s Situation) Beacons(now time.Time) []Beacon {
 	return beacons
 }
 
-// Symbol returns the station's symbol, or the default for its kind.
+// Symbol returns the station's symbol: by default a car if it has a GPS, and otherwise a house.
 func Symbol(settings config.APRS) aprs.Symbol {
 	switch {
 	case settings.Symbol != aprs.Symbol{}:
@@ -94,9 +90,9 @@ func (s Situation) position() (aprs.Position, error) {
 	at := aprs.Position{LatLon: s.Settings.Position, AltitudeM: s.Settings.AltitudeM}
 	switch {
 	case s.Settings.GPS == "" && at.IsZero():
-		return at, ErrNoPosition
+		return at, errNoPosition
 	case s.Settings.GPS != "" && (s.Fix == nil || s.Fix.IsZero()):
-		return at, ErrNoFix
+		return at, errNoFix
 	case s.Settings.GPS != "":
 		at = *s.Fix
 	}
@@ -114,10 +110,12 @@ func (s Situation) object(now time.Time, object config.Object) Beacon {
 	b := Beacon{Kind: Object, Name: object.Name, Enabled: true, Interval: s.objectInterval(object)}
 	at := aprs.Position{LatLon: object.Position, Symbol: object.Symbol}
 	if at.Symbol == (aprs.Symbol{}) {
-		at.Symbol = aprs.Symbol{Table: '/', Code: '/'}
+		at.Symbol = aprs.Symbol{Table: '/', Code: '/'} // a red dot
 	}
+	now = now.UTC()
+	stamp := &aprs.Timestamp{Day: now.Day(), Hour: now.Hour(), Minute: now.Minute()}
 	report := aprs.Packet{
-		Type: aprs.TypeObject, Name: object.Name, Killed: object.Killed, Time: aprs.Stamp(now), Position: &at, Comment: object.Comment,
+		Type: aprs.TypeObject, Name: object.Name, Killed: object.Killed, Time: stamp, Position: &at, Comment: object.Comment,
 	}
 	b.Frame, b.Problem = report.Frame(s.Call, s.Settings.PathFor(s.HF))
 	return b
@@ -128,30 +126,4 @@ func (s Situation) objectInterval(object config.Object) time.Duration {
 		return s.Settings.Beacon.Interval.Duration()
 	}
 	return object.Interval.Duration()
-}
-
-// Warnings lists the settings that are hard on a shared channel.
-func (s Situation) Warnings() (warnings []string) {
-	settings := s.Settings
-	shortest := politeInterval
-	if settings.Beacon.Enabled {
-		shortest = min(shortest, settings.Beacon.Interval.Duration())
-	}
-	if smart := settings.Beacon.Smart; settings.Beacon.Enabled && s.smart() {
-		shortest = min(shortest, smart.FastInterval.Duration(), smart.TurnInterval.Duration())
-	}
-	for _, object := range settings.Objects {
-		shortest = min(shortest, s.objectInterval(object))
-	}
-	hops := aprs.Hops(settings.PathFor(s.HF))
-	if text := settings.TextBeacon; text.Text != "" {
-		shortest, hops = min(shortest, text.Interval.Duration()), max(hops, aprs.Hops(text.Path))
-	}
-	if shortest < politeInterval {
-		warnings = append(warnings, fmt.Sprintf("A beacon every %.0f s crowds out other stations: use 60 s or more.", shortest.Seconds()))
-	}
-	if hops > politeHops {
-		warnings = append(warnings, fmt.Sprintf("A path of %d hops floods a wide area: use %d at most.", hops, politeHops))
-	}
-	return warnings
 }

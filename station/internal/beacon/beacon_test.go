@@ -94,6 +94,18 @@ func TestShownFirstThenEveryHalfHour(t *testing.T) {
 	r.expect(t, fixed(), 2000, 5800)
 }
 
+func TestABeaconOnDemandKeepsItsDistance(t *testing.T) {
+	var r rig
+	r.expect(t, fixed(), 24, 15)
+	if err := r.Force(r.now(), Beacon{Kind: Position}, fixed()); err == nil || !strings.Contains(err.Error(), "try again in 1 s") {
+		t.Errorf("9 s after a beacon: %v", err)
+	}
+	r.expect(t, fixed(), 1)
+	if err := r.Force(r.now(), Beacon{Kind: Position}, fixed()); err != nil {
+		t.Errorf("10 s after a beacon: %v", err)
+	}
+}
+
 func TestNothingWithoutAFixOrLeave(t *testing.T) {
 	lost, zero, off, barred := moving(0, 0), moving(0, 0), fixed(), fixed()
 	lost.Fix, zero.Fix.LatLon, off.Settings.Beacon.Enabled, barred.Barred = nil, aprs.LatLon{}, false, errors.New("no call")

@@ -11,6 +11,7 @@ import (
 // identifyAfter leaves half a minute of the ten for a busy channel.
 const identifyAfter = 10*time.Minute - 30*time.Second
 
+// underWay is the due time of a port that is identifying now.
 const underWay = time.Duration(math.MaxInt64)
 
 // Identifier has each port identify within ten minutes of any transmission. An identification

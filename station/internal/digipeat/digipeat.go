@@ -5,6 +5,7 @@ package digipeat
 import (
 	"bytes"
 	"hash/maphash"
+	"maps"
 	"slices"
 	"time"
 
@@ -93,6 +94,7 @@ func (d *Digipeater) yield(port int, f ax25.Frame) {
 	}
 }
 
+// outputs returns the ports on which to repeat what was heard on one.
 func outputs(routes []config.Route, from int) (ports []int) {
 	if len(routes) == 0 {
 		return []int{from}
@@ -105,9 +107,10 @@ func outputs(routes []config.Route, from int) (ports []int) {
 	return ports
 }
 
-// remember reports whether r is new.
+// remember notes r, and reports whether it is new and so may be repeated.
 func (d *Digipeater) remember(r *repeat) bool {
-	if earlier := d.byKey[r.key]; earlier != nil && !earlier.forgotten(r.heardAt) || len(d.recent) >= maxRemembered {
+	earlier := d.byKey[r.key]
+	if duplicate := earlier != nil && !earlier.forgotten(r.heardAt); duplicate || len(d.recent) >= maxRemembered {
 		return false
 	}
 	if d.byKey == nil {
@@ -117,6 +120,7 @@ func (d *Digipeater) remember(r *repeat) bool {
 	return true
 }
 
+// forgotten reports whether the duplicate window is over, or the clock has been put back.
 func (r *repeat) forgotten(now time.Time) bool {
 	return now.Sub(r.sendAt) >= duplicateWindow || now.Before(r.heardAt)
 }
@@ -127,22 +131,26 @@ func (r *repeat) release() air.Outgoing {
 	return air.Outgoing{Port: r.key.port, Raw: raw, Urgent: true, Withdrawn: r.withdraw}
 }
 
-// Tick returns the packets whose viscous delay is over. Call it a few times a second.
+// abandon drops the packet, whether we hold it or a port does.
+func (r *repeat) abandon() {
+	if r.withdraw != nil {
+		close(r.withdraw)
+	}
+	r.held, r.withdraw = nil, nil
+}
+
+// Tick returns the packets whose viscous delay is over, and takes back those that have waited too
+// long for the channel. Call it a few times a second.
 func (d *Digipeater) Tick(now time.Time, enabled bool) (send []air.Outgoing) {
-	d.recent = slices.DeleteFunc(d.recent, func(r *repeat) bool {
+	for _, r := range d.recent {
 		switch late := now.Sub(r.sendAt); {
 		case late >= maxQueueTime || r.forgotten(now) || !enabled:
-			if r.held = nil; r.withdraw != nil {
-				close(r.withdraw)
-				r.withdraw = nil
-			}
+			r.abandon()
 		case late >= 0 && r.held != nil:
 			send = append(send, r.release())
 		}
-		if r.forgotten(now) && d.byKey[r.key] == r {
-			delete(d.byKey, r.key)
-		}
-		return r.forgotten(now)
-	})
+	}
+	d.recent = slices.DeleteFunc(d.recent, func(r *repeat) bool { return r.forgotten(now) })
+	maps.DeleteFunc(d.byKey, func(_ key, r *repeat) bool { return r.forgotten(now) })
 	return send
 }

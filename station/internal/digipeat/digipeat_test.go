@@ -202,10 +202,34 @@ func TestViscousDelay(t *testing.T) {
 	if len(send) != 1 || !bytes.HasSuffix(send[0].Raw, []byte("alone")) {
 		t.Fatalf("sent %q", paths(send))
 	}
-	d.Tick(start.Add(5*time.Second+maxQueueTime), true)
-	select {
-	case <-send[0].Withdrawn:
-	default:
-		t.Error("a packet may wait in the queue for ever")
+}
+
+func TestABusyChannelHoldsAPacketFor12Seconds(t *testing.T) {
+	var d Digipeater
+	send := d.Hear(start, us, usual(), heard(t, "N0SRC>APZ001,WIDE1-1:>x"))
+	withdrawnAfter := func(wait time.Duration) bool {
+		d.Tick(start.Add(wait), true)
+		select {
+		case <-send[0].Withdrawn:
+			return true
+		default:
+			return false
+		}
+	}
+	if early, late := withdrawnAfter(11*time.Second), withdrawnAfter(12*time.Second); early || !late {
+		t.Errorf("withdrawn after 11 s: %v; after 12 s: %v", early, late)
+	}
+}
+
+func TestAFloodIsBoundedAndPasses(t *testing.T) {
+	var d Digipeater
+	sent := 0
+	for i := range maxRemembered + 10 {
+		sent += len(d.Hear(start, us, usual(), heard(t, fmt.Sprint("N0SRC>APZ001,WIDE1-1:>", i))))
+	}
+	later := start.Add(duplicateWindow)
+	d.Tick(later, true)
+	if after := d.Hear(later, us, usual(), heard(t, "N0SRC>APZ001,WIDE1-1:>x")); sent != maxRemembered || len(after) != 1 {
+		t.Errorf("%d were repeated, and %d afterwards", sent, len(after))
 	}
 }

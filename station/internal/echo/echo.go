@@ -14,13 +14,13 @@ import (
 )
 
 const (
-	// Window is how long after a packet its echoes are expected.
-	Window = 30 * time.Second
+	// window is how long after a packet its echoes are expected.
+	window = 30 * time.Second
 	// Worrying is how many packets in a row may go unrepeated before the operator is told.
 	Worrying = 3
 
-	maxSent   = 500
-	maxEchoes = 16
+	maxSent   = 500 // frames remembered
+	maxEchoes = 16  // of each
 )
 
 // Causes lists the likely reasons for no echo, the commonest first.
@@ -42,18 +42,18 @@ type Echo struct {
 
 // Sent is one UI frame of ours that has been on the air.
 type Sent struct {
-	At     time.Time
-	Port   int
+	At     time.Time // when the transmission ended
 	Frame  ax25.Frame
 	Echoes []Echo // in the order heard
 }
 
-// Unheard reports whether the frame asked to be repeated, and the time for that has passed in silence.
+// Unheard reports whether the frame asked to be repeated, and 30 s have passed with no echo.
 func (s Sent) Unheard(now time.Time) bool {
-	return len(s.Frame.Path) > 0 && len(s.Echoes) == 0 && now.Sub(s.At) > Window
+	return len(s.Frame.Path) > 0 && len(s.Echoes) == 0 && now.Sub(s.At) > window
 }
 
-// Tracker is ready to use as it is. It is for one goroutine at a time.
+// Tracker remembers our last frames and their echoes. It is ready to use as it is, and is for one
+// goroutine at a time.
 type Tracker struct{ sent []Sent }
 
 // Hear takes every frame, heard or sent. If it is an echo with news, Hear returns what it echoes.
@@ -64,10 +64,10 @@ func (t *Tracker) Hear(heard air.Frame, f ax25.Frame) (_ Sent, echoed bool) {
 		if len(t.sent) == maxSent {
 			t.sent = slices.Delete(t.sent, 0, 1)
 		}
-		t.sent = append(t.sent, Sent{At: heard.At, Port: heard.Port, Frame: f})
+		t.sent = append(t.sent, Sent{At: heard.At, Frame: f})
 	case heard.Certain() && f.Path.Used() > 0:
 		// A late echo still proves that we are heard, so the match allows for twice the window.
-		for i := len(t.sent) - 1; i >= 0 && heard.At.Sub(t.sent[i].At) <= 2*Window; i-- {
+		for i := len(t.sent) - 1; i >= 0 && heard.At.Sub(t.sent[i].At) <= 2*window; i-- {
 			if s := &t.sent[i]; same(s.Frame, f) {
 				echoed = s.credit(aprs.Repeaters(f.Path), max(heard.At.Sub(s.At), 0))
 				return *s, echoed
@@ -83,6 +83,7 @@ func same(a, b ax25.Frame) bool {
 		bytes.Equal(bytes.TrimRight(a.Info, trimmed), bytes.TrimRight(b.Info, trimmed))
 }
 
+// credit adds an echo for each of the repeaters that has none yet.
 func (s *Sent) credit(repeaters []ax25.Addr, after time.Duration) (news bool) {
 	for _, by := range repeaters {
 		if len(s.Echoes) < maxEchoes && !slices.ContainsFunc(s.Echoes, func(e Echo) bool { return e.By == by }) {

@@ -22,9 +22,10 @@ import (
 // many it wrote: the map formats leave out those with no position. Distances are from here.
 func Export(path string, stations []*Station, here aprs.LatLon) (count int, err error) {
 	var write func(io.Writer, []row) error
+	isMap := true
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
-		write = writeCSV
+		write, isMap = writeCSV, false
 	case ".gpx":
 		write = writeGPX
 	case ".geojson", ".json":
@@ -34,7 +35,7 @@ func Export(path string, stations []*Station, here aprs.LatLon) (count int, err 
 	}
 	var rows []row
 	for _, s := range stations {
-		if s.Report != nil || strings.EqualFold(filepath.Ext(path), ".csv") {
+		if s.Report != nil || !isMap {
 			rows = append(rows, rowOf(s, here))
 		}
 	}

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// MaxStations is the size of the list. Past it, the one silent for longest is dropped.
-	MaxStations = 20_000
+	// maxStations is the size of the list. Past it, the one silent for longest is dropped.
+	maxStations = 20_000
 	maxReadings = 32
 	// directFor is how long after a station was heard direct a digipeater's copy does not hide that.
 	directFor = 30 * time.Second
@@ -29,23 +29,23 @@ type Reading struct {
 }
 
 // Station is a station or an object. Once it is in the list it never changes: news replaces it.
-// Its own strings are safe to print.
+// Its own strings are safe to print, but those inside Report and Weather are as they were sent.
 type Station struct {
-	Name        string
-	Owner       string // who reports an object; empty for a station
-	First, Last time.Time
-	Packets     int
-	Port        int
+	Name        string       // a callsign, or an object's name
+	Owner       string       // who reports an object; empty for a station
+	First, Last time.Time    // when it was heard
+	Packets     int          // with those that it repeated, if it is a digipeater
+	Port        int          // of the last packet, from 1
 	Via         []ax25.Addr  // the digipeaters of the last packet; none if it was heard direct
 	Readings    []Reading    // of its own transmitter, the oldest first
 	Report      *aprs.Packet // the last with a position; nil if there was none
 	Weather     *aprs.Packet // the last with weather but no position
-	Status      string
-	Telemetry   string
-	Device      string
+	Status      string       // the text of its last status report
+	Telemetry   string       // its last readings, in words
+	Device      string       // its radio or program, if that is known
 
-	direct   time.Time
-	channels *aprs.Channels
+	direct      time.Time // when it was last heard so
+	definitions *aprs.Definitions
 }
 
 // Signal returns the last reading, or nil if the station was never heard direct by our own modem.
@@ -73,9 +73,9 @@ type key struct {
 	object bool
 }
 
-// List is ready to use as it is. It is for one goroutine at a time.
+// List is who has been heard. It is ready to use as it is, and is for one goroutine at a time.
 type List struct {
-	Devices *aprs.Devices
+	Devices *aprs.Devices // may be nil
 
 	byKey   map[key]*list.Element
 	order   list.List // of *Station, the latest first
@@ -102,6 +102,7 @@ func (l *List) Hear(own ax25.Addr, heard air.Frame, f ax25.Frame, p aprs.Packet)
 		return
 	}
 	via := aprs.Repeaters(f.Path)
+	// What we heard was the transmitter of the last digipeater, so that is heard direct too.
 	if n := len(via); n > 0 && via[n-1] != own && via[n-1] != f.Source && !aprs.IsAlias(via[n-1]) {
 		l.update(key{name: via[n-1].String()}, heard, nil).measure(heard)
 	}
@@ -125,7 +126,7 @@ func (l *List) update(k key, heard air.Frame, via []ax25.Addr) *Station {
 	s := Station{Name: k.name, First: heard.At}
 	if e := l.byKey[k]; e != nil {
 		s = *l.order.Remove(e).(*Station)
-	} else if l.order.Len() == MaxStations {
+	} else if l.order.Len() == maxStations {
 		oldest := l.order.Back().Value.(*Station)
 		l.remove(key{oldest.Name, oldest.Owner != ""})
 	}
@@ -156,6 +157,7 @@ func (s *Station) measure(heard air.Frame) {
 	}
 }
 
+// learn adds what a packet says to s, its sender, or to the object that it is about.
 func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
 	switch p.Type {
 	case aprs.TypeObject, aprs.TypeItem:
@@ -174,28 +176,35 @@ func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
 	case aprs.TypeDefinition:
 		l.define(*p.Message)
 	}
-	// A grid square in a status is too rough to replace a real position.
-	if at := p.Position; at != nil && !at.IsZero() && (at.Format != aprs.Grid || s.Report == nil || s.Report.Position.Format == aprs.Grid) {
+	if s.takesPosition(p.Position) {
 		s.Report = &p
 	}
 	if p.Telemetry != nil {
-		s.Telemetry = s.knownChannels().Explain(*p.Telemetry)
+		s.Telemetry = s.knownDefinitions().Explain(*p.Telemetry)
 	}
+}
+
+// takesPosition reports whether at is worth keeping. A grid square is too rough to replace a real position.
+func (s *Station) takesPosition(at *aprs.Position) bool {
+	if at == nil || at.IsZero() {
+		return false
+	}
+	return at.Format != aprs.Grid || s.Report == nil || s.Report.Position.Format == aprs.Grid
 }
 
 // define applies to the station that the message is about, which need not be its sender.
 func (l *List) define(m aprs.Message) {
 	if e := l.byKey[key{name: m.To}]; e != nil {
 		s := *e.Value.(*Station)
-		s.channels = new(s.knownChannels())
-		s.channels.Define(m)
+		s.definitions = new(s.knownDefinitions())
+		s.definitions.Define(m)
 		e.Value = &s
 	}
 }
 
-func (s *Station) knownChannels() aprs.Channels {
-	if s.channels == nil {
-		return aprs.Channels{}
+func (s *Station) knownDefinitions() aprs.Definitions {
+	if s.definitions == nil {
+		return aprs.Definitions{}
 	}
-	return *s.channels
+	return *s.definitions
 }

@@ -81,7 +81,7 @@ func TestWhatIsLearnt(t *testing.T) {
 
 func TestBounds(t *testing.T) {
 	var l List
-	for i := range MaxStations + 100 {
+	for i := range maxStations + 100 {
 		l.hear(i, fmt.Sprintf("A%d>APZ001:>x", i))
 		if i%100 == 0 {
 			l.hear(i, "N0REG>APZ001:>x")
@@ -89,7 +89,7 @@ func TestBounds(t *testing.T) {
 	}
 	all := l.Stations()
 	regular := all[slices.IndexFunc(all, func(s *Station) bool { return s.Name == "N0REG" })]
-	if len(all) != MaxStations || len(l.byKey) != MaxStations || all[len(all)-1].Name != "A101" || len(regular.Readings) != maxReadings {
+	if len(all) != maxStations || len(l.byKey) != maxStations || all[len(all)-1].Name != "A101" || len(regular.Readings) != maxReadings {
 		t.Errorf("%d stations, the oldest %s; %d readings", len(all), all[len(all)-1].Name, len(regular.Readings))
 	}
 }

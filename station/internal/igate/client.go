@@ -12,7 +12,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"markspace/ax25"
 	"markspace/station/internal/air"
 	"markspace/station/internal/task"
 )
@@ -22,8 +21,8 @@ const (
 	release = "0.1"
 
 	queueDepth   = 256
-	maxAge       = 5 * time.Second // a packet any older could pass the servers' duplicate check late
-	timeout      = 10 * time.Second
+	maxAge       = 5 * time.Second  // a packet any older could pass the servers' duplicate check late
+	timeout      = 10 * time.Second // of a dial or a write
 	silenceLimit = 65 * time.Second // servers send a comment every 20 s
 	keepAlive    = 60 * time.Second
 	firstRetry   = time.Second
@@ -32,13 +31,6 @@ const (
 )
 
 var errUnverified = errors.New("it did not accept the passcode: correct aprs.igate.passcode, or leave it out")
-
-// Login is who connects to which server.
-type Login struct {
-	Address  string
-	Call     ax25.Addr
-	Passcode int
-}
 
 type queued struct {
 	at   time.Time
@@ -65,10 +57,11 @@ func NewClient(login Login, receive func(line string), notify air.Notify) *Clien
 	}
 }
 
-// Status is a client's state and its counts of packets.
+// Status is the state of the connection to APRS-IS, with counts since the IGate was switched on.
 type Status struct {
-	Connected      bool
-	Gated, Dropped int
+	Connected bool // to a server, though it may yet refuse the login
+	Gated     int  // packets passed to the server
+	Dropped   int  // packets heard while it could not be reached, or not in time
 }
 
 // Status returns the state as it is now.
@@ -132,6 +125,7 @@ func describe(err error) string {
 	return err.Error()
 }
 
+// session runs one connection, and returns why it ended.
 func (c *Client) session(parent context.Context, g *task.Group, conn net.Conn) error {
 	ctx, fail := context.WithCancelCause(parent)
 	context.AfterFunc(ctx, func() {
@@ -192,7 +186,7 @@ func (c *Client) read(conn net.Conn) error {
 		}
 		line, _, _ := strings.Cut(strings.TrimSuffix(string(raw), "\n"), "\r")
 		switch {
-		case overlong || err != nil:
+		case overlong || err != nil: // the rest of a line that fills the buffer is skipped too
 			overlong = err != nil
 		case strings.HasPrefix(line, "# logresp ") && strings.Contains(line, " unverified"):
 			return errUnverified

@@ -121,6 +121,23 @@ func TestNothingStaleAfterAnOutage(t *testing.T) {
 	})
 }
 
+func TestNothingThatHasWaitedOver5Seconds(t *testing.T) {
+	withServer(t, func(s *server) {
+		s.accept()
+		s.client.Send([]byte("being written\r\n"))
+		s.client.Send([]byte("too old\r\n"))
+		time.Sleep(time.Millisecond)
+		s.client.Send([]byte("just in time\r\n"))
+		time.Sleep(5 * time.Second) // the server is slow to read
+		s.expect("being written")
+		s.expect("just in time")
+		synctest.Wait()
+		if status := s.client.Status(); status != (Status{true, 2, 1}) {
+			s.t.Errorf("%+v", status)
+		}
+	})
+}
+
 func TestBackOff(t *testing.T) {
 	withServer(t, func(s *server) {
 		time.Sleep(8 * time.Minute)

@@ -12,16 +12,17 @@ import (
 	"markspace/ax25/aprs"
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/messages"
 )
 
 const (
-	recently        = 30 * time.Minute
+	recently        = 30 * time.Minute // for which a station counts as being where it was seen
 	duplicateWindow = 30 * time.Second
 	maxStations     = 10_000
 )
 
-// ErrRateLimit is why a message that the rules allow is not sent.
-var ErrRateLimit = errors.New("the IGate is at its limit of messages to the radio")
+// errRateLimit is why a message that the rules allow is not sent.
+var errRateLimit = errors.New("the IGate is at its limit of messages to the radio")
 
 // sighting is how and when a station was last seen. Each time is zero for never.
 type sighting struct {
@@ -70,6 +71,7 @@ func carriesFromInternet(info []byte) bool {
 	return wrapped && hasHop(string(path), "TCPIP", "TCPXX")
 }
 
+// note stores a sighting. A full table first loses a quarter or more, the longest silent first.
 func (d *Downlink) note(now time.Time, name string, s sighting) {
 	if d.stations == nil {
 		d.stations = map[string]sighting{}
@@ -83,7 +85,7 @@ func (d *Downlink) note(now time.Time, name string, s sighting) {
 }
 
 // Gate returns the frame and the port for a line from the server. The port is 0 if the line stays
-// off the air.
+// off the air, with an error only if the rate limit is the reason.
 func (d *Downlink) Gate(now time.Time, call ax25.Addr, settings config.IGate, line string) (_ ax25.Frame, port int, _ error) {
 	p, err := aprs.ParseLine(line)
 	if sender, known := d.stations[p.Source]; known && len(p.Carriers) == 0 && hasHop(p.Path, "TCPIP", "TCPXX") {
@@ -102,17 +104,23 @@ func (d *Downlink) Gate(now time.Time, call ax25.Addr, settings config.IGate, li
 		return ax25.Frame{}, 0, err
 	}
 	to := d.stations[strings.ToUpper(p.Message.To)]
-	var path ax25.Path
-	if to.hops > 0 { // no further than it takes
-		path = ax25.Path{{Addr: ax25.Addr{Call: []string{"WIDE1", "WIDE2"}[min(to.hops, 2)-1], SSID: uint8(to.hops)}}}
-	}
-	return ax25.NewUI(call, ax25.Addr{Call: aprs.Tocall}, path, []byte(text)), to.port, nil
+	return ax25.NewUI(call, aprs.Tocall(), pathOf(to.hops), []byte(text)), to.port, nil
 }
 
+// pathOf returns the path that goes so many hops, and no further.
+func pathOf(hops int) ax25.Path {
+	switch hops {
+	case 0:
+		return nil
+	case 1:
+		return ax25.Path{{Addr: ax25.Addr{Call: "WIDE1", SSID: 1}}}
+	}
+	return ax25.Path{{Addr: ax25.Addr{Call: "WIDE2", SSID: uint8(hops)}}}
+}
+
+// wanted reports whether p is a message that only the radio can deliver, and that may go there.
 func (d *Downlink) wanted(now time.Time, call ax25.Addr, p aprs.Packet) bool {
-	// Text that begins like a telemetry definition still wants an answer if it has a number.
-	isMessage := p.Type == aprs.TypeMessage || p.Type == aprs.TypeDefinition && p.Message.ID != ""
-	if !isMessage || len(p.Carriers) > 0 || hasHop(p.Path, "TCPXX", "NOGATE", "RFONLY", "qAX") {
+	if !messages.IsMessage(p) || len(p.Carriers) > 0 || hasHop(p.Path, "TCPXX", "NOGATE", "RFONLY", "qAX") {
 		return false
 	}
 	if p.Source == call.String() || strings.EqualFold(p.Message.To, call.String()) { // our echoes make us seem nearby
@@ -122,6 +130,7 @@ func (d *Downlink) wanted(now time.Time, call ax25.Addr, p aprs.Packet) bool {
 	return within(now, to.nearby, recently) && !within(now, to.onInternet, recently) && !within(now, from.nearby, recently)
 }
 
+// admit counts a packet as sent, unless it is a duplicate or the rate limit forbids it.
 func (d *Downlink) admit(now time.Time, settings config.IGate, text string) (bool, error) {
 	d.sent = slices.DeleteFunc(d.sent, func(g gated) bool { return !within(now, g.at, 5*time.Minute) })
 	lastMinute := 0
@@ -134,7 +143,7 @@ func (d *Downlink) admit(now time.Time, settings config.IGate, text string) (boo
 		}
 	}
 	if lastMinute >= settings.PerMinute || len(d.sent) >= settings.PerFiveMinutes {
-		return false, ErrRateLimit
+		return false, errRateLimit
 	}
 	d.sent = append(d.sent, gated{now, text})
 	return true, nil

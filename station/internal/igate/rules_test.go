@@ -49,15 +49,25 @@ func TestUplink(t *testing.T) {
 		"A1A>APZ001,NOGATE:}B1B>APZ002:>x":        "",
 		"A1A>APZ001:}B1B>APZ002:}C1C>X,TCPXX*:>x": "",
 		"A1A>APZ001:}B1B>APZ002,qAR,C1C:>x":       "",
+		"A1A>APZ001:}B>X:}C>X:}D>X:>x":            "D>X,qAO,N0CALL-10:>x",
+		"A1A>APZ001:}B>X:}C>X:}D>X:}E>X:>x":       "",
 		"A1A>APZ001:}B1B>APZ002:?APRS?":           "",
 		"A1A>APZ001:}#filter r/0/0/9999>x:x":      "",
-		"A1A>APZ001:>" + strings.Repeat("x", 500): "",
 	} {
 		if want != "" {
 			want += "\r\n"
 		}
 		if f, _ := heard(t, line); string(Uplink(f, us, false)) != want {
 			t.Errorf("%s\n got %q\nwant %q", line, Uplink(f, us, false), want)
+		}
+	}
+}
+
+func TestLinesUpTo512Bytes(t *testing.T) {
+	room := 512 - len("A1A>APZ001,qAO,N0CALL-10:\r\n")
+	for infoLen, want := range map[int]int{room: 512, room + 1: 0} {
+		if f, _ := heard(t, "A1A>APZ001:"+strings.Repeat("x", infoLen)); len(Uplink(f, us, false)) != want {
+			t.Errorf("%d bytes of information gave a line of %d, want %d", infoLen, len(Uplink(f, us, false)), want)
 		}
 	}
 }
@@ -143,6 +153,17 @@ func TestDownlink(t *testing.T) {
 	}
 }
 
+func TestGoesAsFarAsItTookToHear(t *testing.T) {
+	var d Downlink
+	settings := twoWay()
+	settings.NearbyHops = 2
+	frame, f := heard(t, "N0TWO>APZ001,N0ONE,N0DIG*:>")
+	d.Hear(start, settings, frame, f)
+	if got, _, err := d.Gate(start, us, settings, "FAR>APZ001,TCPIP*::N0TWO    :hi"); got.Path.String() != "WIDE2-2" {
+		t.Errorf("sent %v, %v", got, err)
+	}
+}
+
 func TestRateLimit(t *testing.T) {
 	d := listening(t, "N0DIR>APZ001:>")
 	var perMinute [6]int
@@ -150,7 +171,7 @@ func TestRateLimit(t *testing.T) {
 		_, port, err := d.Gate(start.Add(time.Duration(second)*time.Second), us, twoWay(), fmt.Sprint("FAR>APZ001,TCPIP*::N0DIR    :", second))
 		if port != 0 {
 			perMinute[second/60]++
-		} else if !errors.Is(err, ErrRateLimit) {
+		} else if !errors.Is(err, errRateLimit) {
 			t.Fatal(err)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/station/internal/echo"
 )
 
 var us = ax25.Addr{Call: "N0CALL", SSID: 1}
@@ -142,8 +143,8 @@ func TestRefusalsAndBounds(t *testing.T) {
 	for range maxPending {
 		b.write(t, 0, "N0AAA", "x")
 	}
-	if b.Write(at(0), us, 1, "N0AAA", "x") == nil {
-		t.Error("no limit to the messages that wait")
+	if err := b.Write(at(0), us, 1, "N0AAA", "x"); err == nil || !strings.Contains(err.Error(), "20 messages are still waiting") {
+		t.Errorf("one more than may wait gave %v", err)
 	}
 	for i := range maxKept + 10 {
 		b.hear(0, fmt.Sprintf("N0BBB>APZ001::N0CALL-1 :flood{%d", i))
@@ -204,5 +205,19 @@ func TestAnotherCallsignsMessageEndsOnlyWithAge(t *testing.T) {
 		if b.Tick(at(3601), other, always); b.messages[0].State != Unanswered {
 			t.Errorf("as %q: after an hour it is %s", other, b.messages[0].State)
 		}
+	}
+}
+
+func TestEchoesAreOfTheTryRepeatedMost(t *testing.T) {
+	var b Box
+	b.write(t, 0, "N0AAA", "hello")
+	ours, _ := aprs.ParseLine("N0CALL-1>APZMKS:" + b.tick(0))
+	other, _ := aprs.ParseLine("N0CALL-1>APZMKS::N0AAA    :hello{2")
+	b.Echoed(ours, make([]echo.Echo, 2))
+	version := b.Version()
+	b.Echoed(ours, make([]echo.Echo, 1))
+	b.Echoed(other, make([]echo.Echo, 3))
+	if n := len(b.messages[0].Echoes); n != 2 || b.Version() != version {
+		t.Errorf("%d echoes, and the version went from %d to %d", n, version, b.Version())
 	}
 }

@@ -14,14 +14,17 @@ const (
 	addrLen     = 7
 	firstHop    = 2 * addrLen
 	lastAddrBit = 0x01
-	ssidStep    = 0x02
+	ssidStep    = 0x02 // one, in the SSID
 	repeatedBit = 0x80
-	maxGenericN = 7
 )
+
+// maxGenericN is the most hops that an n-N hop can ask for.
+const maxGenericN = 7
 
 var fillInHop = ax25.Addr{Call: "WIDE1", SSID: 1}
 
-// rewrite returns the frame as we would repeat it, or nil if its next hop is not for us.
+// rewrite returns the frame as we would repeat it, or nil if its next hop is not for us. With
+// generic, the hop was an n-N one that any digipeater may take.
 func rewrite(raw []byte, path ax25.Path, call ax25.Addr, settings config.Digipeater) (out []byte, generic bool) {
 	used := path.Used()
 	if used == len(path) {
@@ -59,6 +62,7 @@ func answersGeneric(next ax25.Addr, path ax25.Path, settings config.Digipeater) 
 	return slices.ContainsFunc(settings.Generic, func(name string) bool { return strings.EqualFold(name, next.Call) })
 }
 
+// usedHop returns call as a hop that has been passed. last is its lastAddrBit.
 func usedHop(call ax25.Addr, last byte) []byte {
 	raw, _ := ax25.NewUI(call, call, ax25.Path{{Addr: call, Repeated: true}}, nil).Encode() // our call is valid
 	hop := raw[firstHop : firstHop+addrLen]
