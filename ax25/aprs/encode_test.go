@@ -115,6 +115,13 @@ func TestWholeRange(t *testing.T) {
 	}
 }
 
+// The last two base-91 digits take every value, and so look like every radio's suffix in turn.
+func TestEveryMicEAltitude(t *testing.T) {
+	for metres := range 91 * 91 {
+		checkRoundTrip(t, Position{Symbol: car, Format: MicE, AltitudeM: new(float64(metres))}, "")
+	}
+}
+
 func TestAmbiguityHidesTheDigits(t *testing.T) {
 	for _, format := range []Format{Plain, MicE} {
 		a := mustWrite(t, location(Position{LatLon: LatLon{49.01, -72.01}, Symbol: car, Format: format, Ambiguity: 3}))

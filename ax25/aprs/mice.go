@@ -105,43 +105,41 @@ func micELonTicks(body string, flags int) int {
 	return degrees*ticksPerDegree + int(body[1]-micEBias)%60*ticksPerMinute + int(body[2]-micEBias)
 }
 
+// readMicEText reads what follows the data: a radio's prefix, an altitude, the comment and the
+// radio's suffix, any of which may be absent.
 func (p *Packet) readMicEText(text string) {
 	p.micEText = text
-	if !hasMicEAltitude(text) || hasMicEAltitude(text[1:]) {
-		text = p.stripRadioMarks(text)
+	var prefix byte
+	// An altitude's first byte can look like a prefix, and its last two like a suffix.
+	if text != "" && oneOf(text[0], ">]`'") && !hasMicEAltitude(text) {
+		prefix, text = text[0], text[1:]
+		p.Messaging = prefix != '\''
 	}
 	if hasMicEAltitude(text) {
 		n, _ := base91(text[:3])
 		p.Position.AltitudeM, text = new(float64(n-micESeaLevel)), text[4:]
 	}
-	p.readComment(text)
+	p.readComment(trimRadioSuffix(text, prefix))
 }
 
 func hasMicEAltitude(text string) bool {
 	return len(text) >= 4 && text[3] == '}' && all(text[:3], isBase91)
 }
 
-// stripRadioMarks removes the prefix and suffix by which a radio names itself.
-func (p *Packet) stripRadioMarks(text string) string {
-	if text == "" {
-		return ""
-	}
-	rest, n := text[1:], len(text)-1
-	switch text[0] {
+// trimRadioSuffix removes the marks by which a radio that sends this prefix names its model.
+func trimRadioSuffix(text string, prefix byte) string {
+	n := len(text)
+	switch prefix {
 	case '>', ']': // Kenwood
-		p.Messaging = true
-		if n >= 1 && oneOf(rest[n-1], "=^&") {
-			return rest[:n-1]
+		if n >= 1 && oneOf(text[n-1], "=^&") {
+			return text[:n-1]
 		}
 	case '`', '\'':
-		p.Messaging = text[0] == '`'
-		if n >= 2 && (rest[n-2] == '_' || oneOf(rest[n-2], "|([:") && isDigit(rest[n-1])) {
-			return rest[:n-2]
+		if n >= 2 && (text[n-2] == '_' || oneOf(text[n-2], "|([:") && isDigit(text[n-1])) {
+			return text[:n-2]
 		}
-	default:
-		return text
 	}
-	return rest
+	return text
 }
 
 // encodeMicE returns the destination, and the information up to the comment.
