@@ -1,6 +1,6 @@
 // Package serialport is the one way that the station opens a serial port or a pseudo-terminal.
 // A port's control lines go idle as it opens, whatever it is for, since either may key a radio.
-// One port can carry data and key two radios at once. Of this module it imports only config.
+// One port can carry data and key two radios at once. Of this module it may import only config.
 package serialport
 
 import (
@@ -25,12 +25,14 @@ type device struct {
 
 	mu       sync.Mutex // held while the port opens, so that a slow one delays no other
 	port     serial.Port
-	hasLines bool // false for a pseudo-terminal
+	lines    serial.ModemOutputBits // as they are meant to be
+	hasLines bool                   // false for a pseudo-terminal
 	dataOpen bool
 
 	users int // guarded by registry
 }
 
+// registry is global because a port can be open only once in a process, whoever asks for it.
 var registry struct {
 	sync.Mutex
 	devices  []*device
@@ -75,7 +77,7 @@ func resolve(name string) string {
 	return name
 }
 
-// acquire opens a port, or joins those who have it open. A baud of 0 leaves the speed alone.
+// acquire opens a port, or joins those who have it open. A baud of 0 is for PTT, which needs none.
 func acquire(name string, baud int) (*device, error) {
 	for {
 		d := join(resolve(name))
@@ -115,7 +117,9 @@ func (d *device) ready(baud int) (stale bool, err error) {
 	case d.check() != nil:
 		return true, nil
 	case baud != 0 && !d.dataOpen:
-		return false, d.port.SetMode(&serial.Mode{BaudRate: baud})
+		err := d.port.SetMode(&serial.Mode{BaudRate: baud})
+		_ = d.restoreLines() // a port with no lines still carries data
+		return false, err
 	default:
 		return false, nil
 	}
@@ -130,10 +134,15 @@ func (d *device) open(baud int) error {
 	if err != nil {
 		return err
 	}
-	// Said again, since some drivers raise the lines when the speed is set.
-	d.port, d.hasLines = port, errors.Join(port.SetRTS(idle.RTS), port.SetDTR(idle.DTR)) == nil
+	d.port, d.lines = port, idle
+	d.hasLines = d.restoreLines() == nil
 	dropLinesOnClose(port, !idle.RTS && !idle.DTR)
 	return nil
+}
+
+// restoreLines must follow each setting of the speed, at which some drivers raise both lines.
+func (d *device) restoreLines() error {
+	return errors.Join(d.port.SetRTS(d.lines.RTS), d.port.SetDTR(d.lines.DTR))
 }
 
 // check fails once the port has been unplugged or hung up. The caller holds d.mu.

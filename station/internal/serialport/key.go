@@ -39,10 +39,12 @@ func (k *Key) Set(keyed bool) error {
 	defer d.mu.Unlock()
 	var rtsErr, dtrErr error
 	if k.spec.RTS != config.Unused {
-		rtsErr = d.port.SetRTS(k.spec.RTS.Level(keyed))
+		d.lines.RTS = k.spec.RTS.Level(keyed)
+		rtsErr = d.port.SetRTS(d.lines.RTS)
 	}
 	if k.spec.DTR != config.Unused {
-		dtrErr = d.port.SetDTR(k.spec.DTR.Level(keyed))
+		d.lines.DTR = k.spec.DTR.Level(keyed)
+		dtrErr = d.port.SetDTR(d.lines.DTR)
 	}
 	switch err := cmp.Or(rtsErr, dtrErr); {
 	case err == nil:

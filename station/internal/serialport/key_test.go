@@ -27,8 +27,13 @@ func (p *fakePort) SetRTS(on bool) error { p.lines.RTS = on; return p.record() }
 func (p *fakePort) SetDTR(on bool) error { p.lines.DTR = on; return p.record() }
 func (p *fakePort) Close() error         { p.closed = true; return nil }
 
-func (p *fakePort) SetMode(*serial.Mode) error                           { return p.fault }
 func (p *fakePort) GetModemStatusBits() (*serial.ModemStatusBits, error) { return nil, p.fault }
+
+// SetMode raises both lines, as some drivers do.
+func (p *fakePort) SetMode(*serial.Mode) error {
+	p.lines = serial.ModemOutputBits{RTS: true, DTR: true}
+	return p.fault
+}
 
 func (p *fakePort) record() error {
 	p.history = append(p.history, p.lines)
@@ -119,6 +124,19 @@ func TestTwoRadiosAndDataShareAPort(t *testing.T) {
 	}
 	if first.Close(); !(*opened)[0].closed {
 		t.Error("the last user left the port open")
+	}
+}
+
+func TestSettingTheSpeedForDataLeavesTheRadioUnkeyed(t *testing.T) {
+	for text, idle := range map[string]serial.ModemOutputBits{"rts": {}, "dtr,-rts": {RTS: true}} {
+		t.Run(text, func(t *testing.T) {
+			opened := fakePorts(t)
+			defer must(OpenKey(lines(text))).Close()
+			defer must(acquire("FAKE1", 4800)).release()
+			if got := (*opened)[0].lines; got != idle {
+				t.Errorf("the lines are %+v", got)
+			}
+		})
 	}
 }
 

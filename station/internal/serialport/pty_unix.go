@@ -107,7 +107,7 @@ func inUse(link string) bool {
 // Read waits for a program to write, through any time when none is attached. It returns io.EOF
 // once when a program that has written closes its end, and can then be called again.
 func (p *PTY) Read(buf []byte) (n int, err error) {
-	waitErr := p.raw.Read(func(fd uintptr) bool {
+	waitErr := p.raw.Read(func(fd uintptr) (done bool) {
 		n, err = unix.Read(int(fd), buf)
 		switch {
 		case n > 0:
@@ -116,6 +116,7 @@ func (p *PTY) Read(buf []byte) (n int, err error) {
 		case err != nil && !errors.Is(err, unix.EIO):
 			return !errors.Is(err, unix.EAGAIN)
 		}
+		// Nobody has it open, which Linux reports as EIO and other systems as the end of a file.
 		p.reset()
 		spoke := p.heard
 		p.heard, err = false, io.EOF
@@ -130,7 +131,7 @@ func (p *PTY) Read(buf []byte) (n int, err error) {
 // Write waits until the attached program has room for all of buf. It returns ErrDetached if there
 // is none or if it leaves, and the next program then sees no part of buf.
 func (p *PTY) Write(buf []byte) (n int, err error) {
-	waitErr := p.raw.Write(func(fd uintptr) bool {
+	waitErr := p.raw.Write(func(fd uintptr) (done bool) {
 		for n < len(buf) {
 			if !attached(fd) {
 				p.reset()
