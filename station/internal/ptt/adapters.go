@@ -12,6 +12,16 @@ import (
 	"markspace/config"
 )
 
+// USB ids: of two vendors, and of one product.
+const (
+	cMedia        = "0d8c"
+	solidState    = "0c76"
+	allInOneCable = "1209:7388"
+)
+
+// minSerialLen keeps a short serial number from matching a card's name by chance.
+const minSerialLen = 4
+
 // adapter is a USB device that is both a sound card and a HID device, as sysfs describes it.
 type adapter struct {
 	hidraw             string // the device file
@@ -23,10 +33,10 @@ type adapter struct {
 
 // known reports whether a is surely a CM108 or a work-alike. Headsets are adapters too.
 func (a adapter) known() bool {
-	const cMedia, solidState, allInOneCable = "0d8c", "0c76", "1209:7388"
 	return a.vendor == cMedia || a.vendor == solidState || a.vendor+":"+a.productID == allInOneCable
 }
 
+// adapters lists those plugged in. root is "/", except in tests.
 func adapters(root string) (found []adapter) {
 	nodes, _ := filepath.Glob(filepath.Join(root, "sys/class/hidraw/hidraw*"))
 	for _, node := range nodes {
@@ -127,7 +137,9 @@ func (f *cm108Finder) ofSoundCard(all []adapter) []adapter {
 	all = filter(all, func(a adapter) bool { return !slices.Contains(f.others, a.usbPort) })
 	name := normalized(f.soundCard)
 	for _, fits := range []func(adapter) bool{
-		func(a adapter) bool { return len(a.serial) >= 4 && strings.Contains(name, normalized(a.serial)) },
+		func(a adapter) bool {
+			return len(a.serial) >= minSerialLen && strings.Contains(name, normalized(a.serial))
+		},
 		func(a adapter) bool {
 			product := normalized(a.product)
 			return name != "" && product != "" && (strings.Contains(name, product) || strings.Contains(product, name))
@@ -147,11 +159,12 @@ func filter(all []adapter, keep func(adapter) bool) []adapter {
 	return slices.DeleteFunc(slices.Clone(all), func(a adapter) bool { return !keep(a) })
 }
 
+// vendorOf is for the udev rule in a message, so it guesses the usual one if sysfs does not say.
 func (f *cm108Finder) vendorOf(hidraw string) string {
 	for _, a := range adapters(f.root) {
 		if a.hidraw == hidraw {
 			return a.vendor
 		}
 	}
-	return "0d8c"
+	return cMedia
 }

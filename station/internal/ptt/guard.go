@@ -1,5 +1,5 @@
 // Package ptt keys radios. A Guard is the only owner of one radio's PTT, and sees that it drops on
-// every way out. Of this module it imports only config, air, task and serialport.
+// every way out. Of this module it may import only config, air, task and serialport.
 package ptt
 
 import (
@@ -25,12 +25,12 @@ const defaultLimit = time.Minute
 
 // Why Key or SetFrequency is refused, or why a transmission's context has ended.
 var (
-	ErrClosed   = errors.New("the station is stopping")
-	ErrKeyed    = errors.New("the transmitter is already keyed")
-	ErrUnkeyed  = errors.New("the transmission has ended")
-	ErrWatchdog = errors.New("the watchdog unkeyed the transmitter")
-	ErrFrozen   = errors.New("the station froze while transmitting, so its guardian unkeyed the transmitter")
-	ErrNoTuning = errors.New("only rigctld can set a frequency: set the port's ptt to rigctld:HOST:PORT")
+	errClosed   = errors.New("the station is stopping")
+	errKeyed    = errors.New("the transmitter is already keyed")
+	errUnkeyed  = errors.New("the transmission has ended")
+	errWatchdog = errors.New("the watchdog unkeyed the transmitter")
+	errFrozen   = errors.New("the station froze while transmitting, so its guardian unkeyed the transmitter")
+	errNoTuning = errors.New("only rigctld can set a frequency: set the port's ptt to rigctld:HOST:PORT")
 )
 
 // ErrStuck is wrapped by Guard.Err from a failed unkey until one succeeds.
@@ -39,11 +39,11 @@ var ErrStuck = errors.New("THE TRANSMITTER MAY STILL BE KEYED")
 // Guard owns one radio's PTT. It is safe for concurrent use. All its work on the device is done
 // by one goroutine, which depends on neither the audio nor the screen.
 type Guard struct {
-	spec  config.PTT
-	stop  context.CancelFunc
-	done  chan struct{}
-	jobs  chan func(*keeper)
-	quiet chan func(*keeper) // jobs that wait until the transmitter is unkeyed
+	spec        config.PTT
+	stop        context.CancelFunc
+	done        chan struct{}
+	jobs        chan func(*keeper)
+	whenUnkeyed chan func(*keeper) // jobs that wait for a transmission to end
 
 	mu    sync.Mutex
 	keyed bool
@@ -67,7 +67,7 @@ func open(g *task.Group, spec config.PTT, opt Options, m method) *Guard {
 	ctx, stop := context.WithCancel(g.Context())
 	guard := &Guard{
 		spec: spec, stop: stop, done: make(chan struct{}),
-		jobs: make(chan func(*keeper)), quiet: make(chan func(*keeper)),
+		jobs: make(chan func(*keeper)), whenUnkeyed: make(chan func(*keeper)),
 	}
 	k := &keeper{guard: guard, group: g, opt: opt, method: m}
 	g.Go(func() {
@@ -92,7 +92,7 @@ func (g *Guard) Key(ctx context.Context) (keyed context.Context, err error) {
 // Unkey drops PTT, and waits for the device's answer. It does nothing if the radio is not keyed.
 func (g *Guard) Unkey() {
 	_ = g.do(context.Background(), g.jobs, func(k *keeper) error { // if closed, it has unkeyed
-		k.release(ErrUnkeyed)
+		k.release(errUnkeyed)
 		return nil
 	})
 }
@@ -100,23 +100,24 @@ func (g *Guard) Unkey() {
 // SetFrequency tunes the radio through rigctld. It waits for a transmission to end.
 func (g *Guard) SetFrequency(ctx context.Context, hz float64) error {
 	if g.spec.Method != config.Rigctld {
-		return ErrNoTuning
+		return errNoTuning
 	}
-	return g.do(ctx, g.quiet, func(k *keeper) error { return k.tune(hz) })
+	return g.do(ctx, g.whenUnkeyed, func(k *keeper) error { return k.tune(hz) })
 }
 
+// do has the guard's goroutine run a job. If ctx ends first, the job may still run.
 func (g *Guard) do(ctx context.Context, queue chan<- func(*keeper), job func(*keeper) error) error {
 	result := make(chan error, 1)
 	for {
 		select {
 		case queue <- func(k *keeper) { result <- job(k) }:
-			queue = nil
+			queue = nil // so that it is sent only once
 		case err := <-result:
 			return err
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case <-g.done:
-			return ErrClosed
+			return errClosed
 		}
 	}
 }

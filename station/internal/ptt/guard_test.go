@@ -130,12 +130,12 @@ func TestEveryWayOutUnkeysFirst(t *testing.T) {
 		end   func(*bench, context.CancelCauseFunc)
 		cause string
 	}{
-		"Unkey":           {func(b *bench, _ context.CancelCauseFunc) { b.Unkey() }, ErrUnkeyed.Error()},
+		"Unkey":           {func(b *bench, _ context.CancelCauseFunc) { b.Unkey() }, errUnkeyed.Error()},
 		"the operator":    {func(_ *bench, stop context.CancelCauseFunc) { stop(air.ErrStopped) }, air.ErrStopped.Error()},
-		"Close":           {func(b *bench, _ context.CancelCauseFunc) { b.Close() }, ErrClosed.Error()},
-		"a signal":        {func(b *bench, _ context.CancelCauseFunc) { b.group.Stop() }, ErrClosed.Error()},
+		"Close":           {func(b *bench, _ context.CancelCauseFunc) { b.Close() }, errClosed.Error()},
+		"a signal":        {func(b *bench, _ context.CancelCauseFunc) { b.group.Stop() }, errClosed.Error()},
 		"a panic":         {func(b *bench, _ context.CancelCauseFunc) { b.group.Go(func() { panic("elsewhere") }) }, "elsewhere"},
-		"the guard's own": {func(b *bench, _ context.CancelCauseFunc) { b.radio.change(func(s *radioState) { s.panics = true }) }, ErrClosed.Error()},
+		"the guard's own": {func(b *bench, _ context.CancelCauseFunc) { b.radio.change(func(s *radioState) { s.panics = true }) }, errClosed.Error()},
 		"stalled audio":   {func(*bench, context.CancelCauseFunc) {}, "watchdog"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -163,11 +163,11 @@ func TestWatchdogTimesEachTransmission(t *testing.T) {
 		b.Unkey()
 		keyed, start := must(b.Key(t.Context())), time.Now()
 		pass(30 * time.Second)
-		if _, err := b.Key(t.Context()); !errors.Is(err, ErrKeyed) {
+		if _, err := b.Key(t.Context()); !errors.Is(err, errKeyed) {
 			t.Errorf("keying twice gave %v", err)
 		}
 		<-keyed.Done()
-		if took := time.Since(start); took != time.Minute || !errors.Is(context.Cause(keyed), ErrWatchdog) {
+		if took := time.Since(start); took != time.Minute || !errors.Is(context.Cause(keyed), errWatchdog) {
 			t.Errorf("ended after %v: %v", took, context.Cause(keyed))
 		}
 		synctest.Wait()
@@ -180,15 +180,15 @@ func TestVOXHasTheWatchdogToo(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		guard := Open(task.NewGroup(t.Context()), config.PTT{}, Options{Guardian: true})
 		keyed := must(guard.Key(t.Context()))
-		if <-keyed.Done(); !errors.Is(context.Cause(keyed), ErrWatchdog) {
+		if <-keyed.Done(); !errors.Is(context.Cause(keyed), errWatchdog) {
 			t.Error(context.Cause(keyed))
 		}
-		if err := guard.SetFrequency(t.Context(), 144.8e6); !errors.Is(err, ErrNoTuning) {
+		if err := guard.SetFrequency(t.Context(), 144.8e6); !errors.Is(err, errNoTuning) {
 			t.Errorf("tuning gave %v", err)
 		}
 		guard.Close()
 		guard.Unkey()
-		if _, err := guard.Key(t.Context()); !errors.Is(err, ErrClosed) {
+		if _, err := guard.Key(t.Context()); !errors.Is(err, errClosed) {
 			t.Errorf("keying after Close gave %v", err)
 		}
 	})
@@ -270,5 +270,18 @@ func TestCloseRetriesAFailedUnkey(t *testing.T) {
 		b.radio.change(func(s *radioState) { s.refusesUnkey = true })
 		time.AfterFunc(keyedCheck+1, func() { b.radio.change(func(s *radioState) { s.refusesUnkey = false }) })
 		b.Close()
+	})
+}
+
+func TestCloseGivesUpOnAFailedUnkeyAndSaysSo(t *testing.T) {
+	onBench(t, radioState{}, func(t *testing.T, b *bench) {
+		must(b.Key(t.Context()))
+		b.radio.change(func(s *radioState) { s.refusesUnkey = true })
+		start := time.Now()
+		if b.Close(); time.Since(start) > time.Second || !b.Keyed() || !errors.Is(b.Err(), ErrStuck) {
+			t.Errorf("after %v: keyed %v, error %v", time.Since(start), b.Keyed(), b.Err())
+		}
+		b.notices.want(t, "stopping while THE TRANSMITTER MAY STILL BE KEYED", 1)
+		b.radio.change(func(s *radioState) { s.keyed = false }) // the operator switches it off
 	})
 }

@@ -31,22 +31,20 @@ type guardian struct {
 	input  *os.File
 	leave  context.CancelFunc
 	exited chan struct{}
-	rescue signalWriter
+	rescue task.Bell // rung when the guardian has had to unkey
 
 	stopBeating func() // nil unless armed
 }
 
-// signalWriter turns what the guardian writes into a signal.
-type signalWriter chan struct{}
+// bellWriter rings for whatever is written to it.
+type bellWriter struct{ task.Bell }
 
-func (w signalWriter) Write(p []byte) (int, error) {
-	select {
-	case w <- struct{}{}:
-	default:
-	}
+func (w bellWriter) Write(p []byte) (int, error) {
+	w.Ring()
 	return len(p), nil
 }
 
+// startGuardian returns nil, and no error, where a device cannot be shared with another process.
 func startGuardian(g *task.Group, spec config.PTT, d driver, limit time.Duration) (*guardian, error) {
 	device, err := d.handle()
 	if errors.Is(err, errors.ErrUnsupported) {
@@ -67,11 +65,11 @@ func startGuardian(g *task.Group, spec config.PTT, d driver, limit time.Duration
 
 	// Not the group's context: the guardian must outlast the guard's last attempt to unkey.
 	ctx, leave := context.WithCancel(context.Background())
-	gd := &guardian{group: g, limit: limit, input: input, leave: leave, exited: make(chan struct{}), rescue: make(signalWriter, 1)}
+	gd := &guardian{group: g, limit: limit, input: input, leave: leave, exited: make(chan struct{}), rescue: task.NewBell()}
 	cmd := exec.CommandContext(ctx, self)
 	cmd.Args = []string{"ptt-guardian", spec.String()} // for ps
 	cmd.Env = append(os.Environ(), guardianVariable+"="+spec.String(), "GOMAXPROCS=1")
-	cmd.Stdin, cmd.Stdout = heard, gd.rescue
+	cmd.Stdin, cmd.Stdout = heard, bellWriter{gd.rescue}
 	cmd.SysProcAttr = detached()
 	cmd.Cancel, cmd.WaitDelay = input.Close, lastWords
 	if device != nil {
@@ -126,10 +124,7 @@ func (gd *guardian) arm() {
 	if gd == nil {
 		return
 	}
-	select {
-	case <-gd.rescue: // of an earlier transmission
-	default:
-	}
+	gd.rescue.Clear() // of an earlier transmission
 	gd.send(msgKeyed)
 	ctx, cancel := context.WithTimeout(gd.group.Context(), gd.limit)
 	stopped := make(chan struct{})

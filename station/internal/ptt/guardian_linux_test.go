@@ -80,8 +80,8 @@ func (s station) guardianHasGone() bool {
 
 func TestNoSignalLeavesRigctldKeyed(t *testing.T) {
 	for sig, lastWords := range map[syscall.Signal]string{
-		syscall.SIGKILL: "", syscall.SIGSTOP: ErrFrozen.Error(),
-		syscall.SIGINT: ErrClosed.Error(), syscall.SIGTERM: ErrClosed.Error(), syscall.SIGHUP: ErrClosed.Error(),
+		syscall.SIGKILL: "", syscall.SIGSTOP: errFrozen.Error(),
+		syscall.SIGINT: errClosed.Error(), syscall.SIGTERM: errClosed.Error(), syscall.SIGHUP: errClosed.Error(),
 	} {
 		t.Run(sig.String(), func(t *testing.T) {
 			t.Parallel()

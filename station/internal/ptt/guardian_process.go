@@ -1,6 +1,7 @@
 package ptt
 
 import (
+	"bufio"
 	"io"
 	"os"
 	"os/signal"
@@ -63,14 +64,7 @@ const rescues = 2
 // While the station is unkeyed no timer runs.
 func watch(station io.Reader, report io.Writer, unkey func() error) {
 	messages := make(chan byte)
-	go func(out chan<- byte) {
-		defer close(out)
-		for message := make([]byte, 1); ; out <- message[0] {
-			if _, err := io.ReadFull(station, message); err != nil {
-				return
-			}
-		}
-	}(messages)
+	go readMessages(station, messages)
 	owed, wait := 0, patience // unkeys still to be made, and the time until the next
 	var giveUp time.Time      // set once the station has gone
 	for giveUp.IsZero() || owed > 0 && time.Now().Before(giveUp) {
@@ -89,12 +83,25 @@ func watch(station io.Reader, report io.Writer, unkey func() error) {
 				owed = 0
 			}
 		case <-due:
-			if wait == patience {
+			if wait == patience { // the first unkey after a silence
 				_, _ = report.Write([]byte{msgUnkeyed}) // read when the station thaws, if it does
 			}
-			if wait = keyedCheck; unkey() == nil {
+			wait = keyedCheck
+			if unkey() == nil {
 				owed--
 			}
 		}
+	}
+}
+
+// readMessages closes messages when the station has gone.
+func readMessages(station io.Reader, messages chan<- byte) {
+	defer close(messages)
+	for in := bufio.NewReader(station); ; {
+		message, err := in.ReadByte()
+		if err != nil {
+			return
+		}
+		messages <- message
 	}
 }

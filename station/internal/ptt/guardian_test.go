@@ -1,11 +1,15 @@
 package ptt
 
 import (
+	"bytes"
 	"io"
+	"os"
 	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"markspace/station/internal/task"
 )
 
 func TestGuardianDecisions(t *testing.T) {
@@ -47,5 +51,34 @@ func TestGuardianDecisions(t *testing.T) {
 				t.Errorf("%s: unkeyed at %v, want %v", c.name, got, c.want)
 			}
 		})
+	}
+}
+
+func TestGuardianGivesUpFiveSecondsAfterTheStationHasGone(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start, tries := time.Now(), 0
+		watch(bytes.NewReader([]byte{msgKeyed}), io.Discard, func() error { tries++; return errBroken })
+		if time.Since(start) != 5*time.Second || tries != 21 {
+			t.Errorf("%d tries in %v", tries, time.Since(start))
+		}
+	})
+}
+
+// The guardian then unkeys, even if the watchdog is held up in a device driver.
+func TestTheHeartbeatStopsAtTheWatchdogsLimit(t *testing.T) {
+	heard, input, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer heard.Close()
+	synctest.Test(t, func(t *testing.T) {
+		gd := &guardian{group: task.NewGroup(t.Context()), limit: 1100 * time.Millisecond, input: input}
+		gd.arm()
+		time.Sleep(time.Hour)
+		gd.disarm()
+	})
+	input.Close()
+	if got := string(must(io.ReadAll(heard))); got != "KKKKKKU" {
+		t.Errorf("the guardian heard %q", got)
 	}
 }

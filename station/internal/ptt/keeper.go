@@ -34,6 +34,7 @@ type keeper struct {
 	unguarded bool // the operator has been told that there is no guardian
 }
 
+// transmission is one key-down, from Key until release.
 type transmission struct {
 	caller   context.Context
 	end      context.CancelCauseFunc
@@ -48,17 +49,19 @@ func (k *keeper) run(ctx context.Context) {
 	}
 }
 
+// step waits for one event, and deals with it. A nil channel is an event that cannot happen now.
 func (k *keeper) step(ctx context.Context) {
 	var (
 		check, watchdog  <-chan time.Time
 		abandoned, froze <-chan struct{}
-		quiet            = k.guard.quiet
+		whenUnkeyed      = k.guard.whenUnkeyed
 	)
 	if t := k.current; t != nil {
-		watchdog, abandoned, froze, quiet = t.watchdog.C, t.caller.Done(), k.guardian.acted(), nil
+		watchdog, abandoned, froze = t.watchdog.C, t.caller.Done(), k.guardian.acted()
+		whenUnkeyed = nil
 	}
 	switch {
-	case k.guard.spec.Method == config.VOX:
+	case k.guard.spec.Method == config.VOX: // it has no device to look at
 	case k.guard.Keyed():
 		check = time.After(keyedCheck)
 	default:
@@ -68,16 +71,16 @@ func (k *keeper) step(ctx context.Context) {
 	case <-ctx.Done():
 	case job := <-k.guard.jobs:
 		job(k)
-	case job := <-quiet:
+	case job := <-whenUnkeyed:
 		job(k)
 	case <-check:
 		k.check()
 	case <-abandoned:
 		k.release(context.Cause(k.current.caller))
 	case <-froze:
-		k.abort(ErrFrozen)
+		k.abort(errFrozen)
 	case <-watchdog:
-		k.abort(fmt.Errorf("%w after %v: check that the sound card is playing, or raise watchdog_s", ErrWatchdog, k.opt.Limit))
+		k.abort(fmt.Errorf("%w after %v: check that the sound card is playing, or raise watchdog_s", errWatchdog, k.opt.Limit))
 	}
 }
 
@@ -160,7 +163,7 @@ func (k *keeper) check() {
 
 func (k *keeper) key(caller context.Context, end context.CancelCauseFunc) error {
 	if k.current != nil {
-		return ErrKeyed
+		return errKeyed
 	}
 	if k.driver != nil && k.driver.check() != nil {
 		k.disconnect() // it may be back already
@@ -172,7 +175,7 @@ func (k *keeper) key(caller context.Context, end context.CancelCauseFunc) error 
 		return context.Cause(caller)
 	}
 	k.summonGuardian()
-	k.guardian.arm()
+	k.guardian.arm() // before keying, so that there is no moment unguarded
 	k.current = &transmission{caller, end, time.NewTimer(k.opt.Limit)}
 	k.unkeyOnce = false
 	k.guard.setKeyed(true)
@@ -204,7 +207,7 @@ func (k *keeper) release(cause error) {
 	err := k.driver.set(false)
 	select {
 	case <-k.guardian.acted(): // after a thaw the audio may fail first, and take the blame
-		k.tell(air.Alarm, ErrFrozen.Error())
+		k.tell(air.Alarm, errFrozen.Error())
 	default:
 	}
 	if err == nil {
@@ -229,15 +232,15 @@ func (k *keeper) tune(hz float64) error {
 	}
 	rig, ok := k.driver.(*rigctld)
 	if !ok {
-		return ErrNoTuning
+		return errNoTuning
 	}
 	return rig.setFrequency(hz)
 }
 
 func (k *keeper) shutDown(ctx context.Context) {
-	cause := ErrClosed
+	cause := errClosed
 	if ctx.Err() != nil {
-		cause = fmt.Errorf("%w (%w)", ErrClosed, context.Cause(ctx))
+		cause = fmt.Errorf("%w (%w)", errClosed, context.Cause(ctx))
 	}
 	k.release(cause)
 	for i := 0; k.stuck && i < lastAttempts; i++ {
@@ -245,7 +248,7 @@ func (k *keeper) shutDown(ctx context.Context) {
 		k.connect()
 	}
 	if k.stuck {
-		k.tell(air.Alarm, "stopping while THE TRANSMITTER MAY STILL BE KEYED: check the radio")
+		k.tell(air.Alarm, fmt.Sprintf("stopping while %v: check the radio", ErrStuck))
 	}
 	k.disconnect()
 	k.dismissGuardian()

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"math"
 	"net"
 	"os/exec"
 	"slices"
@@ -95,6 +96,11 @@ func TestTuningWaitsForTheTransmissionToEnd(t *testing.T) {
 		err := guard.SetFrequency(t.Context(), 144.39e6)
 		if got := rig.log(""); err != nil || !slices.Equal(got, []string{"connect", "T 0", "T 1", "T 0", "F 144390000"}) {
 			t.Errorf("rigctld heard %q, %v", got, err)
+		}
+		for _, hz := range []float64{0, -1, 301e9, math.NaN()} {
+			if err := guard.SetFrequency(t.Context(), hz); err == nil || !strings.Contains(err.Error(), "not a radio frequency") {
+				t.Errorf("%v Hz gave %v", hz, err)
+			}
 		}
 	})
 }
