@@ -1,5 +1,5 @@
 // Package audiofile reads recordings as streams of samples, in constant memory and without
-// seeking, and writes WAV. It imports nothing else of this module.
+// seeking, and writes WAV. It may import nothing else of this module.
 package audiofile
 
 import (
@@ -75,7 +75,8 @@ type Reader struct {
 	source   source
 }
 
-// source is the decoder of one format. Its read is given room for a whole number of instants.
+// source is the decoder of one format. Its read is given room for a whole number of instants,
+// an instant being one sample of every channel.
 type source interface {
 	read(out []float32) (int, error)
 }
@@ -127,14 +128,15 @@ func open(in *bufio.Reader, raw Raw) (*Reader, error) {
 
 // skipID3 passes the ID3v2 tags that may come before MP3 or FLAC.
 func skipID3(in *bufio.Reader) (tagged bool, err error) {
+	const headerLen = 10 // "ID3", the version in two bytes, flags, and a size in four bytes of seven bits
 	for ; ; tagged = true {
-		h, _ := in.Peek(10)
-		if len(h) < 10 || string(h[:3]) != "ID3" || h[3] > 4 || (h[6]|h[7]|h[8]|h[9])&0x80 != 0 {
+		h, _ := in.Peek(headerLen)
+		if len(h) < headerLen || string(h[:3]) != "ID3" || h[3] > 4 || (h[6]|h[7]|h[8]|h[9])&0x80 != 0 {
 			return tagged, nil
 		}
-		size := 10 + int(h[6])<<21 + int(h[7])<<14 + int(h[8])<<7 + int(h[9])
+		size := headerLen + int(h[6])<<21 + int(h[7])<<14 + int(h[8])<<7 + int(h[9])
 		if hasFooter := h[5]&0x10 != 0; hasFooter {
-			size += 10
+			size += headerLen
 		}
 		if _, err := in.Discard(size); err != nil {
 			return tagged, err

@@ -227,6 +227,7 @@ func TestSaysWhatItCannotRead(t *testing.T) {
 		"AIFF":              convert(t, wav, "sox in.wav o.aiff", "o.aiff"),
 		"IMA ADPCM":         convert(t, wav, "sox in.wav -e ima-adpcm o.wav", "o.wav"),
 		"MPEG 2.5":          convert(t, wav, "lame --quiet in.wav o.mp3", "o.mp3"),
+		"32-bit FLAC":       convert(t, convert(t, wav, "sox in.wav -b 32 o.wav", "o.wav"), "flac -s in.wav", "in.flac"),
 		"M4A":               []byte("\x00\x00\x00\x20ftypM4A \x00\x00\x00\x00"),
 		"is text":           []byte("N0CALL>APRS:hello\r\n"),
 		"not audio":         []byte("\xFF\xFEN\x00>\x00A\x00\n\x00"),

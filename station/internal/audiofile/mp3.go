@@ -17,6 +17,7 @@ const (
 	// mp3Proof is how many headers in a row show that a stream is MPEG audio.
 	mp3Proof = 4
 
+	// The codes in a header.
 	mpeg1, mpeg2, mpeg25 = 3, 2, 0
 	layer2, layer3       = 2, 1
 )
@@ -29,7 +30,14 @@ func (h mp3Header) layer() int     { return int(h >> 17 & 3) }
 func (h mp3Header) hasCRC() bool   { return h>>16&1 == 0 }
 func (h mp3Header) rateIndex() int { return int(h >> 10 & 3) }
 func (h mp3Header) padding() int   { return int(h >> 9 & 1) }
-func (h mp3Header) channels() int  { return 2 - int(h>>6&3)/3 }
+
+func (h mp3Header) channels() int {
+	const mono = 3 // the other modes are kinds of stereo
+	if h>>6&3 == mono {
+		return 1
+	}
+	return 2
+}
 
 func (h mp3Header) valid() bool {
 	return h>>21 == 0x7FF && h.version() != 1 && (h.layer() == layer2 || h.layer() == layer3) &&
@@ -194,24 +202,29 @@ type repacker struct {
 }
 
 func (r *repacker) repack(frame []byte) []byte {
-	const maxReach, topBitRate = 255, 14
+	const (
+		maxReach          = 255 // bytes before its frame at which data may begin
+		topBitRate        = 14  // as a header codes it
+		bitRateAndPadding = 15<<12 | 1<<9
+	)
 	h := mp3HeaderAt(frame, 0)
 	sideStart := mp3HeaderLen
 	if h.hasCRC() {
 		sideStart += 2
 	}
-	dataStart := sideStart + 1 + 8*h.channels()
+	dataStart := sideStart + 1 + 8*h.channels() // the side information of MPEG 2
 	if h.rate() != 22_050 || len(frame) < dataStart {
 		return frame
 	}
 	r.reservoir = r.reservoir[max(0, len(r.reservoir)-maxReach):]
 	begin := max(0, len(r.reservoir)-int(frame[sideStart])) // main_data_begin counts backwards
 	r.reservoir = append(r.reservoir, frame[dataStart:]...)
-	r.active = r.active || (144*h.bitRate()/h.rate()+h.padding())/2 != h.size()
+	librarySize := (144*h.bitRate()/h.rate() + h.padding()) / 2
+	r.active = r.active || librarySize != h.size()
 	if !r.active {
 		return frame
 	}
-	h = h&^(15<<12|1<<9) | topBitRate<<12
+	h = h&^bitRateAndPadding | topBitRate<<12
 	out := make([]byte, h.size())
 	copy(out, frame[:dataStart])
 	binary.BigEndian.PutUint32(out, uint32(h))

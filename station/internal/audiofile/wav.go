@@ -14,6 +14,7 @@ import (
 const (
 	riffHeaderLen  = 12
 	chunkHeaderLen = 8
+	longestFormat  = 40 // the extensible one; no more of any chunk is looked at
 
 	tagPCM        = 1
 	tagFloat      = 3
@@ -85,7 +86,7 @@ func (w *wav) readHeader() error {
 }
 
 func (w *wav) readChunk(id string, size int64) error {
-	body, err := w.in.Peek(int(min(size, 40)))
+	body, err := w.in.Peek(int(min(size, longestFormat)))
 	switch {
 	case err != nil:
 		return err
@@ -122,14 +123,14 @@ func (w *wav) parseFormat(body []byte) error {
 	}
 	tag := w.order.Uint16(body)
 	w.channels, w.rate = int(w.order.Uint16(body[2:])), int(w.order.Uint32(body[4:]))
-	instant, bits := int(w.order.Uint16(body[12:])), int(w.order.Uint16(body[14:]))
+	bytesAnInstant, bits := int(w.order.Uint16(body[12:])), int(w.order.Uint16(body[14:]))
 	if tag == tagExtensible && len(body) >= 28 {
 		// The tag opens a GUID. Big-endian writers differ on whether it has 16 or 32 bits.
 		tag = cmp.Or(w.order.Uint16(body[24:]), w.order.Uint16(body[26:]))
 	}
 	width := (bits + 7) / 8
 	switch {
-	case tag == tagPCM && width == 3 && instant == 4*w.channels:
+	case tag == tagPCM && width == 3 && bytesAnInstant == 4*w.channels:
 		w.encoding = signed24In32
 	case tag == tagPCM && width >= 1 && width <= 4:
 		w.encoding = []encoding{unsigned8, signed16, signed24, signed32}[width-1]
@@ -207,12 +208,14 @@ func (w *wav) passStatedEnd() error {
 	}
 }
 
+// isTrailer reports whether next begins a chunk or another file, and so is not more samples.
 func (w *wav) isTrailer(next []byte) bool {
 	id, size := next[:4], int64(w.order.Uint32(next[4:]))
 	printable := !slices.ContainsFunc(id, func(c byte) bool { return c < ' ' || c > '~' })
 	return isWAV(next) || slices.Contains(trailers, string(id)) || printable && chunkHeaderLen+size <= w.after
 }
 
+// join goes on into a WAV file that follows this one, as cat leaves them.
 func (w *wav) join() error {
 	first := w.layout
 	if err := w.readHeader(); err != nil || w.layout != first {

@@ -6,7 +6,10 @@ import (
 	"errors"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -107,4 +110,34 @@ func TestWriterRoundTrip(t *testing.T) {
 			t.Fatalf("got %v, %v", got, err)
 		}
 	})
+}
+
+// A shell opens a file so for >>, and its header then cannot be rewritten.
+func TestWriterOnAFileOpenedToAppend(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "all.wav")
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	must(t, err)
+	defer file.Close()
+	w, err := NewWriter(file, 8000, 1)
+	must(t, err)
+	must(t, errors.Join(w.Write([]float32{0.5, -0.25}), w.Flush()))
+	data, err := os.ReadFile(name)
+	must(t, err)
+	if _, got, err := readAll(bytes.NewReader(data), Raw{}); err != nil || !slices.Equal(got, []float32{0.5, -0.25}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+func TestLimitsOfAHeader(t *testing.T) {
+	for _, c := range []struct {
+		channels uint16
+		rate     uint32
+		refusal  string
+	}{{32, MaxRate, ""}, {33, 8000, "reads 1 to 32"}, {1, MaxRate + 1, "sample rate of 100000001"}, {1, 0, "sample rate of 0"}} {
+		format := chunk("fmt ", littleEndian(uint16(tagPCM), c.channels, c.rate, uint32(0), 2*c.channels, uint16(16)))
+		_, err := NewReader(bytes.NewReader(riff(format, chunk("data", nil))), Raw{})
+		if (err == nil) != (c.refusal == "") || err != nil && !strings.Contains(err.Error(), c.refusal) {
+			t.Errorf("%d channels at %d Hz: %v", c.channels, c.rate, err)
+		}
+	}
 }

@@ -22,18 +22,30 @@ type Writer struct {
 // NewWriter writes the header.
 func NewWriter(out io.Writer, rate, channels int) (*Writer, error) {
 	w := &Writer{out: out, rate: rate, channels: channels}
-	if file, ok := out.(interface {
-		io.Seeker
-		io.WriterAt
-	}); ok {
-		if at, err := file.Seek(0, io.SeekCurrent); err == nil {
-			w.patch, w.headerAt = file, at
-		}
-	}
+	w.patch, w.headerAt = rewritable(out)
 	if _, err := out.Write(w.header(unknownLen)); err != nil {
 		return nil, err
 	}
 	return w, nil
+}
+
+// rewritable returns out and its position, if what is written there can be written again.
+func rewritable(out io.Writer) (_ io.WriterAt, at int64) {
+	file, ok := out.(interface {
+		io.Seeker
+		io.WriterAt
+	})
+	if !ok {
+		return nil, 0
+	}
+	at, err := file.Seek(0, io.SeekCurrent) // a pipe fails here
+	if err == nil {
+		_, err = file.WriteAt(nil, at) // and a file that was opened to append, here
+	}
+	if err != nil {
+		return nil, 0
+	}
+	return file, at
 }
 
 // Write appends samples, full scale ±1, with the channels interleaved. It does not buffer.
