@@ -20,14 +20,18 @@ func isALSAName(name string) bool {
 	return runtime.GOOS == "linux" && found && arguments != "" && !strings.Contains(name, " ") && plugin == strings.ToLower(plugin)
 }
 
+// cardNumber finds the 1 in plughw:1,0 and in hw:CARD=1.
+var cardNumber = regexp.MustCompile(`:(?:CARD=)?(\d+)(?:,|$)`)
+
 // typedALSA takes an ALSA name as it stands, unless it picks the card by number.
 func typedALSA(name string) (endpoint, error) {
-	at := regexp.MustCompile(`:(?:CARD=)?(\d+)(?:,|$)`).FindStringSubmatchIndex(name)
+	at := cardNumber.FindStringSubmatchIndex(name)
 	if at == nil {
 		return endpoint{id: name, description: name, viaALSA: true}, nil
 	}
-	id, _ := os.ReadFile("/proc/asound/card" + name[at[2]:at[3]] + "/id")
-	byName := name[:at[2]] + cmp.Or(strings.TrimSpace(string(id)), "NAME") + name[at[3]:]
+	before, number, after := name[:at[2]], name[at[2]:at[3]], name[at[3]:]
+	id, _ := os.ReadFile("/proc/asound/card" + number + "/id")
+	byName := before + cmp.Or(strings.TrimSpace(string(id)), "NAME") + after
 	return endpoint{}, fmt.Errorf("%s picks a card by its number, which can change at each start: write %s, with the name that 'arecord -l' shows", name, byName)
 }
 

@@ -38,7 +38,7 @@ func (in *cardInput) exchange(interleaved []float32) {
 		}
 	}
 	in.dropped += offered - taken
-	in.signal()
+	in.moved.Ring()
 }
 
 func (in *cardInput) Read(ctx context.Context, buf []float32) (int, error) {

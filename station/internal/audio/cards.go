@@ -32,7 +32,7 @@ type cards struct {
 
 	mu      sync.Mutex
 	streams []*stream
-	closing int
+	closing int // devices whose close has not returned
 }
 
 type request struct {
@@ -44,6 +44,7 @@ func newCards(group *task.Group, d driver) *cards {
 	return &cards{group: group, calls: newTurnstile(group), driver: d, known: map[request]endpoint{}}
 }
 
+// call gives f the driver to itself, and waits no longer than openTimeout. undo is as in turnstile.do.
 func (c *cards) call(f func() error, undo func()) error {
 	err := c.calls.do(c.group.Context(), openTimeout, func() error {
 		if c.driver == nil {
@@ -125,6 +126,7 @@ func (c *cards) findOrStart(dir direction, spec Spec) (*stream, error) {
 	return s, nil
 }
 
+// resolve finds the device that a name means, or meant when it was first opened.
 func (c *cards) resolve(r request) (at endpoint, err error) {
 	if isALSAName(r.name) {
 		return typedALSA(r.name)

@@ -97,7 +97,8 @@ func TestChannels(t *testing.T) {
 		}
 		for want, spec := range map[string]Spec{
 			"no channel 2": {Name: "mono", Channel: 2}, "stereo card": {Name: "mono", Pairs: true},
-			"same rate": {Name: "stereo", Rate: 96_000}, "from 8000": {Name: "mono", Rate: 48},
+			"same rate": {Name: "stereo", Rate: 96_000}, "from 8000": {Name: "mono", Rate: 7999},
+			"to 384000": {Name: "mono", Rate: 384_001},
 		} {
 			_, err := s.OpenInput(spec)
 			wantError(t, err, want)

@@ -81,19 +81,20 @@ func markTwins(all []endpoint) {
 	}
 }
 
-// choose finds the one device that a name means.
+// choose finds the one device that a name means. It tries the closer kinds of match first.
 func choose(dir direction, name string, all []endpoint) (endpoint, error) {
 	name = strings.TrimSpace(name)
 	if name == "" {
 		return endpoint{}, fmt.Errorf("no sound %v is named: %s", dir, offer(dir, all))
 	}
-	_, notNumber := strconv.Atoi(name)
+	_, err := strconv.Atoi(name)
+	isNumber := err == nil
 	for _, matches := range []func(endpoint) bool{
 		func(e endpoint) bool { return name == e.description || name == e.longName() || name == e.textID() },
 		func(e endpoint) bool { return strings.EqualFold(name, e.description) },
 		func(e endpoint) bool { return strings.EqualFold(name, "default") && e.isDefault },
 		func(e endpoint) bool {
-			return notNumber != nil && strings.Contains(strings.ToLower(e.name()), strings.ToLower(name))
+			return !isNumber && strings.Contains(strings.ToLower(e.name()), strings.ToLower(name))
 		},
 	} {
 		switch found := filter(all, matches); {
@@ -103,7 +104,7 @@ func choose(dir direction, name string, all []endpoint) (endpoint, error) {
 			return endpoint{}, fmt.Errorf("%q fits %d sound %vs: give enough of the name to tell %s apart", name, len(found), dir, quoteNames(found))
 		}
 	}
-	if notNumber == nil {
+	if isNumber {
 		return endpoint{}, fmt.Errorf("sound cards are chosen by name, since their numbers change: %s", offer(dir, all))
 	}
 	return endpoint{}, fmt.Errorf("no sound %v is named %q: plug it in, or %s", dir, name, offer(dir, all))

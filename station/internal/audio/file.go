@@ -11,7 +11,11 @@ import (
 	"time"
 
 	"markspace/station/internal/audiofile"
+	"markspace/station/internal/task"
 )
+
+// maxBlock bounds the samples read at once, whatever rate a header states. It is a period at 3.2 MHz.
+const maxBlock = 64_000
 
 // recording is a file or a pipe, read as the one channel or the pairs that a Spec asks for.
 type recording struct {
@@ -28,7 +32,7 @@ func readRecording(r io.Reader, spec Spec) (*recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	block := make([]float32, max(1, samplesIn(period, in.Rate))*in.Channels)
+	block := make([]float32, min(max(1, samplesIn(period, in.Rate)), maxBlock)*in.Channels)
 	return &recording{in, spec, block}, in.CheckChannel(spec.Channel, spec.Pairs)
 }
 
@@ -65,11 +69,7 @@ func (p *pace) wait(ctx context.Context, samples int) error {
 		p.start = time.Now()
 	}
 	p.samples += int64(samples)
-	select {
-	case <-time.After(time.Until(p.start.Add(durationOf(p.samples, p.rate)))):
-	case <-ctx.Done():
-	}
-	return ctx.Err()
+	return task.Sleep(ctx, time.Until(p.start.Add(durationOf(p.samples, p.rate))))
 }
 
 // fileInput plays a recording in real time.

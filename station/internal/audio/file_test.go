@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -79,6 +80,10 @@ func TestFileMistakes(t *testing.T) {
 		_, err := s.OpenOutput(Spec{Name: name})
 		wantError(t, err, want)
 	}
+	for _, rate := range []int{7999, audiofile.MaxRate + 1} {
+		_, err := s.OpenOutput(Spec{Name: "out.wav", Rate: rate})
+		wantError(t, err, "not a sample rate")
+	}
 }
 
 // replace puts one end of a new pipe in the place of a standard stream, and returns the other.
@@ -134,5 +139,15 @@ func TestStandardOutput(t *testing.T) {
 	got := make([]byte, 4)
 	if _, err := io.ReadFull(drain, got); err != nil || string(got) != "\x00\x40\x00\x40" {
 		t.Errorf("got %x, %v", got, err)
+	}
+}
+
+func TestAFalseRateCostsLittleMemory(t *testing.T) {
+	var file bytes.Buffer
+	_, err := audiofile.NewWriter(&file, audiofile.MaxRate, audiofile.MaxChannels)
+	must(t, err)
+	r, err := readRecording(&file, Spec{})
+	if must(t, err); 4*len(r.block) > 8<<20 {
+		t.Errorf("a block has %d values", len(r.block))
 	}
 }

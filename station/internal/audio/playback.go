@@ -104,7 +104,7 @@ func (t *transmission) exchange(interleaved []float32) {
 	} else if len(interleaved) > 0 {
 		t.starved = true
 	}
-	t.signal()
+	t.moved.Ring()
 }
 
 // mix adds the first sample of values to one instant, which another port may be using too.

@@ -39,3 +39,12 @@ func TestALiveWaveformPlaysAsItComesAndCanBeStopped(t *testing.T) {
 		}
 	})
 }
+
+func TestAWaveformThatComesTooSlowlyIsAnError(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, _ := newFake(t, newCard("USB", 1))
+		out, err := s.OpenOutput(Spec{Name: "usb", Rate: 16_000}) // twice the rate at which it comes
+		must(t, err)
+		wantError(t, out.Play(t.Context(), &live{level{value: 1, len: 160_000}}), "fell behind")
+	})
+}

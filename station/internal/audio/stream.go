@@ -57,7 +57,7 @@ func (s *stream) start(d driver, spec Spec) (err error) {
 	if s.hardware, err = d.open(s.dir, s.at, spec.Rate, s.exchange); err != nil {
 		return err
 	}
-	if rate, _ := s.hardware.format(); spec.Rate == 0 && !spec.Pairs && rate != 44_100 && rate != usualRate {
+	if rate, _ := s.hardware.format(); spec.Rate == 0 && !spec.Pairs && rate != cdRate && rate != usualRate {
 		s.hardware.close()
 		if s.hardware, err = d.open(s.dir, s.at, usualRate, s.exchange); err != nil {
 			return err
@@ -160,63 +160,4 @@ func (s *stream) remove(t tap) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.taps = slices.DeleteFunc(s.taps, func(other tap) bool { return other == t })
-}
-
-// handle is what a card's Input and Output have in common.
-type handle struct {
-	cards  *cards
-	stream *stream
-	spec   Spec
-	moved  chan struct{} // holds a token once the callback has moved audio
-	closed chan struct{}
-	once   sync.Once
-	poll   *time.Timer
-}
-
-func newHandle(c *cards, s *stream, spec Spec) *handle {
-	return &handle{
-		cards: c, stream: s, spec: spec,
-		moved: make(chan struct{}, 1), closed: make(chan struct{}), poll: time.NewTimer(stallTimeout),
-	}
-}
-
-func (h *handle) Name() string { return h.stream.at.name() }
-func (h *handle) Rate() int    { return h.stream.rate }
-
-func (h *handle) Err() error {
-	select {
-	case <-h.closed:
-		return errClosed
-	default:
-		return h.stream.check()
-	}
-}
-
-func (h *handle) Close() {
-	h.once.Do(func() {
-		close(h.closed)
-		h.cards.release(h.stream)
-	})
-}
-
-func (h *handle) signal() {
-	select {
-	case h.moved <- struct{}{}:
-	default:
-	}
-}
-
-// wait returns when there may be more to do, or with why there never will be.
-func (h *handle) wait(ctx context.Context) error {
-	h.poll.Reset(stallTimeout / 5)
-	select {
-	case <-h.moved:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-h.closed:
-	case <-h.stream.dead:
-	case <-h.poll.C:
-	}
-	return h.Err()
 }

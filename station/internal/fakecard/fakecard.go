@@ -1,5 +1,5 @@
 // Package fakecard is a sound card for tests, with the faults of a real one. It keeps time by
-// sleeping, so use it inside testing/synctest.
+// sleeping, so use it inside testing/synctest. Of this module it may import only modem, audio and task.
 package fakecard
 
 import (
@@ -11,17 +11,18 @@ import (
 
 	"markspace/modem"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/task"
 )
 
 const (
 	// Rate is the card's sample rate in Hz.
 	Rate   = 12000
 	period = 20 * time.Millisecond
-	chunk  = Rate / 50
+	chunk  = int(Rate * period / time.Second)
 )
 
-// ErrUnplugged is what a card that is not there says.
-var ErrUnplugged = errors.New("the card is gone")
+// errUnplugged is what a card that is not there says.
+var errUnplugged = errors.New("the card is gone")
 
 // Burst is one transmission.
 type Burst struct {
@@ -83,11 +84,12 @@ func (c *Card) OpenInput(audio.Spec) (audio.Input, error) { return stream{c}, c.
 // OpenOutput opens the output.
 func (c *Card) OpenOutput(audio.Spec) (audio.Output, error) { return stream{c}, c.count(1) }
 
+// count notes a stream that opens (1) or closes (-1). Unless one closes, it fails while unplugged.
 func (c *Card) count(opened int) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.unplugged && opened >= 0 {
-		return ErrUnplugged
+		return errUnplugged
 	}
 	c.open += opened
 	return nil
@@ -102,12 +104,10 @@ func (s stream) Err() error { return s.card.count(0) }
 func (s stream) Close()     { _ = s.card.count(-1) }
 
 func (s stream) wait(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return s.Err()
-	case <-ctx.Done():
-		return context.Cause(ctx)
+	if err := task.Sleep(ctx, d); err != nil {
+		return err // as from a real card, without the context's cause
 	}
+	return s.Err()
 }
 
 func (s stream) Read(ctx context.Context, buf []float32) (int, error) {

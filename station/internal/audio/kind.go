@@ -1,0 +1,42 @@
+package audio
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Kind is what a Spec's name stands for.
+type Kind uint8
+
+// A Pipe is live, like a Card, but keeps no pace of its own.
+const (
+	Card Kind = iota
+	File
+	Pipe
+)
+
+var audioExtensions = strings.Fields(`.wav .wave .rf64 .w64 .flac .mp3 .au .snd .raw .pcm .s16 .iq .cu8 .cs16 .cf32
+	.ogg .oga .opus .m4a .mp4 .aac .aif .aiff .caf .wma .webm`)
+
+// InputKind says what an input's name stands for. A name that looks like a file's is a File even
+// if there is none, so that a slip is reported as a missing file and not as a missing card.
+func InputKind(name string) Kind {
+	if name == "-" {
+		return Pipe
+	}
+	if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() {
+		return File
+	} else if err == nil && !info.IsDir() {
+		return Pipe
+	}
+	if slices.Contains(audioExtensions, strings.ToLower(filepath.Ext(name))) ||
+		filepath.IsAbs(name) || strings.HasPrefix(name, "./") || strings.HasPrefix(name, "../") {
+		return File
+	}
+	return Card
+}
+
+// OutputKind says what an output's name stands for, by the rules of InputKind.
+func OutputKind(name string) Kind { return InputKind(name) }
