@@ -41,11 +41,10 @@ func decodeGpsd(line []byte) (*aprs.Position, error) {
 		Mode, Status                        int
 		Lat, Lon, AltMSL, Alt, Speed, Track *float64
 	}
-	if json.Unmarshal(line, &report) != nil && report.Class == "" {
+	switch err := json.Unmarshal(line, &report); {
+	case err != nil && report.Class == "":
 		return nil, errGarbage
-	}
-	switch {
-	case report.Class != "TPV":
+	case err != nil || report.Class != "TPV": // a field of the wrong type would read as 0
 		return nil, nil
 	case report.Mode < mode2D || report.Status == statusDeadReckoning || report.Status == statusSimulated:
 		return nil, aprs.ErrNoFix
@@ -57,10 +56,10 @@ func decodeGpsd(line []byte) (*aprs.Position, error) {
 		fix.AltitudeM = cmp.Or(report.AltMSL, report.Alt) // before version 3.20 there was only alt
 	}
 	if report.Speed != nil {
-		fix.SpeedKmh = new(*report.Speed * 3.6)
+		fix.SpeedKmh = new(*report.Speed * 3.6) // from m/s
 	}
 	if t := report.Track; t != nil && *t >= 0 && *t <= 360 {
-		fix.Course = (int(math.Round(*t))+359)%360 + 1
+		fix.Course = (int(math.Round(*t))+359)%360 + 1 // in APRS north is 360, and 0 is unknown
 	}
 	return plausible(fix), nil
 }

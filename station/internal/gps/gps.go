@@ -1,5 +1,5 @@
 // Package gps follows a position from gpsd, or from NMEA on a serial line.
-// Of this module it imports only config, ax25, air and serialport.
+// Of this module it may import only config, ax25/aprs, air, serialport and task.
 package gps
 
 import (
@@ -16,6 +16,7 @@ import (
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/serialport"
+	"markspace/station/internal/task"
 )
 
 const (
@@ -42,34 +43,38 @@ func (r *Receiver) Fix(now time.Time) (_ aprs.Position, fresh bool) {
 	return r.fix, max(now.Sub(r.fixAt).Abs(), now.Round(0).Sub(r.fixAt.Round(0)).Abs()) < staleAfter
 }
 
-func (r *Receiver) set(now time.Time, fix *aprs.Position) {
+// set takes a new fix, or with nil notes that there is none. 0N 0E is what a receiver gives for none.
+func (r *Receiver) set(fix *aprs.Position) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.fixAt = (time.Time{}); fix != nil && !fix.IsZero() {
-		r.fix, r.fixAt = *fix, now
+	if fix == nil || fix.IsZero() {
+		r.fixAt = time.Time{}
+		return
 	}
+	r.fix, r.fixAt = *fix, time.Now()
 }
 
 // Run follows a source until ctx ends, and opens it again whenever it fails.
 func (r *Receiver) Run(ctx context.Context, source config.GPS, notify air.Notify) {
 	if source.Gpsd != "" {
 		r.run(ctx, notify, feed{
-			name: "gpsd at " + source.Gpsd, advice: "Is it running?", mistake: "Is that gpsd's port?",
+			name: "gpsd at " + source.Gpsd, ifLost: "Is it running?", ifGarbled: "Is that gpsd's port?",
 			open: func() (io.ReadCloser, error) { return openGpsd(ctx, source.Gpsd) }, newDecoder: func() decoder { return decodeGpsd },
 		})
 		return
 	}
 	r.run(ctx, notify, feed{
-		name: "the GPS on " + source.Serial.String(), advice: "Is it plugged in?", mistake: "Check its speed: 4800 and 9600 are usual.",
+		name: "the GPS on " + source.Serial.String(), ifLost: "Is it plugged in?", ifGarbled: "Check its speed: 4800 and 9600 are usual.",
 		open: func() (io.ReadCloser, error) { return serialport.Open(source.Serial) }, newDecoder: func() decoder { return new(nmea).decode },
 	})
 }
 
 // feed is a source of lines.
 type feed struct {
-	name, advice, mistake string
-	open                  func() (io.ReadCloser, error)
-	newDecoder            func() decoder
+	name              string
+	ifLost, ifGarbled string // advice for the operator
+	open              func() (io.ReadCloser, error)
+	newDecoder        func() decoder
 }
 
 // decoder reads one line. With neither a fix nor an error, the line is sound but says nothing new.
@@ -79,50 +84,65 @@ type decoder func(line []byte) (*aprs.Position, error)
 var errGarbage = errors.New("the line is not in the receiver's protocol")
 
 func (r *Receiver) run(ctx context.Context, notify air.Notify, f feed) {
-	down := false
+	state := &outage{notify: notify}
 	for {
 		conn, err := f.open()
 		if err == nil {
 			stop := context.AfterFunc(ctx, func() { conn.Close() })
-			err = r.follow(conn, f, notify, &down)
+			err = r.follow(conn, f, state)
 			stop()
 			conn.Close()
 		}
-		r.set(time.Time{}, nil)
-		if ctx.Err() == nil && !down {
-			down = true
-			notify(air.Warning, fmt.Sprintf("Cannot read %s (%v). %s Position beacons wait until it is back.", f.name, err, f.advice))
+		r.set(nil)
+		if ctx.Err() == nil {
+			state.begin("Cannot read %s (%v). %s Position beacons wait until it is back.", f.name, err, f.ifLost)
 		}
-		select {
-		case <-ctx.Done():
+		if task.Sleep(ctx, retryAfter) != nil {
 			return
-		case <-time.After(retryAfter):
 		}
 	}
 }
 
-func (r *Receiver) follow(conn io.Reader, f feed, notify air.Notify, down *bool) error {
+func (r *Receiver) follow(conn io.Reader, f feed, state *outage) error {
 	lines, decode := bufio.NewReaderSize(conn, maxLineLen), f.newDecoder()
-	for garbage := 0; ; {
+	garbage := 0 // bytes since the last sound line
+	for {
 		line, err := lines.ReadSlice('\n')
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
 			return err
 		}
 		fix, err := decode(line)
 		if errors.Is(err, errGarbage) {
-			if garbage += len(line); garbage > garbageLimit && !*down {
-				*down = true
-				notify(air.Warning, fmt.Sprintf("What comes from %s is not positions. %s", f.name, f.mistake))
+			if garbage += len(line); garbage > garbageLimit {
+				state.begin("What comes from %s is not positions. %s", f.name, f.ifGarbled)
 			}
 			continue
 		}
-		if garbage = 0; *down {
-			*down = false
-			notify(air.Info, fmt.Sprintf("Reading %s again.", f.name))
+		garbage = 0
+		state.end("Reading %s again.", f.name)
+		if fix != nil || errors.Is(err, aprs.ErrNoFix) {
+			r.set(fix)
 		}
-		if fix != nil || err != nil {
-			r.set(time.Now(), fix)
-		}
+	}
+}
+
+// outage tells the operator once when a feed fails, and once when it works again.
+type outage struct {
+	notify air.Notify
+	down   bool
+}
+
+func (o *outage) begin(format string, args ...any) {
+	if !o.down {
+		o.down = true
+		o.notify(air.Warning, fmt.Sprintf(format, args...))
+	}
+}
+
+func (o *outage) end(format string, args ...any) {
+	if o.down {
+		o.down = false
+		o.notify(air.Info, fmt.Sprintf(format, args...))
 	}
 }
 

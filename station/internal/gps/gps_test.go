@@ -46,6 +46,9 @@ func TestDecoders(t *testing.T) {
 		{decodeGpsd, `{"class":"TPV","mode":2,"lat":1,"lon":2,"alt":9}`, "1.0000N 2.0000E"},
 		{decodeGpsd, `{"class":"TPV","mode":1,"lat":1,"lon":2}`, aprs.ErrNoFix.Error()},
 		{decodeGpsd, `{"class":"TPV","mode":3}`, nothing},
+		{decodeGpsd, `{"class":"TPV","mode":3,"lat":"nan","lon":2}`, nothing},
+		{decodeGpsd, `{"class":"TPV","mode":3,"status":5,"lat":1,"lon":2}`, aprs.ErrNoFix.Error()},
+		{decodeGpsd, `{"class":"TPV","mode":3,"lat":1,"lon":2,"alt":1e6,"speed":1e4}`, "1.0000N 2.0000E"},
 		{decodeGpsd, `{"class":"DEVICE","mode":"x"}`, nothing},
 		{decodeGpsd, "SSH-2.0", errGarbage.Error()},
 	} {
