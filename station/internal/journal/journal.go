@@ -1,12 +1,11 @@
 // Package journal records every frame heard and sent as JSON lines, one file a day, and reads them
-// back. Of the station it imports only air and task.
+// back. Of this module it may import only config, modem, ax25, air and task.
 package journal
 
 import (
 	"bytes"
 	"context"
 	"fmt"
-	"path/filepath"
 	"sync/atomic"
 
 	"markspace/config"
@@ -22,12 +21,6 @@ type Journal struct {
 	dir     string
 	queue   chan air.Frame // nil when the journal is switched off
 	dropped atomic.Int64
-}
-
-// Dir returns the journal's usual folder.
-func Dir() (string, error) {
-	state, err := config.StateDir()
-	return filepath.Join(state, "journal"), err
 }
 
 // Open starts a journal in a folder, which it makes when the first frame comes. What is queued
@@ -84,16 +77,15 @@ func (w *writer) write(f air.Frame) {
 		err = w.store.append(dayOf(f.At), w.line.Bytes())
 	}
 	switch {
-	case err != nil && w.lost == 0:
-		w.notify(air.Warning, fmt.Sprintf("Frames are not being logged (%v). Free some space or let markspace write there; the station runs on.", err))
-		fallthrough
 	case err != nil:
-		w.lost++
+		if w.lost++; w.lost == 1 {
+			w.notify(air.Warning, fmt.Sprintf("Frames are not being logged (%v). Free some space or let markspace write there; the station runs on.", err))
+		}
 	case w.lost > 0:
 		w.notify(air.Info, fmt.Sprintf("The journal is being written again. Frames missing from it: %d.", w.lost))
 		w.lost = 0
 	}
-	if len(w.journal.queue) == 0 {
+	if len(w.journal.queue) == 0 { // once it has caught up, so that one stall is one warning
 		if n := w.journal.dropped.Swap(0); n > 0 {
 			w.notify(air.Warning, fmt.Sprintf("The disk was too slow for the journal. Frames missing from it: %d.", n))
 		}

@@ -1,5 +1,5 @@
 // Package tnc uses a hardware KISS TNC as a radio port, on a serial line, Bluetooth serial or TCP.
-// Of this module it imports config, ax25, ax25/kiss, air, task and serialport.
+// Of this module it may import config, ax25, ax25/kiss, air, task and serialport.
 package tnc
 
 import (
@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net"
 	"sync"
 	"time"
@@ -44,7 +45,7 @@ type Client struct {
 	dial   func(context.Context) (link, error)
 	hear   func(raw []byte)
 	notify air.Notify
-	retime chan struct{}
+	retime task.Bell // rung by SetTiming
 
 	writing sync.Mutex // held for each write, and so never by Err or SetTiming
 
@@ -64,7 +65,7 @@ func Start(g *task.Group, at config.TNC, hear func(raw []byte), notify air.Notif
 }
 
 func start(g *task.Group, at config.TNC, hear func([]byte), notify air.Notify, dial func(context.Context) (link, error)) *Client {
-	c := &Client{group: g, at: at, dial: dial, hear: hear, notify: notify, retime: make(chan struct{}, 1), fault: errConnecting}
+	c := &Client{group: g, at: at, dial: dial, hear: hear, notify: notify, retime: task.NewBell(), fault: errConnecting}
 	g.Go(c.run)
 	return c
 }
@@ -84,25 +85,24 @@ func dial(ctx context.Context, at config.TNC) (link, error) {
 
 func (c *Client) run() {
 	ctx := c.group.Context()
-	for reported := false; ; {
+	down := false // the operator has been told that it is
+	steady := func() {
+		if down {
+			c.tell(air.Info, "connected again")
+		}
+		down = false
+	}
+	for {
 		l, err := c.dial(ctx)
 		if err == nil {
-			err = c.serve(l, func() {
-				if reported {
-					c.tell(air.Info, "connected again")
-				}
-				reported = false
-			})
-			err = fmt.Errorf("lost the connection (%w): check the TNC's power and its link to this computer", err)
+			err = fmt.Errorf("lost the connection (%w): check the TNC's power and its link to this computer", c.serve(l, steady))
 		}
 		c.setLink(nil, nil, err)
-		if !reported && ctx.Err() == nil {
-			reported = true
+		if !down && ctx.Err() == nil {
+			down = true
 			c.tell(air.Alarm, err.Error())
 		}
-		select {
-		case <-time.After(retryPause):
-		case <-ctx.Done():
+		if task.Sleep(ctx, retryPause) != nil {
 			return
 		}
 	}
@@ -122,12 +122,10 @@ func (c *Client) serve(l link, steady func()) error {
 		defer workers.Done()
 		c.keepTiming(ctx)
 	})
-	select {
-	case <-time.After(steadyTime):
+	if task.Sleep(ctx, steadyTime) == nil {
 		steady()
-		<-ctx.Done()
-	case <-ctx.Done():
 	}
+	<-ctx.Done()
 	l.Close()
 	workers.Wait()
 	return context.Cause(ctx)
@@ -163,14 +161,11 @@ func (c *Client) receive(l link) error {
 	}
 }
 
+// keepTiming sends the timing when it is owed, without waiting for a frame to go with it.
 func (c *Client) keepTiming(ctx context.Context) {
-	for {
+	for ctx.Err() == nil {
 		_ = c.write(nil) // a failure hangs up
-		select {
-		case <-c.retime:
-		case <-ctx.Done():
-			return
-		}
+		c.retime.Wait(ctx)
 	}
 }
 
@@ -221,24 +216,30 @@ func (c *Client) timeToWrite(n int) time.Duration {
 // SetTiming gives the TNC a port's channel access settings, before the next frame and after each
 // reconnection. It never blocks. Times are rounded up to 10 ms, and KISS can say at most 2,550 ms.
 func (c *Client) SetTiming(p config.Port) {
-	tens := func(t config.Millis) byte { return byte(min(max(t+9, 0)/10, 255)) }
-	var duplex byte
-	if p.FullDuplex {
-		duplex = 1
-	}
-	var wire []byte
-	for i, value := range []byte{tens(p.TXDelay), byte(p.Persistence), tens(p.SlotTime), tens(p.TXTail), duplex} {
-		wire = kiss.Frame{Command: kiss.TXDelay + kiss.Command(i), Data: []byte{value}}.Append(wire)
-	}
+	wire := timingCommands(p)
 	c.mu.Lock()
 	if !bytes.Equal(c.timing, wire) { // some TNCs write each setting to flash
 		c.timing, c.timingOwed = wire, true
 	}
 	c.mu.Unlock()
-	select {
-	case c.retime <- struct{}{}:
-	default:
+	c.retime.Ring()
+}
+
+func timingCommands(p config.Port) (wire []byte) {
+	tens := func(t config.Millis) byte { return byte(min(max(t+9, 0)/10, math.MaxUint8)) }
+	add := func(command kiss.Command, value byte) {
+		wire = kiss.Frame{Command: command, Data: []byte{value}}.Append(wire)
 	}
+	var duplex byte
+	if p.FullDuplex {
+		duplex = 1
+	}
+	add(kiss.TXDelay, tens(p.TXDelay))
+	add(kiss.Persistence, byte(p.Persistence))
+	add(kiss.SlotTime, tens(p.SlotTime))
+	add(kiss.TXTail, tens(p.TXTail))
+	add(kiss.FullDuplex, duplex)
+	return wire
 }
 
 // Err says why the TNC is not connected, and is nil while it is.
