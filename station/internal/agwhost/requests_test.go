@@ -91,6 +91,24 @@ func TestIncomingLink(t *testing.T) {
 	})
 }
 
+func TestDataThatArrivedTogetherReachesTheClientSpacedOut(t *testing.T) {
+	simulate(t, func(p *program) {
+		p.ask(agw.Connect, "").want(agw.Connect, connectedWith)
+		far := p.accept()
+		for _, text := range []string{"a", "b", "c"} {
+			p.must(far.WritePacket(link.Packet{PID: ax25.PIDNone, Data: []byte(text)}))
+		}
+		time.Sleep(time.Minute)
+		p.want(agw.Data, "a")
+		start := time.Now()
+		p.want(agw.Data, "b")
+		p.want(agw.Data, "c")
+		if took := time.Since(start); took != 2*20*time.Millisecond {
+			t.Errorf("two more frames took %v", took)
+		}
+	})
+}
+
 func TestLinkWithAPID(t *testing.T) {
 	simulate(t, func(p *program) {
 		p.send(agw.Frame{Kind: agw.ConnectPID, PID: 0xCC, From: "N0NEAR", To: "N0FAR"})

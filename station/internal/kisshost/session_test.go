@@ -2,6 +2,8 @@ package kisshost
 
 import (
 	"bytes"
+	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"math"
@@ -142,6 +144,11 @@ func TestSetHardwareText(t *testing.T) {
 		if p := b.port(2); p.Mode != last || p.GainDB != -4.5 || b.port(1) != config.DefaultPort() || b.toldOf(`"morse"`) != 1 {
 			t.Errorf("ports %+v, notices %q", b.ports, b.told)
 		}
+		b.refusal = errors.New("it is too much")
+		say(client, hardware("GAIN:900"), hardware("GAIN:loud"))
+		if wantWrite(t, client, nil); b.toldOf("gain_db to 900 on port 2: it is too much") != 1 || b.toldOf(`"GAIN:loud"`) != 1 {
+			t.Errorf("told %q", b.told)
+		}
 	})
 }
 
@@ -228,6 +235,18 @@ func TestAnHTTPRequestCannotKeyTheRadio(t *testing.T) {
 		say(b.connect(), []byte("POST / HTTP/1.1\r\nHost: localhost\r\n\r\n"), data(ui("from a page")))
 		if len(b.queue) != 0 || b.Clients() != 0 || b.toldOf("web browser") != 1 {
 			t.Errorf("%d sent; %d clients; told %q", len(b.queue), b.Clients(), b.told)
+		}
+	})
+}
+
+// A page can ask for https too, and the random bytes of that greeting may read as frames.
+func TestATLSGreetingCannotKeyTheRadio(t *testing.T) {
+	simulated(t, func(t *testing.T, b *bench) {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		err := tls.Client(b.connect(), &tls.Config{ServerName: "localhost"}).HandshakeContext(ctx)
+		if synctest.Wait(); !errors.Is(err, io.EOF) || len(b.queue) != 0 || b.toldOf("web browser") != 1 {
+			t.Errorf("%v; %d sent; told %q", err, len(b.queue), b.told)
 		}
 	})
 }

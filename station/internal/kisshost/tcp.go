@@ -34,18 +34,18 @@ func (s *Server) serveTCP(c *session, conn *clients.Conn) {
 	<-written
 }
 
-// noBrowsers fails a stream that opens with an HTTP request. Any web page can make a browser post
-// bytes to loopback, and KISS frames among them would key the radio.
+// noBrowsers fails a stream that opens with an HTTP request or a TLS handshake. Any web page can
+// make a browser send bytes to loopback, and KISS frames among them would key the radio.
 type noBrowsers struct {
 	io.Reader
 	checked bool
 }
 
-var httpRequest = regexp.MustCompile(`^(GET|HEAD|POST|PUT|OPTIONS) /`)
+var browserGreeting = regexp.MustCompile(`^((GET|HEAD|POST|PUT|OPTIONS) /|\x16\x03)`)
 
 func (r *noBrowsers) Read(p []byte) (int, error) {
 	n, err := r.Reader.Read(p)
-	if !r.checked && httpRequest.Match(p[:n]) {
+	if !r.checked && browserGreeting.Match(p[:n]) {
 		return 0, errBrowser
 	}
 	r.checked = true
