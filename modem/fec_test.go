@@ -1,6 +1,7 @@
 package modem_test
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -59,6 +60,22 @@ func TestNoPreambleIsStillHeard(t *testing.T) {
 		}
 		modemtest.Count(sent, s.hear(modemtest.Samples(wave))).Require(t, 1)
 	}
+}
+
+// From its start in each block, IL2P's scrambler leaves bytes of 0xFF as they are. The line then
+// stays at one level for 1,912 bits.
+func TestIL2PThatIsASteadyLevel(t *testing.T) {
+	inEveryPacketMode(t, func(t *testing.T, s station) {
+		r := modemtest.Rand(10)
+		sent := [][]byte{append(modemtest.Frame(r, 16), bytes.Repeat([]byte{0xFF}, 239)...)}
+		sender := s
+		sender.rate += s.rate / 10_000 // its clock is 100 ppm slow
+		audio := sender.send(modem.IL2PCRC, sent...)
+		if !s.IQ {
+			audio = modemtest.HighPass(audio, s.rate, 20)
+		}
+		modemtest.Count(sent, s.hear(modemtest.White(r, audio, s.rate*s.Channels(), s.BitRate, 20))).Require(t, 1)
+	})
 }
 
 func TestIL2PRecordings(t *testing.T) {

@@ -45,6 +45,7 @@ type clock struct {
 	resonators [2*rateSteps + 1]complex128   // the line's long average, at each clock error
 	offset     float64                       // bits by which centres are late, at the last group timed
 	next       float64                       // the next bit's number
+	coasting   bool                          // the bits have no edges, so offset is left alone
 }
 
 var rateTurns = func() (turns [2*rateSteps + 1]complex128) {
@@ -139,6 +140,9 @@ func (c *clock) sample(out []symbol) []symbol {
 		after = (after + weight*c.lines[len(c.lines)-1-i]) * cmplx.Conj(turn)
 	}
 	drift := math.Remainder(cmplx.Phase(before+c.lines[timingReach]+after)/(2*math.Pi)-c.offset, 1)
+	if c.coasting {
+		drift = 0
+	}
 	end := (float64(c.groups-timingReach) - 0.5) * groupBits
 	// The offset runs in a straight line across the group: at = next + offset(at).
 	slope, start := drift/groupBits, end-groupBits

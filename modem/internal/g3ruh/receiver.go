@@ -56,11 +56,15 @@ func newReceiver(baud, rate int, opt phy.Options) *receiver {
 }
 
 func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
+	// IL2P has no bit stuffing, and its scrambler can turn a run of equal bytes into a steady level.
+	// That says nothing of the threshold or the timing, so both are held until it ends.
+	inIL2P := r.deframer.InIL2P()
+	r.clock.coasting = inIL2P && r.slicer.inRun()
 	r.fresh = r.clock.process(r.fresh[:0], block)
 	for _, s := range r.fresh {
 		n := r.count
 		r.count++
-		s.sliced = r.slicer.decide(s.value)
+		s.sliced = r.slicer.decide(s.value, inIL2P)
 		*r.symbols.at(n), *r.sliced.at(n) = s, decision{soft: r.slicer.sureness(s.sliced)}
 		if found := r.deframer.Push(s.sliced); found != nil && r.credible(found, &r.sliced, n) {
 			emit(r.frame(found, &r.sliced, n))

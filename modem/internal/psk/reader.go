@@ -59,6 +59,7 @@ type reader struct {
 	symbols [keptSymbols]kept
 	count   int64   // symbols so far
 	margin  float64 // of the latest
+	run     int64   // symbols since the point last changed
 	repairer
 }
 
@@ -78,7 +79,7 @@ func (r *reader) reset() {
 		l.flags = flagWatch{line: linecode.Decoder{Scrambler: l.scrambler}}
 	}
 	clear(r.symbols[:])
-	r.count = 0
+	r.count, r.run = 0, 0
 }
 
 func (r *reader) symbol(n int64) *kept { return &r.symbols[n&(keptSymbols-1)] }
@@ -91,6 +92,9 @@ func (r *reader) push(point complex128, cell, freq float64) {
 	_, margin := r.runnerUp(point, index)
 	*r.symbol(r.count) = kept{complex64(point), cell, float32(freq), uint8(index)}
 	r.count++
+	if r.run++; index != before {
+		r.run = 0
+	}
 	for i := range r.lines {
 		l := &r.lines[i]
 		sureness := margin
@@ -200,19 +204,21 @@ func (r *reader) afterFlags() bool {
 }
 
 // inBlock reports whether an FX.25 or IL2P block is under way.
-func (r *reader) inBlock() bool {
-	for i := range r.lines {
-		if r.lines[i].deframer.InBlock() {
-			return true
-		}
-	}
-	return false
+func (r *reader) inBlock() bool { return r.anyDeframer((*framing.Deframer).InBlock) }
+
+// inSteadyIL2P reports whether an IL2P packet has become a steady carrier. It has no bit stuffing,
+// and its scrambler can turn a run of equal bytes into that.
+func (r *reader) inSteadyIL2P() bool {
+	const longRun = 20 // symbols; random bits make one in a million
+	return r.run >= longRun && r.anyDeframer((*framing.Deframer).InIL2P)
 }
 
 // waiting reports whether more symbols may yet complete a block.
-func (r *reader) waiting() bool {
+func (r *reader) waiting() bool { return r.anyDeframer((*framing.Deframer).Waiting) }
+
+func (r *reader) anyDeframer(is func(*framing.Deframer) bool) bool {
 	for i := range r.lines {
-		if r.lines[i].deframer.Waiting() {
+		if is(&r.lines[i].deframer) {
 			return true
 		}
 	}

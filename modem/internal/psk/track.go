@@ -133,7 +133,10 @@ func (t *track) busy() bool {
 
 func (t *track) push(cell []complex64) {
 	t.tuner.push(cell)
-	for t.clock.observe(t.tuner); t.clock.due(t.tuner); {
+	if !t.plain.reader.inSteadyIL2P() { // a steady carrier has no timing, and the clock would follow the noise
+		t.clock.observe(t.tuner)
+	}
+	for t.clock.due(t.tuner) {
 		s := t.clock.next(t.tuner)
 		t.demodulate(s)
 		t.review()
