@@ -13,6 +13,7 @@ const (
 	logBend = 0.3466
 )
 
+// middleTone returns the tone of the bit that a pattern, or a state, stands for.
 func middleTone(pattern uint8) int { return int(pattern >> 1 & 1) }
 
 type byPattern = [patterns]float32
@@ -31,11 +32,12 @@ type branches struct {
 	shapes    [samplesPerBit][2]byPattern // real, then imaginary
 	advance   [2]byPattern                // memory times the phase advance over the bit
 	memory    float32
-	tailCost  float32
+	tailCost  float32 // (freedom + 1)/2, times ln 2 to make nats of log₂
 }
 
+// survivors are the best path into each state.
 type survivors struct {
-	re, im [states]float32
+	re, im [states]float32 // R
 	metric [states]float32 // less |R|
 }
 
@@ -49,6 +51,7 @@ type bitGain struct {
 // margins are by how much each state's way in from an older 1 beat that from an older 0.
 type margins [states]float32
 
+// reset forgets every path, and lays the model out for the kernels.
 func (b *branches) reset(m *model, noise noiseModel) {
 	*b = branches{memory: m.memory, tailCost: (noise.freedom + 1) / 2 * math.Ln2}
 	for p := range m.shapes {
@@ -60,7 +63,8 @@ func (b *branches) reset(m *model, noise noiseModel) {
 	}
 }
 
-// stepPortable rounds each product before it is added, as the assembly does.
+// stepPortable extends every survivor by one bit. It rounds each product before it is added, as the
+// assembly does. The metrics are kept small by taking that of state 0 from them all.
 func (b *branches) stepPortable(x *bitSamples, gain *bitGain, out *margins) {
 	old := b.survivors
 	var scaled bitSamples
@@ -105,6 +109,7 @@ func misfit(x *bitSamples, s *shape, u phasor) float32 {
 		e := v - float32(u.re*s[i]) + float32(u.im*s[samplesPerBit+i])
 		product *= float32(e*e) + 1
 	}
+	// Read as an integer, a float is its exponent plus its fraction f. Adding logBend·f(1-f) bends that to log₂.
 	const unit = 1.0 / (1 << 23)
 	bits := int32(math.Float32bits(product))
 	fraction := float32(float32(bits&(1<<23-1)) * unit)

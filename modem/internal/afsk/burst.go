@@ -36,9 +36,9 @@ func (p padded) filterPast(out, taps []float32) { dsp.Combine(out, p[padding-len
 
 // burst decodes one stretch of stored signal, by turns deciding its bits and learning from them.
 type burst struct {
-	audio []float32
-	seen  []sighting
-	heard span // the sightings that are surely signal
+	audio []float32  // from the front end
+	seen  []sighting // one for each nominal bit of audio
+	heard span       // the sightings that are surely signal
 
 	clock  bitClock
 	starts []float64 // of each bit, in samples
@@ -50,7 +50,7 @@ type burst struct {
 
 	model   model
 	noise   noiseModel
-	gains   []bitGain
+	gains   []bitGain // of each bit
 	trellis trellis
 	soft    []float32 // each bit's confidence in nats, positive for the lower tone
 	matches []phasor  // of each bit with its decided shape
@@ -59,7 +59,7 @@ type burst struct {
 	// Working space.
 	spare          padded
 	wander         []float32
-	ahead, scratch []phasor
+	ahead, scratch []phasor // one for each bit; see lookAhead and smooth
 }
 
 const (
@@ -67,7 +67,7 @@ const (
 	cutPhases = 64
 )
 
-// cutFilters delay the audio by each fraction of a sample.
+// cutFilters are windowed sincs that delay the audio by each of cutPhases fractions of a sample.
 var cutFilters = func() (filters [cutPhases][cutTaps]float32) {
 	for phase := range filters {
 		for i := range cutTaps {
@@ -78,7 +78,8 @@ var cutFilters = func() (filters [cutPhases][cutTaps]float32) {
 	return filters
 }()
 
-// cut resamples the audio so that each bit has its own samplesPerBit samples.
+// cut resamples the audio into raw, so that each bit has its own samplesPerBit samples, and the core
+// has a mean power of 1.
 func (b *burst) cut() {
 	raw := b.raw.signal()
 	for k, start := range b.starts {
@@ -100,11 +101,11 @@ func (b *burst) cut() {
 // A guess is where the learning starts from.
 type guess struct {
 	window float32 // bits each way over which timing is averaged
-	memory float32
-	brief  bool // it is refined only once, unless there are clicks
+	memory float32 // as that of a model
+	brief  bool    // it is refined only once, unless there are clicks
 }
 
-// place finds the bits in the audio.
+// place finds the bits in the audio, and sizes the buffers to match.
 func (b *burst) place(window float32) {
 	b.starts = b.clock.starts(b.starts[:0], b.seen, b.heard, window)
 	b.core = span{b.bitAt(b.heard.from), b.bitAt(b.heard.to)}
@@ -125,18 +126,18 @@ func (b *burst) bitAt(sighting int) int {
 
 // What the first pass takes for granted, once each bit is at a level of 1.
 const (
-	firstSkirt   = 0.5 // cycles a bit, of band beyond each tone
-	firstFreedom = 8
-	firstLevel   = 0.85
-	firstSpread  = 0.4
-	firstWindow  = 1 // bits each way over which the level is taken
+	firstSkirt   = 0.5  // cycles a bit, of band beyond each tone
+	firstFreedom = 8    // of the noise
+	firstLevel   = 0.85 // the amplitude of the signal alone
+	firstSpread  = 0.4  // the mean magnitude of the noise
+	firstWindow  = 1    // bits each way over which the level is taken
 )
 
 // begin decides the bits knowing nothing of the sender but its rough pitches. Each bit is brought
 // to the same level first, which undoes much of any tilt and tames clicks.
 func (b *burst) begin(p pitches, g guess) {
 	b.place(g.window)
-	taps := bandPass(p.centre(), (p[1]-p[0])/2+firstSkirt)
+	taps := bandPass(p.centre(), p.shift()/2+firstSkirt)
 	white := b.white.signal()
 	b.raw.filter(white, taps[:])
 	for k := range b.scratch {
@@ -157,6 +158,7 @@ func (b *burst) begin(p pitches, g guess) {
 	b.decide()
 }
 
+// decide runs the trellis with the model as it stands.
 func (b *burst) decide() {
 	b.trellis.search(b.white.signal(), b.gains, &b.model, b.noise)
 	b.trellis.soften(b.soft)
@@ -174,7 +176,7 @@ func (b *burst) refine() {
 // follow learns the sender's pitches, phase and timing.
 func (b *burst) follow() {
 	b.retune()
-	b.retune()
+	b.retune() // one step falls short of a large error
 	b.chooseMemory()
 	b.trackPhase()
 	b.retime()

@@ -3,7 +3,10 @@ package afsk
 import "markspace/modem/internal/dsp"
 
 // The scout's fit is about 0.67 on noise, 1.05 on the weakest signal that decodes, and 1.25 on a clean one.
-const maxFit = 1.3
+const (
+	cleanFit = 1.24
+	maxFit   = 1.3 // one bit counts for no more
+)
 
 // maxFadeBits is the longest loss of signal that a block with error correction is followed through.
 const maxFadeBits = 160
@@ -12,8 +15,8 @@ const maxFadeBits = 160
 // It is quicker to say yes than carrier is, since a mistake costs only work.
 type presence struct {
 	active      bool
-	sum         float32
-	first, last int
+	sum         float32   // of the fit less presenceFit, kept from 0 to presenceHold
+	first, last streamBit // where the sum last left 0, and was last full
 }
 
 const (
@@ -22,7 +25,7 @@ const (
 	presenceHold = 3.5  // the evidence against that ends it
 )
 
-func (p *presence) update(fit float32, now int, inBlock bool) {
+func (p *presence) update(fit float32, now streamBit, inBlock bool) {
 	p.sum = max(0, p.sum+min(fit, maxFit)-presenceFit)
 	switch {
 	case p.sum >= presenceHold || !p.active && p.sum >= presenceOn:
@@ -42,18 +45,18 @@ const toneLag = 4 * samplesPerBit
 // tones and the vowels of speech.
 type carrier struct {
 	on       bool
-	offFor   int // bits
-	sum      float32
-	past     [toneLag + samplesPerBit]float32
-	likeness lanes // at each of a bit's worth of lags
-	fit      float32
-	clock    phasor
+	offFor   int                              // bits
+	sum      float32                          // of the evidence, kept from 0 to carrierHold
+	past     [toneLag + samplesPerBit]float32 // the scout's levelled samples, the newest last
+	likeness lanes                            // their running autocorrelation, at a bit's worth of lags up to toneLag
+	fit      float32                          // the running mean of the scout's
+	clock    phasor                           // the running mean of the scout's: the line at the baud rate
 	level    levelWatch
 }
 
 const (
-	carrierFit  = 0.79
-	carrierOn   = 3.6
+	carrierFit  = 0.79     // a better fit than this is evidence of a signal
+	carrierOn   = 3.6      // the evidence that turns it on
 	carrierStep = 0.27     // the most for one bit, so that the onset of a tone has passed before it is on
 	carrierRate = 1.0 / 16 // of the running means, each bit
 
@@ -63,7 +66,7 @@ const (
 	carrierHold = 4.6  // the evidence against that turns it off
 
 	steadyLikeness = 0.88 // of a tone's; flags reach 0.8
-	steadyPenalty  = 0.15
+	steadyPenalty  = 0.15 // the least evidence against, in each bit of a steady tone
 	// The line at the baud rate is about 0.3 in flags, 0.8 in data and 0.05 in speech.
 	timingOn   = 0.15
 	timingHold = 0.12
@@ -71,10 +74,11 @@ const (
 
 // update takes the scout's last step, and the newest bit of audio that it read.
 func (c *carrier) update(s *scout, seen sighting, audio []float32) {
+	// inTime is how far this bit's timing agrees with that of the bits before.
 	inTime := seen.clock.against(c.clock).re / (c.clock.abs() + tiny)
 	c.clock = c.clock.plus(seen.clock.minus(c.clock).scaled(carrierRate))
 	// Among more guesses at the sender, one more often seems to have timing by chance.
-	steady, timing := c.steady(s, seen.fit), c.clock.abs()/(0.85+0.05*float32(len(s.banks)))
+	steady, timing := c.steady(s, seen.fit), c.clock.abs()/(0.85+0.05*float32(len(s.banks))) // the divisor is 1 at 1200 baud
 	fit, jump := min(seen.fit, maxFit), c.level.jump(dsp.Dot(audio, audio), c.on)
 	evidence := min(fit-carrierFit, carrierStep*float32(index(timing >= timingOn)))
 	if c.on {
@@ -92,7 +96,7 @@ func (c *carrier) update(s *scout, seen sighting, audio []float32) {
 
 // levelWatch notices the step in power at a signal's end: down on SSB, and up on FM, where the
 // carrier had quieted the noise.
-type levelWatch struct{ now, usual float32 }
+type levelWatch struct{ now, usual float32 } // a quick and a slow mean of the power
 
 // jump returns the evidence that the level has changed. It is too little to outweigh a clear signal.
 func (l *levelWatch) jump(power float32, settled bool) float32 {
@@ -127,8 +131,11 @@ func (c *carrier) steady(s *scout, fit float32) bool {
 	return dsp.Dot(c.likeness[:], c.likeness[:])*2/samplesPerBit > tone*tone
 }
 
-// gone reports, once, that a signal went 45 ms ago and shows no sign of coming back from a fade.
-func (c *carrier) gone(baud float64) bool { return c.offFor == int(0.045*baud) && c.sum < carrierOn/3 }
+// gone reports, once, that a signal went a moment ago and shows no sign of coming back from a fade.
+func (c *carrier) gone(baud float64) bool {
+	const fadeSeconds = 0.045
+	return c.offFor == int(fadeSeconds*baud) && c.sum < carrierOn/3
+}
 
 // weak reports whether the scout makes errors on a signal like the present one.
-func (c *carrier) weak() bool { return c.fit < 1.24 }
+func (c *carrier) weak() bool { return c.fit < cleanFit }

@@ -15,23 +15,23 @@ const classicRate = 9600
 // itself a quarter cycle of the centre frequency earlier, which leaves the lower tone positive and
 // the upper negative. A loop locks to the edges, and carrier detect is how well they keep time.
 type classic struct {
-	decimation int
+	decimation int // input samples in one of ours
 	bandPass   []float32
-	in         []float32
+	in         []float32 // not yet through it
 
 	whole    int        // samples of delay
 	fraction [2]float32 // the one-zero filter that gives the rest
 	line     [4]float32 // the latest band-passed samples, newest first
 	lowPass  []float32
-	products []float32
-	last     float32 // the detector's output
+	products []float32 // not yet through it
+	last     float32   // the detector's output
 
 	at       float64 // the input sample that the detector's output belongs to
 	perBit   float64 // input samples
 	step     float32 // bits a sample
 	clock    float32 // bits since the ideal edge, from -0.5 to 0.5
 	quiet    int     // bits since an edge
-	rhythm   float32
+	rhythm   float32 // how well the edges have kept time, from 0 to maxRhythm
 	carrier  bool
 	deframer framing.Deframer
 	trace    [traceBits * samplesPerBit]phy.Point // a ring
@@ -88,7 +88,7 @@ func (c *classic) Process(block []float32, emit func(phy.Frame)) {
 func (c *classic) slice(y float32, emit func(phy.Frame)) {
 	c.clock += c.step
 	if (y > 0) != (c.last > 0) {
-		c.edge(c.clock - c.step*y/(y-c.last))
+		c.edge(c.clock - c.step*y/(y-c.last)) // where a straight line crosses zero
 	}
 	if c.clock >= 0.5 {
 		c.decide(y-(y-c.last)*min(1, (c.clock-0.5)/c.step), emit)
@@ -127,6 +127,7 @@ func (c *classic) edge(late float32) {
 	c.carrier = c.rhythm >= rhythmOn || c.carrier && c.rhythm > 0
 }
 
+// decide takes the detector's output at the centre of a bit.
 func (c *classic) decide(soft float32, emit func(phy.Frame)) {
 	const longestRun = 20 // HDLC has 7 at most, and IL2P seldom more than this
 	if c.quiet = min(c.quiet+1, longestRun); c.quiet == longestRun {

@@ -14,15 +14,15 @@ const (
 // bitClock finds where the bits start, from the line at the baud rate in the scout's sightings.
 // It looks both back and ahead, so it needs no time to lock and does not slip in a fade.
 type bitClock struct {
-	drift  float64 // cycles of timing a bit; the sender is that much slow
-	groups []phasor
-	line   []phasor
+	drift  float64  // cycles of timing a bit; the sender is that much slow
+	groups []phasor // findDrift's sums of clockGroup sightings
+	line   []phasor // starts' sums, with the drift taken out
 }
 
 // driftPrior is the share by which a line at the edge of the search must be stronger to win.
 const driftPrior = 0.3
 
-// findDrift looks for the strongest line.
+// findDrift sets drift from the frequency of the strongest line in the sightings' timing.
 func (c *bitClock) findDrift(seen []sighting) {
 	c.groups = resized(c.groups, len(seen)/clockGroup)
 	for i := range c.groups {
@@ -43,12 +43,14 @@ func (c *bitClock) findDrift(seen []sighting) {
 			best = i
 		}
 	}
+	// A parabola through the best step and its neighbours places the peak between steps.
 	below, peak, above := power[best-1], power[best], power[best+1]
 	between := max(-1, min(1, (above-below)/(2*(2*peak-below-above)+tiny)))
 	c.drift = (float64(best-clockSteps) + float64(between)) * maxBaudError / clockSteps
 }
 
-// linePower is the power at one frequency and at its negative, in at most the first few stretches.
+// linePower is the power at one frequency, given as its turn over a group, and at its negative.
+// Groups add in phase within a stretch, and the first few stretches add in power.
 func (c *bitClock) linePower(step phasor) (up, down float32) {
 	const enough = 8 * clockStretch
 	groups := c.groups[:min(len(c.groups), enough)]
@@ -76,7 +78,7 @@ func (c *bitClock) starts(out []float64, seen []sighting, core span, window floa
 	smooth(c.line, window/clockGroup)
 
 	// count is the sender's bit count at the start of each group; a bit starts where it is whole.
-	wander := c.line[0].cycles()
+	wander := c.line[0].cycles() // the line's unwrapped phase, in bits
 	count := -wander
 	for i := 1; i < len(c.line); i++ {
 		wander += c.line[i].against(c.line[i-1]).cycles()

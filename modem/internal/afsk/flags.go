@@ -37,7 +37,7 @@ const callsignBits = 5 * 8
 func (h toneHistory) endsInCallsignAfterFlag() bool {
 	const mask = 1<<(flagBits+1) - 1
 	wrong := bits.OnesCount64(uint64(h>>callsignBits&mask ^ flagTones))
-	wrong = min(wrong, flagBits+1-wrong)
+	wrong = min(wrong, flagBits+1-wrong)     // in either polarity
 	data := bits.Reverse64(uint64(h.data())) // the newest byte is on top
 	for n := 0; n < callsignBits/8 && wrong <= maxFlaws; n, data = n+1, data<<8 {
 		wrong += 2 * index(!plausible.CallByte(byte(data>>56)))
@@ -55,7 +55,7 @@ const firmNats = 7
 // flags that can be trusted: those in a row, and those whose every bit is sure. The last may be open.
 func (b *burst) stretches(out []span) (all []span, lastClosed bool) {
 	var history toneHistory
-	from, sure := max(0, b.core.from-leadBits/2), 0
+	from, sure := max(0, b.core.from-leadBits/2), 0 // sure counts firm bits in a row
 	for k, soft := range b.soft {
 		history.push(index(soft < 0))
 		sure = (sure + 1) * index(dsp.Abs(soft) >= firmNats)
@@ -95,7 +95,11 @@ func (b *burst) audible(k int) bool {
 // preambleBits returns how many bits before the given one repeat every byte, as flags and IL2P's
 // training do. It steps over errors, and over an FX.25 tag.
 func (b *burst) preambleBits(start int) int {
-	const tagBits, errorCost, giveUp = 72, 4, 48
+	const (
+		tagBits   = 64 + flagBits // and the flag that opens the block
+		errorCost = 4             // of a bit that does not repeat; one that does scores 1
+		giveUp    = 48            // how far the score may fall from its best
+	)
 	score, best, first := 0, 0, start
 	for k := start - 1; k >= max(flagBits, b.core.from) && score > best-giveUp; k-- {
 		switch {

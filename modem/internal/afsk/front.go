@@ -14,6 +14,9 @@ type pitches [2]float64
 
 func (p pitches) centre() float64 { return (p[0] + p[1]) / 2 }
 
+// shift is the distance between the tones, which is also the modulation index.
+func (p pitches) shift() float64 { return p[1] - p[0] }
+
 func (p pitches) plus(offset float64) pitches { return pitches{p[0] + offset, p[1] + offset} }
 
 // frontEnd turns audio at any rate into a real signal of samplesPerBit samples a bit.
@@ -23,11 +26,11 @@ type frontEnd struct {
 
 	resampler *dsp.Resampler     // where the tones fit that rate as they are
 	shifter   *dsp.Downconverter // otherwise: it moves their centre to a quarter of that rate
-	shifted   []complex64
-	quarter   complex64
+	shifted   []complex64        // its output, centred on zero
+	quarter   complex64          // the carrier that moves that up: 1, j, -1, -j
 
-	mean   float32
-	dither uint32
+	mean   float32 // the DC
+	dither uint32  // the state of a linear congruential generator
 }
 
 func (k keying) newFrontEnd(rate int) *frontEnd {
@@ -76,7 +79,8 @@ func (f *frontEnd) process(out, block []float32) []float32 {
 // bandPassLen is odd, so that the delay is whole.
 const bandPassLen = 25
 
-// bandPass returns a filter that is 6 dB down at halfWidth each side of centre, in cycles a bit.
+// bandPass returns a Hann-windowed sinc with a gain of 1 at centre, and 6 dB down at halfWidth each
+// side of it. Both are in cycles a bit.
 func bandPass(centre, halfWidth float64) (taps [bandPassLen]float32) {
 	for i := range taps {
 		t := float64(i-bandPassLen/2) / samplesPerBit

@@ -4,7 +4,13 @@ package afsk
 type lanes = [samplesPerBit]float32
 
 // laneBank is a four-state sequence detector for each lane, all for one guess at the sender.
-// A state is the last two tones, the newer in bit 0. The assembly depends on this layout.
+// A state is the last two tones, the newer in bit 0. Each survivor carries a phase reference R. To
+// extend it by a tone whose correlation with the bit is c:
+//
+//	S = R + c      metric += |S| - |R|      R = S·advance
+//
+// So a tone gains most where it agrees in phase with the bits before it, and no carrier is recovered.
+// The assembly depends on this layout.
 type laneBank struct {
 	survivors [4]laneSurvivor
 	gain      lanes                 // how much the best metric grew in the last bit
@@ -13,10 +19,11 @@ type laneBank struct {
 
 	taps      [samplesPerBit][2]phasor // the conjugate of each tone over one bit
 	advance   [2]phasor                // memory times each tone's phase advance over one bit
-	memory    float32
+	memory    float32                  // the share of R that outlasts a bit
 	scoreRate float32
 }
 
+// laneSurvivor is the best path into one state, in every lane.
 type laneSurvivor struct {
 	metric lanes // less the magnitude of the reference
 	re, im lanes // the phase reference
@@ -73,7 +80,7 @@ func (b *laneBank) stepPortable(x *laneWindow) {
 		for s := 1; s < len(winner); s++ {
 			best += (s - best) * index(winner[s].metric > winner[best].metric)
 		}
-		gain := winner[best].metric
+		gain := winner[best].metric // taken from every metric, so that the best starts each bit at 0
 		for s, w := range winner {
 			to, a := &b.survivors[s], b.advance[s&1]
 			to.metric[l] = w.metric - float32(w.size*b.memory) - gain

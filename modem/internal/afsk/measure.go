@@ -16,19 +16,21 @@ func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
 	m, path := b.model, b.trellis.path
 	m.fit(b.raw.signal(), path, b.phasors, frame)
 	m.subtract(b.spare.signal(), b.raw.signal(), path, b.phasors)
-	var energy float32
+	var energy float32 // Eb
 	for _, state := range path[frame.from:frame.to] {
 		energy += m.energy[state%patterns] / float32(frame.len())
 	}
 
 	// The noise density is that between the tones. White noise of variance σ² has N0 = 2σ² a sample.
-	taps := bandPass(m.pitches.centre(), (m.pitches[1]-m.pitches[0])/2+0.2)
+	const skirt = 0.2 // cycles a bit
+	taps := bandPass(m.pitches.centre(), m.pitches.shift()/2+skirt)
 	b.spare.filter(b.rest, taps[:])
 	noise := frame.samples(b.rest)
 	density := 2 * dsp.Dot(noise, noise) / float32(len(noise)) / dsp.Dot(taps[:], taps[:])
 
+	// The pitches are in cycles for each of the sender's bits, which come speed times as fast as nominal.
 	speed := samplesPerBit * float64(frame.len()-1) / (b.starts[frame.to-1] - b.starts[frame.from])
-	const steadyLow, steadyHigh = 0, patterns - 1
+	const steadyLow, steadyHigh = 0, patterns - 1 // the patterns of one tone throughout
 	return phy.Signal{
 		SNRdB:     decibels(energy, density),
 		TiltDB:    decibels(m.energy[steadyHigh], m.energy[steadyLow]),

@@ -38,10 +38,11 @@ func (m *model) match(x *bitSamples, pattern uint8) (z phasor) {
 	return z
 }
 
-// shapeSums are the normal equations of a least-squares fit of one shape.
+// shapeSums are the normal equations of a least-squares fit of one shape. Sample i of a bit that
+// starts at phase θ is x[i] = re[i]·cos θ - im[i]·sin θ, so each sample has its own two unknowns.
 type shapeSums struct {
-	cosCos, sinSin, cosSin float32
-	cos, sin               [samplesPerBit]float32
+	cosCos, sinSin, cosSin float32                // Σcos²θ, Σsin²θ and Σcos θ·sin θ
+	cos, sin               [samplesPerBit]float32 // Σx[i]·cos θ and Σx[i]·sin θ
 }
 
 func (s *shapeSums) add(other *shapeSums, weight float32) {

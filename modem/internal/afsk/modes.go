@@ -1,5 +1,3 @@
-// Package afsk holds the audio frequency-shift modes: Bell 202 at 1200 baud, and 300 baud for HF.
-// It imports phy, dsp, hdlc and framing.
 package afsk
 
 import "markspace/modem/internal/phy"

@@ -17,14 +17,14 @@ func whitener(noise []float32) (taps [whiteOrder + 1]float32) {
 	for i := range taps {
 		lags[i] = float64(dsp.Dot(noise[:n], noise[i:])) / float64(n)
 	}
-	a[0] = 1
-	left := lags[0]*(1+whiteFloor) + tiny
+	a[0] = 1                              // a is the filter so far, newest sample first
+	left := lags[0]*(1+whiteFloor) + tiny // the power that it leaves
 	for m := 1; m <= whiteOrder; m++ {
 		var sum float64
 		for i := range m {
 			sum += a[i] * lags[m-i]
 		}
-		reflection := max(-0.99, min(0.99, -sum/left))
+		reflection := max(-0.99, min(0.99, -sum/left)) // below 1, so that left stays positive
 		previous = a
 		for i := 1; i <= m; i++ {
 			a[i] += reflection * previous[m-i]
@@ -66,11 +66,12 @@ const (
 // gain returns the weights of a bit from the signal's level and the noise's mean magnitude.
 func (n noiseModel) gain(level, spread float32) bitGain {
 	const normalRMS = 1.253 // over the mean magnitude
+	// sigma is close to the scale of the t distribution with this mean magnitude.
 	rms, sigma := spread*normalRMS, spread*(normalRMS-1/n.freedom)
 	return bitGain{weight: level / (rms * rms), level: level, scale: 1 / (sigma * sqrt(n.freedom))}
 }
 
-// meanMagnitude takes a multiple of four samples.
+// meanMagnitude returns the mean of |x|. It takes a multiple of four samples.
 func meanMagnitude(x []float32) float32 {
 	var a, b float32
 	for x := x; len(x) >= 4; x = x[4:] {
@@ -94,7 +95,9 @@ func (b *burst) learnNoise() {
 	b.weigh(spread)
 }
 
-// weigh follows the level and the noise through the burst.
+// weigh follows the level and the noise through the burst, and sets each bit's gain. With s the
+// modelled signal and e the rest, the local level is 1 + Σs·e/Σs², in which noisy bits count for less.
+// spread is the mean magnitude of e over the core.
 func (b *burst) weigh(spread float32) {
 	levels, noises, white := b.ahead, b.scratch, b.white.signal()
 	for k := range levels {
@@ -109,7 +112,7 @@ func (b *burst) weigh(spread float32) {
 	}
 	smooth(levels, levelWindow)
 	smooth(noises, noiseWindow)
-	var energy float32
+	var energy float32 // of a bit
 	for _, e := range b.model.energy {
 		energy += e / patterns
 	}
@@ -138,7 +141,8 @@ func (b *burst) removeWander(limit float32) {
 	dsp.Clip(clipped, b.rest, limit)
 	b.wander = resized(b.wander, len(b.rest))
 	b.spare.filter(b.wander, wanderTaps[:])
-	// There is wander as far as a sample is foretold by its neighbours.
+	// There is wander as far as a sample is foretold by its neighbours: white noise would meet only
+	// itself, through the middle tap.
 	core := b.core.samples(clipped)
 	own := wanderTaps[bandPassLen/2] * dsp.Dot(core, core)
 	share := max(0, min(1.5, wanderGain*(dsp.Dot(core, b.core.samples(b.wander))/(own+tiny)-1)))

@@ -38,7 +38,8 @@ func resized[T any](s []T, n int) []T {
 }
 
 // smooth replaces x with its sum under a two-sided exponential window of unit area, which falls to
-// 1/e at the given distance.
+// 1/e at the given distance. To smooth real values, callers put them in re and 1 in im: re/im is then
+// their local mean, and is true at the ends too.
 func smooth(x []phasor, distance float32) {
 	rate := 1 / (distance + 0.5)
 	var sum phasor

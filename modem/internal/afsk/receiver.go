@@ -12,21 +12,18 @@ const (
 	leadBits = 64
 	// minBits is the shortest frame in any framing.
 	minBits = 8 * hdlc.MinFrameLen
-	// maxBits is the longest, with every stuffed bit, a slow sender and its preamble.
+	// maxBits is the longest with its preamble, at 10½ bits a byte for stuffing and a slow sender.
 	maxBits = ax25.MaxFrameLen*21/2 + maxPreambleBits
 	// maxPreambleBits is how many bits of flags are kept before a frame.
 	maxPreambleBits = 2400
-	// trainingBits of the flags that open a signal are decoded with the frame, and the rest only
-	// counted, if the scout's fit is above trainedFit. A weaker signal gains from them all.
-	trainingBits = 64
-	trainedFit   = 1.16
-	// settleBits pass between the scout's sight of a frame's end and the decoding.
-	settleBits = 6
 )
+
+// A streamBit is a place in the stream, in nominal bit times from its start. A plain int is a place
+// in one burst. At 1200 baud, 32 bits would count the stream's samples for less than three days.
+type streamBit int64
 
 // receiver is the sequence-detecting receiver. Its scout runs on every bit. Where the scout sees a
 // frame end, or the signal go, the stored signal is decoded as a whole.
-// Bits are counted in nominal bit times from the start of the stream.
 type receiver struct {
 	baud      float64
 	opt       phy.Options
@@ -36,33 +33,27 @@ type receiver struct {
 	presence  presence
 	carrier   carrier
 
-	origin int // the bit at which audio and seen start
-	audio  []float32
-	seen   []sighting
+	origin streamBit  // where audio and seen start
+	audio  []float32  // from the front end
+	seen   []sighting // one for each bit of audio
 
-	history    toneHistory // of the scout
-	deframer   framing.Deframer
-	inBlock    bool
-	blockFrom  int // where the scout saw the block open
-	lastFlag   int
-	flagsFrom  int        // where the first flags of this signal began, or 0
-	due        int        // when to decode next, or 0
-	flagAge    int        // how much older than usual the flag will then be
-	blockEnded bool       // it is due for that, and not for a flag
-	spotted    *phy.Frame // what the scout itself decoded
-
-	open     int  // no frame that is still to be found starts before this bit
-	settled  int  // the signal up to this bit is flags, or has had every effort
-	searched int  // where the signal last seemed to end, and was decoded for that reason
-	awaiting bool // the last decoding ended inside an FX.25 or IL2P block
+	open     streamBit // no frame that is still to be found starts before this
+	settled  streamBit // the signal up to this is flags, or has had every effort
+	searched streamBit // where the signal last seemed to end, and was decoded for that reason
+	awaiting bool      // the last decoding ended inside an FX.25 or IL2P block
 	outcome  outcome
 	missed   int
 
+	watcher
 	decoder
 }
 
 // outcome is what has come of the present signal so far.
-type outcome struct{ carrier, failed, decoded bool }
+type outcome struct {
+	carrier bool // carrier detect has been on
+	failed  bool // something as long as a frame gave none
+	decoded bool
+}
 
 // pristine reports whether no frame, good or bad, has ended yet.
 func (o outcome) pristine() bool { return !o.failed && !o.decoded }
@@ -75,7 +66,8 @@ func (k keying) newReceiver(rate int, opt phy.Options) phy.Demodulator {
 	}
 }
 
-func (r *receiver) now() int { return r.origin + len(r.seen) }
+// now is the bit that the scout will read next.
+func (r *receiver) now() streamBit { return r.origin + streamBit(len(r.seen)) }
 
 func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
 	r.audio = r.front.process(r.audio, block)
@@ -86,7 +78,7 @@ func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
 }
 
 func (r *receiver) Flush(emit func(phy.Frame)) {
-	const bits = 2 * maxFadeBits
+	const bits = 2 * maxFadeBits // of silence, so that even a signal inside a block is given up
 	r.Process(make([]float32, r.front.lookAhead+int(bits*samplesPerBit*r.inPerStep)), emit)
 }
 
@@ -99,6 +91,7 @@ func (r *receiver) Status() phy.Status {
 	return status
 }
 
+// step runs the scout over one bit, and decodes if that is due.
 func (r *receiver) step(emit func(phy.Frame)) {
 	audio := r.audio[len(r.seen)*samplesPerBit:][:scoutReach]
 	seen := r.scout.step(audio)
@@ -126,14 +119,6 @@ func (r *receiver) step(emit func(phy.Frame)) {
 	}
 }
 
-// catchUp gives the deframer, which rests on noise, the bits that came before a signal was noticed.
-func (r *receiver) catchUp() {
-	r.deframer.Reset()
-	for age := leadBits - 1; age >= 0; age-- {
-		r.deframer.Push(1 - 2*float32(r.history>>age&1))
-	}
-}
-
 // finish deals with the end of a signal.
 func (r *receiver) finish(emit func(phy.Frame)) {
 	// Noise makes short signals that never turn carrier detect on.
@@ -156,77 +141,20 @@ func (r *receiver) decodeRest(emit func(phy.Frame)) {
 	}
 }
 
-// watch follows the scout's bits for the end of a frame.
-func (r *receiver) watch(tone uint8) {
-	now, wasInBlock, ended := r.now(), r.inBlock, false
-	if found := r.deframer.Push(1 - 2*float32(tone)); found != nil {
-		end := float64((now-scoutLag-found.Age)*samplesPerBit + scoutShift)
-		frame := r.frame(found, end-float64(found.Span*samplesPerBit), end)
-		r.spotted, ended = &frame, true
-	}
-	r.inBlock = r.deframer.InBlock()
-	switch {
-	case r.inBlock && !wasInBlock:
-		r.blockFrom = now
-	case r.inBlock: // a flag here is only data
-	case wasInBlock && r.settled > r.blockFrom: // the frame inside needed no correction
-		r.settled, r.open = now, max(r.open, now-scoutLag-overlapBits)
-	case wasInBlock || r.awaiting && r.idleBegins():
-		r.blockEnded = true
-	case r.awaiting:
-	case r.history.endsInFlags(1):
-		ended = ended || r.flagEndsData(now)
-	case r.due == 0 && r.followsData(now-callsignBits) && r.carrier.weak() && r.history.endsInCallsignAfterFlag():
-		r.due, r.flagAge = now, callsignBits-settleBits
-	}
-	if (ended || r.blockEnded) && r.due == 0 {
-		r.due, r.flagAge = now+settleBits, 0
-	}
-}
-
-// idleBegins reports whether the last four bytes, and no more, were the same.
-func (r *receiver) idleBegins() bool {
-	const repeats = 3 * flagBits
-	return (r.history^r.history>>flagBits)&(1<<(repeats+1)-1) == 1<<repeats
-}
-
-// flagEndsData notes a flag, and reports whether data came before it.
-func (r *receiver) flagEndsData(now int) bool {
-	gap := now - r.lastFlag
-	r.lastFlag = now
-	if r.history.endsInFlags(2) && r.flagsFrom == 0 {
-		r.flagsFrom = max(1, now-scoutLag-2*flagBits)
-	}
-	if r.history.endsInFlags(4) && r.due == 0 {
-		keep := maxPreambleBits
-		opening := r.outcome.pristine() && now-r.flagsFrom < maxPreambleBits && r.flagsFrom-r.presence.first < minBits
-		if opening && r.carrier.fit > trainedFit {
-			keep = trainingBits
-		}
-		r.open, r.settled = max(r.open, now-keep), now
-	}
-	return gap > 3*flagBits && r.followsData(now)
-}
-
-// followsData reports whether there is room before a bit for a frame that is still to be found.
-func (r *receiver) followsData(bit int) bool {
-	return bit-max(r.settled, r.presence.first-leadBits) > minBits
-}
-
 // frame places a frame in the input, given its start and end in our samples.
 func (r *receiver) frame(found *framing.Found, start, end float64) phy.Frame {
 	return found.Frame(int64(start*r.inPerStep), int64(end*r.inPerStep))
 }
 
 // firstOpen is the first bit that a frame still to be found could need.
-func (r *receiver) firstOpen() int {
+func (r *receiver) firstOpen() streamBit {
 	return max(r.origin, r.open, r.presence.first-leadBits, r.now()-maxBits)
 }
 
 // forget drops what is no longer needed, once that is worth the copying.
 func (r *receiver) forget() {
-	if n := min(r.firstOpen(), r.now()-traceBits) - r.origin; n > traceBits+len(r.seen)/2 {
-		r.origin += n
+	if n := int(min(r.firstOpen(), r.now()-traceBits) - r.origin); n > traceBits+len(r.seen)/2 {
+		r.origin += streamBit(n)
 		r.seen = r.seen[:copy(r.seen, r.seen[n:])]
 		r.audio = r.audio[:copy(r.audio, r.audio[n*samplesPerBit:])]
 	}

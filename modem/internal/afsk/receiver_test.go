@@ -78,6 +78,7 @@ func TestSensitivity(t *testing.T) {
 		{"white", vhf, white(vhf, phy.HDLC, 6.5), 21},
 		{"FM clicks", vhf, fm(3.2), 21},
 		{"3% fast", vhf, white(from(vhf, keying{baud: 1236, mark: 1236, space: 2266}), phy.HDLC, 8), 21},
+		{"4% slow", vhf, white(from(vhf, keying{baud: 1152, mark: 1152, space: 2112}), phy.HDLC, 9), 21},
 		{"upper tone 2400 Hz", vhf, white(from(vhf, keying{baud: 1200, mark: 1200, space: 2400}), phy.HDLC, 10), 21},
 		{"FX.25", vhf, white(vhf, phy.FX25Check32, 4.5), 21},
 		{"IL2P", vhf, white(vhf, phy.IL2PCRC, 5), 21},
@@ -106,7 +107,7 @@ func TestRepairIsMarkedAndCanBeSwitchedOff(t *testing.T) {
 func TestAnyRateAndLevel(t *testing.T) {
 	sent := modemtest.Frames(modemtest.Rand(2), 1, 30)
 	for _, m := range Modes() {
-		for _, rate := range []int{8000, 11025, 19199, 44100, 192000} {
+		for _, rate := range []int{8000, 11025, 19199, 44100, 384000} {
 			for _, gain := range []float32{0.003, 1, 30} {
 				t.Run(fmt.Sprint(m.Name, " ", rate, " ", gain), func(t *testing.T) {
 					audio := modemtest.Send(t, m, rate, phy.HDLC, 48, sent...)
@@ -165,12 +166,13 @@ func TestWeakBackToBackFramesComeInTime(t *testing.T) {
 	}
 }
 
-func TestOneFlagBeforeAndAfter(t *testing.T) {
+func TestFewestFlags(t *testing.T) {
 	r := modemtest.Rand(9)
-	for _, m := range []phy.Mode{vhf, hf} {
+	for _, m := range Modes() {
+		flags := 1 + index(m.Name == vhfClassic.Name)
 		for size := 16; size < 80; size += 9 {
 			sent := modemtest.Frames(r, 1, size)
-			bits := hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(nil, 1), sent[0]), 1)
+			bits := hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(nil, flags), sent[0]), 1)
 			linecode.NRZI(bits)
 			audio := modemtest.Samples(m.Modulate(testRate, phy.Line{Bits: bits}))
 			for _, audio := range [][]float32{audio, modemtest.White(r, audio, testRate, m.BitRate, 20)} {
@@ -223,6 +225,22 @@ func TestMissedCountsBurstsWithoutFrames(t *testing.T) {
 		if got, want := demodulator.Status().Missed, (i+1)/2; got != want {
 			t.Errorf("after burst %d: %d missed, want %d", i, got, want)
 		}
+	}
+}
+
+func TestFramesKeepTheirPlaceAfterMonths(t *testing.T) {
+	const start = 1 << 33 // bits: 83 days
+	sent, audio := white(vhf, phy.HDLC, 12).carry(t, 3)
+	aged := vhf
+	aged.Demodulate = func(rate int, opt phy.Options) phy.Demodulator {
+		r := vhf.Demodulate(rate, opt).(*receiver)
+		r.origin, r.presence.first = start, start
+		return r
+	}
+	want, got := modemtest.Receive(vhf, testRate, phy.Options{}, audio), modemtest.Receive(aged, testRate, phy.Options{}, audio)
+	modemtest.Count(sent, got).Require(t, len(sent))
+	if !slices.EqualFunc(got, want, func(a, b phy.Frame) bool { return math.Abs(float64(a.End-b.End-start*samplesPerBit)) <= 1 }) {
+		t.Errorf("got %+v, want %+v but later", got, want)
 	}
 }
 

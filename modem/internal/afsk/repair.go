@@ -21,21 +21,23 @@ const (
 	maxGuesses = 100
 	// maxRepairBits is the longest stretch that is worth that work.
 	maxRepairBits = 4000
+	// maxRivals is how many a combination can name.
+	maxRivals = 32
 )
 
 // A combination is a set of rivals to take in place of the best path.
 type combination struct {
-	rivals uint32 // indexes into those sorted by cost
-	next   int    // one past the highest of them
-	cost   float32
+	rivals uint32  // indexes into those sorted by cost
+	next   int     // one past the highest of them
+	cost   float32 // nats
 }
 
 // repairer tries the paths that narrowly lost.
 type repairer struct {
-	tried   []uint32 // hashes of the frames
-	rivals  []rival
+	tried   []uint32      // hashes of the frames
+	rivals  []rival       // of the stretch, cheapest first
 	queue   []combination // dearest first
-	tones   []uint8
+	tones   []uint8       // of the guess being tried
 	decoder hdlc.Decoder
 }
 
@@ -54,7 +56,7 @@ func (r *repairer) repair(t *trellis, stretch span) (frame []byte, at span) {
 		}
 	}
 	slices.SortFunc(r.rivals, func(a, b rival) int { return cmp.Compare(a.cost, b.cost) })
-	r.rivals = r.rivals[:min(len(r.rivals), 32)]
+	r.rivals = r.rivals[:min(len(r.rivals), maxRivals)]
 	bits := span{max(0, stretch.from-flagBits-1), min(len(t.path), stretch.to+flagBits)}
 	r.queue = resized(r.queue, maxGuesses+1)[:0]
 	r.extend(combination{}, allowed)
@@ -117,13 +119,15 @@ func (r *repairer) frameAfterFlag(soft []float32) (frame []byte, length int) {
 		frame, length = r.decoder.Push(byte(history.data() & 1))
 		if frame != nil && plausible.Guess(frame) {
 			return bytes.Clone(frame), length
-		} else if k >= flagBits && history.endsInFlags(1) {
+		}
+		if k >= flagBits && history.endsInFlags(1) {
 			break
 		}
 	}
 	return nil, 0
 }
 
+// try returns the frame in tones, if a plausible one that has not been tried before passes the FCS.
 func (r *repairer) try() (frame []byte, at span) {
 	r.decoder.Reset()
 	for i := 1; i < len(r.tones); i++ {

@@ -18,7 +18,7 @@ const (
 // A sighting is what the scout saw in one nominal bit time.
 type sighting struct {
 	clock phasor  // its angle is the lane in which bits start
-	fit   float32 // how much the signal looked like keyed tones
+	fit   float32 // how much the signal looked like keyed tones: the gain of the best lane
 	bank  uint8   // the best guess at the sender
 }
 
@@ -27,14 +27,14 @@ type sighting struct {
 type scout struct {
 	filter  [bandPassLen]float32
 	level   float32 // scales the samples so that noise fits equally well at any bandwidth
-	power   float32
+	power   float32 // the running mean, after the filter
 	window  laneWindow
 	banks   []laneBank
 	senders []sender // of each bank
 
-	bank, lane int // the best so far
-	behind     int // samples from the last bit given out to lane 0
-	bits       [2]uint8
+	bank, lane int      // the best so far
+	behind     int      // samples from the last bit given out to lane 0
+	bits       [2]uint8 // room for what tones returns
 }
 
 const (
@@ -57,6 +57,8 @@ func newScout(senders []sender) *scout {
 	return s
 }
 
+// laneAngles place the lanes round a circle. The sum of their gains, each at its angle, points to the
+// lane that fits best.
 var laneAngles = func() (a [samplesPerBit]phasor) {
 	for l := range a {
 		a[l] = turn(float64(l) / samplesPerBit)
@@ -98,6 +100,7 @@ func (s *scout) admit(audio []float32) {
 
 // tones returns the bits that the last step decided: one, or none or two as the timing drifts.
 func (s *scout) tones() []uint8 {
+	// The last bit given out started behind+lane samples before this one. That is a bit on average.
 	path, n := s.banks[s.bank].path[s.lane], 0
 	s.behind += samplesPerBit
 	if s.behind+s.lane >= samplesPerBit*3/2 {
@@ -108,4 +111,15 @@ func (s *scout) tones() []uint8 {
 		s.behind = -s.lane
 	}
 	return s.bits[:n]
+}
+
+// commonestBank returns the guess at the sender that was best for most of the sightings.
+func commonestBank(seen []sighting) (best uint8) {
+	var votes [maxSenders]int
+	for _, s := range seen {
+		if votes[s.bank]++; votes[s.bank] > votes[best] {
+			best = s.bank
+		}
+	}
+	return best
 }

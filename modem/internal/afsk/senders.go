@@ -6,6 +6,7 @@ type sender struct {
 	offset  float64 // of the radio's tuning, in cycles a bit
 }
 
+// maxSenders is more than any mode has.
 const maxSenders = 16
 
 // senders returns the guesses for a mode whose tones are nominally at p.

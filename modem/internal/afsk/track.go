@@ -9,6 +9,8 @@ func (b *burst) observe(signal []float32) {
 	}
 }
 
+// advances returns what one bit of each tone does to a phase reference: it turns by the pitch, and
+// shrinks by the memory.
 func (b *burst) advances(memory float32) [2]phasor {
 	return [2]phasor{turn(b.model.pitches[0]).scaled(memory), turn(b.model.pitches[1]).scaled(memory)}
 }
@@ -34,7 +36,8 @@ func (b *burst) retune() {
 	for k, state := range path {
 		b.scratch[k] = phasor{float32(middleTone(state)), 1}
 	}
-	smooth(b.scratch, memory/(1-memory)+0.5)
+	smooth(b.scratch, memory/(1-memory)+0.5) // the share of upper tones within the memory of each bit
+	// The normal equations of angle(jump) = low·(lower tone's error) + high·(upper tone's error).
 	var past phasor
 	var lowLow, lowHigh, highHigh, lowErr, highErr float32
 	for k := b.core.from; k < b.core.to; k++ {
@@ -102,6 +105,7 @@ func (b *burst) trackPhase() {
 	}
 	smooth(b.scratch, b.model.memory/(1-b.model.memory)+0.5)
 	for k, z := range b.phasors {
+		// An error of phase that both tones share is the phasor's, so each is set against its neighbours.
 		side := float32(2*middleTone(path[k])-1) - b.scratch[k].re/b.scratch[k].im
 		off := b.matches[k].against(z)
 		b.scratch[k] = phasor{off.re * side * side, off.im * side}
@@ -119,10 +123,11 @@ func (b *burst) retime() {
 	smooth(b.scratch, retimeWindow)
 	p := b.model.pitches
 	for k, e := range b.scratch {
-		late := float64(max(-0.5, min(0.5, e.im/(max(e.re, 0)+tiny)))) / (math.Pi * (p[1] - p[0]))
+		// In bits. A tone is turned by 2π·late times its distance from the centre, which is half the shift.
+		late := float64(max(-0.5, min(0.5, e.im/(max(e.re, 0)+tiny)))) / (math.Pi * p.shift())
 		b.starts[k] -= late * samplesPerBit
 		angle := float32(-2 * math.Pi * p.centre() * late / 2)
-		half := phasor{1 - angle*angle/3, angle} // close to tan, which saves a sine and a cosine
+		half := phasor{1 - angle*angle/3, angle} // im/re is close to tan(angle), which saves a sine and a cosine
 		b.phasors[k] = b.phasors[k].times(half.times(half).unit())
 	}
 }

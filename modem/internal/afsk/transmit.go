@@ -14,11 +14,16 @@ const rampSeconds = 0.002
 type waveform struct {
 	keying
 	bits         []byte
-	rate         float64
-	ramp, length int // samples
-	next         int
+	rate         float64 // Hz
+	ramp, length int     // samples
+	next         int     // sample
 	bit          int     // the bit in progress
 	cycles       float64 // the phase at its start
+}
+
+// Shift returns bits as continuous-phase FSK on any two tones.
+func Shift(markHz, spaceHz, baud float64, rate int, bits []byte) phy.Waveform {
+	return keying{baud: baud, mark: markHz, space: spaceHz}.modulate(rate, phy.Line{Bits: bits})
 }
 
 func (k keying) modulate(rate int, line phy.Line) phy.Waveform {
@@ -52,6 +57,7 @@ func (w *waveform) cyclesPerBit() float64 {
 	return w.space / w.baud
 }
 
+// envelope is a raised cosine over each ramp, and 1 between them.
 func (w *waveform) envelope() float64 {
 	fromEnd := min(w.next, w.length-1-w.next)
 	if fromEnd >= w.ramp {

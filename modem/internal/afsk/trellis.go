@@ -18,11 +18,12 @@ type rival struct {
 // trellis is the sequence detector: it finds the likeliest tones, and the paths that came close.
 type trellis struct {
 	branches branches
-	margins  []margins
-	path     []uint8 // the best path's state at each bit
+	margins  []margins // at each bit
+	path     []uint8   // the best path's state at each bit
 	rivals   []rival
 }
 
+// search finds the likeliest path through the signal, which has samplesPerBit samples for each gain.
 func (t *trellis) search(signal []float32, gains []bitGain, m *model, noise noiseModel) {
 	t.margins, t.path = resized(t.margins, len(gains)), resized(t.path, len(gains))
 	t.branches.reset(m, noise)
@@ -55,9 +56,10 @@ func (t *trellis) findRivals() {
 	t.rivals = resized(t.rivals, len(t.path))[:0]
 	for k := stateBits; k < len(t.path); k++ {
 		cost := dsp.Abs(t.margins[k][t.path[k]%states])
-		if !(cost < sureNats) {
+		if !(cost < sureNats) { // or NaN
 			continue
 		}
+		// Follow the loser back until it joins the best path.
 		// The oldest tone of the state at bit j belongs to bit j-stateBits+2.
 		r := rival{last: k - stateBits + 1, cost: cost, surprise: surprise(cost)}
 		state := t.path[k-1] ^ states/2
@@ -77,7 +79,7 @@ func (t *trellis) soften(soft []float32) {
 	for _, r := range t.rivals {
 		for k, flips := r.last, r.flips; flips != 0; k, flips = k-1, flips>>1 {
 			if flips&1 == 1 {
-				soft[k] = min(soft[k], max(r.cost, 1e-3))
+				soft[k] = min(soft[k], max(r.cost, 1e-3)) // zero would lose the sign
 			}
 		}
 	}
