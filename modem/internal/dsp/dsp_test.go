@@ -72,3 +72,14 @@ func TestAddScaledAndClipAreTheSameOnEveryPath(t *testing.T) {
 		}
 	}
 }
+
+func TestRaisedCosineIsTheTextbookPulse(t *testing.T) {
+	for _, rollOff := range []float64{0, 0.5, 1} {
+		for at := -4.01; at < 4; at += 0.25 {
+			want := Sinc(at) * math.Cos(math.Pi*rollOff*at) / (1 - 4*rollOff*rollOff*at*at)
+			if got := RaisedCosine(at, rollOff); math.Abs(got-want) > 1e-12 {
+				t.Errorf("roll-off %v at %v: got %v, want %v", rollOff, at, got, want)
+			}
+		}
+	}
+}

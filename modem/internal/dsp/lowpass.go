@@ -40,6 +40,7 @@ func (b Band) response(t float64) float64 {
 	return Sinc((b.PassHz+b.StopHz)*t) * besselI0(beta*math.Sqrt(1-edge*edge)) / besselI0(beta)
 }
 
+// kaiserBeta is the window's shape for the rejection, by Kaiser's formula.
 func (b Band) kaiserBeta() float64 {
 	if b.RejectDB > 50 {
 		return 0.1102 * (b.RejectDB - 8.7)
@@ -48,6 +49,7 @@ func (b Band) kaiserBeta() float64 {
 	return 0.5842*math.Pow(excess, 0.4) + 0.07886*excess
 }
 
+// besselI0 is the modified Bessel function of order zero, Σ ((x/2)ᵏ/k!)².
 func besselI0(x float64) float64 {
 	sum, term := 1.0, 1.0
 	for k := 1.0; term > 1e-10*sum; k++ {

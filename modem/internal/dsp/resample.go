@@ -14,13 +14,13 @@ const stepsPerCycle = 4096
 type polyphase struct {
 	outRate     int
 	whole, part int // input samples from one output to the next: whole + part/outRate
-	phases      int
+	phases      int // instants between two input samples that have taps of their own
 	width       int // taps in a phase, a multiple of 8
 	next, frac  int // the next output's window starts at input next + frac/outRate
 }
 
 func newPolyphase(inRate, outRate int, band Band) polyphase {
-	common, rest := inRate, outRate
+	common, rest := inRate, outRate // Euclid's greatest common divisor
 	for rest != 0 {
 		common, rest = rest, common%rest
 	}
@@ -107,9 +107,9 @@ func (r *Resampler) Process(out, in []float32) []float32 {
 // mixer runs at the output rate only.
 type Downconverter struct {
 	polyphase
-	tapsRe, tapsIm []float32
-	in             []float32
-	mixer, turn    complex128
+	tapsRe, tapsIm []float32  // the low-pass, moved up to the centre
+	in             []float32  // what later outputs still need
+	mixer, turn    complex128 // the local oscillator, and its step from one output to the next
 }
 
 // NewDownconverter returns a Downconverter; band is measured from the centre.

@@ -15,3 +15,9 @@ func Sinc(x float64) float64 {
 	}
 	return math.Sin(math.Pi*x) / (math.Pi * x)
 }
+
+// RaisedCosine returns the Nyquist pulse t symbols from its peak of 1. Its spectrum ends at
+// (1 + rollOff)/2 of the symbol rate. This form of it has no singular points.
+func RaisedCosine(t, rollOff float64) float64 {
+	return Sinc(t) * math.Pi / 4 * (Sinc(rollOff*t+0.5) + Sinc(rollOff*t-0.5))
+}

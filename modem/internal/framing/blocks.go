@@ -17,22 +17,23 @@ const (
 	sureTagErrors = 8
 )
 
+// blockKind says what to do at a block's end. An IL2P packet passes through up to three kinds.
 type blockKind uint8
 
 const (
 	fx25Block blockKind = iota
 	il2pHeader
 	il2pEarly // as much of the body as baseline FEC has
-	il2pBody
+	il2pBody  // with full parity and a CRC
 )
 
 // block is a stretch of bits that will be decoded when its last one has come.
 type block struct {
 	kind       blockKind
-	start, end int64 // values of Deframer.count
-	format     *fx25.Format
-	header     il2p.Header
-	inverted   bool
+	start, end int64        // values of Deframer.count
+	format     *fx25.Format // of FX.25
+	header     il2p.Header  // of IL2P, once it has been read
+	inverted   bool         // IL2P has no NRZI, so its sync word tells the polarity
 }
 
 // add opens a block, in place of the one that would end last if there is no room.
@@ -54,6 +55,7 @@ func (d *Deframer) remove(i int) block {
 	return b
 }
 
+// openFX25 opens the block after a tag that was matched with so many wrong bits.
 func (d *Deframer) openFX25(format *fx25.Format, tagErrors int) {
 	end := d.count + 8*int64(format.Len())
 	d.add(block{kind: fx25Block, start: d.count, end: end, format: format})
@@ -99,6 +101,7 @@ func (d *Deframer) closeBlock() *Found {
 	}
 }
 
+// closeFX25 corrects a block whose frame did not pass the FCS as it was heard.
 func (d *Deframer) closeFX25(b block) *Found {
 	var data [fx25.MaxBlockLen]byte
 	var confidence [fx25.MaxBlockLen]float32
@@ -135,6 +138,7 @@ func (d *Deframer) weakest(first int64) float32 {
 	return least
 }
 
+// closeIL2PHeader opens the body of a header that can be read.
 func (d *Deframer) closeIL2PHeader(b block) {
 	var soft [il2p.HeaderBits]float32
 	d.read(soft[:], b)
@@ -152,6 +156,7 @@ func (d *Deframer) closeIL2PHeader(b block) {
 	d.add(b)
 }
 
+// closeIL2PEarly gives a spotless packet with baseline FEC, or else waits for the longer form.
 func (d *Deframer) closeIL2PEarly(b block) *Found {
 	var soft [il2p.MaxBodyBits]float32
 	end := b.start + int64(b.header.BodyBits())

@@ -14,7 +14,7 @@ import (
 const (
 	// MaxWait is the most line bits that a Deframer needs after the end of a transmission: a damaged
 	// IL2P packet with baseline FEC is corrected only where full parity and a CRC would have ended.
-	MaxWait = 5*8*8 + il2p.TrailerBits
+	MaxWait = il2p.MaxExtraParityBits + il2p.TrailerBits
 	// historyLen is a power of two above the longest IL2P packet.
 	historyLen = 1 << 14
 )

@@ -1,5 +1,5 @@
 // Package framing wraps frames for the line and finds them again, in whichever framing they come.
-// It imports phy and the packages of the framings.
+// Of this module it imports only phy, dsp, hdlc, linecode, fx25 and il2p.
 package framing
 
 import (
@@ -13,7 +13,7 @@ import (
 	"markspace/modem/internal/phy"
 )
 
-// checkBytes is zero for the framings that are not FX.25.
+// checkBytes gives the Reed-Solomon bytes of each kind of FX.25, and zero for the other framings.
 var checkBytes = map[phy.Framing]int{phy.FX25Check16: 16, phy.FX25Check32: 32, phy.FX25Check64: 64}
 
 // minFlags always open a transmission. The first is lost to NRZI, and two more to a descrambler.
@@ -32,6 +32,8 @@ func Encode(frames [][]byte, framing phy.Framing, leadBits, tailBits int) (phy.L
 	return phy.Line{}, fmt.Errorf("cannot send %v", framing)
 }
 
+// encodeHDLC wraps each frame in FX.25 with up to check bytes, where a block can hold it.
+// The lead and the tail are in bytes, here and in encodeIL2P.
 func encodeHDLC(frames [][]byte, check, lead, tail int) phy.Line {
 	bits := hdlc.AppendFlags(nil, lead)
 	for _, frame := range frames {

@@ -1,5 +1,6 @@
 // Package fx25 wraps an HDLC frame in a tagged Reed-Solomon block, which a receiver without FX.25
-// still reads. Bits are data bits, before NRZI, one to a byte. It imports hdlc and reedsolomon.
+// still reads. Bits are data bits, before NRZI, one to a byte.
+// Of this module it imports only hdlc and reedsolomon.
 package fx25
 
 import (
@@ -11,8 +12,8 @@ import (
 )
 
 const (
-	// TagBits is the length of the correlation tag before each block.
-	TagBits = 64
+	// tagBits is the length of the correlation tag before each block.
+	tagBits = 64
 	// MaxBlockLen is the length of the largest block, in bytes.
 	MaxBlockLen = 255
 	// maxTagErrors lets two wrong line bits through the G3RUH descrambler and NRZI, which make six
@@ -46,6 +47,7 @@ var formats = [...]Format{
 // Len is the length of the block after the tag, in bytes.
 func (f *Format) Len() int { return f.Data + f.Check }
 
+// code is RS(255, 255-Check), shortened by zeros after the data.
 func (f *Format) code() reedsolomon.Code {
 	return reedsolomon.Code{Parity: f.Check, FirstRoot: 1, Gap: MaxBlockLen - f.Len()}
 }
@@ -63,7 +65,7 @@ func Append(out, frame []byte, check int) ([]byte, bool) {
 			block[i/8] |= bit << (i % 8)
 		}
 		block = f.code().Append(block, block)
-		for i := range TagBits {
+		for i := range tagBits {
 			out = append(out, byte(f.tag>>i&1))
 		}
 		for i := range 8 * len(block) {

@@ -57,10 +57,11 @@ type carrier struct {
 	tonal       int    // chunks in a row
 	start, last int64  // bits at which the latest burst was first and last seen
 	packetLike  bool   // that burst has had flags or a block
-	decoded     bool
+	decoded     bool   // or a frame
 	missed      int
 }
 
+// update takes one chunk, which ended at bit now, and the slicer's decisions in it.
 func (c *carrier) update(now int64, seen sighting, decisions uint64) {
 	if c.tonal++; !tonal(c.earlier, decisions) {
 		c.tonal = 0

@@ -23,8 +23,9 @@ type clickGauge struct {
 
 // watch looks for steps in the phase that the decided bits do not explain, around the window's chunk.
 func (g *clickGauge) watch(w *window, m *model, decisions *ring[decision]) {
-	const reach = 4 // bits either side of a step
-	var phase [chunkBits + 2*reach + 2]float32
+	const reach = 4                            // bits either side of a step
+	const sure = 0.6                           // of a soft value
+	var phase [chunkBits + 2*reach + 2]float32 // the running sum of the unexplained area
 	var pattern uint32
 	var sum float32
 	start, expected := w.start+chunkAt-settleBits-reach-1, m.expected()
@@ -38,16 +39,18 @@ func (g *clickGauge) watch(w *window, m *model, decisions *ring[decision]) {
 		}
 	}
 	for i := 1; i <= chunkBits; i++ {
+		// Bit n is p[4]. The jump is across it, and the size is between the three bits at each end.
 		p, n := phase[i:][:2*reach+1], start+int64(i)+reach
 		jump, size := dsp.Abs(p[5]-p[3]), dsp.Abs(p[6]+p[7]+p[8]-p[0]-p[1]-p[2])/3
 		steepest := jump > size/2 && jump > dsp.Abs(p[4]-p[2]) && jump >= dsp.Abs(p[6]-p[4])
 		// A wrong decision leaves a step too, but never a sure one.
-		if steepest && size > 2*m.area/maxIndex && sureOf(decisions, n-reach, n+reach, 0.6) {
+		if steepest && size > 2*m.area/maxIndex && sureOf(decisions, n-reach, n+reach, sure) {
 			g.vote(size)
 		}
 	}
 }
 
+// bin returns an area's place among the votes, before it wraps round.
 func bin(area float32) float64 { return binsPerOctave * math.Log2(float64(area)) }
 
 // fade weakens every vote so far.
@@ -57,6 +60,7 @@ func (g *clickGauge) fade(keep float32) {
 	}
 }
 
+// vote counts one click, spread over a parabola.
 func (g *clickGauge) vote(area float32) {
 	g.fade(clickMemory)
 	centre := bin(area)
@@ -68,7 +72,7 @@ func (g *clickGauge) vote(area float32) {
 
 // size returns the commonest area of a click, among those that suit a pulse of the given area.
 func (g *clickGauge) size(pulse float32) (area float32, known bool) {
-	const quorum = 2.5
+	const quorum = 2.5 // votes: three clicks that agree
 	low, high := int(bin(2*pulse/maxIndex)), int(bin(2*pulse/minIndex))
 	best := low
 	for i := low; i <= high; i++ {

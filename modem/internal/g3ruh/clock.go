@@ -16,7 +16,7 @@ const (
 	// rateSteps clock errors either side of none are tried, rateStep apart.
 	rateSteps  = 12
 	rateStep   = 0.002
-	rateMemory = 0.97 // a group
+	rateMemory = 0.97 // the share of a resonator that outlasts a group
 	// filterReach is how many samples the filters take on either side.
 	filterReach = 3 * oversampling
 	// ringLen is a power of two above the samples in the timing window and in a Trace.
@@ -35,11 +35,11 @@ type symbol struct {
 // whose phase it averages over a window that reaches both ways, so there is no loop to lock or slip.
 type clock struct {
 	resampler *dsp.Resampler
-	wide      []float32 // resampled, and not yet filtered
-	groups    int64     // filtered so far
-	smooth    [ringLen]float32
-	integral  [ringLen]float64
-	sum       float64
+	wide      []float32        // resampled, and not yet filtered
+	groups    int64            // filtered so far
+	smooth    [ringLen]float32 // the audio after slicerTaps
+	integral  [ringLen]float64 // of the unfiltered audio, by the trapezoidal rule
+	sum       float64          // of every sample so far
 
 	lines      [2*timingReach + 1]complex128 // of the latest groups, oldest first
 	resonators [2*rateSteps + 1]complex128   // the line's long average, at each clock error
@@ -48,6 +48,7 @@ type clock struct {
 	coasting   bool                          // the bits have no edges, so offset is left alone
 }
 
+// rateTurns are how far the line turns in a group, at each clock error.
 var rateTurns = func() (turns [2*rateSteps + 1]complex128) {
 	for i := range turns {
 		turns[i] = cmplx.Rect(1, 2*math.Pi*groupBits*rateStep*float64(i-rateSteps))
@@ -56,6 +57,7 @@ var rateTurns = func() (turns [2*rateSteps + 1]complex128) {
 }()
 
 func newClock(baud, rate int) *clock {
+	// The band is as wide as the rate allows, so that clicks stay short.
 	pass := min(float64(baud), 0.43*float64(rate))
 	stop := min(pass+0.8*float64(baud), float64(rate)-pass)
 	return &clock{
@@ -106,6 +108,7 @@ func (c *clock) measure(wide []float32) {
 	for i, x := range band {
 		power[i%oversampling] += x * x
 	}
+	// At four samples a bit, the line is Σ power[i]·jⁱ, whose angle is how late the centres are.
 	// Open-squelch noise is louder than a signal, and must not count for more.
 	scale := 1 / (power[0] + power[1] + power[2] + power[3] + tiny)
 	copy(c.lines[:], c.lines[1:])
@@ -132,6 +135,7 @@ func (c *clock) turn() complex128 {
 // sample appends the bits up to the middle of the group whose window is now complete.
 func (c *clock) sample(out []symbol) []symbol {
 	turn := c.turn()
+	// Each group's line is turned to where it would be at the middle one, under a parabolic window.
 	var before, after complex128
 	for i := range timingReach {
 		far := float64(timingReach-i) / (timingReach + 1)
@@ -157,6 +161,7 @@ func (c *clock) sample(out []symbol) []symbol {
 	return out
 }
 
+// symbolAt returns the bit whose centre is at an instant, given in bit times.
 func (c *clock) symbolAt(at float64) symbol {
 	s := symbol{at: at, value: float32(interpolate(&c.smooth, at))}
 	from := interpolate(&c.integral, at-0.5)

@@ -19,6 +19,8 @@ const (
 	maxDoubts = 6
 	// maxMisfit is the cost of a bit: about 1 nat for the weakest signal, and 4 for noise.
 	maxMisfit = 1.9 * nat
+	// gaugeFade is what a doubtful chunk of true signal leaves of the click gauge's votes.
+	gaugeFade = 0.98
 )
 
 // searchIndexes are what a detector that learns tries in turn, until the size of a click is known.
@@ -58,7 +60,7 @@ func newDetector(h hypothesis) *detector {
 // nearMiss is a path that lost to the best one at some bit.
 type nearMiss struct {
 	flips  uint32 // where it differs; bit 0 is the one pulseLead after it
-	margin int32
+	margin int32  // how much more it cost
 }
 
 // follow takes another's decisions from one bit up to another, as the best that there are so far.
@@ -76,12 +78,12 @@ func (d *detector) detect(w *window, gauge *clickGauge) (m model, fits bool) {
 		return m, false
 	}
 	clickArea := d.clickArea(m.area, gauge)
-	scale := turn / clickArea
+	scale := turn / clickArea // from area to phase
 	for pattern, areas := range m.expected() {
 		d.trellis.expected[pattern] = [parts]int32{int32(areas[0] * scale), int32(areas[1] * scale)}
 	}
 	first := w.start + chunkAt
-	if d.next != first {
+	if d.next != first { // it rested during the last chunk
 		d.trellis.restart()
 		d.next = first - settleBits - warmUpBits
 	}
@@ -95,7 +97,7 @@ func (d *detector) detect(w *window, gauge *clickGauge) (m model, fits bool) {
 	if doubts := d.traceBack(state, clickArea); d.learns && doubts > maxDoubts {
 		d.search = (d.search + 1) % len(searchIndexes)
 		if fits {
-			gauge.fade(0.98)
+			gauge.fade(gaugeFade)
 		}
 	}
 	return m, fits
@@ -116,7 +118,7 @@ func (d *detector) clickArea(pulse float32, gauge *clickGauge) float32 {
 // It returns the number of doubtful bits.
 func (d *detector) traceBack(state uint32, clickArea float32) (doubts int) {
 	const length = chunkBits + settleBits
-	var margins [length + 32]int32 // newest first
+	var margins [length + 32]int32 // newest first, with room for the oldest rival's flips
 	for i := range margins {
 		margins[i] = 2 * sureMargin
 	}

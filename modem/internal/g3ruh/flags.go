@@ -1,8 +1,11 @@
 package g3ruh
 
 import (
+	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/linecode"
+	"markspace/modem/internal/phy"
+	"markspace/modem/internal/plausible"
 )
 
 // primingBits fill the descrambler and NRZI, and hold two opening flags.
@@ -28,4 +31,20 @@ func (w *flagWatcher) push(n int64, soft float32) (opened int64, closed bool) {
 		w.opened = n
 	}
 	return opened, true
+}
+
+// credible reports whether to believe a frame that ended at bit n. Noise passes the FCS about once a
+// day in each branch, as a short frame with no callsigns. Some satellites send such frames too, but
+// with an open eye, and after flags or another frame.
+func (r *receiver) credible(found *framing.Found, decisions *ring[decision], n int64) bool {
+	const longestByChance = 2048 // bits without a flag or an abort
+	if found.Framing != phy.HDLC || found.Span > longestByChance || plausible.AX25(found.Data) {
+		return true
+	}
+	opened := n - int64(found.Span)
+	flags := newFlagWatcher()
+	for i := opened - primingBits; i <= opened; i++ {
+		flags.push(i, decisions.at(i).soft)
+	}
+	return r.eye(opened, n) > frameEye && (flags.opened == opened || opened-r.lastEnd <= hdlc.FlagBits)
 }

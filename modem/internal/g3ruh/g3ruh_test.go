@@ -121,6 +121,7 @@ func TestAwkwardAudio(t *testing.T) {
 		change          func(x float32, i int) float32
 	}{
 		"8 bits at 22,050 Hz": {22050, 22050, func(x float32, _ int) float32 { return float32(math.Round(float64(x)*30) / 128) }},
+		"the lowest rate":     {16000, 16000, nil},
 		"2% fast":             {48000, 48960, nil},
 		"0.7% slow":           {48000, 47664, nil},
 		"far off frequency":   {48000, 48000, func(x float32, i int) float32 { return x/5 + 0.4 - float32(i)/300000 }},
@@ -138,6 +139,18 @@ func TestAwkwardAudio(t *testing.T) {
 				t.Errorf("baud error %g, want %g", heard[1].Signal.BaudError, want)
 			}
 		})
+	}
+}
+
+func TestAStrongSignalNeeds64BitsOfPreamble(t *testing.T) {
+	r := modemtest.Rand(12)
+	for _, m := range Modes() {
+		var audio []float32
+		sent := modemtest.Frames(r, 10, 40)
+		for _, frame := range sent {
+			audio = append(audio, radio(m, 0.625).Carry(r, modemtest.Send(t, m, rate, phy.HDLC, 64, frame), 30)...)
+		}
+		modemtest.Count(sent, receive(m, modemtest.LowPass(audio, rate, 0.8*m.BitRate))).Require(t, 9)
 	}
 }
 

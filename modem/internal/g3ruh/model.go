@@ -14,8 +14,9 @@ const (
 	chunkBits = 64
 	aheadBits = 64
 	windowLen = 512
-	chunkAt   = windowLen - aheadBits - chunkBits
+	chunkAt   = windowLen - aheadBits - chunkBits // in the window
 
+	// The unknowns of a fit are the pulse's bits, and then these.
 	offsetTerm = pulseBits
 	droopTerm  = pulseBits + 1
 	terms      = pulseBits + 2
@@ -33,9 +34,9 @@ type model struct {
 type window struct {
 	start   int64 // the first bit's number
 	areas   [windowLen][parts]float32
-	charge  [windowLen]float32 // the audio summed, from the middle of the chunk
-	weights [windowLen]float32
-	columns [terms + parts][windowLen]float32
+	charge  [windowLen]float32                // the audio summed, from the middle of the chunk
+	weights [windowLen]float32                // of each bit in the fit
+	columns [terms + parts][windowLen]float32 // what each term multiplies, and then the areas to be explained
 }
 
 // load takes the audio for the chunk that starts at bit first.
@@ -52,10 +53,11 @@ func (w *window) load(symbols *ring[symbol], first int64) {
 		sum, squares := moments(symbols, w.start+int64(group))
 		mean, square := sum/groupBits, squares/groupBits
 		// A recent, open eye counts for most, so the noise around a burst counts for little.
-		const noiseFloor = 0.03
+		const noiseFloor = 0.03 // of the power; it bounds the weight of a perfect eye
+		const slicedWeight = 0.6
 		weight := mean / (square*(1+noiseFloor) - mean*mean + tiny) * float32(math.Sqrt(float64(group+groupBits)/windowLen))
 		if group >= chunkAt { // only the slicer has seen these
-			weight *= 0.6
+			weight *= slicedWeight
 		}
 		for i := group; i < group+groupBits; i++ {
 			w.weights[i], w.charge[i] = weight, w.charge[i]-middle
@@ -69,7 +71,9 @@ func (w *window) fit(decisions *ring[decision]) (m model, ok bool) {
 	const leak = 0.65
 	sign := func(n int64) float32 { return decisions.at(n + pulseLead).sign() }
 	s0, s1, s2, s3 := sign(w.start-1), sign(w.start-2), sign(w.start-3), sign(w.start-4)
-	var p0, p1, p2, p3, p4, offset, droop, a0, a1 float32 // in registers: this is the hottest loop
+	// s0 to s3 are the latest signs, and the rest the columns' filters. They are not arrays, so that
+	// they stay in registers: this is the hottest loop.
+	var p0, p1, p2, p3, p4, offset, droop, a0, a1 float32
 	c := &w.columns
 	for i := range windowLen {
 		n, weight := w.start+int64(i), w.weights[i]
@@ -93,7 +97,8 @@ func (w *window) fit(decisions *ring[decision]) (m model, ok bool) {
 	return m, ok && m.area > tiny
 }
 
-// solve runs Gauss-Jordan on the normal equations, which need no pivoting.
+// solve runs Gauss-Jordan on the normal equations, which need no pivoting. The parts share their
+// terms, so they are two right-hand sides of one system.
 func (w *window) solve() (x [parts][terms]float32, ok bool) {
 	const ridge = 1e-3 // a preamble of 0101… leaves the pulse undetermined
 	var a [terms][terms + parts]float64

@@ -1,5 +1,3 @@
-// Package g3ruh is scrambled baseband FSK for an FM radio's data port, at 9600 and 4800 baud.
-// docs/receiver-g3ruh.md explains the receiver. It imports ax25, phy, framing, hdlc and dsp.
 package g3ruh
 
 import "markspace/modem/internal/phy"

@@ -2,10 +2,8 @@ package g3ruh
 
 import (
 	"markspace/modem/internal/framing"
-	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
-	"markspace/modem/internal/plausible"
 )
 
 const (
@@ -29,8 +27,8 @@ type receiver struct {
 	baud, rate int
 	repairs    bool
 	clock      *clock
-	fresh      []symbol
-	count      int64 // bits so far
+	fresh      []symbol // from the latest block
+	count      int64    // bits so far
 	symbols    ring[symbol]
 
 	slicer   slicer
@@ -40,7 +38,7 @@ type receiver struct {
 	window    window
 	gauge     clickGauge
 	detectors []*detector
-	sleepAt   int64
+	sleepAt   int64 // the count at which the detectors stop
 
 	carrier carrier
 	lastEnd int64 // the last bit of the latest frame
@@ -83,7 +81,8 @@ func (r *receiver) Status() phy.Status {
 	return phy.Status{Carrier: r.carrier.on, Missed: r.carrier.missed}
 }
 
-// chunk does the work for the bits from first on.
+// chunk runs the detectors on the chunkBits bits from first on, if they may be a signal, and updates
+// carrier detect.
 func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
 	seen := sighting{eye: r.eye(r.count-eyeBits, r.count), inBlock: r.deframer.InBlock()}
 	promising := seen.eye > promisingEye || r.carrier.on
@@ -95,13 +94,9 @@ func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
 	}
 	if r.count < r.sleepAt {
 		seen.coherent = r.detect(first, promising, seen.eye > spotlessEye)
-		from, to := first-settleBits, first+chunkBits-settleBits
+		from, to := first-settleBits, first+chunkBits-settleBits // the decisions that are now final
 		for _, d := range r.detectors {
-			for n := from; n < to; n++ {
-				if found := d.deframer.Push(d.decisions.at(n).soft); found != nil && r.credible(found, &d.decisions, n) {
-					emit(r.frame(found, &d.decisions, n))
-				}
-			}
+			r.deframe(d, from, to, emit)
 			seen.inBlock = seen.inBlock || d.deframer.InBlock()
 		}
 		seen.flags = r.repair(from, to, emit)
@@ -109,6 +104,7 @@ func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
 	r.carrier.update(r.count, seen, r.slicer.recent)
 }
 
+// wake starts the detectors from the slicer's decisions.
 func (r *receiver) wake(first int64) {
 	for _, d := range r.detectors {
 		d.follow(&r.sliced, first-windowLen, first)
@@ -139,38 +135,11 @@ func (r *receiver) detect(first int64, promising, spotless bool) (coherent bool)
 	return coherent
 }
 
-// repair tries the near misses of each frame that no branch decoded, and reports whether the bits
-// held flags. Frames with FEC are left to that.
-func (r *receiver) repair(from, to int64, emit func(phy.Frame)) (flags bool) {
-	for _, d := range r.detectors {
-		for n := from; n < to; n++ {
-			opened, closed := d.flags.push(n, d.decisions.at(n).soft)
-			if !closed || !r.repairs || r.carrier.last < n || d.deframer.Waiting() {
-				continue
-			}
-			if found := d.repair(max(opened, r.lastEnd), n); found != nil {
-				f := r.frame(found, &d.decisions, n)
-				f.Repaired = true
-				emit(f)
-			}
+// deframe delivers the frames that end in a detector's decisions, from one bit up to another.
+func (r *receiver) deframe(d *detector, from, to int64, emit func(phy.Frame)) {
+	for n := from; n < to; n++ {
+		if found := d.deframer.Push(d.decisions.at(n).soft); found != nil && r.credible(found, &d.decisions, n) {
+			emit(r.frame(found, &d.decisions, n))
 		}
-		flags = flags || d.flags.opened >= from
 	}
-	return flags
-}
-
-// credible reports whether to believe a frame that ended at bit n. Noise passes the FCS about once a
-// day in each branch, as a short frame with no callsigns. Some satellites send such frames too, but
-// with an open eye, and after flags or another frame.
-func (r *receiver) credible(found *framing.Found, decisions *ring[decision], n int64) bool {
-	const longestByChance = 2048 // bits without a flag or an abort
-	if found.Framing != phy.HDLC || found.Span > longestByChance || plausible.AX25(found.Data) {
-		return true
-	}
-	opened := n - int64(found.Span)
-	flags := newFlagWatcher()
-	for i := opened - primingBits; i <= opened; i++ {
-		flags.push(i, decisions.at(i).soft)
-	}
-	return r.eye(opened, n) > frameEye && (flags.opened == opened || opened-r.lastEnd <= hdlc.FlagBits)
 }

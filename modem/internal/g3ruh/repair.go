@@ -3,60 +3,82 @@ package g3ruh
 import (
 	"bytes"
 	"math"
+	"slices"
 
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/linecode"
+	"markspace/modem/internal/phy"
 	"markspace/modem/internal/plausible"
 )
 
 const (
 	// maxRepairBits bounds the work of a repair. A longer frame seldom has few enough errors.
 	maxRepairBits = 3000
-	minFrameBits  = 8 * (hdlc.MinFrameLen + 3)
+	minFrameBits  = 8*(hdlc.MinFrameLen+hdlc.FCSLen) + hdlc.FlagBits
 	// suspects is how many of a frame's nearest misses are tried, alone and together.
 	suspects = 4
 	// maxSurprise is in nats: a guess needs a chance of 1 in 150 of being right.
 	maxSurprise = 5
 )
 
-// guess is a set of near misses, one bit for each of the suspects.
-type guess struct {
-	set    uint
-	margin int32
+// repair tries the near misses of each frame that no branch decoded, and reports whether the bits
+// held flags. Frames with FEC are left to that.
+func (r *receiver) repair(from, to int64, emit func(phy.Frame)) (flags bool) {
+	for _, d := range r.detectors {
+		for n := from; n < to; n++ {
+			opened, closed := d.flags.push(n, d.decisions.at(n).soft)
+			if !closed || !r.repairs || r.carrier.last < n || d.deframer.Waiting() {
+				continue
+			}
+			if found := d.repair(max(opened, r.lastEnd), n); found != nil {
+				f := r.frame(found, &d.decisions, n)
+				f.Repaired = true
+				emit(f)
+			}
+		}
+		flags = flags || d.flags.opened >= from
+	}
+	return flags
 }
 
-// repair looks for a frame from the bit after opened up to closed.
+// A suspect is one of a frame's nearest misses.
+type suspect struct {
+	bit    int64
+	margin int32 // unlikely if the frame has too few near misses to fill this place
+}
+
+// unlikely is a margin that no guess can afford.
+const unlikely = 100 * nat
+
+// A guess is a set of suspects to take in place of the best path, one bit for each.
+type guess uint
+
+// repair looks for a frame from the bit after opened up to closed. It makes the likeliest guesses first.
 func (d *detector) repair(opened, closed int64) *framing.Found {
 	if length := closed - opened; length < minFrameBits || length > maxRepairBits {
 		return nil
 	}
-	places, odds := d.nearestMisses(opened, closed)
-	var guesses [1 << suspects]guess
-	for set := range guesses {
-		for i, n := range places {
-			if set>>i&1 != 0 {
-				guesses[set].margin += d.margin(n)
-			}
+	nearest, doubt := d.nearestMisses(opened, closed)
+	const made = math.MaxInt32       // the margin of a guess that has been made
+	var margins [1 << suspects]int32 // of each guess
+	for g := range margins {
+		for i, s := range nearest {
+			margins[g] += s.margin * int32(g>>i&1)
 		}
-		guesses[set].set = uint(set)
 	}
-	guesses[0].margin = math.MaxInt32
+	margins[0] = made
 	for range d.tries {
-		best := &guesses[0]
-		for i := range guesses {
-			if guesses[i].margin < best.margin {
-				best = &guesses[i]
-			}
-		}
+		margin := slices.Min(margins[:])
 		// Every try may pass a wrong frame, so one that is unlikely to be right is not made.
-		if float64(best.margin)/nat+odds > maxSurprise {
+		if float64(margin)/nat+doubt > maxSurprise {
 			break
 		}
-		best.margin = math.MaxInt32
-		d.flip(&places, best.set)
-		found := d.deframe(opened, closed)
-		d.flip(&places, best.set)
+		g := guess(slices.Index(margins[:], margin))
+		margins[g] = made
+		d.flip(&nearest, g)
+		found := d.frameBetween(opened, closed)
+		d.flip(&nearest, g)
 		if found != nil {
 			return found
 		}
@@ -64,49 +86,45 @@ func (d *detector) repair(opened, closed int64) *framing.Found {
 	return nil
 }
 
-func (d *detector) margin(n int64) int32 {
-	if n < 0 {
-		return 100 * nat
-	}
-	return d.misses.at(n).margin
-}
-
-// nearestMisses returns the bits at which the closest rivals lost, or -1, and how unlikely it is,
-// in nats, that none of the rivals was right.
-func (d *detector) nearestMisses(opened, closed int64) (places [suspects]int64, odds float64) {
-	for i := range places {
-		places[i] = -1
+// nearestMisses returns the closest rivals, the closest first. Their doubt is -ln of the chance that
+// no rival at all was right.
+func (d *detector) nearestMisses(opened, closed int64) (nearest [suspects]suspect, doubt float64) {
+	const negligible = 16 * nat
+	for i := range nearest {
+		nearest[i].margin = unlikely
 	}
 	for n := max(0, opened); n <= closed; n++ {
 		miss := d.misses.at(n)
-		if miss.flips == 0 || miss.margin > 16*nat {
+		if miss.flips == 0 || miss.margin > negligible {
 			continue
 		}
-		odds += math.Log1p(math.Exp(-float64(miss.margin) / nat))
-		for i, place := 0, n; i < suspects; i++ {
-			if d.margin(place) < d.margin(places[i]) {
-				places[i], place = place, places[i]
+		doubt += math.Log1p(math.Exp(-float64(miss.margin) / nat))
+		next := suspect{n, miss.margin}
+		for i := range nearest {
+			if next.margin < nearest[i].margin {
+				nearest[i], next = next, nearest[i]
 			}
 		}
 	}
-	return places, odds
+	return nearest, doubt
 }
 
-func (d *detector) flip(places *[suspects]int64, set uint) {
-	for i, n := range places {
-		if set>>i&1 == 0 {
+// flip turns the decisions in which a guess's rivals differ. A second call turns them back.
+func (d *detector) flip(nearest *[suspects]suspect, g guess) {
+	for i, s := range nearest {
+		if g>>i&1 == 0 {
 			continue
 		}
-		for flips, m := d.misses.at(n).flips, n+pulseLead; flips != 0; flips, m = flips>>1, m-1 {
+		for flips, n := d.misses.at(s.bit).flips, s.bit+pulseLead; flips != 0; flips, n = flips>>1, n-1 {
 			if flips&1 != 0 {
-				d.decisions.at(m).soft *= -1
+				d.decisions.at(n).soft *= -1
 			}
 		}
 	}
 }
 
-// deframe returns the first frame that is plausible.
-func (d *detector) deframe(opened, closed int64) *framing.Found {
+// frameBetween returns the first frame in the decisions that passes the FCS and is plausible.
+func (d *detector) frameBetween(opened, closed int64) *framing.Found {
 	var decoder hdlc.Decoder
 	line := linecode.Decoder{Scrambler: linecode.G3RUH}
 	for n := opened - primingBits; n <= closed; n++ {

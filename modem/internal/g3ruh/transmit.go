@@ -24,15 +24,15 @@ var pulseTable = sync.OnceValue(func() *[pulseSteps + 1][pulseSpan]float32 {
 		var sum float64
 		for i := range pulseSpan {
 			t := float64(i-pulseSpan/2) + float64(s)/pulseSteps
-			taper := 1 - math.Pow(2*t/pulseSpan, 8)
-			p := taper * dsp.Sinc(t) * math.Pi / 4 * (dsp.Sinc(rollOff*t+0.5) + dsp.Sinc(rollOff*t-0.5))
+			taper := 1 - math.Pow(2*t/pulseSpan, 8) // so that the pulse ends at zero
+			p := taper * dsp.RaisedCosine(t, rollOff)
 			table[s][i], sum = float32(p), sum+math.Abs(p)
 		}
 		peak = max(peak, sum)
 	}
 	for s := range table {
 		for i := range pulseSpan {
-			table[s][i] /= float32(peak * 1.0001)
+			table[s][i] /= float32(peak * 1.0001) // the excess covers rounding
 		}
 	}
 	return &table
@@ -42,7 +42,7 @@ var pulseTable = sync.OnceValue(func() *[pulseSteps + 1][pulseSpan]float32 {
 type waveform struct {
 	levels     []int8 // ±1, with pulseSpan zeros at each end
 	baud, rate int64
-	next       int
+	next       int // sample
 }
 
 func newWaveform(baud, rate int, line phy.Line) *waveform {
@@ -62,6 +62,7 @@ func (w *waveform) Len() int { return int(int64(len(w.levels)-pulseSpan-1)*w.rat
 func (w *waveform) Read(out []float32) int {
 	out, table := out[:min(len(out), w.Len()-w.next)], pulseTable()
 	for n := range out {
+		// The instant is at/rate bits, and step/rate rows of the table into its bit. Integers keep it exact.
 		at := int64(w.next+n) * w.baud
 		newest, step := int(at/w.rate)+pulseSpan, at%w.rate*pulseSteps
 		before, after, part := &table[step/w.rate], &table[step/w.rate+1], float32(step%w.rate)/float32(w.rate)

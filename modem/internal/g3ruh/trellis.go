@@ -8,14 +8,22 @@ const (
 	// turn is 2π of phase. Phases are integers, so a click's whole turn drops out in a cast to int16.
 	turn = 1 << 16
 	// nat is one unit of log-likelihood in a path's cost.
-	nat      = 256
+	nat = 256
+	// rateLeak is the shift that makes a path forget its frequency over 64 bits.
+	rateLeak = 6
 	trailLen = 256 // bits; a power of two above chunkBits+settleBits
 )
 
 // loop holds, for each error of phase, its cost and how far it pulls a path's phase and frequency.
+// It is indexed by the top byte of the error, and padded to make that a shift.
 type loop [256]struct{ cost, phase, rate, _ int16 }
 
-// newLoop takes the cost from the distribution of a weak carrier's phase in Gaussian noise.
+// newLoop takes the cost from the distribution of a weak carrier's phase in Gaussian noise. At a
+// carrier to noise of ρ, an error e has a density in proportion to
+//
+//	1 + √π·c·exp(c²)·erfc(-c)      c = √ρ·cos e
+//
+// The gains are the shares of sin e that go to the phase and to the frequency, in each part of a bit.
 func newLoop(gain, rateGain float64) *loop {
 	const carrierToNoise = 2.5 // 4 dB, where frames begin to fail
 	likelihood := func(e float64) float64 {
@@ -43,16 +51,16 @@ type survivor struct {
 // merge is what happened where two paths met in a state.
 type merge struct {
 	path, rival uint32
-	margin      int32 // how much more the rival cost
-	clicks      [parts]int16
+	margin      int32        // how much more the rival cost
+	clicks      [parts]int16 // whole turns that the winner left out
 }
 
 // trellis is a Viterbi detector on the carrier's phase.
 type trellis struct {
 	loop      *loop
-	expected  [1 << pulseBits][parts]int32 // change of phase
+	expected  [1 << pulseBits][parts]int32 // change of phase, for each pattern of bits
 	survivors [states]survivor
-	trail     [trailLen][states]merge
+	trail     [trailLen][states]merge // a ring, by the bit's number
 }
 
 // step takes the change of phase in each part of bit n. The newest bit of a path is then n+pulseLead.
@@ -60,6 +68,8 @@ func (t *trellis) step(n int64, heard0, heard1 int32) {
 	var next [2 * states]survivor
 	var clicks [2 * states][parts]int16
 	l := t.loop
+	// Each survivor is extended by a 0 and by a 1. In each part, the error e is the phase heard less
+	// that expected, and its whole turns are clicks.
 	for i := range next {
 		s := &t.survivors[i>>1]
 		path := s.path<<1 | uint32(i&1)
@@ -71,14 +81,14 @@ func (t *trellis) step(n int64, heard0, heard1 int32) {
 		to := &next[i]
 		to.cost = s.cost + int32(first.cost) + int32(second.cost)
 		to.pending = int32(int16(e1)) - int32(second.phase)
-		to.rate = s.rate - s.rate>>6 + int32(first.rate) + int32(second.rate)
+		to.rate = s.rate - s.rate>>rateLeak + int32(first.rate) + int32(second.rate)
 		to.path = path
 		clicks[i][0], clicks[i][1] = int16((e0+turn/2)>>16), int16((e1+turn/2)>>16)
 	}
 	trail := &t.trail[n&(trailLen-1)]
 	for state := range states {
 		margin := next[state+states].cost - next[state].cost
-		winner := state | int(margin>>31)&states
+		winner := state | int(margin>>31)&states // state+states if the margin is negative, without a branch
 		t.survivors[state] = next[winner]
 		m := &trail[state]
 		m.path, m.rival, m.margin, m.clicks = next[winner].path, next[winner^states].path, max(margin, -margin), clicks[winner]

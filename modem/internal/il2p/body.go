@@ -93,6 +93,7 @@ type outcome struct {
 	zeros bool // a block had nothing else
 }
 
+// decode corrects and descrambles each block into payload, if all have the evidence needed.
 func (l layout) decode(payload []byte, soft []float32, needed float64) (total outcome, ok bool) {
 	total.Evidence = math.Inf(1)
 	var block [maxBlockLen]byte
@@ -138,6 +139,7 @@ func (t trailer) cutShort(crc uint16, confidence [trailerLen]float32) bool {
 	return confidence[3] < max(confidence[0], confidence[1], confidence[2])/2 && t.matches(crc)
 }
 
+// distanceToAnyCRC is the number of bits from the nearest trailer that a sender could have made.
 func (t trailer) distanceToAnyCRC() (total int) {
 	for _, b := range t {
 		nearest := 8

@@ -21,6 +21,7 @@ const (
 // callsigns, the last byte is their SSIDs, and the other fields run along bits 6 and 7.
 type fields [headerLen]byte
 
+// A field takes one bit from each of width bytes, the highest from the first.
 type field struct{ bit, first, width int }
 
 var (
@@ -76,13 +77,15 @@ func translate(frame []byte) (h fields, payload []byte) {
 	h.set(translatedField, 1)
 	h.translateControl(frame)
 	start := h.appendAX25(nil)
-	if !h.wellFormed() || !h.usual() || h.get(pidField) == slices.Index(pids, layer3PID) || !bytes.HasPrefix(frame, start) ||
-		h.get(pidField) == supervisory && len(frame) > len(start) { // modulo 128
+	modulo128 := h.get(pidField) == supervisory && len(frame) > len(start)
+	if !h.wellFormed() || !h.usual() || h.get(pidField) == slices.Index(pids, layer3PID) || !bytes.HasPrefix(frame, start) || modulo128 {
 		return fields{}, frame
 	}
 	return h, frame[len(start):]
 }
 
+// translateControl sets the UI, PID and control fields. Control is the P/F bit and then N(R), N(S)
+// for an I frame; N(R), C and an opcode for a supervisory one; an opcode and C for the rest.
 func (h *fields) translateControl(frame []byte) {
 	control, command := int(frame[controlAt]), int(frame[callLen]>>7)
 	poll, nr, pid := control>>4&1, control>>5, unnumbered
@@ -90,9 +93,9 @@ func (h *fields) translateControl(frame []byte) {
 		pid = max(unnumbered, slices.Index(pids, frame[controlAt+1]))
 	}
 	switch control & 3 {
-	case 1:
+	case 1: // supervisory
 		pid, control = supervisory, nr<<3|command<<2|control>>2&3
-	case 3:
+	case 3: // unnumbered
 		opcode := max(0, slices.Index(unnumberedControls, byte(control&^0x10)))
 		if control&^0x10 == uiControl {
 			h.set(uiField, 1)
@@ -100,7 +103,7 @@ func (h *fields) translateControl(frame []byte) {
 			pid = unnumbered
 		}
 		control = opcode<<3 | command<<2
-	default:
+	default: // information
 		control = nr<<3 | control>>1&7
 	}
 	h.set(pidField, pid)
@@ -127,6 +130,7 @@ func (h *fields) appendAX25(out []byte) []byte {
 	return out
 }
 
+// appendAddress appends a callsign in six-bit code as AX.25 has it, and the SSID byte with its reserved bits set.
 func appendAddress(out, call []byte, last byte) []byte {
 	for _, c := range call {
 		out = append(out, (c&0x3F+' ')<<1)
@@ -160,6 +164,7 @@ func (h *fields) usual() bool {
 	return usualCall(h[:callLen]) && usualCall(h[callLen:ssidAt])
 }
 
+// usualCall reports whether a callsign is capitals and digits, and then spaces.
 func usualCall(call []byte) bool {
 	ended := false
 	for _, code := range call {

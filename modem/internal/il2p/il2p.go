@@ -1,6 +1,6 @@
 // Package il2p is the Improved Layer 2 Protocol, draft 0.6. It also reads the baseline FEC of
-// earlier drafts. A soft bit is positive for 1, and the larger the surer. It imports hdlc and
-// reedsolomon.
+// earlier drafts. A soft bit is positive for 1, and the larger the surer.
+// Of this module it imports only dsp, hdlc, plausible and reedsolomon.
 package il2p
 
 import (
@@ -23,13 +23,17 @@ const (
 	// TrailerBits is the length of the optional CRC.
 	TrailerBits = 8 * trailerLen
 	// MaxBodyBits is the most that Header.BodyBits can be.
-	MaxBodyBits = 8*(maxPayload+5*fullParity) + TrailerBits
+	MaxBodyBits = 8*(maxPayload+maxBlocks*fullParity) + TrailerBits
+	// MaxExtraParityBits is the most by which full parity makes a body longer than baseline FEC does.
+	MaxExtraParityBits = 8 * maxBlocks * (fullParity - maxBaselineParity)
 
-	syncWord      = 0xF15E48
-	maxSyncErrors = 2
-	maxPayload    = 1023
-	fullParity    = 16
-	maxBlockLen   = 255
+	syncWord          = 0xF15E48
+	maxSyncErrors     = 2
+	maxPayload        = 1023
+	maxBlocks         = 5  // of a payload
+	fullParity        = 16 // bytes in a block
+	maxBaselineParity = 8
+	maxBlockLen       = 255
 )
 
 // Encode returns a frame's packet, from its sync word on. Bytes go out high bit first.
@@ -38,6 +42,7 @@ func Encode(frame []byte, withCRC bool) ([]byte, error) {
 	return encode(frame, withCRC, true)
 }
 
+// encode is Encode with the choice of the reserved bit, which the specification's examples leave clear.
 func encode(frame []byte, withCRC, maxFEC bool) ([]byte, error) {
 	h, payload := translate(frame)
 	if len(payload) > maxPayload {
@@ -61,6 +66,7 @@ func encode(frame []byte, withCRC, maxFEC bool) ([]byte, error) {
 	return out, nil
 }
 
+// appendBlock appends scrambled data and its parity.
 func appendBlock(out, data []byte, parity int) []byte {
 	data = slices.Clone(data)
 	scramble(data)
@@ -86,6 +92,7 @@ func scramble(data []byte) {
 	}
 }
 
+// descramble multiplies by the same.
 func descramble(data []byte) {
 	history := ^uint(0)
 	for i, b := range data {
@@ -104,7 +111,7 @@ func fullLayout(payload int) layout {
 
 // baselineLayout has two parity bytes for each 62 of data. The payload is not empty.
 func baselineLayout(payload int) layout {
-	const most = maxBlockLen - 8
+	const most = maxBlockLen - maxBaselineParity
 	blocks := (payload + most - 1) / most
 	return layout{payload, blocks, 2 + 2*(payload/blocks/62)}
 }

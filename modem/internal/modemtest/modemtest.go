@@ -1,5 +1,6 @@
 // Package modemtest holds seeded helpers for the tests of the modems: frames, channels, scoring,
-// WAV files and Dire Wolf's tools. Only tests import it. It imports ax25, phy and framing.
+// WAV files and Dire Wolf's tools. Only tests import it.
+// Of this module it imports only ax25, testenv, phy and framing.
 package modemtest
 
 import (

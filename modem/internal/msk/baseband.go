@@ -20,9 +20,9 @@ var channelBand = dsp.Band{PassHz: 43_000, StopHz: 68_000, RejectDB: 60}
 // baseband is the channel at two samples a bit, with its recent past.
 type baseband struct {
 	resamplers [2]*dsp.Resampler // of I and of Q
-	in, out    [2][]float32
+	in, out    [2][]float32      // the latest block, before and after them
 	dc         [2]float32
-	dcCount    int
+	dcCount    int // samples in the mean, up to dcMemory
 
 	pairs []float32 // I and Q in turn
 	first int64     // the number of the first sample in pairs

@@ -11,11 +11,13 @@ const (
 
 	// A signal that falls to this share of its power has ended, which is quicker to see.
 	endedShare   = 0.25
+	loudestShare = 4  // one bit counts for no more
 	recentMemory = 16 // bits
 )
 
+// carrierDetector says when a track is surely on a signal, and when that has gone.
 type carrierDetector struct {
-	count  float64
+	count  float64 // up to carrierFull
 	recent float64 // the mean power of the latest bits, as a share of the burst's, less 1
 	on     bool
 }
@@ -24,11 +26,12 @@ type carrierDetector struct {
 func (d *carrierDetector) add(inPhase, stray, burstPower float64) {
 	const tiny = 1e-30 // keeps digital silence from dividing by zero
 	i, q := inPhase*inPhase, stray*stray
+	// cos 2θ = (i - q)/(i + q).
 	if d.count += (i-q)/(i+q+tiny) - carrierBias; d.count > carrierFull {
 		d.count = carrierFull
 	}
 	d.on = d.on || d.count >= carrierOn
-	d.recent += (limit(i/(burstPower+tiny), 4) - 1 - d.recent) / recentMemory
+	d.recent += (limit(i/(burstPower+tiny), loudestShare) - 1 - d.recent) / recentMemory
 }
 
 func (d *carrierDetector) lost() bool { return d.count <= carrierLost || 1+d.recent < endedShare }

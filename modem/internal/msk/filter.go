@@ -20,6 +20,7 @@ func tapTime(phase, tap int) float64 {
 	return (filterLen/2 - 1 + (float64(phase)+0.5)/filterPhases - float64(tap)) / samplesPerBit
 }
 
+// filterRows holds a filterRow for each of the filterPhases.
 var filterRows = sync.OnceValue(func() *[filterPhases]filterRow {
 	const dt = 0.125 // bits
 	rows, m := new([filterPhases]filterRow), matched()
@@ -59,7 +60,8 @@ func (c *complexTaps) apply(pairs []float32) complex128 {
 	return complex(float64(dsp.Dot(c.re[:], pairs)), float64(dsp.Dot(c.im[:], pairs)))
 }
 
-// at filters the baseband at an instant, given in samples.
+// at filters the baseband at an instant, given in samples. The slope there is the timing's error:
+// it is zero at the peak of a pulse.
 func (f *tunedFilter) at(b *baseband, sample int64, fraction float64) (value, slope complex128) {
 	pairs, phase := b.window(sample-filterLen/2+1, filterLen), int(fraction*filterPhases)
 	return f.value[phase].apply(pairs), f.slope[phase].apply(pairs)

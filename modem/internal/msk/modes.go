@@ -1,13 +1,3 @@
-// Package msk is the WA4DSY 56 kilobaud modem: band-limited minimum-shift keying, on I/Q samples.
-//
-// Each line bit turns the carrier by 90°, forwards for a 1. So the signal is Σ jⁿ·d[n]·pulse(t-n),
-// with t in bits and each sign d[n] = ±1 equal to the one before it for a 1. The receiver is
-// coherent, and finds the signs:
-//
-//	I/Q → baseband → search
-//	               ↘ track: matched filter, clock and carrier loops, carrier detect → reader → frames
-//
-// Of this module it imports phy, dsp, framing and hdlc.
 package msk
 
 import "markspace/modem/internal/phy"

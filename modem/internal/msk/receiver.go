@@ -26,7 +26,7 @@ type Receiver struct {
 
 	levels uint64 // the latest line levels, the newest lowest
 	trace  [traceBits]complex64
-	traced int
+	traced int64 // points so far; trace is a ring
 }
 
 func newReceiver(rate int) *Receiver {
@@ -39,7 +39,7 @@ func newReceiver(rate int) *Receiver {
 func (r *Receiver) Process(block []float32, emit func(phy.Frame)) {
 	r.baseband.add(block)
 	quiet := !r.tracking
-	for r.tracking && r.follow(emit) || !r.tracking && r.seek() {
+	for r.tracking && r.follow(emit) || !r.tracking && r.seek() { // until one of them runs out of samples
 		quiet = false
 	}
 	if quiet {
@@ -93,7 +93,7 @@ func (r *Receiver) note(level byte) {
 	}
 	r.trace[r.traced%traceBits] = complex64(r.track.point())
 	r.traced++
-	untold := 1
+	untold := int64(1) // levels that the tap has not had
 	if !r.status.Carrier {
 		r.status.Carrier, untold = true, min(64, r.track.bits-1)
 	}
@@ -102,6 +102,7 @@ func (r *Receiver) note(level byte) {
 	}
 }
 
+// endTrack drops carrier detect, and goes back to the search.
 func (r *Receiver) endTrack(emit func(phy.Frame)) {
 	missed := r.reader.finish(r.now(), &r.track, emit)
 	if r.status.Carrier {

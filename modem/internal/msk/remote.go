@@ -45,8 +45,8 @@ type CodeDetector struct {
 	Code Code
 
 	line     linecode.Decoder
-	register uint8
-	run      int
+	register uint8 // the latest data bits, the newest lowest
+	run      int   // how many in a row have been those that the code foretells
 }
 
 // Push takes a line level, and reports whether the last 256 data bits were all of the code.

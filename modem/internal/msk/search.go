@@ -51,6 +51,7 @@ func (s *search) look(pairs []float32) (sighting, bool) {
 		return sighting{}, false
 	}
 	s.fft.Coefficients(s.spectrum, s.squared)
+	// Half the baud rate is a quarter of the bins. A pair of lines is as good as the weaker one.
 	best, bestBin := sightingRatio*mean, math.NaN()
 	for bin := -searchBins; bin < searchBins; bin++ {
 		upper, upperHalf := s.powerAt(bin + searchLen/4)
@@ -73,9 +74,10 @@ func (s *search) powerAt(bin int) (whole, half float64) {
 	return dsp.Power(s.spectrum[bin]), dsp.Power(s.spectrum[bin]-s.spectrum[bin+1]) / 2
 }
 
-// measure takes the lines' phases. It favours the newer samples, as the signal may have just begun.
+// measure takes the lines' phases, given the offset in radians a sample.
+// It favours the newer samples, as the signal may have just begun.
 func (s *search) measure(offset float64) sighting {
-	const reference = searchLen * 3 / 4
+	const reference = searchLen * 3 / 4 // the sample at which the phases hold
 	line := func(radians float64) (sum complex128) {
 		mixer, turn := cmplx.Rect(1, radians*reference), cmplx.Rect(1, -radians)
 		for k, z := range s.squared {

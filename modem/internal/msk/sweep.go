@@ -13,9 +13,11 @@ const (
 	usableOfRate = 0.45    // a converter's own filter takes the rest
 )
 
+// sweep is a carrier whose frequency runs in a triangle between ±edgeHz.
 type sweep struct {
-	rate, edgeHz, phase float64
-	next, length        int
+	rate, edgeHz float64
+	phase        float64 // radians
+	next, length int     // samples
 }
 
 // Sweep returns so many samples of a carrier that crosses 200 kHz, or as much as the rate allows.

@@ -25,7 +25,7 @@ var crosstalk = sync.OnceValue(func() float64 { return matched().overlap(pulse()
 
 // A track follows one transmission's carrier and clock, and decides its bits.
 type track struct {
-	bits     int     // so far
+	bits     int64   // so far
 	sample   int64   // the next bit's centre is at sample + fraction
 	fraction float64 // 0 to 1
 	clock    float64 // how much longer than nominal a bit is, relative
@@ -86,7 +86,8 @@ func sameSign(a, b float32) float32 {
 	return -sure
 }
 
-// steer moves on by one bit. The errors are in radians and, roughly, in bits.
+// steer moves on by one bit. The errors are in radians and, roughly, in bits. In each loop the gain
+// of the frequency is a quarter of the square of that of the phase, which damps it critically.
 func (t *track) steer(phaseError, timingError float64) {
 	boost := 1.0
 	if t.bits < settleBits {
@@ -95,8 +96,8 @@ func (t *track) steer(phaseError, timingError float64) {
 	gain := phaseGain * boost
 	t.drift = limit(t.drift+gain*gain/4*phaseError, math.Pi/4)
 	x := t.drift + gain*phaseError
-	t.mixer *= t.turn * complex(1-x*x/2, -x*(1-x*x/6))
-	t.mixer *= complex((3-dsp.Power(t.mixer))/2, 0) // back to magnitude 1
+	t.mixer *= t.turn * complex(1-x*x/2, -x*(1-x*x/6)) // exp(-jx), for small x
+	t.mixer *= complex((3-dsp.Power(t.mixer))/2, 0)    // back to magnitude 1
 
 	gain = timingGain * boost
 	t.clock = limit(t.clock+timingGain*timingGain/4*timingError, maxClockError)
@@ -128,6 +129,7 @@ func (t *track) ebN0dB() float64 {
 	return 10 * math.Log10(signal/(2*max(t.power-signal, signal*1e-4)))
 }
 
+// limit brings x within ±bound.
 func limit(x, bound float64) float64 {
 	switch {
 	case x > bound:

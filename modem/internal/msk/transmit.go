@@ -52,6 +52,7 @@ type waveform struct {
 	afterLast int                  // bits since the source ended
 }
 
+// modulate is Modulate for a whole line, which it scrambles.
 func modulate(rate int, line phy.Line) phy.Waveform {
 	bits, encoder := line.Bits, linecode.Encoder{Scrambler: linecode.WA4DSY, Sent: scramblerStart}
 	return Modulate(rate, len(bits), func() (byte, bool) {
@@ -100,6 +101,7 @@ func (w *waveform) Read(out []float32) (n int) {
 	return n
 }
 
+// nextBit starts the next pulse, a quarter turn from the last, or lets the pulses run out.
 func (w *waveform) nextBit() {
 	copy(w.i[1:], w.i[:])
 	copy(w.q[1:], w.q[:])

@@ -16,7 +16,7 @@ const (
 // a running mean of the symbols with their modulation taken off.
 type carrierLoop struct {
 	*constellation
-	gain  float64
+	gain  float64    // the share of each symbol in the running mean
 	twist float64    // radians a symbol by which the constellation turns
 	freq  float64    // radians a symbol, beyond the twist
 	phase complex128 // expected of the next symbol
@@ -38,7 +38,7 @@ func (l *carrierLoop) push(y complex128, coast bool) (decided complex128) {
 	l.turned[smoothSpan-1], l.errors[smoothSpan-1] = turned, err
 
 	l.lock += (real(l.strip(err)) - l.lock) / lockMemory
-	if !coast {
+	if !coast { // the frequency moves less while the lock is poor, so that noise does not lead it off
 		l.freq += integralGain * l.gain * l.gain * imag(err) * min(1, max(0.25, 2*l.lock))
 	}
 	mean := complex((1-l.gain)*l.trust+1e-9, 0) + scale(err, l.gain)
@@ -50,7 +50,7 @@ func (l *carrierLoop) push(y complex128, coast bool) (decided complex128) {
 // smoothed returns the symbol of smoothReach pushes ago, less the error of phase that the symbols
 // on both sides of it show. That takes out the loop's lag, and half of its noise.
 func (l *carrierLoop) smoothed() complex128 {
-	var sum complex128
+	var sum complex128 // under a parabolic window, without the symbol itself
 	for k := 1; k <= smoothReach; k++ {
 		sum += scale(l.errors[smoothReach-k]+l.errors[smoothReach+k], 1-float64(k*k)/((smoothReach+1)*(smoothReach+1)))
 	}

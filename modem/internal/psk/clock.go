@@ -48,6 +48,7 @@ func (c *clock) observe(t *tuner) {
 	// Loud noise before a burst must not outweigh it, nor the burst's own leading edge.
 	level := max(t.meanEnergy(t.cells, recentCells), t.meanEnergy(t.cells, edgeCells)/2)
 	ripple := scale(t.rippleAt(t.cells-edgeCells), 1/(level+tiny))
+	// The mean turns with the drift. The new ripple then leads it by ahead cells, which corrects the drift.
 	c.ripple *= phasor(2 * math.Pi * c.drift)
 	ahead := imag(ripple*conj(c.ripple)) / (dsp.Power(c.ripple) + faintRipple*faintRipple) / (2 * math.Pi)
 	c.drift += (driftGain*ahead/c.memory - driftLeak*c.drift) / c.memory
@@ -60,6 +61,7 @@ func (c *clock) due(t *tuner) bool { return c.cell+clockLookAhead <= t.cells }
 
 // next returns the symbol that is due.
 func (c *clock) next(t *tuner) sample {
+	// The ripple is that of a later cell, so the drift between there and here is taken back.
 	centre := cmplx.Phase(c.ripple)/(2*math.Pi) - c.drift*(clockLookAhead-edgeCells)
 	c.fraction += min(maxSlew, max(-maxSlew, wrapAround(centre-c.fraction, 1)))
 	whole := math.Round(c.fraction)

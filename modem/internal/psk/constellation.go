@@ -3,8 +3,6 @@ package psk
 import (
 	"math"
 	"slices"
-
-	"markspace/modem/internal/dsp"
 )
 
 // A constellation is M points on the unit circle, numbered anticlockwise from 1+0j, and the bits
@@ -29,6 +27,7 @@ func newConstellation(bits int, labels ...byte) *constellation {
 	return c
 }
 
+// order is M.
 func (c *constellation) order() int { return len(c.points) }
 
 // wrap brings any point number, or difference of two, into 0 to M-1.
@@ -66,23 +65,3 @@ func (c *constellation) strip(z complex128) complex128 {
 	}
 	return z
 }
-
-// tiny keeps digital silence from dividing by zero. It is far below the power of any audio.
-const tiny = 1e-20
-
-func conj(z complex128) complex128 { return complex(real(z), -imag(z)) }
-
-func magnitude(z complex128) float64 { return math.Sqrt(dsp.Power(z)) }
-
-func scale(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
-
-// unit returns z with magnitude 1, or 0 for 0.
-func unit(z complex128) complex128 { return scale(z, 1/math.Sqrt(dsp.Power(z)+tiny)) }
-
-func phasor(radians float64) complex128 {
-	sin, cos := math.Sincos(radians)
-	return complex(cos, sin)
-}
-
-// wrapAround returns x less the nearest multiple of period.
-func wrapAround(x, period float64) float64 { return x - period*math.Round(x/period) }

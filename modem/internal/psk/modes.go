@@ -1,14 +1,3 @@
-// Package psk is the family of phase-shift keyed modes: BPSK, the Manchester uplink of FO-12, and
-// V.26 and V.27 as Dire Wolf uses them. One receiver serves them all:
-//
-//	audio → baseband → search
-//	                 ↘ track: tuner → clock → [equaliser →] carrier loop → reader → frames
-//	                                ↘ clock → sequence detector (HF only) → reader → frames
-//
-// The search watches the whole carrier range. Where it sights a signal it starts a track, some way
-// back in the stored baseband, so that no part of a burst is spent on finding it.
-//
-// Of this module it imports phy, dsp, framing and hdlc.
 package psk
 
 import (

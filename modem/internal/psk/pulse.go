@@ -11,30 +11,23 @@ const (
 	rollOff = 0.5
 	// pulseReach is how far a pulse extends each way, in symbols.
 	pulseReach = 4
-	// offPole moves an instant off the removable singularities of the formulas below.
+	// offPole moves an instant off the removable singularities of rootRaisedCosine.
 	offPole = 1e-7
 )
 
-// rootRaisedCosine is the pulse t symbols from its peak. Sent and then matched, it leaves no
-// interference between symbols. Its energy is 1.
+// rootRaisedCosine is the pulse t symbols from its peak. Sent and then matched, it is a raised
+// cosine, and leaves no interference between symbols. Its energy is 1.
 func rootRaisedCosine(t float64) float64 {
 	t += offPole
 	x := 4 * rollOff * t
 	return (math.Sin(math.Pi*t*(1-rollOff)) + x*math.Cos(math.Pi*t*(1+rollOff))) / (math.Pi * t * (1 - x*x))
 }
 
-// raisedCosine is a root raised cosine after its matched filter. Its peak is 1.
-func raisedCosine(t, excess float64) float64 {
-	t += offPole
-	x := 2 * excess * t
-	return dsp.Sinc(t) * math.Cos(math.Pi*x/2) / (1 - x*x)
-}
-
 // manchester is one bit of Manchester code: a half that is high and a half that is low. Each half
 // is a raised cosine of roll-off 1, which keeps every zero crossing where the square wave has it,
 // and sends nothing above twice the bit rate.
 func manchester(t float64) float64 {
-	return raisedCosine(2*t+0.5, 1) - raisedCosine(2*t-0.5, 1)
+	return dsp.RaisedCosine(2*t+0.5, 1) - dsp.RaisedCosine(2*t-0.5, 1)
 }
 
 // taper fades the outermost symbol of a pulse, so that cutting it off makes no step.

@@ -1,9 +1,6 @@
 package psk
 
 import (
-	"math"
-	"time"
-
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/phy"
@@ -47,7 +44,7 @@ type kept struct {
 	point complex64
 	cell  float64 // where its centre lay
 	freq  float32 // radians a symbol
-	index uint8
+	index uint8   // of the point that it was taken for
 }
 
 // A reader decides symbols, and finds frames in them by every coding at once.
@@ -58,7 +55,7 @@ type reader struct {
 
 	symbols [keptSymbols]kept
 	count   int64   // symbols so far
-	margin  float64 // of the latest
+	margin  float64 // by which the latest beat its runner-up
 	run     int64   // symbols since the point last changed
 	repairer
 }
@@ -87,6 +84,7 @@ func (r *reader) symbol(n int64) *kept { return &r.symbols[n&(keptSymbols-1)] }
 // oldest is the number of the first symbol still kept.
 func (r *reader) oldest() int64 { return max(0, r.count-keptSymbols) }
 
+// push takes a symbol at the carrier's phase, with the cell of its centre and the carrier's frequency.
 func (r *reader) push(point complex128, cell, freq float64) {
 	index, before := r.nearest(point), int(r.symbol(r.count-1).index)
 	_, margin := r.runnerUp(point, index)
@@ -98,15 +96,16 @@ func (r *reader) push(point complex128, cell, freq float64) {
 	for i := range r.lines {
 		l := &r.lines[i]
 		sureness := margin
-		if l.stepwise {
+		if l.stepwise { // a step is wrong if either of its ends is
 			sureness = min(margin, r.margin)
 		}
-		r.pushLabel(l, r.label(l.coding, before, index), float32(sureness)+1e-6)
+		r.pushLabel(l, r.label(l.coding, before, index), float32(sureness)+1e-6) // zero would lose the sign
 		r.reviewFailure(l)
 	}
 	r.margin = margin
 }
 
+// pushLabel gives one symbol's bits to a line, and delivers any frame that they end.
 func (r *reader) pushLabel(l *line, label byte, sureness float32) {
 	for i := r.bits - 1; i >= 0; i-- {
 		bit := label >> i & 1
@@ -122,66 +121,6 @@ func (r *reader) pushLabel(l *line, label byte, sureness float32) {
 		end := r.count - int64(found.Age/r.bits)
 		r.deliver(found, end-int64(found.Span/r.bits), end, false)
 	}
-}
-
-// deliver emits the frame that filled the symbols numbered from up to end.
-func (r *reader) deliver(found *framing.Found, from, end int64, repaired bool) {
-	first := max(from, r.oldest()) // of a long frame, only the last part is measured
-	fit := r.measure(first, end)
-	if found.Framing == phy.HDLC && fit.lock < lostLock { // noise that happened to pass the FCS
-		return
-	}
-	period := (r.symbol(end-1).cell - r.symbol(first).cell) / float64(end-1-first)
-	startCell := r.symbol(first).cell - period*float64(first-from) - 0.5
-	endCell := r.symbol(end-1).cell + 0.5
-	f := found.Frame(int64(startCell*r.out.samplesPerCell), int64(endCell*r.out.samplesPerCell))
-	f.Repaired = repaired
-	preamble := min(r.lockedBefore(from), int64(max(0, startCell-r.out.lastEnd)))
-	f.Signal = phy.Signal{
-		SNRdB:     10 * math.Log10(fit.amplitude*fit.amplitude/(2*fit.noise)/float64(r.bits)),
-		OffsetHz:  r.hertz(fit.freq),
-		BaudError: 1/period - 1,
-		Preamble:  time.Duration(preamble) * time.Second / time.Duration(r.baud),
-	}
-	r.out.frames, r.out.lastEnd = r.out.frames+1, max(r.out.lastEnd, endCell)
-	r.out.emit(f)
-}
-
-// A fit says how well a run of symbols matches the constellation.
-type fit struct {
-	amplitude float64
-	noise     float64 // variance in the direction that causes errors
-	lock      float64 // as that of a carrierLoop
-	freq      float64 // radians a symbol
-}
-
-func (r *reader) measure(from, end int64) (f fit) {
-	n := float64(end - from)
-	var along, across float64
-	for i := from; i < end; i++ {
-		s := r.symbol(i)
-		z := complex128(s.point) * conj(r.points[s.index])
-		f.amplitude, along, across = f.amplitude+real(z)/n, along+real(z)*real(z)/n, across+imag(z)*imag(z)/n
-		f.lock, f.freq = f.lock+real(r.strip(z))/n, f.freq+float64(s.freq)/n
-	}
-	f.noise = along - f.amplitude*f.amplitude
-	if r.constellation != bpsk {
-		f.noise = (f.noise + across) / 2
-	}
-	f.amplitude, f.noise = max(f.amplitude, 1e-6), max(f.noise, 1e-6)
-	return f
-}
-
-// lockedBefore returns for how many symbols the signal had been there before the one numbered n:
-// the run over which the symbols' lock exceeds goodLock by the most.
-func (r *reader) lockedBefore(n int64) (run int64) {
-	var sum, best float64
-	for i := n - 1; i >= r.oldest() && sum > best-8; i-- {
-		if sum += real(r.strip(complex128(r.symbol(i).point))) - goodLock; sum > best {
-			run, best = n-i, sum
-		}
-	}
-	return run
 }
 
 // changedStep is 1 if the latest symbol stepped differently from the one before it, and else 0.

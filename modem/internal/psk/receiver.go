@@ -32,14 +32,14 @@ type receiver struct {
 	out      outlet
 
 	status phy.Status
-	burst  struct{ busyCells, framesBefore int }
+	burst  struct{ busyCells, framesBefore int } // for counting missed ones
 }
 
 // An outlet is where all readers deliver their frames.
 type outlet struct {
 	emit           func(phy.Frame)
-	repair         bool
-	samplesPerCell float64
+	repair         bool    // guessing is allowed
+	samplesPerCell float64 // of the input
 	frames         int     // so far
 	lastEnd        float64 // the cell at which the latest one ended
 }
@@ -99,6 +99,7 @@ func (r *receiver) storedCell(number int64) []complex64 {
 	return r.stored[int(number&(storedCells-1))*n:][:n]
 }
 
+// pushCell gives one cell to the search and the tracks, and pursues what the search then sights.
 func (r *receiver) pushCell(cell []complex64) {
 	copy(r.storedCell(r.cells), cell)
 	r.cells++
@@ -132,7 +133,7 @@ func (r *receiver) pursue(s sighting) {
 	t := r.follower(s)
 	if t == nil {
 		t = r.spare()
-		from := r.cells - int64(2*s.span)
+		from := r.cells - int64(2*s.span) // the signal may have begun well before it showed
 		if s.taps != nil {
 			from -= blindSpan
 		}
@@ -183,6 +184,8 @@ func (r *receiver) leader() (best *track) {
 	return best
 }
 
+// updateStatus sets carrier detect. Once a burst is over, it counts as missed if it was long enough
+// for a frame and gave none.
 func (r *receiver) updateStatus() {
 	t := r.leader()
 	if r.status.Carrier = t != nil; t != nil {

@@ -26,7 +26,7 @@ const (
 // A suspect is a symbol that may have been its runner-up.
 type suspect struct {
 	number int64
-	other  uint8
+	other  uint8   // the runner-up
 	odds   float64 // that it was
 }
 
@@ -80,6 +80,7 @@ func (r *reader) findSuspects(from, end int64) (clean float64) {
 	for n := from; n < end; n++ {
 		s := r.symbol(n)
 		other, margin := r.runnerUp(complex128(s.point), int(s.index))
+		// In Gaussian noise, the odds are exp(-margin·amplitude/variance).
 		next := suspect{n, uint8(other), math.Exp(-margin * fit.amplitude / fit.noise)}
 		clean /= 1 + next.odds
 		for i := range r.suspects {

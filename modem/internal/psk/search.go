@@ -28,9 +28,9 @@ const (
 
 // A sighting is a carrier that the search has found.
 type sighting struct {
-	freq, twist float64 // radians a symbol
-	strength    float64
-	amplitude   float64
+	freq, twist float64  // radians a symbol
+	strength    float64  // of its line
+	amplitude   float64  // of its line, on the scale of the audio
 	span        int      // it was seen in this many of the latest symbols
 	taps        *weights // the equaliser that it was seen through, if any
 }
@@ -45,11 +45,11 @@ type search struct {
 	span    int     // symbols in a look
 	hop     int64   // symbols from one look to the next
 
-	blind            *equaliser
+	blind            *equaliser // nil for BPSK
 	fft              *fourier.CmplxFFT
-	samples, symbols []complex128
+	samples, symbols []complex128 // working space: two and one to a symbol
 	spectrum         []complex128
-	all, best        []sighting
+	all, best        []sighting // of the latest look, and those of them that are not shadowed
 }
 
 func newSearch(s *scheme) *search {
@@ -135,7 +135,8 @@ func steadierThanNoise(x []complex128) bool {
 	for _, v := range x {
 		second, fourth = second+dsp.Power(v), fourth+dsp.Power(v)*dsp.Power(v)
 	}
-	return fourth*float64(len(x)) < 1.7*second*second
+	const most = 1.7
+	return fourth*float64(len(x)) < most*second*second
 }
 
 // symbolsEnd returns the centre of the last symbol that the tuner has whole, timed from the last n.
@@ -151,6 +152,8 @@ func symbolsEnd(t *tuner, n int) (cell int64, fraction float64) {
 
 // line finds the strongest line in the M-th power of the first n of f.symbols.
 func (f *search) line(t *tuner, n int) sighting {
+	// A symbol counts by its magnitude, but for little more than the latest do: what came before a
+	// burst may be the loud noise of an open squelch.
 	var limit, total float64
 	for _, y := range f.symbols[n-recentCells : n] {
 		limit += 1.25 * magnitude(y) / recentCells
@@ -198,6 +201,7 @@ func (f *search) peak(centre, width int) (bin, height float64) {
 	if height <= max(below, above) { // a slope at the edge, or silence
 		return 0, 0
 	}
+	// A parabola through the top three places the peak between bins.
 	return float64(top) + (above-below)/(2*(2*height-below-above)), height
 }
 

@@ -32,7 +32,7 @@ var pathShapes = func() (basis [shapes]response) {
 		for i, weight := range mix {
 			basis[j].add(pulseAt(float64(i-1)/2), weight)
 		}
-		for _, earlier := range basis[:j] {
+		for _, earlier := range basis[:j] { // Gram-Schmidt
 			basis[j].add(earlier, -basis[j].dot(earlier))
 		}
 		basis[j].add(basis[j], 1/math.Sqrt(basis[j].dot(basis[j]))-1)
@@ -43,10 +43,11 @@ var pathShapes = func() (basis [shapes]response) {
 // shapeAgility is the step with which the gain of each shape is followed.
 var shapeAgility = [shapes]float64{0.15, 0.1, 0.04}
 
+// pulseAt returns the response to an echo that is so many symbols late.
 func pulseAt(delay float64) (r response) {
 	for k := range r {
 		t := float64(k-pathSpan/2) - delay
-		r[k] = [2]float64{raisedCosine(t-0.5, rollOff), raisedCosine(t, rollOff)}
+		r[k] = [2]float64{dsp.RaisedCosine(t-0.5, rollOff), dsp.RaisedCosine(t, rollOff)}
 	}
 	return r
 }
@@ -84,8 +85,8 @@ func reversal(steps uint32) float64 { return 1 - 2*float64(steps&1) }
 
 // A survivor is the best run of symbols that ends in one state, with the path that it implies.
 type survivor struct {
-	cost  float64
-	steps uint32
+	cost  float64            // the sum of its squared misfits
+	steps uint32             // as in a pattern
 	gains [shapes]complex128 // times the newest symbol
 	// For each symbol, the newest first: the matched filter's output once its neighbours are taken
 	// out, times its own level.
@@ -118,7 +119,7 @@ func (v *survivor) extend(s sample, pattern uint32) {
 		v.soft[k] += complex(dsp.Power(a)+dsp.Power(b), 0) + scale(early*conj(a)+onTime*conj(b), level)
 		level *= reversal(pattern >> k)
 	}
-	for j, x := range &patternShapes[pattern] {
+	for j, x := range &patternShapes[pattern] { // least mean squares
 		v.gains[j] += scale(early, shapeAgility[j]*x[0]) + scale(onTime, shapeAgility[j]*x[1])
 	}
 }
@@ -128,7 +129,7 @@ func (v *survivor) extend(s sample, pattern uint32) {
 // neither training nor a carrier's phase, and draws on all the echoes' power.
 type sequenceDetector struct {
 	survivors [states]survivor
-	reversed  uint32 // whether the latest output was negative
+	reversed  uint32 // the lowest bit says whether the latest output was negative
 }
 
 // push takes a sample, and returns the symbol of sequenceDelay pushes ago.

@@ -33,6 +33,7 @@ type fadingBranch struct {
 	reader   *reader
 }
 
+// advance reads the symbols that the tuner's latest cell makes due.
 func (b *fadingBranch) advance(t *tuner, freq float64) {
 	for b.clock.observe(t); b.clock.due(t); {
 		s := b.clock.next(t)
@@ -57,7 +58,7 @@ type track struct {
 	present   bool    // and the lock has held since it last was
 	sightedAt int64   // the cell at which the track was started
 	coastTo   int64   // the cell before which the signal may not have begun
-	symbols   int     // so far
+	symbols   int64   // so far
 	unlocked  int     // symbols since either loop was last in lock
 	variety   float64 // share of recent symbols that stepped differently from the one before
 }
@@ -107,7 +108,8 @@ func (t *track) branches() [2]*branch { return [2]*branch{&t.plain, &t.equalised
 
 // best returns the branch with the better lock. The equaliser has to earn its place.
 func (t *track) best() *branch {
-	if t.equalised.loop.lock > t.plain.loop.lock+0.02 {
+	const handicap = 0.02
+	if t.equalised.loop.lock > t.plain.loop.lock+handicap {
 		return &t.equalised
 	}
 	return &t.plain
@@ -131,6 +133,7 @@ func (t *track) busy() bool {
 	return t.running && (t.present && modulated || t.confirmed && t.inBlock())
 }
 
+// push takes one cell of baseband, and reads the symbols that it makes due.
 func (t *track) push(cell []complex64) {
 	t.tuner.push(cell)
 	if !t.plain.reader.inSteadyIL2P() { // a steady carrier has no timing, and the clock would follow the noise
@@ -146,6 +149,8 @@ func (t *track) push(cell []complex64) {
 	}
 }
 
+// demodulate takes one symbol through both branches. The plain one reads the middle of the
+// equaliser's window, so that the two stay in step.
 func (t *track) demodulate(s sample) {
 	n := copy(t.window, t.window[2:])
 	t.window[n], t.window[n+1] = s.early, s.onTime

@@ -13,10 +13,10 @@ const pulseSteps = 128
 // A waveform is the audio of one transmission: shaped symbols on a carrier.
 type waveform struct {
 	symbols          []complex64
-	pulse            []float64
+	pulse            []float64 // from pulseTable
 	symbolsPerSample float64
-	carrier, turn    complex128
-	next, length     int
+	carrier, turn    complex128 // and its step in a sample
+	next, length     int        // samples
 }
 
 func newWaveform(s *scheme, rate int, line phy.Line) *waveform {
@@ -77,7 +77,7 @@ func (s *scheme) binaryLabels(line phy.Line) []byte {
 		for preamble < len(labels) && line.Bits[preamble] == byte(preamble&1) {
 			preamble++
 		}
-		preamble &^= 7
+		preamble &^= 7 // whole bytes
 		copy(labels[preamble:], line.Bits[preamble:])
 		return labels
 	}

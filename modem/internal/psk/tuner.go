@@ -12,16 +12,16 @@ const (
 // A tuner moves one frequency of the baseband to zero, and applies the matched filter there. It
 // works a cell at a time: one nominal symbol's worth of samples, with no regard to symbol timing.
 type tuner struct {
-	freq        float64 // radians a symbol
-	mixer, turn complex128
+	freq        float64    // radians a symbol
+	mixer, turn complex128 // the local oscillator, and its step in a sample
 	cellLen     int
-	taps        []float32
+	taps        []float32 // the matched filter
 	re, im      []float32 // mixed input, the newest last
 
-	cells  int64 // number of the next cell
-	out    [keptCells * oversample]complex64
-	energy [keptCells]float64    // mean power of each cell's output
-	ripple [keptCells]complex128 // the part of that power that varies at the symbol rate
+	cells  int64                             // number of the next cell
+	out    [keptCells * oversample]complex64 // this and the next two are rings
+	energy [keptCells]float64                // mean power of each cell's output
+	ripple [keptCells]complex128             // the part of that power that varies at the symbol rate
 }
 
 // tunerDelay is how many symbols a tuner's output lags its input.
@@ -52,6 +52,7 @@ func (t *tuner) tune(freq float64) {
 	t.freq, t.turn = freq, phasor(-freq/float64(t.cellLen))
 }
 
+// push filters one cell.
 func (t *tuner) push(cell []complex64) {
 	kept := copy(t.re, t.re[t.cellLen:])
 	copy(t.im, t.im[t.cellLen:])
@@ -68,6 +69,7 @@ func (t *tuner) push(cell []complex64) {
 		t.out[slot*oversample+int64(i)], p[i] = y, dsp.Power(complex128(y))
 	}
 	t.energy[slot] = (p[0] + p[1] + p[2] + p[3]) / oversample
+	// At four samples a symbol, the line at the symbol rate is Σ p[i]·jⁱ.
 	t.ripple[slot] = scale(complex(p[0]-p[2], p[1]-p[3]), 1.0/oversample)
 	t.cells++
 }

@@ -33,7 +33,7 @@ func mul(a, b byte) byte {
 func div(a, b byte) byte { return mulPower(a, order-int(log[b])) }
 
 // poly is a polynomial, lowest power first.
-type poly [MaxParity + 1]byte
+type poly [maxParity + 1]byte
 
 // at returns the value at αⁿ of the terms up to the given degree.
 func (p *poly) at(degree, n int) (sum byte) {

@@ -9,12 +9,12 @@ import (
 	"slices"
 )
 
-// MaxParity is the most parity bytes that a block can have.
-const MaxParity = 64
+// maxParity is the most parity bytes that a block can have.
+const maxParity = 64
 
 // Code describes a block of at most 255 bytes: data, then parity.
 type Code struct {
-	Parity    int
+	Parity    int // bytes, up to 64
 	FirstRoot int // the generator's roots are α^FirstRoot and the powers after it
 	// Gap is the number of zeros, never sent, that stand between data and parity. FX.25 shortens
 	// its blocks there; the usual place, before the data, needs no mention.
@@ -83,6 +83,7 @@ func (c Code) Decode(block []byte, confidence []float32, needed float64) (Result
 	return best.Result, true
 }
 
+// leastSureFirst fills places with the block's places, in order of rising confidence.
 func leastSureFirst(places []byte, confidence []float32) []byte {
 	for i := range places {
 		places[i] = byte(i)
@@ -91,15 +92,17 @@ func leastSureFirst(places []byte, confidence []float32) []byte {
 	return places
 }
 
+// decoder is the work on one block.
 type decoder struct {
 	Code
 	length    int
-	syndromes poly
+	syndromes poly // the block's value at each root of the generator
 }
 
+// A correction is the values to add at the first Corrected places.
 type correction struct {
 	Result
-	places, values [MaxParity]byte
+	places, values [maxParity]byte
 }
 
 // power returns the power of x that a place in the block stands for.
@@ -110,6 +113,7 @@ func (d *decoder) power(place int) int {
 	return d.length - 1 - place
 }
 
+// findSyndromes reports whether they are all zero, as they are for a code word.
 func (d *decoder) findSyndromes(block []byte) (clean bool) {
 	for place, b := range block {
 		if b == 0 {
