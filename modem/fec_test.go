@@ -28,7 +28,7 @@ func TestFX25BothWaysWithDireWolf(t *testing.T) {
 				s := stationFor(t, name)
 				baud := strconv.Itoa(int(s.BitRate))
 				theirs, _, sent := modemtest.GenPackets(t, frames, "-B", baud, "-r", strconv.Itoa(s.rate), "-X", strconv.Itoa(check))
-				ours := s.send(framing, frames...)
+				ours := s.sendToPeer(framing, frames...)
 				for _, audio := range [][]float32{theirs, ours} {
 					whole := s.hear(audio)
 					if len(whole) != len(frames) {
@@ -43,7 +43,6 @@ func TestFX25BothWaysWithDireWolf(t *testing.T) {
 				if slices.ContainsFunc(heard, func(f modem.Frame) bool { return f.Framing != framing || f.Corrected == 0 || f.Repaired }) {
 					t.Errorf("got %+v", heard)
 				}
-				ours = append(ours, modemtest.Silence(s.rate, 0.1)...)
 				modemtest.Count(frames, modemtest.Atest(t, ours, s.rate, "-B", baud)).Require(t, len(frames))
 			})
 		}
@@ -68,8 +67,7 @@ func TestIL2PThatIsASteadyLevel(t *testing.T) {
 	inEveryPacketMode(t, func(t *testing.T, s station) {
 		r := modemtest.Rand(10)
 		sent := [][]byte{append(modemtest.Frame(r, 16), bytes.Repeat([]byte{0xFF}, 239)...)}
-		sender := s
-		sender.rate += s.rate / 10_000 // its clock is 100 ppm slow
+		sender := stationAt(t, s.Name, s.rate+s.rate/10_000) // its clock is 100 ppm slow
 		audio := sender.send(modem.IL2PCRC, sent...)
 		if !s.IQ {
 			audio = modemtest.HighPass(audio, s.rate, 20)
@@ -82,9 +80,7 @@ func TestIL2PRecordings(t *testing.T) {
 	for name, framing := range map[string]modem.Framing{"afsk1200": modem.IL2PCRC, "afsk300": modem.IL2PCRC, "g3ruh9600": modem.IL2P} {
 		for _, rec := range modemtest.Recordings(t, name+"+il2p") {
 			t.Run(rec.Name, func(t *testing.T) {
-				s := stationFor(t, name)
-				s.rate = rec.Rate
-				heard := s.hear(rec.Audio)
+				heard := stationAt(t, name, rec.Rate).hear(rec.Audio)
 				modemtest.Count(rec.Frames, heard).Require(t, len(rec.Frames))
 				if slices.ContainsFunc(heard, func(f modem.Frame) bool { return f.Framing != framing }) {
 					t.Errorf("got %+v, want %v", heard, framing)

@@ -2,12 +2,10 @@ package afsk
 
 import (
 	"math"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
 
-	"markspace/ax25/testenv"
 	"markspace/modem/internal/modemtest"
 	"markspace/modem/internal/phy"
 )
@@ -92,9 +90,7 @@ func TestNoCarrierOnSpeech(t *testing.T) {
 		"We are on the hill above the old mill, running five watts to a wire, and the weather here is fine."
 	for _, voice := range []string{"en-us", "en-gb+f3"} {
 		path := filepath.Join(t.TempDir(), "speech.wav")
-		if out, err := exec.Command(testenv.Program(t, "espeak-ng"), "-v", voice, "-w", path, text).CombinedOutput(); err != nil {
-			t.Fatalf("espeak-ng: %v: %s", err, out)
-		}
+		modemtest.Run(t, "espeak-ng", "-v", voice, "-w", path, text)
 		audio, rate := modemtest.ReadWAV(t, path)
 		requireQuiet(t, voice, vhf, rate, audio)
 		requireQuiet(t, voice, vhfClassic, rate, audio)

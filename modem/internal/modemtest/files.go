@@ -5,16 +5,11 @@ import (
 	"encoding/hex"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
-	"markspace/ax25"
 	"markspace/ax25/testenv"
-	"markspace/modem/internal/phy"
 )
 
 var le = binary.LittleEndian
@@ -32,24 +27,28 @@ func WriteWAV(t testing.TB, audio []float32, rate int) string {
 	return writeFile(t, "audio.wav", wav)
 }
 
-// ReadWAV returns the first channel of a 16-bit WAV file.
+// ReadWAV returns the first channel of an 8 or 16-bit WAV file.
 func ReadWAV(t testing.TB, path string) (audio []float32, rate int) {
 	t.Helper()
-	stride := 0
+	stride, bits := 0, uint16(0)
 	for rest := readFile(t, path)[12:]; len(rest) >= 8; {
 		size := min(int(le.Uint32(rest[4:])), len(rest)-8)
 		switch name, body := string(rest[:4]), rest[8:8+size]; {
-		case name == "fmt " && le.Uint16(body[14:]) == 16:
-			rate, stride = int(le.Uint32(body[4:])), int(le.Uint16(body[12:]))
-		case name == "data" && stride > 0:
+		case name == "fmt ":
+			rate, stride, bits = int(le.Uint32(body[4:])), int(le.Uint16(body[12:])), le.Uint16(body[14:])
+		case name == "data" && (bits == 8 || bits == 16):
 			for ; len(body) >= stride; body = body[stride:] {
-				audio = append(audio, float32(int16(le.Uint16(body)))/32768)
+				if bits == 8 {
+					audio = append(audio, float32(body[0])/128-1)
+				} else {
+					audio = append(audio, float32(int16(le.Uint16(body)))/32768)
+				}
 			}
 			return audio, rate
 		}
 		rest = rest[min(len(rest), 8+size+size%2):]
 	}
-	t.Fatalf("%s is not a 16-bit WAV file", path)
+	t.Fatalf("%s is not an 8 or 16-bit WAV file", path)
 	return nil, 0
 }
 
@@ -88,49 +87,6 @@ func Hex(t testing.TB, text string) []byte {
 		t.Fatal(err)
 	}
 	return data
-}
-
-var dumpRow = regexp.MustCompile(`(?m)^  ([[:xdigit:]]{3}): ((?: [[:xdigit:]]{2}){1,16})`)
-
-// Atest returns the frames that Dire Wolf finds in the audio, with options such as "-B", "9600".
-func Atest(t testing.TB, audio []float32, rate int, options ...string) (heard []phy.Frame) {
-	t.Helper()
-	out := run(t, "atest", append(options, "-h", WriteWAV(t, audio, rate))...)
-	for _, row := range dumpRow.FindAllStringSubmatch(out, -1) {
-		if row[1] == "000" {
-			heard = append(heard, phy.Frame{})
-		}
-		last := &heard[len(heard)-1]
-		last.Data = append(last.Data, Hex(t, row[2])...)
-	}
-	return heard
-}
-
-// GenPackets returns Dire Wolf's audio for UI frames, made with options such as "-B", "9600", and
-// the frames as it sends them: it sets both C bits, and ends the text with a line feed.
-func GenPackets(t testing.TB, frames [][]byte, options ...string) (audio []float32, rate int, sent [][]byte) {
-	t.Helper()
-	var lines []byte
-	for _, frame := range frames {
-		lines = append(append(lines, ax25.TNC2(frame)...), '\n')
-		changed := slices.Concat(frame, []byte("\n"))
-		changed[6] |= 0x80
-		changed[13] |= 0x80
-		sent = append(sent, changed)
-	}
-	path := filepath.Join(t.TempDir(), "peer.wav")
-	run(t, "gen_packets", append(options, "-o", path, writeFile(t, "frames.txt", lines))...)
-	audio, rate = ReadWAV(t, path)
-	return audio, rate, sent
-}
-
-func run(t testing.TB, program string, args ...string) string {
-	t.Helper()
-	out, err := exec.Command(testenv.Program(t, program), args...).CombinedOutput()
-	if err != nil {
-		t.Fatalf("%s %q: %v\n%q", program, args, err, out)
-	}
-	return string(out)
 }
 
 func readFile(t testing.TB, path string) []byte {
