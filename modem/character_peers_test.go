@@ -141,12 +141,7 @@ func TestRecordingsAsTranscripts(t *testing.T) {
 	} {
 		audio, rate := modemtest.ReadWAV(t, testenv.Shared(t, "telephone/"+row[0]+".wav"))
 		mode := characterMode(t, row[1])
-		var text []byte
-		transcript := mode.NewTranscript()
-		for _, e := range lineEvents(t, mode, modem.Word{}, audio, rate) {
-			text = transcript.Append(text, e)
-		}
-		if string(text) != row[2] {
+		if text := transcribe(mode, lineEvents(t, mode, modem.Word{}, audio, rate)); text != row[2] {
 			t.Errorf("%s: got %q, want %q", row[0], text, row[2])
 		}
 	}

@@ -144,6 +144,32 @@ func TestWordFormats(t *testing.T) {
 	}
 }
 
+// FuzzWord checks that whatever passes as a word format is written as one that reads the same.
+func FuzzWord(f *testing.F) {
+	f.Add(" 7-e-1.5\r\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		var word modem.Word
+		if word.UnmarshalText([]byte(text)) == nil && wordFormat(t, word.String()) != word {
+			t.Errorf("%q became %v", text, word)
+		}
+	})
+}
+
+func TestOddTextsStillTakeTheirAirtime(t *testing.T) {
+	for _, mode := range []modem.Mode{characterMode(t, "dtmf"), characterMode(t, "bell202")} {
+		for _, text := range []modem.Text{{}, {Lead: -time.Second, Tail: -time.Second}, {Lead: 3 * time.Second, Tail: 5 * time.Second}} {
+			wave, err := mode.ModulateText(text, 8000)
+			if err != nil {
+				t.Fatal(err)
+			}
+			want := mode.TextAirtime(text, nil)
+			if got := float64(wave.Read(make([]float32, 10*8000))) / 8000; math.Abs(got-want.Seconds()) > 0.002 {
+				t.Errorf("%s: %+v lasts %v s, and its airtime is %v", mode.Name, text, got, want)
+			}
+		}
+	}
+}
+
 func TestCharactersDoNotDependOnBlocks(t *testing.T) {
 	r, mode := rand.New(rand.NewPCG(3, 3)), characterMode(t, "v23")
 	audio := slices.Concat(sendText(t, characterMode(t, "dtmf"), modem.Word{}, []byte("42"), 8000),

@@ -32,8 +32,10 @@ func transcribe(mode modem.Mode, events []modem.LineEvent) string {
 	for _, e := range events {
 		text = transcript.Append(text, e)
 	}
-	return strings.Join(strings.Fields(string(text)), " ")
+	return string(text)
 }
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 // The limits are those that exchanges keep to.
 func TestKeyLimits(t *testing.T) {
@@ -99,7 +101,7 @@ func TestCallProgress(t *testing.T) {
 	} {
 		audio := slices.Repeat(row.cycle, row.times)
 		audio = mixed(audio, modemtest.Noise(rand.New(rand.NewPCG(1, 2)), len(audio), 0.005))
-		if got := transcribe(mode, lineEvents(t, mode, modem.Word{}, audio, lineRate)); got != row.want {
+		if got := oneLine(transcribe(mode, lineEvents(t, mode, modem.Word{}, audio, lineRate))); got != row.want {
 			t.Errorf("got %q, want %q", got, row.want)
 		}
 	}
@@ -131,7 +133,7 @@ func TestCallerID(t *testing.T) {
 		damaged:                                          damaged,
 		"UUU plain text":                                 "UUU plain text",
 	} {
-		if got := transcribe(characterMode(t, "bell202"), burstOf(data)); got != want {
+		if got := oneLine(transcribe(characterMode(t, "bell202"), burstOf(data))); got != want {
 			t.Errorf("%q: got %q, want %q", data, got, want)
 		}
 	}
@@ -142,12 +144,7 @@ func FuzzCallerID(f *testing.F) {
 	f.Add("UUUU" + callerID(0x80, "\x01\x0812240930\x02\x03555\x07\x01A"))
 	f.Add(callerID(0x80, "\x01\xfe1"))
 	f.Fuzz(func(t *testing.T, data string) {
-		var text []byte
-		transcript := characterMode(t, "bell202").NewTranscript()
-		for _, e := range burstOf(data) {
-			text = transcript.Append(text, e)
-		}
-		if string(text) != data && !strings.HasPrefix(string(text), "[caller ID]\r\n") {
+		if text := transcribe(characterMode(t, "bell202"), burstOf(data)); text != data && !strings.HasPrefix(text, "[caller ID]\r\n") {
 			t.Errorf("%q became %q", data, text)
 		}
 	})

@@ -49,6 +49,7 @@ func findCallerID(burst []byte) (lines []byte, v verdict) {
 	return nil, undecided
 }
 
+// describe returns a message as lines, if it is whole and its checksum is right.
 func describe(message []byte) (lines []byte, ok bool) {
 	var sum byte
 	for _, b := range message {

@@ -26,10 +26,13 @@ func newGrid(bitLength float64) (g grid) {
 	return g
 }
 
-// pattern is a set of a frame's bits. Bit 0 is the mark before the start bit.
+// pattern is a set of a frame's bits, the earliest lowest.
 type pattern uint
 
-const startBit pattern = 1 << 1
+const (
+	markBefore pattern = 1 << iota
+	startBit
+)
 
 // reading is one way to read a frame.
 type reading struct {

@@ -20,6 +20,7 @@ const (
 	commaTime = 2 * time.Second
 )
 
+// keyOf returns a key's place in keypad, or -1.
 func keyOf(b byte) int { return bytes.IndexByte([]byte(keypad), bytes.ToUpper([]byte{b})[0]) }
 
 // Dialable reports whether b is a key, a comma, or spacing that people put in numbers.
@@ -27,7 +28,7 @@ func Dialable(b byte) bool { return keyOf(b) >= 0 || strings.IndexByte(",-(). \t
 
 // DialLength is how long Dial takes over these characters.
 func DialLength(text Text, keys []byte) time.Duration {
-	length := text.Lead + text.Tail
+	length := max(0, text.Lead) + max(0, text.Tail)
 	for _, b := range keys {
 		if keyOf(b) >= 0 {
 			length += KeyTime
@@ -40,24 +41,45 @@ func DialLength(text Text, keys []byte) time.Duration {
 
 // Dial returns the audio of the text's keys. It skips other characters, and idles in silence.
 func Dial(text Text, rate int) *Wave {
-	const idle = 10 * time.Millisecond
-	silence := func(out []float32, d time.Duration) []float32 {
-		return append(out, make([]float32, int(d.Seconds()*float64(rate)))...)
+	d := &dialler{Text: text, rate: rate}
+	d.rest(text.Lead)
+	return &Wave{more: d.more}
+}
+
+type dialler struct {
+	Text
+	rate  int
+	quiet int  // samples of silence still to send
+	ended bool // the source has
+	char  [1]byte
+}
+
+func (d *dialler) rest(length time.Duration) { d.quiet = int(length.Seconds() * float64(d.rate)) }
+
+// more makes one key, or a piece of silence.
+func (d *dialler) more(out []float32) (_ []float32, more bool) {
+	const idle, longestPiece = 10 * time.Millisecond, 4096
+	if d.quiet > 0 {
+		n := min(d.quiet, longestPiece)
+		d.quiet -= n
+		return append(out, make([]float32, n)...), true
 	}
-	var char [1]byte
-	return &Wave{piece: silence(nil, text.Lead), more: func(out []float32) ([]float32, bool) {
-		switch got, ended := text.next(&char); {
-		case ended:
-			return silence(out, text.Tail), false
-		case !got:
-			return silence(out, idle), true
-		case char[0] == ',':
-			return silence(out, commaTime), true
-		case keyOf(char[0]) >= 0:
-			return silence(appendKey(out, keyOf(char[0]), rate), KeyTime/2), true
-		}
-		return out, true
-	}}
+	if d.ended {
+		return out, false
+	}
+	switch got, ended := d.next(&d.char); {
+	case ended:
+		d.ended = true
+		d.rest(d.Tail)
+	case !got:
+		d.rest(idle)
+	case d.char[0] == ',':
+		d.rest(commaTime)
+	case keyOf(d.char[0]) >= 0:
+		out = appendKey(out, keyOf(d.char[0]), d.rate)
+		d.rest(KeyTime / 2)
+	}
+	return out, true
 }
 
 func appendKey(out []float32, key, rate int) []float32 {
@@ -72,101 +94,4 @@ func appendKey(out []float32, key, rate int) []float32 {
 		out = append(out, float32(x*min(1, t/edge, (length-t)/edge)))
 	}
 	return out
-}
-
-// The key detector counts time in hops of 5 ms, with a window of 32 ms.
-const (
-	keyWindow, keyHop = 256, 40
-	// pressHops make a key: 40 ms of tone always gives that many, and 23 ms never.
-	pressHops = 6
-	// releaseHops of quiet end it: a pause of 40 ms does, and a dropout of 15 ms does not.
-	releaseHops = 5
-	// A much fainter key within echoHops of another is its echo.
-	echoHops, echoPower = 60, 0.03
-	// keyTolerance lies between the 1.5% that must be taken and the 3.5% that must not.
-	keyTolerance = 0.025
-	// keyPurity is the share of the power that the two tones must have all along. Two harmonics of
-	// a high voice can have that much, so a key must also reach clearPurity once, or else stay
-	// within exactHz of both frequencies for exactHops, as one in noise does and a voice does not.
-	keyPurity, clearPurity = 0.65, 0.92
-	exactHz, exactHops     = 7, 10
-	maxTwist               = 10 // as a ratio of powers
-)
-
-// After the eight of DTMF, the key analyser has these probes.
-const (
-	probeDial350 = 8 + iota
-	probeDial440
-	probeAnswer2100
-	probeAnswer2225
-)
-
-// keyDetector turns an analyser's hops into key presses.
-type keyDetector struct {
-	candidate, run int
-	exact          int // hops of the run, in a row
-	certain        bool
-	held           bool
-	key            int
-	power          float64 // the weaker tone of the key held, or last held
-	quiet          int     // hops since that key was last heard
-}
-
-func (k *keyDetector) judge(a *analyser, emit func(Event)) {
-	const faded = 0.1 // of the key's power
-	key, power, purity := pressed(a)
-	k.track(a, key, purity)
-	// A key that is down needs only its level: a click or a word over it must not make it two.
-	if now := min(a.probes[k.key/4].power, a.probes[4+k.key%4].power); k.held && now > k.power*faded {
-		k.quiet = 0
-		if key == k.key {
-			k.power += (power - k.power) / 8
-		}
-	} else if k.quiet = min(k.quiet+1, echoHops); k.quiet >= releaseHops {
-		k.held = false
-	}
-	echo := k.quiet < echoHops && power < k.power*echoPower
-	if k.certain && k.run >= pressHops && !echo && (!k.held || key != k.key) {
-		k.held, k.key, k.power, k.quiet = true, key, power, 0
-		emit(Event{Digit, keypad[key]})
-	}
-}
-
-// track follows the run of hops that have held the same key.
-func (k *keyDetector) track(a *analyser, key int, purity float64) {
-	if key != k.candidate || key < 0 {
-		k.candidate, k.run, k.exact, k.certain = key, 0, 0, false
-	}
-	if key < 0 {
-		return
-	}
-	k.run, k.exact = k.run+1, k.exact+1
-	if a.tone(key/4, exactHz) == 0 || a.tone(4+key%4, exactHz) == 0 {
-		k.exact = 0
-	}
-	k.certain = k.certain || purity >= clearPurity || k.exact >= exactHops
-}
-
-// pressed returns the key in this hop, or -1, with its weaker tone's power and its share of all.
-func pressed(a *analyser) (key int, power, purity float64) {
-	const dialToleranceHz = 25
-	row, low := strongest(a, 0)
-	column, high := strongest(a, 4)
-	rest := a.power
-	if x, y := a.tone(probeDial350, dialToleranceHz), a.tone(probeDial440, dialToleranceHz); balanced(x, y, 4) {
-		rest = max(rest-x-y, rest/20) // the first key is dialled over the dial tone
-	}
-	if !balanced(low, high, maxTwist) || low+high < keyPurity*rest {
-		return -1, 0, 0
-	}
-	return 4*row + column, min(low, high), (low + high) / rest
-}
-
-func strongest(a *analyser, first int) (index int, power float64) {
-	for i := range 4 {
-		if p := a.tone(first+i, keyTolerance*DTMFTones[first+i]); p > power {
-			index, power = i, p
-		}
-	}
-	return index, power
 }

@@ -59,19 +59,21 @@ type EventKind uint8
 
 // The kinds of event.
 const (
-	Character EventKind = iota // from an FSK modem
-	Digit                      // a DTMF key
-	CarrierOn
-	CarrierOff
-	Pause // the carrier has idled for a while after some characters
-	DialTone
-	Ringing // ringback: the far telephone is ringing
-	Busy
-	AnswerTone
+	Character  EventKind = iota // from an FSK modem
+	Digit                       // a DTMF key
+	CarrierOn                   // before the first character
+	CarrierOff                  // after the last
+	Pause                       // the carrier has idled for a while after some characters
+	DialTone                    // once, however long it lasts
+	Ringing                     // ringback: the far telephone is ringing
+	Busy                        // once, at the second beep
+	AnswerTone                  // 2100 Hz or 2225 Hz
 )
 
 // Event is one thing heard.
 type Event struct {
+	// Kind is what was heard.
 	Kind EventKind
-	Byte byte // of a Character or a Digit
+	// Byte is a character's data bits, or a DTMF key in ASCII. It is 0 for the other kinds.
+	Byte byte
 }

@@ -36,14 +36,14 @@ type Demodulator struct {
 	// incoherence is how far the coherent score has lately fallen short of the plain one.
 	incoherence float64
 
-	hunt       int64 // the next slot that may hold a start bit
-	idleFrom   int64 // the first slot not yet weighed
-	lastEnd    int64 // of the last character
-	backToBack bool  // the last character began where the one before it ended
-	paused     bool
-	linePower  float64
+	hunt       int64     // the next slot that may hold a start bit
+	idleFrom   int64     // the first slot not yet weighed
+	lastEnd    int64     // of the last character
+	backToBack bool      // the last character began where the one before it ended
+	paused     bool      // Pause has been told since the last character
+	linePower  float64   // of all the audio, in and out of the band
 	centres    [96]int64 // a ring of the latest bits' slots
-	bitCount   int
+	nextCentre int
 }
 
 // frame is a character's place and reading.
@@ -86,6 +86,7 @@ func (d *Demodulator) Delay(rate int) int {
 	return d.down.LookAhead() + (lookAhead/perBit+2*carrierOn)*rate/d.channel.Baud
 }
 
+// weighIdle gives carrier detect the stretch of line in which no character has started.
 func (d *Demodulator) weighIdle(emit func(Event)) {
 	for offsets := d.grids[0][1 : 1+idleBits]; d.hunt-d.idleFrom >= idleBits*perBit; d.idleFrom += idleBits * perBit {
 		amplitude := d.steady(d.idleFrom, offsets)
@@ -147,6 +148,7 @@ func (d *Demodulator) tryCharacter(emit func(Event)) {
 	d.hunt, d.idleFrom, d.lastEnd = stop+perBit/2, stop+perBit, stop+perBit+int64(d.word.extraStop)*perBit/2
 }
 
+// reader is detector.plain or detector.coherent.
 type reader func(start int64, g *grid, marks, spaces pattern) reading
 
 // search returns the best frame that starts from first to last, and each clock's best score.
@@ -155,7 +157,7 @@ func (d *Demodulator) search(read reader, first, last int64, scores *[len(bitLen
 	top := math.Inf(-1)
 	for clock := range d.grids {
 		for start := first; start <= last; start++ {
-			r := read(start, &d.grids[clock], 1|d.stopBit(), startBit)
+			r := read(start, &d.grids[clock], markBefore|d.stopBit(), startBit)
 			favour := d.favour[clock]
 			if d.backToBack && d.onTime(start) {
 				favour += punctual
@@ -182,10 +184,11 @@ func (d *Demodulator) framed(f frame, read reader) bool {
 	if d.backToBack && max(f.start-d.lastEnd, d.lastEnd-f.start) <= fineSpan {
 		doubt = inRun
 	}
-	return read(f.start, g, 1|startBit, 0).score < f.score+doubt*bit &&
-		read(f.start, g, 1, startBit|d.stopBit()).score < f.score+max(0, doubt)*bit
+	return read(f.start, g, markBefore|startBit, 0).score < f.score+doubt*bit &&
+		read(f.start, g, markBefore, startBit|d.stopBit()).score < f.score+max(0, doubt)*bit
 }
 
+// learnClock takes each clock's best score for a character, and that of the reading chosen.
 func (d *Demodulator) learnClock(scores [len(bitLengths)]float64, score float64) {
 	const keep = 0.8
 	best := math.Inf(-1)
@@ -202,10 +205,11 @@ func (d *Demodulator) learnClock(scores [len(bitLengths)]float64, score float64)
 	}
 }
 
+// remember notes where bits were, for the eye diagram.
 func (d *Demodulator) remember(start int64, offsets []int64) {
 	for _, offset := range offsets {
-		d.centres[d.bitCount] = start + offset
-		d.bitCount = (d.bitCount + 1) % len(d.centres)
+		d.centres[d.nextCentre] = start + offset
+		d.nextCentre = (d.nextCentre + 1) % len(d.centres)
 	}
 }
 

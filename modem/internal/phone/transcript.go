@@ -1,7 +1,8 @@
 package phone
 
 // Transcript turns events into text for a person: characters as they came, caller ID as fields,
-// and tones as notes in brackets. The text is not escaped.
+// and tones as notes in brackets. The text is not escaped. The zero value does not look for caller
+// ID. It is not safe for concurrent use.
 type Transcript struct {
 	callerID bool
 	burst    []byte // held while it may be caller ID
@@ -17,7 +18,8 @@ var notes = map[EventKind]string{
 	DialTone: "[dial tone]", Ringing: "[ringing]", Busy: "[busy]", AnswerTone: "[answer tone]",
 }
 
-// Append adds what the event has to show, if anything, to text.
+// Append adds what the event has to show, if anything, to text, and returns the result. It must get
+// every event: characters that may be caller ID are held until a later one settles that.
 func (t *Transcript) Append(text []byte, e Event) []byte {
 	switch e.Kind {
 	case Character:

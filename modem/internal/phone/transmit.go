@@ -14,27 +14,33 @@ const headroom = 0.87
 
 // Text is what a transmitter sends.
 type Text struct {
-	// Source gives the characters as they are needed. While it gives none the line idles, and any
-	// error ends the transmission.
+	// Source gives the characters as they are needed, and should not block. While it gives none the
+	// line idles, and any error ends the transmission. Nil has no characters.
 	Source io.Reader
-	Word   Word
-	// Lead and Tail are steady carrier before the first character and after the last.
+	// Word is the format of each character. DTMF ignores it.
+	Word Word
+	// Lead and Tail are steady carrier before the first character and after the last, of at least
+	// two bits each. In DTMF they are silence.
 	Lead, Tail time.Duration
 }
 
 // next takes one character from the source, if it has one.
 func (t Text) next(buf *[1]byte) (got, ended bool) {
+	if t.Source == nil {
+		return false, true
+	}
 	n, err := t.Source.Read(buf[:])
 	return n > 0, n == 0 && err != nil
 }
 
-// Wave is audio that is made as it is read. Its peak is at most 1.
+// Wave is audio that is made as it is read. Its peak is at most 1. The zero value is empty. It is
+// not safe for concurrent use.
 type Wave struct {
 	// more appends the next piece, which may be empty, and reports whether another follows.
+	// It is nil after the last.
 	more  func([]float32) ([]float32, bool)
 	piece []float32
 	used  int
-	ended bool
 }
 
 // Read fills out, and returns how many samples it wrote: fewer than len(out) only at the end.
@@ -42,12 +48,14 @@ func (w *Wave) Read(out []float32) (n int) {
 	for {
 		copied := copy(out[n:], w.piece[w.used:])
 		n, w.used = n+copied, w.used+copied
-		if n == len(out) || w.ended {
+		if n == len(out) || w.more == nil {
 			return n
 		}
 		var more bool
 		w.piece, more = w.more(w.piece[:0])
-		w.used, w.ended = 0, !more
+		if w.used = 0; !more {
+			w.more = nil
+		}
 	}
 }
 
@@ -56,7 +64,8 @@ func (w *Wave) Read(out []float32) (n int) {
 type modulator struct {
 	Text
 	channel      Channel
-	lead         int // bits still to send
+	marks        int  // bits of lead or tail still to send
+	ended        bool // the source has
 	phase        float64
 	re, im       []float32
 	upRe, upIm   *dsp.Resampler
@@ -68,7 +77,7 @@ type modulator struct {
 // Modulate returns the audio of the text.
 func (c Channel) Modulate(text Text, rate int) *Wave {
 	m := &modulator{
-		Text: text, channel: c, lead: c.bitsIn(text.Lead),
+		Text: text, channel: c, marks: c.bitsIn(text.Lead),
 		upRe: dsp.NewResampler(c.Baud*perBit, rate, c.band), upIm: dsp.NewResampler(c.Baud*perBit, rate, c.band),
 		mixer: headroom, turn: cmplx.Rect(1, 2*math.Pi*c.centreHz()/float64(rate)),
 	}
@@ -85,7 +94,7 @@ const fallBits = 3
 
 // Length is how long Modulate takes over n characters that are all ready.
 func (c Channel) Length(text Text, n int) time.Duration {
-	bits := float64(c.bitsIn(text.Lead)+c.bitsIn(text.Tail)+1+fallBits) + float64(n)*text.Word.Bits()
+	bits := float64(c.bitsIn(text.Lead)+c.bitsIn(text.Tail)+1+fallBits) + float64(n)*text.Word.lineBits()
 	return time.Duration(bits / float64(c.Baud) * float64(time.Second))
 }
 
@@ -94,21 +103,17 @@ func (c Channel) bitsIn(d time.Duration) int {
 	return max(2, int(math.Ceil(d.Seconds()*float64(c.Baud))))
 }
 
+// more makes one character, or one bit of mark, or the end.
 func (m *modulator) more(out []float32) (_ []float32, more bool) {
-	var got, ended bool
-	if m.lead > 0 {
-		m.lead--
-	} else {
-		got, ended = m.next(&m.char)
-	}
+	more = m.marks > 0 || !m.ended
 	switch {
-	case got:
-		m.character(m.char[0])
-	case ended:
-		m.hold(mark, m.channel.bitsIn(m.Tail)*perBit)
+	case m.marks > 0:
+		m.marks--
+		m.hold(mark, perBit)
+	case m.ended:
 		m.rest(fallBits*perBit + m.upRe.LookAhead())
 	default:
-		m.hold(mark, perBit)
+		m.takeFromSource()
 	}
 	m.outRe, m.outIm = m.upRe.Process(m.outRe[:0], m.re), m.upIm.Process(m.outIm[:0], m.im)
 	m.re, m.im = m.re[:0], m.im[:0]
@@ -116,7 +121,18 @@ func (m *modulator) more(out []float32) (_ []float32, more bool) {
 		out = append(out, float32(float64(re)*real(m.mixer)-float64(m.outIm[i])*imag(m.mixer)))
 		m.mixer *= m.turn
 	}
-	return out, !ended
+	return out, more
+}
+
+func (m *modulator) takeFromSource() {
+	switch got, ended := m.next(&m.char); {
+	case got:
+		m.character(m.char[0])
+	case ended:
+		m.ended, m.marks = true, m.channel.bitsIn(m.Tail)
+	default:
+		m.hold(mark, perBit)
+	}
 }
 
 func (m *modulator) character(b byte) {

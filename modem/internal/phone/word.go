@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// Word is the format of an asynchronous character, such as 8N1. The zero value is 8N1.
+// Word is the format of an asynchronous character, such as 8N1. The zero value is 8N1, and
+// UnmarshalText makes any other. Words may be compared with ==.
 type Word struct {
 	fewerBits uint8 // than 8
 	parity    uint8 // an index into parities
@@ -17,6 +18,7 @@ const parities = "NEOMS" // none, even, odd, mark, space
 
 var stopNames = [...]string{"1", "1.5", "2"}
 
+// String returns the usual name, such as "8N1" or "5E1.5".
 func (w Word) String() string {
 	return fmt.Sprintf("%d%c%s", w.dataBits(), parities[w.parity], stopNames[w.extraStop])
 }
@@ -42,8 +44,8 @@ func (w *Word) UnmarshalText(text []byte) error {
 // Fits reports whether the word has enough data bits for b.
 func (w Word) Fits(b byte) bool { return bits.Len8(b) <= w.dataBits() }
 
-// Bits is the length of a character on the line, from its start bit to the end of its stop bits.
-func (w Word) Bits() float64 { return float64(w.payloadBits()+2) + float64(w.extraStop)/2 }
+// lineBits is the length of a character on the line, from its start bit to the end of its stop bits.
+func (w Word) lineBits() float64 { return float64(w.payloadBits()+2) + float64(w.extraStop)/2 }
 
 func (w Word) dataBits() int { return 8 - int(w.fewerBits) }
 
