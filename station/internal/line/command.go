@@ -7,63 +7,7 @@ import (
 	"time"
 )
 
-// maxCommand is the longest command line. V.250 asks for 40 characters.
-const maxCommand = 255
-
-// editorPause of silence begins a new line, so that stray letters do not spoil the next command.
-const editorPause = time.Second
-
-// editor gathers a command line. Noise before AT is ignored, but AT after other words is no
-// command: the rest of a file, after a call has dropped, must not answer with its "meet at a".
-type editor struct {
-	letters  int // on this line so far
-	before   byte
-	typedAt  time.Time
-	open     bool // AT has been typed
-	tooLong  bool
-	line     []byte
-	previous []byte // for A/
-	ranLine  bool   // the last byte ran a command
-}
-
-// endsLine reports whether b is only the rest of a command's CR LF, which is neither data nor a
-// key that gives up a call.
-func (e *editor) endsLine(b byte) bool {
-	rest := e.ranLine && (b == '\n' || b == 0)
-	e.ranLine = false
-	return rest
-}
-
-// add takes one byte, and reports whether previous is now a line to run.
-func (e *editor) add(now time.Time, b byte) (run bool) {
-	const del = 0x7F
-	if b &= 0x7F; b >= 'a' && b <= 'z' { // the top bit may be parity
-		b -= 'a' - 'A'
-	}
-	afterA := e.before == 'A' && e.letters == 1
-	if b == '\r' || b == '\n' || now.Sub(e.typedAt) > editorPause && !afterA {
-		e.letters = 0
-	}
-	if e.before, e.typedAt = b, now; b >= 'A' && b <= 'Z' {
-		e.letters++
-	}
-	switch {
-	case !e.open:
-		e.open, e.line = afterA && b == 'T', nil
-		if e.ranLine = afterA && b == '/'; e.ranLine {
-			e.letters = 0
-		}
-	case b == '\r' || b == '\n':
-		e.open, e.previous, e.ranLine = false, e.line, true
-		e.tooLong = len(e.line) > maxCommand
-	case b == '\b' || b == del:
-		e.line = e.line[:max(0, len(e.line)-1)]
-	case len(e.line) <= maxCommand:
-		e.line = append(e.line, b)
-	}
-	return e.ranLine
-}
-
+// typeCommand takes one byte at the command line, and runs the line if that ends it.
 func (m *Modem) typeCommand(now time.Time, b byte) {
 	if m.echo && len(m.out.Reply) == 0 {
 		m.out.Echo = append(m.out.Echo, b)
@@ -74,7 +18,7 @@ func (m *Modem) typeCommand(now time.Time, b byte) {
 		return
 	}
 	rest, outcome := commandLine(bytes.ReplaceAll(m.editor.previous, []byte(" "), nil)), next
-	if m.editor.tooLong {
+	if len(m.editor.previous) > maxCommand {
 		outcome = refused
 	}
 	for len(rest) > 0 && outcome == next {
@@ -124,6 +68,7 @@ func (c *commandLine) number() (n int) {
 	return n
 }
 
+// run takes one command off the line, and carries it out.
 func (m *Modem) run(now time.Time, rest *commandLine) outcome {
 	switch letter := rest.letter(); letter {
 	case 'D':
@@ -143,6 +88,7 @@ func (m *Modem) run(now time.Time, rest *commandLine) outcome {
 	}
 }
 
+// control runs the commands that start, resume or end a call.
 func (m *Modem) control(now time.Time, letter byte, n int) outcome {
 	switch {
 	case letter == 'A' && m.state != escaped:
@@ -156,7 +102,7 @@ func (m *Modem) control(now time.Time, letter byte, n int) outcome {
 		return underWay
 	case letter == 'H' && n == 0:
 		m.hangUp()
-	case letter == 'H' && n == 1:
+	case letter == 'H' && n == 1: // off hook
 		m.state = max(m.state, dialled)
 	case letter == 'Z':
 		m.hangUp()
@@ -167,13 +113,14 @@ func (m *Modem) control(now time.Time, letter byte, n int) outcome {
 	return next
 }
 
+// set runs the one-letter commands that leave the call alone.
 func (m *Modem) set(letter byte, n int) outcome {
 	switches := map[byte]*bool{'E': &m.echo, 'V': &m.verbose, 'Q': &m.quiet}
 	switch {
 	case switches[letter] != nil && n <= 1:
 		*switches[letter] = n == 1
 	case letter == 'B' && n < len(standards) && m.state != escaped:
-		m.b = n
+		m.standardIndex = n
 	case letter == 'I':
 		m.inform("markspace " + m.mode.Name)
 	default: // the speaker, the set of result codes and the like, which initialisation strings set
@@ -182,6 +129,7 @@ func (m *Modem) set(letter byte, n int) outcome {
 	return next
 }
 
+// extended runs a command that begins with &.
 func (m *Modem) extended(now time.Time, letter byte, n int) outcome {
 	switch {
 	case letter == 'F' && m.state != escaped:
@@ -205,6 +153,7 @@ func (m *Modem) loop(now time.Time) {
 	m.connect(now)
 }
 
+// register runs Sn? or Sn=v.
 func (m *Modem) register(n int, rest *commandLine) outcome {
 	operator := rest.letter()
 	if n >= len(m.registers) {
@@ -242,12 +191,4 @@ func (m *Modem) dial(now time.Time, number []byte) outcome {
 	m.toDial, m.ringAt = toDial, time.Time{}
 	m.dialOn(now)
 	return underWay
-}
-
-// IsCommand reports whether a line that a person typed at the console is meant for the modem,
-// rather than text that happens to begin with "at".
-func IsCommand(text []byte) bool {
-	text = bytes.TrimSpace(text)
-	return bytes.HasPrefix(text, []byte("AT")) || bytes.EqualFold(text, []byte("A/")) ||
-		bytes.HasPrefix(text, []byte("at")) && !bytes.Contains(text, []byte(" "))
 }

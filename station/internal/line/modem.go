@@ -37,6 +37,7 @@ type Output struct {
 	Orders []Order
 }
 
+// state is how far a call has come. The order matters, as states are compared.
 type state uint8
 
 const (
@@ -56,7 +57,8 @@ const (
 	// ringAfter is the quiet, after the far end has dialled, that makes a RING; ringEvery repeats it.
 	ringAfter, ringEvery = time.Second, 6 * time.Second
 	maxRings             = 8
-	dialToneWait         = 5 * time.Second
+	// dialToneWait is how long W waits.
+	dialToneWait = 5 * time.Second
 	// maxHeld bytes are kept while the call is not online. More are dropped.
 	maxHeld = 4096
 )
@@ -69,12 +71,12 @@ type Modem struct {
 	profile
 
 	state    state
-	looped   bool
+	looped   bool      // the call is the loopback test
 	toDial   []byte    // what is left of the dial string
 	deadline time.Time // for a dial tone or a carrier
-	carrier  bool
+	carrier  bool      // the far end's
 	changed  time.Time // when the carrier came or went
-	held     []byte
+	held     []byte    // data that came while the call was not online
 	ringAt   time.Time // zero if nobody is calling
 
 	editor editor
@@ -159,7 +161,8 @@ func (m *Modem) Dialled(now time.Time) Output {
 
 // Drop ends the call from outside: the operator has stopped it, or the audio has failed.
 func (m *Modem) Drop() Output {
-	if m.ringAt = (time.Time{}); m.state == onHook {
+	m.ringAt = time.Time{}
+	if m.state == onHook {
 		m.hangUp()
 	} else {
 		m.end(noCarrier)
@@ -264,32 +267,8 @@ func (m *Modem) end(why result) {
 
 func (m *Modem) order(o Order) { m.out.Orders = append(m.out.Orders, o) }
 
+// take hands over the output that has gathered.
 func (m *Modem) take() (out Output) {
 	out, m.out = m.out, Output{}
 	return out
-}
-
-// escape watches the data for a pause, three escape characters, and another pause.
-type escape struct {
-	last  time.Time // when the latest byte came
-	count int
-}
-
-func (e *escape) add(now time.Time, data []byte, p profile) {
-	const disabledFrom = 128
-	for _, b := range data {
-		switch paused := now.Sub(e.last) >= p.guardTime(); {
-		case b != p.registers[regEscape] || b >= disabledFrom:
-			e.count = 0
-		case paused && (e.count == 0 || p.guardTime() > 0):
-			e.count = 1
-		case e.count > 0:
-			e.count++
-		}
-		e.last = now
-	}
-}
-
-func (e *escape) complete(now time.Time, p profile) bool {
-	return e.count == 3 && now.Sub(e.last) >= p.guardTime()
 }

@@ -8,7 +8,12 @@ import (
 	"markspace/modem"
 )
 
-// The S registers that do something. The others up to 39 only keep what is put in them.
+// The S registers that only keep what is put in them, but start with the value that programs expect.
+const regReturn, regLineFeed, regBackspace = 3, 4, 5
+
+const registerCount = 40
+
+// The S registers that do something.
 const (
 	regAutoAnswer  = 0 // rings; 0 for never
 	regRings       = 1
@@ -22,8 +27,8 @@ const (
 // profile is the settings that commands change and Z puts back.
 type profile struct {
 	echo, verbose, quiet bool
-	b                    int // an index into standards
-	registers            [40]byte
+	standardIndex        int // as B sets it
+	registers            [registerCount]byte
 }
 
 // standard is a pair of channels that make a call.
@@ -49,12 +54,13 @@ func mustLookup(name string) modem.Mode {
 
 func newProfile(mode modem.Mode) profile {
 	own := slices.IndexFunc(standards, func(s standard) bool { return s.originate.Name == mode.Name || s.answer.Name == mode.Name })
-	return profile{echo: true, verbose: true, b: max(0, own), registers: [40]byte{
-		regEscape: '+', 3: '\r', 4: '\n', 5: '\b', regCarrierWait: 50, regCarrierLoss: 14, regGuardTime: 50,
+	return profile{echo: true, verbose: true, standardIndex: max(0, own), registers: [registerCount]byte{
+		regEscape: '+', regReturn: '\r', regLineFeed: '\n', regBackspace: '\b',
+		regCarrierWait: 50, regCarrierLoss: 14, regGuardTime: 50,
 	}}
 }
 
-func (p profile) standard() standard { return standards[p.b] }
+func (p profile) standard() standard { return standards[p.standardIndex] }
 
 func (p profile) tenths(register int) time.Duration {
 	return time.Duration(p.registers[register]) * time.Second / 10
