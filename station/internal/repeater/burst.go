@@ -3,6 +3,8 @@ package repeater
 import (
 	"sync"
 	"time"
+
+	"markspace/station/internal/task"
 )
 
 // patience is how long the transmitter waits for the next bit before it takes the input for dead.
@@ -11,7 +13,7 @@ const patience = 300 * time.Millisecond
 // Burst is the FIFO of one repeated transmission. The receiver fills it at the sender's clock, and
 // the transmitter empties it at its own. It holds all that the watchdog lets in, so it never overflows.
 type Burst struct {
-	more      chan struct{} // wakes Next
+	more      task.Bell // wakes Next
 	withdrawn chan struct{}
 	withdraw  func()
 	taken     []byte // belongs to Next
@@ -23,7 +25,7 @@ type Burst struct {
 }
 
 func newBurst() *Burst {
-	b := &Burst{more: make(chan struct{}, 1), withdrawn: make(chan struct{})}
+	b := &Burst{more: task.NewBell(), withdrawn: make(chan struct{})}
 	b.withdraw = sync.OnceFunc(func() { close(b.withdrawn) })
 	return b
 }
@@ -72,10 +74,7 @@ func (b *Burst) put(bits []byte, last bool) {
 	b.mu.Lock()
 	b.bits, b.closed = bits, last
 	b.mu.Unlock()
-	select {
-	case b.more <- struct{}{}:
-	default:
-	}
+	b.more.Ring()
 }
 
 // progress reports whether the transmitter has begun the burst, and whether it has finished it.

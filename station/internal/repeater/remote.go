@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"markspace/modem"
+	"markspace/station/internal/task"
 )
 
 // rearmAfter is how long the code must be absent before it counts again. So one press of the button
@@ -30,7 +31,7 @@ func (r *Remote) Hear(now time.Time, bits []byte) (began bool) {
 	return began
 }
 
-// Line stands for the original's relay. A ptt.Guard is one, and lets go of it on every way out.
+// Line stands for the relay of the WA4DSY modem. A ptt.Guard is one, and lets go of it on every way out.
 type Line interface {
 	Key(context.Context) (context.Context, error)
 	Unkey()
@@ -43,10 +44,5 @@ func Pulse(ctx context.Context, line Line, length time.Duration) error {
 		return err
 	}
 	defer line.Unkey()
-	select {
-	case <-time.After(length):
-		return nil
-	case <-held.Done():
-		return context.Cause(held)
-	}
+	return task.Sleep(held, length)
 }

@@ -1,5 +1,5 @@
 // Package repeater holds the two services of the 56k modem that work on bits, not frames: the
-// full-duplex bit repeater, and remote control. Of this module it imports only modem.
+// full-duplex bit repeater, and remote control. Of this module it imports only modem and task.
 package repeater
 
 import (
@@ -30,9 +30,9 @@ const (
 
 // Why a burst was not repeated, or not all of it.
 var (
-	ErrWatchdog = fmt.Errorf("a carrier has lasted over %v, so the watchdog cut it off", Watchdog)
-	ErrLate     = errors.New("the transmitter was not free in time")
-	ErrEcho     = errors.New("the same burst keeps coming back: keep the transmitter out of the receiver, on another frequency and behind a duplexer")
+	errWatchdog = fmt.Errorf("a carrier has lasted over %v, so the watchdog cut it off", Watchdog)
+	errLate     = errors.New("the transmitter was not free in time")
+	errEcho     = errors.New("the same burst keeps coming back: keep the transmitter out of the receiver, on another frequency and behind a duplexer")
 )
 
 // Repeater retransmits bursts bit for bit. It is not safe for concurrent use.
@@ -48,9 +48,10 @@ type Repeater struct {
 	previous []byte // the last burst
 	endedAt  time.Time
 	soon     bool // this burst began soon after that one
-	echoes   int
+	echoes   int  // copies in a row
 }
 
+// offer is a burst that has been handed to the transmitter.
 type offer struct {
 	*Burst
 	at time.Time
@@ -80,6 +81,7 @@ func (r *Repeater) Hear(now time.Time, bits []byte, ended bool) (err error) {
 	return err
 }
 
+// pass adds bits to the burst, and offers it to the transmitter once it has its head start.
 func (r *Repeater) pass(now time.Time, bits []byte, ended bool) error {
 	if r.bits == nil {
 		r.soon = now.Sub(r.endedAt) < echoWithin
@@ -90,13 +92,13 @@ func (r *Repeater) pass(now time.Time, bits []byte, ended bool) error {
 	switch {
 	case r.burst != nil:
 		r.burst.put(r.bits, ended || overlong)
-	case ended || len(r.bits) >= r.headStart:
+	case ended && len(r.bits) > 0 || len(r.bits) >= r.headStart:
 		if err := r.offer(now, ended || overlong); err != nil {
 			return err
 		}
 	}
 	if overlong {
-		return ErrWatchdog
+		return errWatchdog
 	}
 	return nil
 }
@@ -104,9 +106,9 @@ func (r *Repeater) pass(now time.Time, bits []byte, ended bool) error {
 func (r *Repeater) offer(now time.Time, whole bool) error {
 	switch {
 	case r.echoes >= maxEchoes && r.soon && r.isCopy():
-		return ErrEcho
+		return errEcho
 	case len(r.offered) >= maxWaiting:
-		return ErrLate
+		return errLate
 	}
 	r.burst = newBurst()
 	r.burst.put(r.bits, whole)
@@ -123,18 +125,17 @@ func (r *Repeater) isCopy() bool {
 	return bytes.Contains(r.previous, r.bits[margin:len(r.bits)-margin])
 }
 
-// Tick withdraws the bursts that have waited too long, and then returns ErrLate.
+// Tick withdraws the bursts that have waited too long, and then says so.
 func (r *Repeater) Tick(now time.Time) (err error) {
 	r.offered = slices.DeleteFunc(r.offered, func(o offer) bool {
 		begun, finished := o.progress()
-		if age := now.Sub(o.at); !begun && age > maxDelay {
+		age := now.Sub(o.at)
+		if !begun && age > maxDelay {
 			o.withdraw()
-			err = ErrLate
-			return true
-		} else if age > maxDelay+2*Watchdog { // the transmitter gave it up
+			err = errLate
 			return true
 		}
-		return finished
+		return finished || age > maxDelay+2*Watchdog // by when the transmitter has given it up
 	})
 	return err
 }

@@ -96,7 +96,7 @@ func TestTheWatchdogHoldsUntilTheCarrierDrops(t *testing.T) {
 			errs = append(errs, err)
 		}
 	}
-	if len(errs) != 1 || !errors.Is(errs[0], ErrWatchdog) || len(*bursts) != 1 || !bytes.Equal(drain((*bursts)[0]), stuck[:111_860]) {
+	if len(errs) != 1 || !errors.Is(errs[0], errWatchdog) || len(*bursts) != 1 || !bytes.Equal(drain((*bursts)[0]), stuck[:111_860]) {
 		t.Fatalf("%d bursts, with errors %v", len(*bursts), errs)
 	}
 	next := randomBits(3, 900)
@@ -128,15 +128,22 @@ func TestABurstEndsWhenTheInputDies(t *testing.T) {
 	})
 }
 
+func TestACarrierThatDropsWithNoBitsKeysNothing(t *testing.T) {
+	r, bursts := collecting()
+	if err := r.Hear(time.Now(), nil, true); err != nil || len(*bursts) != 0 {
+		t.Errorf("%d bursts, error %v", len(*bursts), err)
+	}
+}
+
 func TestBurstsDoNotPileUp(t *testing.T) {
 	r, bursts := collecting()
 	now := time.Now()
 	for i := range 100 {
-		if err := r.Hear(now, randomBits(uint64(i), 900), true); errors.Is(err, ErrLate) != (i >= maxWaiting) {
+		if err := r.Hear(now, randomBits(uint64(i), 900), true); errors.Is(err, errLate) != (i >= maxWaiting) {
 			t.Fatalf("burst %d: %v", i, err)
 		}
 	}
-	if early, late := r.Tick(now.Add(time.Second)), r.Tick(now.Add(3*time.Second)); early != nil || !errors.Is(late, ErrLate) {
+	if early, late := r.Tick(now.Add(time.Second)), r.Tick(now.Add(3*time.Second)); early != nil || !errors.Is(late, errLate) {
 		t.Errorf("got %v, then %v", early, late)
 	}
 	if len(drain((*bursts)[0])) > 0 || r.Hear(now, randomBits(100, 900), true) != nil {
