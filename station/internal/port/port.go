@@ -10,7 +10,6 @@
 package port
 
 import (
-	"context"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -142,13 +141,4 @@ func (p *Port) awaits(kind audio.Kind) bool { return kind == audio.Card && !p.en
 
 func (p *Port) notify(severity air.Severity, text string) {
 	p.env.Notify(severity, fmt.Sprintf("Port %d: %s", p.number, text))
-}
-
-// sleep waits, and returns the cause if ctx has ended.
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return context.Cause(ctx)
 }

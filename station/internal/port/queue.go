@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"markspace/station/internal/air"
+	"markspace/station/internal/task"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 
 // queue holds the jobs that wait, and the means to interrupt those on the air.
 type queue struct {
-	changed chan struct{} // wakes the transmit loop
+	changed task.Bell // wakes the transmit loop
 
 	mu      sync.Mutex
 	waiting []job
@@ -28,14 +29,7 @@ type queue struct {
 	closed  bool
 }
 
-func newQueue() *queue { return &queue{changed: make(chan struct{}, 1), room: make(chan struct{})} }
-
-func (q *queue) poke() {
-	select {
-	case q.changed <- struct{}{}:
-	default:
-	}
-}
+func newQueue() *queue { return &queue{changed: task.NewBell(), room: make(chan struct{})} }
 
 // add queues a job. If there is no room it returns a channel that closes when there may be.
 func (q *queue) add(j job, limit int) (room <-chan struct{}, err error) {
@@ -53,7 +47,7 @@ func (q *queue) add(j job, limit int) (room <-chan struct{}, err error) {
 		at--
 	}
 	q.waiting = slices.Insert(q.waiting, at, j)
-	q.poke()
+	q.changed.Ring()
 	return nil, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
+	"markspace/station/internal/task"
 )
 
 // errRespec ends a run of input so that the card can be opened as a new mode needs it.
@@ -44,7 +45,7 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 			return
 		case !errors.Is(err, errRespec):
 			p.inputFailed(err)
-			if sleep(p.group.Context(), reopenEvery) != nil {
+			if task.Sleep(p.group.Context(), reopenEvery) != nil {
 				return
 			}
 		}

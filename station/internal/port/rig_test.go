@@ -19,10 +19,11 @@ import (
 // rig is a port on a fake sound card, in simulated time, with the test as its station.
 type rig struct {
 	*Port
-	t      *testing.T
-	card   *fakecard.Card
-	cfg    config.Port
-	permit atomic.Pointer[func() error] // nil allows everything
+	t       *testing.T
+	card    *fakecard.Card
+	cfg     config.Port
+	permit  atomic.Pointer[func() error] // nil allows everything
+	failure string                       // words of the error that the port is to end with, if any
 
 	record        sync.Mutex
 	sent          []string
@@ -41,7 +42,9 @@ func onRig(t *testing.T, change func(*config.Port), test func(*testing.T, *rig))
 		group := task.NewGroup(t.Context())
 		defer func() {
 			group.Stop()
-			r.must(group.Wait())
+			if err := group.Wait(); (err != nil) != (r.failure != "") || !strings.Contains(fmt.Sprint(err), r.failure) {
+				t.Errorf("the port ended with %v", err)
+			}
 		}()
 		var err error
 		r.Port, err = Start(group, 1, r.cfg, r.station())

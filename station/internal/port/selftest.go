@@ -13,6 +13,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/modem"
+	"markspace/station/internal/task"
 )
 
 // selfTestFrames is how many frames a self-test sends, if the watchdog allows.
@@ -163,7 +164,7 @@ func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, e
 		case <-ctx.Done():
 		}
 	}
-	if err = cmp.Or(err, sleep(ctx, leakWindow)); err != nil {
+	if err = cmp.Or(err, task.Sleep(ctx, leakWindow)); err != nil {
 		return SelfTestResult{}, err
 	}
 	return t.result(timer.results()), nil

@@ -69,7 +69,7 @@ func (p *Port) Apply(cfg config.Port) {
 	if s, err := resolve(cfg); err == nil {
 		p.settings.Store(s)
 		p.line.Follow(s.forLine())
-		p.queue.poke()
+		p.queue.changed.Ring()
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/task"
 	"markspace/station/internal/tnc"
 )
 
@@ -48,7 +49,7 @@ func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcom
 	defer h.onAir.Store(false)
 	end := time.Now().Add(batch[0].overhead(s))
 	for i, j := range batch {
-		err := sleep(ctx, time.Until(end)-ahead)
+		err := task.Sleep(ctx, time.Until(end)-ahead)
 		if err == nil {
 			err = h.client.Send(j.Raw)
 		}
@@ -58,7 +59,7 @@ func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcom
 		length, _ := j.airtime(s) // it was packed, so it has one
 		end = end.Add(length)
 	}
-	_ = sleep(ctx, time.Until(end)) // the TNC sends them whatever happens here
+	_ = task.Sleep(ctx, time.Until(end)) // the TNC sends them whatever happens here
 	return outcome{keyed: true, sent: len(batch)}
 }
 

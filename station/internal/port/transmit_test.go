@@ -117,3 +117,18 @@ func TestFramesThatANewModeCannotCarryAreDropped(t *testing.T) {
 		}
 	})
 }
+
+// faultyWave is a modulator with a bug.
+type faultyWave struct{ modem.Waveform }
+
+func (faultyWave) Read([]float32) int { panic("a bug") }
+
+func TestAPanicInTheModulatorDropsPTT(t *testing.T) {
+	onRig(t, nil, func(t *testing.T, r *rig) {
+		r.failure = "a bug"
+		r.must(r.Play(Signal{Length: time.Second, Make: func(modem.Mode, int) (modem.Waveform, error) { return faultyWave{}, nil }}))
+		if r.pass(2 * gatherTime); len(r.card.Bursts()) != 1 || r.Status().Transmitting || !errors.Is(r.Send(frame(1)), errClosed) {
+			t.Errorf("after %d transmissions: %+v", len(r.card.Bursts()), r.Status())
+		}
+	})
+}

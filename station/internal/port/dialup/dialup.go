@@ -260,7 +260,7 @@ func (l *Line) typeIn(ctx context.Context, give func(*session) error) error {
 		if full, err := try(); !full {
 			return err
 		}
-		sleep(ctx, tick)
+		_ = task.Sleep(ctx, tick) // the loop looks at ctx
 	}
 	return context.Cause(ctx)
 }
@@ -268,13 +268,4 @@ func (l *Line) typeIn(ctx context.Context, give func(*session) error) error {
 // errPacketMode needs the lock.
 func (l *Line) errPacketMode() error {
 	return fmt.Errorf("port %d is in %s, which carries frames: choose a character mode, such as bell103-originate", l.opt.Port, l.settings.Receive.Name)
-}
-
-// sleep waits, and reports whether ctx goes on.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return ctx.Err() == nil
 }

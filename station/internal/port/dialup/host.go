@@ -10,6 +10,7 @@ import (
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/serialport"
+	"markspace/station/internal/task"
 )
 
 // reopenEvery is how often a lost serial line is looked for.
@@ -52,7 +53,7 @@ func (l *Line) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
 		l.HangUp()
 		l.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem lost %s, and waits for it: %v.", serial.Device, err))
 		for err != nil {
-			if !sleep(l.group.Context(), reopenEvery) {
+			if task.Sleep(l.group.Context(), reopenEvery) != nil {
 				return
 			}
 			conn, err = serialport.Open(serial)

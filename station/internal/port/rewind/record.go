@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"markspace/station/internal/audiofile"
+	"markspace/station/internal/task"
 )
 
 // recordEvery is how often a recording takes from the ring, which is also its queue: a
@@ -69,11 +70,7 @@ func (r *Recording) Run(ctx context.Context) error { return errors.Join(r.follow
 
 func (r *Recording) follow(ctx context.Context) error {
 	for last := false; !last; {
-		select {
-		case <-time.After(recordEvery):
-		case <-ctx.Done():
-			last = true
-		}
+		last = task.Sleep(ctx, recordEvery) != nil
 		replaced, to := r.ring.replaced.Load(), r.ring.Position()
 		if err := r.ring.Clip(r.from, to).appendTo(r.wav); err != nil {
 			return err

@@ -1,5 +1,5 @@
 // Package rewind keeps the last two minutes of a port's input, and writes it to WAV files.
-// Of this module it imports only audiofile.
+// Of this module it imports only audiofile and task.
 package rewind
 
 import (
