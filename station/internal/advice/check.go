@@ -53,10 +53,14 @@ func (c *Check) take(frames []modem.Frame) {
 
 // Report is the outcome of a Check.
 type Report struct {
-	Findings  []Finding // at least one
-	Packets   int       // decoded, in whichever mode and at whichever speed it took
-	Seconds   float64
-	LoudestDB float64 // dBFS, of any half second
+	// Findings has at least one, and the most pressing first.
+	Findings []Finding
+	// Packets counts those decoded, in whichever mode and at whichever speed it took.
+	Packets int
+	// Seconds is the length of the audio.
+	Seconds float64
+	// LoudestDB is the level, in dBFS, of the loudest half second in the last hour of it.
+	LoudestDB float64
 }
 
 // Finish ends the audio. If nothing decoded, it takes as long as Identify.
@@ -76,6 +80,7 @@ func (c *Check) Finish(gainDB float64) Report {
 	return report
 }
 
+// nothingHeard is the finding for audio with neither a fault nor a packet.
 func (l *Listener) nothingHeard() Finding {
 	cure := "Check the frequency, or listen for longer."
 	if n := l.status.Missed; n > 0 {
@@ -95,6 +100,7 @@ func Identify(samples []float32, mode modem.Mode, rate int) (Finding, bool) {
 	return cause, trial != nil
 }
 
+// identify returns a nil trial if nothing decodes, and otherwise the one that did best.
 func identify(samples []float32, mode modem.Mode, rate int) (cause Finding, best *Check) {
 	for _, other := range modem.Modes() {
 		if other.Character || other.IQ != mode.IQ || other.Name == mode.Name {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 // Code names a kind of finding. Scripts rely on the values.
@@ -24,7 +23,9 @@ const (
 
 // Finding is one thing that was measured, and what to do about it.
 type Finding struct {
+	// Code is the kind of finding, for programs. The values are listed in docs/levels.md, and more may come.
 	Code Code
+	// Text is a few sentences for the operator. Its wording may change from one release to the next.
 	Text string
 }
 
@@ -42,13 +43,13 @@ const (
 	// A packet whose peak reaches fullScale met the limit of the converter itself.
 	fullScale = 0.97
 
-	maxFlat      = 0.1
+	maxFlat      = 0.1 // as in shape
 	minKurtosis  = 1.2 // a sine driven 6 dB into a limiter; many trackers send tones nearly as square
 	maxHumDB     = -30 // against the packets
 	audibleHumDB = -50 // with no packet to compare it with
 	// One pre-emphasis too many or too few gives 5.3 dB, and is on every channel.
 	maxTiltDB    = 6
-	maxBaudError = 0.01
+	maxBaudError = 0.01 // as a share of the baud rate
 )
 
 // Findings returns the faults of the recent past, the most pressing first, or else one finding of
@@ -74,7 +75,7 @@ func (l *Listener) SuggestedGain() (dB float64, ok bool) {
 	if len(latest) == 0 {
 		return 0, false
 	}
-	return min(math.Round(targetDB-typicalLevel(latest))+0, limitDB), true
+	return float64(min(whole(targetDB-typicalLevel(latest)), limitDB)), true
 }
 
 // typicalLevel is that of the louder stations: the input must have room for them, and a quiet
@@ -241,8 +242,8 @@ func clockFinding(baudError float64) Finding {
 
 // caveat warns when all the evidence comes from one transmitter.
 func caveat(packets []packet) string {
-	first := strings.TrimSpace(packets[0].sender)
-	if slices.ContainsFunc(packets, func(p packet) bool { return p.sender != packets[0].sender }) {
+	first := packets[0].sender
+	if slices.ContainsFunc(packets, func(p packet) bool { return p.sender != first }) {
 		return ""
 	}
 	if first == "" {

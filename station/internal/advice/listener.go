@@ -1,5 +1,5 @@
 // Package advice listens to a port's audio and its decoded packets, and says in sentences what is
-// wrong and what to turn. It does no I/O. Of this module it imports only modem and ax25.
+// wrong and what to turn. It does no I/O. It may import only modem, ax25 and gonum.
 package advice
 
 import (
@@ -14,12 +14,13 @@ import (
 const (
 	// ringSeconds of audio are kept, so that a frame can be measured once it has decoded.
 	ringSeconds = 2
-	maxRingLen  = 1 << 18
+	maxRingLen  = 1 << 18 // values, for fast I/Q
 	// maxMeasured values of a frame are plenty for its level and shape.
 	maxMeasured = 1 << 15
 	// usualPreamble bounds, in seconds, the flags that count as part of a packet: satellites idle on them.
 	usualPreamble = 0.3
-	floorDB       = -120
+	// floorDB stands for digital silence.
+	floorDB = -120
 )
 
 // memory is how far back a Listener's findings reach.
@@ -27,7 +28,7 @@ type memory struct {
 	packets      int     // for tilt and clock error, which differ from station to station
 	levelPackets int     // for level and clipping: few, so that turning a knob soon shows
 	packetAge    float64 // seconds
-	windows      int
+	windows      int     // of about half a second, for hum and silence
 	patience     float64 // seconds of audio before it is called silent
 }
 
@@ -121,7 +122,7 @@ func (l *Listener) seconds() float64 { return float64(l.samples()) / float64(l.r
 
 // recent returns up to n of the latest packets that are not too old to matter.
 func (l *Listener) recent(n int) []packet {
-	packets := l.packets[max(0, len(l.packets)-n):]
+	packets := keepLast(l.packets, n)
 	for len(packets) > 0 && float64(l.samples()-packets[0].end) > l.memory.packetAge*float64(l.rate) {
 		packets = packets[1:]
 	}
@@ -146,7 +147,8 @@ func Sender(raw []byte) string {
 	return used[len(used)-1].Addr.String()
 }
 
-func keepLast[T any](items []T, n int) []T { return slices.Delete(items, 0, max(0, len(items)-n)) }
+// keepLast moves nothing: the next append that outgrows the array leaves the old items behind.
+func keepLast[T any](items []T, n int) []T { return items[max(0, len(items)-n):] }
 
 // finite also refuses samples so wild that they would swamp a sum.
 func finite(x float32) bool { return x*x < 1e4 }

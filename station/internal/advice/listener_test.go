@@ -192,6 +192,17 @@ func TestSilence(t *testing.T) {
 	c.expect(0, "silence", "")
 }
 
+func TestTheListenersMemoryIsBounded(t *testing.T) {
+	c := newChannel(t, "afsk1200")
+	for range 200 {
+		c.Audio(make([]float32, rate))
+		c.Frame(modem.Frame{})
+	}
+	if len(c.windows) != 20 || len(c.packets) != 15 || cap(c.windows) > 100 || cap(c.packets) > 100 {
+		t.Errorf("it has %d of %d windows, and %d of %d packets", len(c.windows), cap(c.windows), len(c.packets), cap(c.packets))
+	}
+}
+
 func TestWildSamplesSpoilNothing(t *testing.T) {
 	c := newChannel(t, "afsk1200")
 	c.play([]float32{float32(math.NaN()), float32(math.Inf(1)), 1e30})

@@ -38,6 +38,7 @@ type windowMeter struct {
 	spectrum []complex128
 }
 
+// energy is the sums from which a level is worked out.
 type energy struct{ samples, sum, squares float64 }
 
 // power is the mean square without DC.
@@ -69,6 +70,7 @@ func (m *windowMeter) add(samples []float32) []float32 {
 	return samples
 }
 
+// endStep adds one value to low. A wild sample makes it silence.
 func (m *windowMeter) endStep() {
 	if !finite(m.squares / float32(m.count)) {
 		m.sum, m.squares = 0, 0
@@ -96,6 +98,7 @@ func (m *windowMeter) finish() window {
 	return w
 }
 
+// hann is the taper of a window.
 var hann = func() (taper [windowLen]float64) {
 	for i := range taper {
 		taper[i] = (1 - math.Cos(2*math.Pi*float64(i)/windowLen)) / 2

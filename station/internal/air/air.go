@@ -13,7 +13,7 @@ import (
 // Origin is where a frame came from.
 type Origin uint8
 
-// Only frames from a Radio or a TNC may be acted on.
+// Only frames from a radio or a TNC may be acted on.
 const (
 	FromRadio Origin = iota // decoded from a sound card or a pipe
 	FromTNC                 // passed on by a hardware TNC, so it has no Signal
@@ -21,18 +21,29 @@ const (
 	Sent                    // our own, once it has been on the air
 )
 
-// Frame is one frame heard or sent. Receivers share Raw, and must not change it.
+// Frame is one frame heard or sent. All who get it share Raw and Signal, and must not change them.
 type Frame struct {
-	At        time.Time
-	Port      int    // from 1
-	Raw       []byte // without the FCS; need not be valid AX.25
-	Origin    Origin
-	Mode      string
-	Framing   modem.Framing
-	Corrected int           // bytes put right by Reed-Solomon
-	Repaired  bool          // bits were guessed, so it may be wrong
-	Signal    *modem.Signal // measured before the port's gain; nil unless we decoded the audio
-	Airtime   time.Duration // of this frame alone; 0 when unknown
+	// At is when the frame was decoded, or when the transmission that held it ended. For a file
+	// that is decoded without a station, it is the start of 1970 plus the time into the file.
+	At time.Time
+	// Port is the number of the radio port, from 1, or for such a file that of the audio channel.
+	Port int
+	// Raw is the frame without its FCS. It need not be valid AX.25.
+	Raw []byte
+	// Origin says whether it was heard, and how, or sent.
+	Origin Origin
+	// Mode is the name of the modem.Mode that carried it. For a hardware TNC it is only the port's setting.
+	Mode string
+	// Framing is how it was wrapped on the air. A hardware TNC does not say, and gives the zero value.
+	Framing modem.Framing
+	// Corrected counts the bytes that Reed-Solomon put right.
+	Corrected int
+	// Repaired says that bits were guessed until the FCS matched, so the frame may be wrong.
+	Repaired bool
+	// Signal describes its audio, before the port's gain. It is nil unless we decoded that audio.
+	Signal *modem.Signal
+	// Airtime is the length of this frame alone, without preamble and tail, or 0 if it is not known.
+	Airtime time.Duration
 }
 
 // Decoded describes what a receiver of this mode and sample rate gave. The caller adds when and where.
@@ -50,8 +61,8 @@ func (f Frame) Certain() bool {
 
 // Outgoing is one frame to transmit.
 type Outgoing struct {
-	Port int
-	Raw  []byte
+	Port int    // from 1
+	Raw  []byte // without the FCS; it must not change once it has been accepted
 	// Urgent frames, a digipeater's, go ahead of the queue and skip the random wait.
 	Urgent bool
 	// Withdrawn, if not nil, is closed to take back a frame that is still waiting.
@@ -72,17 +83,35 @@ var (
 
 // PortInfo is what a protocol needs to know of a radio port at this moment.
 type PortInfo struct {
-	Number             int // from 1
-	Name, Mode         string
-	BitRate            float64 // line bits a second
-	HF                 bool
-	TXDelay, TXTail    time.Duration
-	SlotTime           time.Duration
-	Persistence        int // 0 to 255
-	FullDuplex         bool
-	CanTransmit        bool
-	Busy, Transmitting bool // carrier detect, and our PTT
-	Queued             int  // frames waiting or on the air
+	// Number counts the station's ports from 1.
+	Number int
+	// Name is the operator's name for the port, and may be empty.
+	Name string
+	// Mode is the name of the modem.Mode that it receives.
+	Mode string
+	// CanTransmit says that frames may be sent: the port has an output and a packet mode, and the
+	// station has a callsign and the operator's say. During a fault they are accepted, and wait.
+	CanTransmit bool
+	// Busy is carrier detect.
+	Busy bool
+	// Transmitting says that we are on the air, or may be because unkeying has failed.
+	Transmitting bool
+	// Queued counts the frames and test signals that wait or are on the air.
+	Queued int
+
+	// BitRate is the line bits a second of the mode that the port transmits.
+	BitRate float64
+	// HF says that this mode is for an SSB radio.
+	HF bool
+	// TXDelay and TXTail are the preamble before a transmission's first frame, with any lead-in for
+	// VOX, and the tail after its last.
+	TXDelay, TXTail time.Duration
+	// SlotTime is how often a waiting frame draws for a clear channel.
+	SlotTime time.Duration
+	// Persistence, from 0 to 255, gives each draw a chance of (Persistence+1)/256.
+	Persistence int
+	// FullDuplex says that the port transmits without waiting for a clear channel.
+	FullDuplex bool
 }
 
 // Radio is the station as its protocols and servers see it. It is safe for concurrent use, and
@@ -98,18 +127,21 @@ type Radio interface {
 // Severity is how much a notice matters.
 type Severity uint8
 
-// An Alarm means that a transmitter may be keyed, or that a port is down.
+// The severities, the mildest first.
 const (
-	Info Severity = iota
-	Warning
-	Alarm
+	Info    Severity = iota // nothing is wrong
+	Warning                 // something was lost or refused, or needs the operator's attention
+	Alarm                   // a transmitter may be keyed, or a port is down
 )
 
 // Notice is a sentence for the operator: what happened and, for a fault, what to do.
 type Notice struct {
-	At       time.Time
+	// At is when it happened.
+	At time.Time
+	// Severity is how much it matters.
 	Severity Severity
-	Text     string
+	// Text is safe to print on a terminal. Its wording may change from one release to the next.
+	Text string
 }
 
 // Notify tells the operator something. It never blocks, and it escapes the text.

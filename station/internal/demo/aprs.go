@@ -3,7 +3,6 @@ package demo
 import (
 	"fmt"
 	"math"
-	"sync"
 	"time"
 
 	"markspace/ax25"
@@ -31,25 +30,26 @@ func near(east, north float64) aprs.LatLon {
 // castAPRS adds the APRS stations.
 func (w *World) castAPRS() {
 	car := tour{east: 4, north: 3, radiusKm: 9, kmh: 88, start: 40}
-	w.report(w.join(vhf, signal{levelDB: -17, snrDB: 21, tilt: 0.5}, nil), "N0AAA-9", "WIDE1-1", 1, 23, func(t time.Duration) aprs.Packet {
+	w.report(w.join(vhf, signal{levelDB: -17, snrDB: 21, tilt: 0.5}, nil), "N0AAA-9", "WIDE1-1", schedule{first: 1, every: 23}, func(t time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeLocation, Position: car.at(t, "/>", aprs.MicE), Activity: "en route", Comment: "on the way"}
 	})
 	bicycle := tour{east: -5, north: -2, radiusKm: 2, kmh: 22, start: 200}
-	w.report(w.join(vhf, signal{levelDB: -23, snrDB: 15, tilt: -0.3}, nil), "N0BIK-7", "", 9, 37, func(t time.Duration) aprs.Packet {
+	w.report(w.join(vhf, signal{levelDB: -23, snrDB: 15, tilt: -0.3}, nil), "N0BIK-7", "", schedule{first: 9, every: 37}, func(t time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeLocation, Position: bicycle.at(t, "/b", aprs.Compressed), Comment: "146.520MHz"}
 	})
 	balloon := tour{east: -20, north: 30, radiusKm: 35, kmh: 60, start: 150}
-	w.report(w.join(vhf, signal{levelDB: -20, snrDB: 18}, nil), "N0BAL-11", "", 21, 53, func(t time.Duration) aprs.Packet {
+	w.report(w.join(vhf, signal{levelDB: -20, snrDB: 18}, nil), "N0BAL-11", "", schedule{first: 21, every: 53}, func(t time.Duration) aprs.Packet {
 		at := balloon.at(t, "/O", aprs.Plain)
 		at.AltitudeM = new(15000 - 11000*math.Cos(t.Hours()))
 		return aprs.Packet{Type: aprs.TypeLocation, Position: at, Comment: "school balloon"}
 	})
-	w.report(w.join(vhf, signal{levelDB: -15, snrDB: 25}, nil), "N0WX-13", "", 3, 61, weather)
+	w.report(w.join(vhf, signal{levelDB: -15, snrDB: 25}, nil), "N0WX-13", "", schedule{first: 3, every: 61}, weather)
 	w.castDigipeater()
 	w.castCorrespondent()
 }
 
 // tour is a clockwise circle around a point, which is given in kilometres from our station.
+// It starts at a bearing from there, in degrees.
 type tour struct{ east, north, radiusKm, kmh, start float64 }
 
 func (c tour) at(t time.Duration, symbol string, format aprs.Format) *aprs.Position {
@@ -76,23 +76,17 @@ func weather(t time.Duration) aprs.Packet {
 func (w *World) castDigipeater() {
 	call, settings := ax25.Addr{Call: "N0DIG"}, config.Default().APRS.Digipeater
 	settings.Enabled = true
-	var mu sync.Mutex
 	var machine digipeat.Digipeater
-	var radio air.Radio
-	mu.Lock() // until radio is set
-	defer mu.Unlock()
-	radio = w.join(vhf, signal{levelDB: -13, snrDB: 30}, func(f air.Frame) {
-		mu.Lock()
-		defer mu.Unlock()
+	radio := w.join(vhf, signal{levelDB: -13, snrDB: 30}, func(radio air.Radio, f air.Frame) {
 		machine.Tick(f.At, true)
 		for _, o := range machine.Hear(f.At, call, settings, f) {
 			_ = radio.Send(o) // on a full channel a packet is simply not repeated
 		}
 	})
-	w.report(radio, call.String(), "", 7, 181, func(time.Duration) aprs.Packet {
+	w.report(radio, call.String(), "", schedule{first: 7, every: 181}, func(time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeLocation, Position: fixed(9, -13, "S#"), Comment: "PHG5360 ridge digipeater"}
 	})
-	w.report(radio, call.String(), "", 33, 307, func(time.Duration) aprs.Packet {
+	w.report(radio, call.String(), "", schedule{first: 33, every: 307}, func(time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeObject, Name: "FIELDDAY", Position: fixed(15, 4, "/;"), Comment: "visitors welcome"}
 	})
 }
@@ -106,20 +100,14 @@ var replies = []string{
 // castCorrespondent adds a station that acknowledges and answers every message to it.
 func (w *World) castCorrespondent() {
 	const call = "N0MSG"
-	var mu sync.Mutex
-	var radio air.Radio
 	var last aprs.Message
 	answered := 0
-	mu.Lock() // until radio is set
-	defer mu.Unlock()
-	radio = w.join(vhf, signal{levelDB: -19, snrDB: 20}, func(heard air.Frame) {
+	radio := w.join(vhf, signal{levelDB: -19, snrDB: 20}, func(radio air.Radio, heard air.Frame) {
 		f, _ := ax25.Parse(heard.Raw)
 		p, _ := aprs.Parse(f) // what is neither has no type
 		if p.Type != aprs.TypeMessage || p.Message.To != call || p.Message.Kind != aprs.Text || f.Path.Used() > 0 || len(p.Carriers) > 0 || !f.Source.Regular() {
 			return
 		}
-		mu.Lock()
-		defer mu.Unlock()
 		tell := func(m aprs.Message) { w.say(radio, w.line(call, "", aprs.Packet{Type: aprs.TypeMessage, Message: &m})) }
 		if p.Message.ID != "" {
 			tell(aprs.Message{Kind: aprs.Ack, To: p.Source, ID: p.Message.ID})
@@ -129,17 +117,14 @@ func (w *World) castCorrespondent() {
 			last, answered = *p.Message, answered+1
 		}
 	})
-	w.report(radio, call, "", 12, 127, func(time.Duration) aprs.Packet {
+	w.report(radio, call, "", schedule{first: 12, every: 127}, func(time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeLocation, Messaging: true, Position: fixed(-3, -9, "/-"), Comment: "try: msg N0MSG hello"}
 	})
 }
 
-// report sends what packet gives for the time since the start: first after some seconds, and then
-// every so many.
-func (w *World) report(radio air.Radio, call, path string, first, every int, packet func(time.Duration) aprs.Packet) {
-	w.repeat(radio, time.Duration(first)*time.Second, time.Duration(every)*time.Second, func(n int) string {
-		return w.line(call, path, packet(time.Duration(n*every)*time.Second))
-	})
+// report sends, at each turn, what packet gives for the time since the first.
+func (w *World) report(radio air.Radio, call, path string, when schedule, packet func(time.Duration) aprs.Packet) {
+	w.repeat(radio, when, func(turn int) string { return w.line(call, path, packet(seconds(turn*when.every))) })
 }
 
 // line writes a packet of the cast's, so a bad one is a fault of the program.

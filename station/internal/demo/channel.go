@@ -14,13 +14,13 @@ const (
 	preamble   = 200 * time.Millisecond
 	tail       = 30 * time.Millisecond
 	gap        = 300 * time.Millisecond // of quiet before a made-up station starts
-	maxWaiting = 64
+	maxWaiting = 64                     // frames
 )
 
 // channel is one frequency. Its made-up stations take turns, and hear one another perfectly.
 type channel struct {
 	name string
-	seed uint64
+	seed uint64 // of its noise
 	mode func() modem.Mode
 
 	mu         sync.Mutex
@@ -35,10 +35,6 @@ type channel struct {
 type turn struct {
 	from *member
 	air.Outgoing
-}
-
-func newChannel(name string, seed uint64, mode func() modem.Mode) *channel {
-	return &channel{name: name, seed: seed, mode: mode}
 }
 
 func (c *channel) add(m *member) {
@@ -103,13 +99,14 @@ func (c *channel) setWeTransmit(on bool) {
 	c.weTransmit, c.quietSince = on, time.Now()
 }
 
+// broadcast gives a frame to all but its sender, which is nil for our own station.
 func (c *channel) broadcast(from *member, raw []byte) {
 	c.mu.Lock()
 	members := c.members
 	c.mu.Unlock()
 	for _, m := range members {
-		if m != from && m.hear != nil {
-			m.hear(air.Frame{At: time.Now(), Port: 1, Raw: raw, Origin: air.FromRadio, Mode: c.mode().Name})
+		if m != from {
+			m.deliver(air.Frame{At: time.Now(), Port: 1, Raw: raw, Origin: air.FromRadio, Mode: c.mode().Name})
 		}
 	}
 }

@@ -10,11 +10,12 @@ import (
 
 	"markspace/modem"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/task"
 )
 
 const (
-	step   = 20 * time.Millisecond
-	hissDB = -27 // the open squelch, dBFS
+	step = 20 * time.Millisecond // of audio at a time
+	hiss = 0.0804                // the open squelch's deviation before the audio filter, which leaves about -27 dBFS
 )
 
 // device is a simulated sound card.
@@ -34,28 +35,27 @@ func deviceOn(c *channel, spec audio.Spec) device {
 func (d device) Name() string { return d.channel.name }
 func (d device) Rate() int    { return d.rate }
 
+// stepLen is the number of values in one step.
+func (d device) stepLen() int { return d.rate / int(time.Second/step) * d.channels }
+
 // pace waits out one step of audio. After a long stall it does not race to catch up.
 func pace(ctx context.Context, due *time.Time) error {
 	if *due = due.Add(step); time.Since(*due) > time.Second {
 		*due = time.Now()
 	}
-	select {
-	case <-time.After(time.Until(*due)):
-	case <-ctx.Done():
-	}
-	return context.Cause(ctx)
+	return task.Sleep(ctx, time.Until(*due))
 }
 
 // receiver is our radio's audio output with the squelch open: hiss, which a signal quiets.
 type receiver struct {
 	device
-	random *rand.Rand
-	due    time.Time
-	turns  []turn
-	wave   modem.Waveform
-	mode   modem.Mode
-	before float64    // the signal's last sample, for its tilt
-	hiss   [2]float64 // state of the low-pass on the noise
+	random  *rand.Rand
+	due     time.Time
+	turns   []turn         // on the air
+	wave    modem.Waveform // of those; nil between transmissions
+	mode    modem.Mode
+	before  float64    // the signal's last sample, for its tilt
+	lowPass [2]float64 // state of the filter on the noise
 }
 
 func newReceiver(c *channel, spec audio.Spec) *receiver {
@@ -74,7 +74,7 @@ func (r *receiver) Read(ctx context.Context, buf []float32) (int, error) {
 	if err := pace(ctx, &r.due); err != nil {
 		return 0, err
 	}
-	buf = buf[:min(len(buf), r.rate/int(time.Second/step)*r.channels)]
+	buf = buf[:min(len(buf), r.stepLen())]
 	if r.wave == nil {
 		r.begin()
 	}
@@ -87,7 +87,7 @@ func (r *receiver) Read(ctx context.Context, buf []float32) (int, error) {
 		}
 	}
 	clear(buf[n:])
-	r.addNoise(buf[n:], math.Pow(10, hissDB/20.0)*1.8)
+	r.addNoise(buf[n:], hiss)
 	return len(buf), nil
 }
 
@@ -139,9 +139,9 @@ func (r *receiver) addNoise(samples []float32, sigma float64) {
 		k = 1 - math.Exp(-2*math.Pi*1.5*voiceBandHz/float64(r.rate))
 	}
 	for i := range samples {
-		r.hiss[0] += (sigma*r.random.NormFloat64() - r.hiss[0]) * k
-		r.hiss[1] += (r.hiss[0] - r.hiss[1]) * k
-		samples[i] += float32(r.hiss[1])
+		r.lowPass[0] += (sigma*r.random.NormFloat64() - r.lowPass[0]) * k
+		r.lowPass[1] += (r.lowPass[0] - r.lowPass[1]) * k
+		samples[i] += float32(r.lowPass[1])
 	}
 }
 
@@ -154,18 +154,18 @@ func (transmitter) Close()     {}
 func (t transmitter) Play(ctx context.Context, w modem.Waveform) error {
 	t.channel.setWeTransmit(true)
 	defer t.channel.setWeTransmit(false)
-	far, noFrames := t.channel.mode().NewReceiver(t.rate, modem.Options{NoRepair: true})
+	far, _ := t.channel.mode().NewReceiver(t.rate, modem.Options{NoRepair: true}) // nil in a character mode
 	var heard []modem.Frame
-	buf := make([]float32, t.rate/int(time.Second/step)*t.channels)
+	buf := make([]float32, t.stepLen())
 	for n, due := len(buf), time.Now(); n == len(buf); {
-		if n = w.Read(buf); noFrames == nil {
+		if n = w.Read(buf); far != nil {
 			heard = append(heard, far.Process(buf[:n])...)
 		}
 		if err := pace(ctx, &due); err != nil {
 			return err
 		}
 	}
-	if noFrames == nil {
+	if far != nil {
 		heard = append(heard, far.Flush()...)
 	}
 	for _, f := range heard {

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"markspace/ax25"
 	"markspace/config"
@@ -47,7 +48,7 @@ type World struct {
 func NewWorld(g *task.Group, modeOf func(port int) modem.Mode) *World {
 	w := &World{group: g}
 	for i, name := range deviceNames {
-		w.channels = append(w.channels, newChannel(name, uint64(i), func() modem.Mode { return modeOf(i + 1) }))
+		w.channels = append(w.channels, &channel{name: name, seed: uint64(i), mode: func() modem.Mode { return modeOf(i + 1) }})
 	}
 	w.castAPRS()
 	w.castChatter()
@@ -89,8 +90,9 @@ type signal struct {
 }
 
 // join puts a station on a port's channel, and returns its radio, whose only port is 1. hear, which
-// may be nil, gets all that the others send, ours included. It must not block; it may call Send.
-func (w *World) join(port int, arrives signal, hear func(air.Frame)) air.Radio {
+// may be nil, gets that radio and all that the others send, ours included, one frame at a time. It
+// must not block; it may call Send.
+func (w *World) join(port int, arrives signal, hear func(air.Radio, air.Frame)) air.Radio {
 	m := &member{channel: w.channels[port-1], signal: arrives, hear: hear}
 	m.channel.add(m)
 	return m
@@ -100,7 +102,16 @@ func (w *World) join(port int, arrives signal, hear func(air.Frame)) air.Radio {
 type member struct {
 	channel *channel
 	signal  signal
-	hear    func(air.Frame)
+	hear    func(air.Radio, air.Frame)
+	hearing sync.Mutex // frames come from our port's two loops
+}
+
+func (m *member) deliver(f air.Frame) {
+	m.hearing.Lock()
+	defer m.hearing.Unlock()
+	if m.hear != nil {
+		m.hear(m, f)
+	}
 }
 
 func (m *member) Send(o air.Outgoing) error { return m.channel.queue(m, o) }

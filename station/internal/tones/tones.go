@@ -10,6 +10,7 @@ import (
 )
 
 const (
+	// rampSeconds is the rise and the fall of a tone, which would otherwise click.
 	rampSeconds = 0.005
 	// besselZero is the first zero of J0: at this modulation index an FM carrier vanishes.
 	besselZero = 2.404826
@@ -36,7 +37,7 @@ func Sweep(lowHz, highHz float64, length time.Duration, rate int) modem.Waveform
 // oscillator is a keyed sine of continuous phase with raised-cosine edges. Times are in seconds.
 type oscillator struct {
 	rate      float64
-	length, n int
+	length, n int // samples in all, and so far
 	hz        func(t float64) float64
 	keyed     func(t float64) bool
 	phase     float64 // turns
