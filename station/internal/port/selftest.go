@@ -164,8 +164,11 @@ func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, e
 		case <-ctx.Done():
 		}
 	}
-	if err = cmp.Or(err, task.Sleep(ctx, leakWindow)); err != nil {
+	if err != nil {
 		return SelfTestResult{}, err
+	}
+	if task.Sleep(ctx, leakWindow) != nil {
+		return SelfTestResult{}, context.Cause(ctx)
 	}
 	return t.result(timer.results()), nil
 }

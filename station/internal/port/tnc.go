@@ -49,11 +49,10 @@ func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcom
 	defer h.onAir.Store(false)
 	end := time.Now().Add(batch[0].overhead(s))
 	for i, j := range batch {
-		err := task.Sleep(ctx, time.Until(end)-ahead)
-		if err == nil {
-			err = h.client.Send(j.Raw)
+		if task.Sleep(ctx, time.Until(end)-ahead) != nil {
+			return outcome{keyed: i > 0, sent: i, err: context.Cause(ctx)}
 		}
-		if err != nil {
+		if err := h.client.Send(j.Raw); err != nil {
 			return outcome{keyed: i > 0, sent: i, err: err}
 		}
 		length, _ := j.airtime(s) // it was packed, so it has one

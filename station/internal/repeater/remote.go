@@ -44,5 +44,8 @@ func Pulse(ctx context.Context, line Line, length time.Duration) error {
 		return err
 	}
 	defer line.Unkey()
-	return task.Sleep(held, length)
+	if task.Sleep(held, length) != nil {
+		return context.Cause(held)
+	}
+	return nil
 }
