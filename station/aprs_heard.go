@@ -13,8 +13,6 @@ import (
 type (
 	// HeardStation is a station or an object on the heard list. It is shared, and must not be changed.
 	HeardStation = heard.Station
-	// SignalReading is the quality of one of a station's transmissions.
-	SignalReading = heard.Reading
 	// Echo is one digipeater's repeat of our packet.
 	Echo = echo.Echo
 )

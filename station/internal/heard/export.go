@@ -86,7 +86,7 @@ func rowOf(s *Station, here aprs.LatLon) row {
 		Name: s.Name, Owner: s.Owner, First: s.First.UTC().Format(time.RFC3339), Last: s.Last.UTC().Format(time.RFC3339),
 		Packets: s.Packets, Port: s.Port, Via: s.Route(), Status: s.Status, Device: s.Device,
 	}
-	if signal := s.Signal(); signal != nil {
+	if signal := s.Signal; signal != nil {
 		r.LevelDB, r.SNRdB = rounded(signal.LevelDB, 1), rounded(signal.SNRdB, 1)
 	}
 	if s.Report == nil {

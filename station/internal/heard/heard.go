@@ -4,7 +4,6 @@ package heard
 
 import (
 	"container/list"
-	"slices"
 	"strings"
 	"time"
 
@@ -17,43 +16,28 @@ import (
 const (
 	// maxStations is the size of the list. Past it, the one silent for longest is dropped.
 	maxStations = 20_000
-	maxReadings = 32
 	// directFor is how long after a station was heard direct a digipeater's copy does not hide that.
 	directFor = 30 * time.Second
 )
 
-// Reading is the quality of one transmission.
-type Reading struct {
-	At time.Time
-	modem.Signal
-}
-
 // Station is a station or an object. Once it is in the list it never changes: news replaces it.
 // Its own strings are safe to print, but those inside Report and Weather are as they were sent.
 type Station struct {
-	Name        string       // a callsign, or an object's name
-	Owner       string       // who reports an object; empty for a station
-	First, Last time.Time    // when it was heard
-	Packets     int          // with those that it repeated, if it is a digipeater
-	Port        int          // of the last packet, from 1
-	Via         []ax25.Addr  // the digipeaters of the last packet; none if it was heard direct
-	Readings    []Reading    // of its own transmitter, the oldest first
-	Report      *aprs.Packet // the last with a position; nil if there was none
-	Weather     *aprs.Packet // the last with weather but no position
-	Status      string       // the text of its last status report
-	Telemetry   string       // its last readings, in words
-	Device      string       // its radio or program, if that is known
+	Name        string        // a callsign, or an object's name
+	Owner       string        // who reports an object; empty for a station
+	First, Last time.Time     // when it was heard
+	Packets     int           // with those that it repeated, if it is a digipeater
+	Port        int           // of the last packet, from 1
+	Via         []ax25.Addr   // the digipeaters of the last packet; none if it was heard direct
+	Signal      *modem.Signal // of its own last transmission; nil if our modem never heard it direct
+	Report      *aprs.Packet  // the last with a position; nil if there was none
+	Weather     *aprs.Packet  // the last with weather but no position
+	Status      string        // the text of its last status report
+	Telemetry   string        // its last readings, in words
+	Device      string        // its radio or program, if that is known
 
 	direct      time.Time // when it was last heard so
 	definitions *aprs.Definitions
-}
-
-// Signal returns the last reading, or nil if the station was never heard direct by our own modem.
-func (s *Station) Signal() *Reading {
-	if len(s.Readings) == 0 {
-		return nil
-	}
-	return &s.Readings[len(s.Readings)-1]
 }
 
 // Route returns "direct", or the digipeaters with commas between.
@@ -153,7 +137,7 @@ func (l *List) remove(k key) {
 
 func (s *Station) measure(heard air.Frame) {
 	if heard.Signal != nil {
-		s.Readings = slices.Concat(s.Readings[max(len(s.Readings)-maxReadings+1, 0):], []Reading{{heard.At, *heard.Signal}})
+		s.Signal = new(*heard.Signal)
 	}
 }
 

@@ -32,8 +32,8 @@ func (l *List) hear(second int, line string, changes ...func(*air.Frame)) {
 func (l *List) summary() (lines []string) {
 	for _, s := range l.Stations() {
 		line := fmt.Sprint(s.Name, " ", s.Packets, " ", s.Route())
-		for _, r := range s.Readings {
-			line += fmt.Sprint(" ", r.SNRdB)
+		if s.Signal != nil {
+			line += fmt.Sprint(" ", s.Signal.SNRdB)
 		}
 		lines = append(lines, line)
 	}
@@ -49,7 +49,7 @@ func TestWhoCountsAsHeard(t *testing.T) {
 	l.hear(5, "N0GW>APZ001:}N0NET>APZ001,TCPIP,N0GW*:!4903.50N/07201.75W-")
 	l.hear(6, "N0BAD>APZ001:>x", func(f *air.Frame) { f.Repaired = true })
 	l.hear(7, "N0OUT>APZ001:>x", func(f *air.Frame) { f.Origin = air.Sent })
-	if got, want := l.summary(), []string{"N0GW 1 direct 5", "N0DIG 3 direct 2 3 4", "N0FAR 1 N0ONE,N0DIG", "N0AAA 2 direct 1"}; !slices.Equal(got, want) {
+	if got, want := l.summary(), []string{"N0GW 1 direct 5", "N0DIG 3 direct 4", "N0FAR 1 N0ONE,N0DIG", "N0AAA 2 direct 1"}; !slices.Equal(got, want) {
 		t.Errorf("%q", got)
 	}
 	if l.Stations()[0].Report != nil {
@@ -74,7 +74,7 @@ func TestWhatIsLearnt(t *testing.T) {
 	if object := all[1]; object.Name != "AID" || object.Owner != "N0AAA" || object.Report.Position.Lat != 1 {
 		t.Errorf("%+v", object)
 	}
-	if before.Packets != 1 || before.Status != "" || len(before.Readings) != 1 {
+	if before.Packets != 1 || before.Status != "" || before.Signal.SNRdB != 1 {
 		t.Errorf("an entry changed after it was handed out: %+v", before)
 	}
 }
@@ -88,9 +88,9 @@ func TestBounds(t *testing.T) {
 		}
 	}
 	all := l.Stations()
-	regular := all[slices.IndexFunc(all, func(s *Station) bool { return s.Name == "N0REG" })]
-	if len(all) != maxStations || len(l.byKey) != maxStations || all[len(all)-1].Name != "A101" || len(regular.Readings) != maxReadings {
-		t.Errorf("%d stations, the oldest %s; %d readings", len(all), all[len(all)-1].Name, len(regular.Readings))
+	keptRegular := slices.ContainsFunc(all, func(s *Station) bool { return s.Name == "N0REG" })
+	if len(all) != maxStations || len(l.byKey) != maxStations || all[len(all)-1].Name != "A101" || !keptRegular {
+		t.Errorf("%d stations, the oldest %s; the regular one kept: %v", len(all), all[len(all)-1].Name, keptRegular)
 	}
 }
 

@@ -39,7 +39,7 @@ func entry(name string, ago time.Duration, packets int, snr float64, info string
 		s.Report = &p
 	}
 	if s.Via = []ax25.Addr{{Call: "N0DIG"}, {Call: "N0TWO"}}; snr != 0 {
-		s.Via, s.Readings = nil, []station.SignalReading{{Signal: modem.Signal{SNRdB: snr, LevelDB: -17}}}
+		s.Via, s.Signal = nil, &modem.Signal{SNRdB: snr, LevelDB: -17}
 	}
 	return s
 }

@@ -43,10 +43,10 @@ var orders = []order{
 	{byCount, func(r row) float64 { return -float64(r.Packets) }},
 	{byHops, func(r row) float64 { return float64(len(r.Via)) }},
 	{bySignal, func(r row) float64 {
-		if r.Signal() == nil {
+		if r.Signal == nil {
 			return math.NaN()
 		}
-		return -r.Signal().SNRdB
+		return -r.Signal.SNRdB
 	}},
 }
 

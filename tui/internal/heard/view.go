@@ -95,7 +95,7 @@ func (m *model) table(width, height int) []string {
 
 func (m *model) cells(r row) [len(columns)]string {
 	var snr, distance, direction string
-	if signal := r.Signal(); signal != nil {
+	if signal := r.Signal; signal != nil {
 		snr = strconv.FormatFloat(signal.SNRdB, 'f', 0, 64)
 	}
 	if r.placed {
@@ -151,7 +151,7 @@ func (m *model) details(width, height int) []string {
 	case len(r.Via) > 0:
 		facts = append(facts, "via "+r.Route())
 	}
-	if signal := r.Signal(); signal != nil {
+	if signal := r.Signal; signal != nil {
 		facts = append(facts, fmt.Sprintf("%.0f dBFS", signal.LevelDB))
 	}
 	facts = append(facts, fmt.Sprintf("port %d", r.Port), "first heard "+age(m.env.Now.Sub(r.First))+" ago")
