@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -30,11 +29,7 @@ func LoadAPRSDevices(name, configPath string) (*aprs.Devices, error) {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, aprs.MaxDevicesLen+1))
-	if err != nil {
-		return nil, err
-	}
-	devices, err := aprs.ParseDevices(data)
+	devices, err := aprs.ReadDevices(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -12,8 +13,8 @@ import (
 	"markspace/ax25"
 )
 
-// MaxDevicesLen is the largest list, in bytes, that ParseDevices reads. The real one has 42 KB.
-const MaxDevicesLen = 2 << 20
+// maxDevicesLen is the largest list, in bytes, that ReadDevices takes. The real one has 42 KB.
+const maxDevicesLen = 2 << 20
 
 // Devices names the radio or program that sent a packet. A nil *Devices knows only this program.
 // It is safe for concurrent use.
@@ -26,10 +27,14 @@ type device struct{ Tocall, Prefix, Suffix, Vendor, Model string }
 
 const devicePrefixLen = 3
 
-// ParseDevices reads tocalls.yaml, from github.com/aprsorg/aprs-deviceid.
-func ParseDevices(data []byte) (*Devices, error) {
-	if len(data) > MaxDevicesLen {
-		return nil, fmt.Errorf("it is over %d MB, too large to be tocalls.yaml", MaxDevicesLen>>20)
+// ReadDevices reads tocalls.yaml, from github.com/aprsorg/aprs-deviceid. It refuses one over 2 MB.
+func ReadDevices(r io.Reader) (*Devices, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxDevicesLen+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > maxDevicesLen {
+		return nil, fmt.Errorf("it is over %d MB, too large to be tocalls.yaml", maxDevicesLen>>20)
 	}
 	var file struct{ Tocalls, MicE, MicELegacy []device }
 	if err := yaml.Unmarshal(data, &file); err != nil {

@@ -1,6 +1,6 @@
 // Package aprs reads, writes and explains the packets of the Automatic Packet Reporting System,
 // after the APRS Protocol Reference 1.0.1 and its 1.1 and 1.2 addenda.
-// Of this module it imports only ax25. It does no I/O, and never reads the clock.
+// Of this module it imports only ax25. It opens nothing, and never reads the clock.
 //
 // [Parse] reads a frame off the air, and [ParseLine] a line from APRS-IS. Both give a [Packet].
 // [Packet.Explain] puts one into words, and [Packet.Frame] writes one. Values are metric, whatever

@@ -174,7 +174,7 @@ func TestDevices(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	devices, err := ParseDevices(data)
+	devices, err := ReadDevices(strings.NewReader(string(data)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -188,7 +188,7 @@ func TestDevices(t *testing.T) {
 		}
 	}
 	for _, bad := range []string{"", "<html>", "tocalls: 3"} {
-		if _, err := ParseDevices([]byte(bad)); err == nil {
+		if _, err := ReadDevices(strings.NewReader(bad)); err == nil {
 			t.Errorf("%q passed as a list of devices", bad)
 		}
 	}
@@ -196,12 +196,12 @@ func TestDevices(t *testing.T) {
 
 func TestDevicesHaveALimit(t *testing.T) {
 	const list = "tocalls: [{tocall: 'APX?n*', model: Any}]\n"
-	full := list + strings.Repeat("\n", MaxDevicesLen-len(list))
-	devices, err := ParseDevices([]byte(full))
+	full := list + strings.Repeat("\n", maxDevicesLen-len(list))
+	devices, err := ReadDevices(strings.NewReader(full))
 	if err != nil || devices.Name(Packet{Dest: "APXA12"}) != "Any" || devices.Name(Packet{Dest: "APXAB2"}) != "" {
 		t.Errorf("at the limit: %+v, %v", devices, err)
 	}
-	if _, err := ParseDevices([]byte(full + "\n")); err == nil || !strings.Contains(err.Error(), "over 2 MB") {
+	if _, err := ReadDevices(strings.NewReader(full + "\n")); err == nil || !strings.Contains(err.Error(), "over 2 MB") {
 		t.Errorf("past the limit: %v", err)
 	}
 }
