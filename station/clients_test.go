@@ -83,8 +83,8 @@ func (c *crowd) listenAsTNC() {
 	var decoder kiss.Decoder
 	buf := make([]byte, 4096)
 	for n, err := c.tnc.Read(buf); err == nil; n, err = c.tnc.Read(buf) {
-		for f := range decoder.Decode(buf[:n]) {
-			if f.Command == kiss.Data {
+		for f, damage := range decoder.Decode(buf[:n]) {
+			if damage == nil && f.Command == kiss.Data {
 				c.mu.Lock()
 				c.aired = append(c.aired, strings.TrimPrefix(ax25.TNC2(f.Data), "N0AAA>CQ:"))
 				c.mu.Unlock()
