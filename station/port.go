@@ -68,5 +68,5 @@ func (s *Station) barred(number int) error {
 
 func (s *Station) isHF(number int) bool {
 	p, err := s.Port(number)
-	return err == nil && p.Status().HF
+	return err == nil && p.radio.Info().HF
 }

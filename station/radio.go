@@ -44,7 +44,7 @@ func isGoodbye(raw []byte) bool {
 func (r radio) Ports() []air.PortInfo {
 	ports := make([]air.PortInfo, len(r.station.ports))
 	for i, p := range r.station.ports {
-		ports[i] = p.Status().PortInfo
+		ports[i] = p.radio.Info()
 	}
 	return ports
 }

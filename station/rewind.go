@@ -10,7 +10,7 @@ import (
 
 	"markspace/modem"
 	"markspace/station/internal/air"
-	"markspace/station/internal/port"
+	"markspace/station/internal/port/rewind"
 )
 
 // frameMargin is the audio kept on each side of a frame, for its preamble and the receiver's delay.
@@ -34,7 +34,7 @@ func (p *Port) LatestAudio(length time.Duration) Audio {
 // SaveAudio writes the last two minutes of the port's input as a new WAV file, and returns its
 // path. An empty path means a file named for the time, among the stored data.
 func (p *Port) SaveAudio(path string) (string, error) {
-	clip, err := p.rewind(port.RewindSpan)
+	clip, err := p.rewind(rewind.Span)
 	if err != nil {
 		return "", err
 	}
@@ -48,7 +48,7 @@ func (p *Port) SaveFrameAudio(f Frame, path string) (string, error) {
 	}
 	clip := p.radio.Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
 	if len(clip.Samples) == 0 || float64(len(clip.Samples)) < f.Airtime.Seconds()*float64(clip.Rate*clip.Channels) {
-		return "", fmt.Errorf("that frame's audio is gone: only the last %.0f minutes are kept", port.RewindSpan.Minutes())
+		return "", fmt.Errorf("that frame's audio is gone: only the last %.0f minutes are kept", rewind.Span.Minutes())
 	}
 	return p.saveClip(clip, path)
 }
@@ -91,7 +91,7 @@ func (p *Port) DecodeAgain(length time.Duration) ([]Frame, error) {
 	return frames, nil
 }
 
-func decodeClip(clip port.Clip, mode modem.Mode) (frames []Frame) {
+func decodeClip(clip rewind.Clip, mode modem.Mode) (frames []Frame) {
 	receiver, unsuited := mode.NewReceiver(clip.Rate, modem.Options{})
 	if unsuited != nil || mode.Channels() != clip.Channels {
 		return nil
@@ -112,7 +112,7 @@ func decodeClip(clip port.Clip, mode modem.Mode) (frames []Frame) {
 	return frames
 }
 
-func (p *Port) rewind(length time.Duration) (port.Clip, error) {
+func (p *Port) rewind(length time.Duration) (rewind.Clip, error) {
 	clip := p.radio.Latest(length)
 	if len(clip.Samples) == 0 {
 		return clip, fmt.Errorf("port %d has had no audio", p.number)
@@ -120,7 +120,7 @@ func (p *Port) rewind(length time.Duration) (port.Clip, error) {
 	return clip, nil
 }
 
-func (p *Port) saveClip(clip port.Clip, path string) (string, error) {
+func (p *Port) saveClip(clip rewind.Clip, path string) (string, error) {
 	path, err := p.audioPath(path, clip.End)
 	if err != nil {
 		return "", err

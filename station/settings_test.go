@@ -25,7 +25,7 @@ func TestSavingKeepsTheOperatorsChangesAndNotAClients(t *testing.T) {
 		}
 		r.must(radio{r.Station}.Adjust(1, func(p *config.Port) { p.FullDuplex = true }))
 		r.must(r.ports[0].Adjust(func(p *config.Port) { p.GainDB = 6 }))
-		if p := saveAndLoad(r).Ports[0]; p.GainDB != 6 || p.FullDuplex || !r.port1().FullDuplex {
+		if p := saveAndLoad(r).Ports[0]; p.GainDB != 6 || p.FullDuplex || !r.Config().Ports[0].FullDuplex {
 			t.Errorf("saved %+v", p)
 		}
 	})

@@ -10,26 +10,20 @@ import (
 	"markspace/station/internal/port/rewind"
 )
 
-// RewindSpan is how much audio a port keeps.
-const RewindSpan = rewind.Span
-
-// Clip is a stretch of a port's input, as the card gave it.
-type Clip = rewind.Clip
-
 // Rewind returns the audio that the port still has of the time between from and to.
-func (p *Port) Rewind(from, to time.Time) Clip {
+func (p *Port) Rewind(from, to time.Time) rewind.Clip {
 	if ring := p.rx.ring.Load(); ring != nil {
 		return ring.Between(from, to)
 	}
-	return Clip{}
+	return rewind.Clip{}
 }
 
 // Latest returns the newest audio, up to the given length.
-func (p *Port) Latest(length time.Duration) Clip {
+func (p *Port) Latest(length time.Duration) rewind.Clip {
 	if ring := p.rx.ring.Load(); ring != nil {
 		return ring.Latest(length)
 	}
-	return Clip{}
+	return rewind.Clip{}
 }
 
 // recorder lets a port have one recording at a time.

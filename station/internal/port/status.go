@@ -13,7 +13,21 @@ const inputPause = time.Second
 
 // Status is a port's gauges and lights at one moment. Counts run from the start of the station.
 type Status struct {
-	air.PortInfo
+	// Number counts the station's ports from 1.
+	Number int
+	// Name is the operator's name for the port, and may be empty.
+	Name string
+	// Mode is the name of the modem.Mode that it receives.
+	Mode string
+	// CanTransmit says that frames may be sent: the port has an output and a packet mode, and the
+	// station has a callsign and the operator's say. During a fault they are accepted, and wait.
+	CanTransmit bool
+	// Busy is carrier detect.
+	Busy bool
+	// Transmitting says that we are on the air, or may be because unkeying has failed.
+	Transmitting bool
+	// Queued counts the frames and test signals that wait or are on the air.
+	Queued int
 
 	// Input and Output are the full names of the devices. Each is empty if the port has none, or
 	// has not yet found it. A hardware TNC is both.
@@ -95,7 +109,9 @@ func (st *state) quiet() {
 func (p *Port) Status() Status {
 	s, now := p.settings.Load(), p.snapshot()
 	st := now.Status
-	st.PortInfo = p.Info()
+	info := p.Info()
+	st.Number, st.Name, st.Mode = info.Number, info.Name, info.Mode
+	st.CanTransmit, st.Transmitting, st.Queued = info.CanTransmit, info.Transmitting, info.Queued
 	level, peak := now.gauge.Levels()
 	st.GainDB, st.LevelDB, st.PeakDB = s.GainDB, level+s.GainDB, peak+s.GainDB
 	st.Clipping, st.Occupancy = now.gauge.Clipping(), now.gauge.Occupancy()
