@@ -15,7 +15,7 @@ import (
 const module = "markspace"
 
 var loadModule = sync.OnceValues(func() ([]*packages.Package, error) {
-	return packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedImports | packages.NeedTypes}, "./...")
+	return packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedImports | packages.NeedTypes | packages.NeedSyntax}, "./...")
 })
 
 func modulePackages(t *testing.T) []*packages.Package {
@@ -54,6 +54,18 @@ func TestEachLayerImportsOnlyThoseAfterIt(t *testing.T) {
 			case strings.Contains(path, "charmbracelet") && layer(p.PkgPath) != layer(module+"/tui"):
 				t.Errorf("%s imports %s, but knows nothing of terminals", p.PkgPath, path)
 			}
+		}
+	}
+}
+
+func TestEachPackageSaysWhatItIsForAndMayImport(t *testing.T) {
+	for _, p := range modulePackages(t) {
+		var comment string
+		for _, file := range p.Syntax {
+			comment += file.Doc.Text()
+		}
+		if p.Name != "main" && (!strings.HasPrefix(comment, "Package "+p.Name+" ") || !strings.Contains(comment, "import")) {
+			t.Errorf("%s has the comment %q", p.PkgPath, comment)
 		}
 	}
 }

@@ -49,15 +49,15 @@ type Port struct {
 	TXLevelDB float64 `toml:"tx_level_db"` // peak, dBFS
 	Repair    bool    `toml:"repair"`
 
-	TXDelay      Millis  `toml:"txdelay_ms"`
-	TXTail       Millis  `toml:"txtail_ms"`
-	Persistence  int     `toml:"persistence"` // 0 to 255: sends in a free slot with chance (p+1)/256
-	SlotTime     Millis  `toml:"slot_time_ms"`
-	FullDuplex   bool    `toml:"full_duplex"`
-	HoldForVoice bool    `toml:"hold_for_any_signal"`
-	Watchdog     Seconds `toml:"watchdog_s"`
-	DutyCycle    int     `toml:"duty_cycle_percent"` // of any ten minutes
-	MaxWait      Seconds `toml:"max_wait_s"`         // a frame queued for longer is dropped
+	TXDelay          Millis  `toml:"txdelay_ms"`
+	TXTail           Millis  `toml:"txtail_ms"`
+	Persistence      int     `toml:"persistence"` // 0 to 255: sends in a free slot with chance (p+1)/256
+	SlotTime         Millis  `toml:"slot_time_ms"`
+	FullDuplex       bool    `toml:"full_duplex"`
+	HoldForAnySignal bool    `toml:"hold_for_any_signal"`
+	Watchdog         Seconds `toml:"watchdog_s"`
+	DutyCycle        int     `toml:"duty_cycle_percent"` // of any ten minutes
+	MaxWait          Seconds `toml:"max_wait_s"`         // a frame queued for longer is dropped
 
 	Line     Line     `toml:"line"`
 	Repeater Repeater `toml:"repeater"`

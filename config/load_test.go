@@ -46,7 +46,7 @@ func TestFormat1StillLoads(t *testing.T) {
 	vhf, tnc := DefaultPort(), DefaultPort()
 	vhf.Name, vhf.Framing, vhf.Input, vhf.Output, vhf.Channel, vhf.Rate = "VHF", modem.FX25Check16, "USB Audio", "USB Audio", 1, 48000
 	vhf.GainDB, vhf.TXLevelDB, vhf.Repair = 6.5, -12, false
-	vhf.TXDelay, vhf.TXTail, vhf.Persistence, vhf.SlotTime, vhf.FullDuplex, vhf.HoldForVoice = 250, 40, 127, 50, true, true
+	vhf.TXDelay, vhf.TXTail, vhf.Persistence, vhf.SlotTime, vhf.FullDuplex, vhf.HoldForAnySignal = 250, 40, 127, 50, true, true
 	vhf.Watchdog, vhf.DutyCycle, vhf.MaxWait = 30, 50, 60
 	if err := vhf.PTT.UnmarshalText([]byte("serial:/dev/ttyUSB0:rts")); err != nil {
 		t.Fatal(err)

@@ -16,6 +16,7 @@ import (
 	"markspace/station/internal/heard"
 	"markspace/station/internal/igate"
 	"markspace/station/internal/messages"
+	"markspace/station/internal/task"
 )
 
 const aprsTick = 500 * time.Millisecond
@@ -25,8 +26,8 @@ const aprsTick = 500 * time.Millisecond
 type APRS struct {
 	station   *Station
 	gps       gps.Receiver
-	hasMail   chan struct{}
-	adjusted  chan struct{}
+	hasMail   task.Bell
+	adjusted  task.Bell
 	startedAt time.Time
 
 	mu         sync.Mutex                 // never held while sending or writing a file
@@ -79,7 +80,7 @@ func (a *APRS) start() error {
 		return err
 	}
 	a.startedAt = time.Now()
-	a.hasMail, a.adjusted = make(chan struct{}, 1), make(chan struct{}, 1)
+	a.hasMail, a.adjusted = task.NewBell(), task.NewBell()
 	a.queued = map[beaconID]chan struct{}{}
 	devices, err := LoadAPRSDevices(cfg.APRS.Tocalls, a.station.opt.ConfigPath)
 	if a.heard.Devices = devices; err != nil {
@@ -130,15 +131,8 @@ func (a *APRS) everyTick(wake <-chan struct{}, do func(now time.Time)) {
 	}
 }
 
-func nudge(wake chan<- struct{}) {
-	select {
-	case wake <- struct{}{}:
-	default:
-	}
-}
-
 // followSettings follows every Adjust, which it must not call.
-func (a *APRS) followSettings() { nudge(a.adjusted) }
+func (a *APRS) followSettings() { a.adjusted.Ring() }
 
 // hear gets every frame heard or sent, in order. It must not block.
 func (a *APRS) hear(frame Frame) {

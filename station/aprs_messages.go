@@ -61,7 +61,7 @@ func (a *APRS) SendMessage(to, text string) error {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	defer nudge(a.hasMail)
+	defer a.hasMail.Ring()
 	return a.box.Write(time.Now(), cfg.Call, port, to, text)
 }
 
@@ -102,7 +102,7 @@ func (a *APRS) hearMessage(now time.Time, port int, path ax25.Path, p aprs.Packe
 	if isNew {
 		a.station.notify(air.Info, fmt.Sprintf("Message from %s: %s", m.Peer, ax25.Unescape(m.Text)))
 	}
-	nudge(a.hasMail)
+	a.hasMail.Ring()
 }
 
 // messageFile is where the messages are kept, and how that is going.

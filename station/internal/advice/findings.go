@@ -142,6 +142,9 @@ func (l *Listener) clipping(packets []packet) []Finding {
 	if len(clipped) == len(packets) {
 		which = "Packets are"
 	}
+	if l.memory == recentPast && !l.isClipped(packets[len(packets)-1].shape) { // or the operator turns it down too far
+		return []Finding{findingf(Clipping, "%s clipped, but not the latest. If you have just turned the level down, wait for a few more; otherwise turn down the radio's volume.", which)}
+	}
 	peak := median(clipped, func(p packet) float64 { return p.peak })
 	if peak >= fullScale {
 		return []Finding{findingf(Clipping, "%s clipped at full scale. Turn down the radio's volume or the card's input level, and switch off any microphone boost. Gain in software cannot undo clipping.", which)}

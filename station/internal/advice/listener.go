@@ -5,9 +5,9 @@ package advice
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"markspace/ax25"
+	"markspace/ax25/aprs"
 	"markspace/modem"
 )
 
@@ -136,15 +136,10 @@ func Sender(raw []byte) string {
 	if err != nil {
 		return ""
 	}
-	used := f.Path[:f.Path.Used()]
-	if len(used) == 0 {
-		return f.Source.String()
+	if passed := aprs.Repeaters(f.Path); len(passed) > 0 {
+		return passed[len(passed)-1].String()
 	}
-	// An alias such as WIDE1 does not say who repeated it, but the hop before it usually does.
-	for len(used) > 1 && strings.HasPrefix(used[len(used)-1].Addr.Call, "WIDE") {
-		used = used[:len(used)-1]
-	}
-	return used[len(used)-1].Addr.String()
+	return f.Source.String()
 }
 
 // keepLast moves nothing: the next append that outgrows the array leaves the old items behind.

@@ -72,7 +72,7 @@ func (c *receiveChain) process(now time.Time, samples []float32, s *settings, as
 	}
 	r.length = time.Duration(len(samples)/s.rx.Channels()) * time.Second / time.Duration(c.rate)
 	r.busy = r.status.Carrier
-	if s.HoldForVoice && !s.rx.IQ {
+	if s.HoldForAnySignal && !s.rx.IQ {
 		c.voice.Process(c.gained)
 		r.busy = r.busy || c.voice.Present()
 	}

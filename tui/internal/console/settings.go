@@ -48,7 +48,7 @@ func (c *Console) settingCommands() (commands []pane.Command) {
 		{"persist pe", "chance of taking a free slot, of 255", number("", func(c cfg) *int { return &port(c).Persistence })},
 		{"slottime sl", "time between tries for the channel", number("ms", func(c cfg) *config.Millis { return &port(c).SlotTime })},
 		{"fulldup fu", "transmit without waiting for the channel", toggle(func(c cfg) *bool { return &port(c).FullDuplex })},
-		{"holdoff", "wait for any signal, voice included", toggle(func(c cfg) *bool { return &port(c).HoldForVoice })},
+		{"holdoff", "wait for any signal, voice included", toggle(func(c cfg) *bool { return &port(c).HoldForAnySignal })},
 		{"repair", "guess at weak bits until the check passes", toggle(func(c cfg) *bool { return &port(c).Repair })},
 		{"framing", "how frames are sent", setting{
 			args: "NAME", show: func(c cfg) string { return port(c).Framing.String() },

@@ -72,7 +72,11 @@ func (r *Recording) follow(ctx context.Context) error {
 	for last := false; !last; {
 		last = task.Sleep(ctx, recordEvery) != nil
 		replaced, to := r.ring.replaced.Load(), r.ring.Position()
-		if err := r.ring.Clip(r.from, to).appendTo(r.wav); err != nil {
+		clip := r.ring.Clip(r.from, to)
+		if int64(len(clip.Samples)/clip.Channels) < to-r.from {
+			return errors.New("the disk could not keep up")
+		}
+		if err := clip.appendTo(r.wav); err != nil {
 			return err
 		}
 		if r.from = to; replaced {

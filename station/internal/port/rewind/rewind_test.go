@@ -88,6 +88,22 @@ func TestARecordingOutlastsAReopenedCardButNotANewRate(t *testing.T) {
 	}
 }
 
+func TestARecordingEndsRatherThanSkipAudio(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := Continue(nil, 8000, 1)
+		recording, err := r.Record(filepath.Join(t.TempDir(), "recording.wav"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for range 1 + Span/time.Second {
+			r.Add(time.Now(), second(r, 1))
+		}
+		if err := recording.Run(t.Context()); err == nil || !strings.Contains(err.Error(), "could not keep up") {
+			t.Errorf("it ended with %v", err)
+		}
+	})
+}
+
 func readWAV(t *testing.T, path string) (values []int) {
 	file, err := os.Open(path)
 	if err != nil {
