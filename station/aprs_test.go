@@ -2,6 +2,7 @@ package station
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -148,6 +149,18 @@ func storingRig(t *testing.T, dir string) *rig {
 	}
 	t.Cleanup(func() { s.Close() })
 	return &rig{Station: s, t: t, card: card, sub: s.Subscribe()}
+}
+
+func TestAJournalThatIsOffStoresNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dir := t.TempDir()
+		r := storingRig(t, dir)
+		r.inject("N0FAR>APZ001:>hello")
+		r.must(r.Close())
+		if _, err := os.Stat(JournalDir(dir)); !errors.Is(err, fs.ErrNotExist) {
+			t.Errorf("its folder gives %v", err)
+		}
+	})
 }
 
 func TestAnAcknowledgedMessageSurvivesACrash(t *testing.T) {

@@ -83,7 +83,7 @@ func bestChannel(checks []*advice.Check, channels []int) CheckReport {
 // CheckPort listens to a port's input for a time, or until ctx ends, and judges what it heard.
 // It opens no output and no PTT. An input that is a file is judged whole, without waiting.
 func CheckPort(ctx context.Context, port config.Port, length time.Duration) (CheckReport, error) {
-	if audio.InputKind(port.Input) == audio.File {
+	if audio.KindOf(port.Input) == audio.File {
 		file, err := os.Open(port.Input)
 		if err != nil {
 			return CheckReport{}, err

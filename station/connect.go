@@ -115,4 +115,3 @@ func (s *Station) closeLinks() {
 	s.links.manager.Shutdown(ctx)
 }
 
-func (s *Station) agwClients() int { return s.links.agw.Clients() }

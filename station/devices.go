@@ -49,4 +49,4 @@ func soundCards(cards []audio.Device) (devices []Device) {
 }
 
 // IsSoundCard reports whether a port's input names a sound card, rather than a file or a pipe.
-func IsSoundCard(input string) bool { return audio.InputKind(input) == audio.Card }
+func IsSoundCard(input string) bool { return audio.KindOf(input) == audio.Card }

@@ -28,7 +28,7 @@ func (s *Station) History() []Frame { return s.history }
 
 func (s *Station) startJournal(settings config.Journal) {
 	if settings.Enabled && s.opt.StateDir != "" {
-		s.journal = journal.Open(s.group, JournalDir(s.opt.StateDir), settings, s.notify)
+		s.journal = journal.Open(s.group, JournalDir(s.opt.StateDir), settings.MaxMB, s.notify)
 		s.history = s.journal.Recent(historyFrames)
 	}
 }

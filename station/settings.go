@@ -107,7 +107,7 @@ func (s *Station) SaveConfig() (path string, err error) {
 }
 
 func isPassing(p config.Port) bool {
-	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && audio.OutputKind(p.Output) != audio.Card
+	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && audio.KindOf(p.Output) != audio.Card
 }
 
 // Callsign returns the station's callsign, which is zero if it only listens.

@@ -14,7 +14,7 @@ type Status struct {
 // Status returns the gauges and lights as they are now. It is cheap enough to poll.
 func (s *Station) Status() Status {
 	st := Status{
-		KISSClients: s.kiss.Clients(), AGWClients: s.agwClients(), DroppedForClients: s.kiss.Dropped(),
+		KISSClients: s.kiss.Clients(), AGWClients: s.links.agw.Clients(), DroppedForClients: s.kiss.Dropped() + s.links.agw.Dropped(),
 		TransmitForbidden: s.transmit.forbidden.Load(), Unsaved: s.unsaved.Load(), Simulated: s.simulated,
 	}
 	for _, p := range s.ports {

@@ -32,7 +32,7 @@ func TestKinds(t *testing.T) {
 	for name, want := range map[string]Kind{
 		"-": Pipe, "capture": File, "mistyped.WAV": File, "./gone": File, "USB": Card, "plughw:CARD=x": Card, "Codec 2.0": Card,
 	} {
-		if got := InputKind(name); got != want {
+		if got := KindOf(name); got != want {
 			t.Errorf("%q: got %d, want %d", name, got, want)
 		}
 	}

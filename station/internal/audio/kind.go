@@ -20,9 +20,9 @@ const (
 var audioExtensions = strings.Fields(`.wav .wave .rf64 .w64 .flac .mp3 .au .snd .raw .pcm .s16 .iq .cu8 .cs16 .cf32
 	.ogg .oga .opus .m4a .mp4 .aac .aif .aiff .caf .wma .webm`)
 
-// InputKind says what an input's name stands for. A name that looks like a file's is a File even
+// KindOf says what the name of an input or an output stands for. A name that looks like a file's is a File even
 // if there is none, so that a slip is reported as a missing file and not as a missing card.
-func InputKind(name string) Kind {
+func KindOf(name string) Kind {
 	if name == "-" {
 		return Pipe
 	}
@@ -38,5 +38,3 @@ func InputKind(name string) Kind {
 	return Card
 }
 
-// OutputKind says what an output's name stands for, by the rules of InputKind.
-func OutputKind(name string) Kind { return InputKind(name) }

@@ -51,7 +51,7 @@ func (s *System) openSink(spec Spec) (Output, error) {
 		err = errors.New("standard output is the screen: pipe it to a program such as aplay, or name a sound card or a file")
 	case name == "-":
 		k.name, k.file = "standard output", os.Stdout
-	case OutputKind(name) == Pipe:
+	case KindOf(name) == Pipe:
 		k.file, err = os.OpenFile(name, os.O_RDWR, 0) // unlike O_WRONLY, does not wait for a reader
 	default:
 		if err = s.mayReplace(name); err == nil {

@@ -31,7 +31,7 @@ func newSystem(group *task.Group, d driver) *System {
 
 // OpenInput starts listening.
 func (s *System) OpenInput(spec Spec) (Input, error) {
-	switch InputKind(spec.Name) {
+	switch KindOf(spec.Name) {
 	case File:
 		return s.openFile(spec)
 	case Pipe:
@@ -42,7 +42,7 @@ func (s *System) OpenInput(spec Spec) (Input, error) {
 
 // OpenOutput makes an output ready. A card plays silence until Play.
 func (s *System) OpenOutput(spec Spec) (Output, error) {
-	if OutputKind(spec.Name) == Card {
+	if KindOf(spec.Name) == Card {
 		return s.cards.openOutput(spec)
 	}
 	return s.openSink(spec)

@@ -1,5 +1,5 @@
 // Package journal records every frame heard and sent as JSON lines, one file a day, and reads them
-// back. Of this module it may import only config, modem, ax25, air and task.
+// back. Of this module it may import only modem, ax25, air and task.
 package journal
 
 import (
@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"sync/atomic"
 
-	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/task"
 )
@@ -25,19 +24,16 @@ type Journal struct {
 
 // Open starts a journal in a folder, which it makes when the first frame comes. What is queued
 // when the group ends is still written. A disk that fails costs frames and one warning.
-func Open(g *task.Group, dir string, cfg config.Journal, notify air.Notify) *Journal {
-	j := &Journal{dir: dir}
-	if cfg.Enabled {
-		j.queue = make(chan air.Frame, queueLen)
-		w := &writer{journal: j, store: store{dir: dir, maxBytes: int64(cfg.MaxMB) * 1e6}, notify: notify}
-		g.Go(func() { w.run(g.Context()) })
-	}
+func Open(g *task.Group, dir string, maxMB int, notify air.Notify) *Journal {
+	j := &Journal{dir: dir, queue: make(chan air.Frame, queueLen)}
+	w := &writer{journal: j, store: store{dir: dir, maxBytes: int64(maxMB) * 1e6}, notify: notify}
+	g.Go(func() { w.run(g.Context()) })
 	return j
 }
 
 // Append records a frame, unless it came from a file.
 func (j *Journal) Append(f air.Frame) {
-	if j.queue == nil || f.Origin == air.FromFile {
+	if f.Origin == air.FromFile {
 		return
 	}
 	select {

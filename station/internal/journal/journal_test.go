@@ -15,7 +15,6 @@ import (
 	"pgregory.net/rapid"
 
 	"markspace/ax25"
-	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/task"
@@ -44,10 +43,10 @@ func infos(frames []air.Frame) string {
 }
 
 // run is one run of a station that hears these frames.
-func run(t *testing.T, dir string, cfg config.Journal, frames ...air.Frame) *Journal {
+func run(t *testing.T, dir string, maxMB int, frames ...air.Frame) *Journal {
 	t.Helper()
 	g := task.NewGroup(t.Context())
-	j := Open(g, dir, cfg, func(_ air.Severity, text string) { t.Error(text) })
+	j := Open(g, dir, maxMB, func(_ air.Severity, text string) { t.Error(text) })
 	for _, f := range frames {
 		j.Append(f)
 	}
@@ -73,7 +72,7 @@ func search(t *testing.T, dir string, q Query) (frames []air.Frame, unreadable i
 	return frames, unreadable
 }
 
-var usual = config.Default().Journal
+var usual = 500 // MB
 
 func TestFormat1IsReadAndWritten(t *testing.T) {
 	heard := frame(noon.Add(-3*time.Hour+250*time.Millisecond), "N0AAA-9>APZ001,N0DIG*,WIDE2-1:>On the way")
@@ -108,12 +107,9 @@ func TestAnyFrameSurvivesAsOneSafeLine(t *testing.T) {
 	})
 }
 
-func TestOnlyLiveFramesAreKeptAndOnlyWhenEnabled(t *testing.T) {
+func TestOnlyLiveFramesAreKept(t *testing.T) {
 	dir, fromFile := t.TempDir(), numbered(2)
 	fromFile.Origin = air.FromFile
-	if got := run(t, dir, config.Journal{}, numbered(0)).Recent(9); got != nil {
-		t.Errorf("switched off, it gave %v", got)
-	}
 	if got := infos(run(t, dir, usual, numbered(1), fromFile).Recent(9)); got != "1" {
 		t.Errorf("got %s", got)
 	}

@@ -15,7 +15,7 @@ func originOf(input string) air.Origin {
 			return air.FromFile
 		}
 	}
-	if audio.InputKind(input) == audio.File {
+	if audio.KindOf(input) == audio.File {
 		return air.FromFile
 	}
 	return air.FromRadio

@@ -116,7 +116,7 @@ func (p *Port) startAudio(s *settings) error {
 	var in audio.Input
 	var absent error
 	if s.Input != "" {
-		if in, absent = p.openInput(s); absent != nil && !p.awaits(audio.InputKind(s.Input)) {
+		if in, absent = p.openInput(s); absent != nil && !p.awaits(audio.KindOf(s.Input)) {
 			return absent
 		}
 	}

@@ -27,7 +27,7 @@ type radio struct {
 func newRadio(p *Port, s *settings) (*radio, error) {
 	r := &radio{port: p}
 	if err := r.open(s); err != nil {
-		if !p.awaits(audio.OutputKind(s.Output)) {
+		if !p.awaits(audio.KindOf(s.Output)) {
 			return nil, err
 		}
 		r.lost(err)
@@ -69,7 +69,7 @@ func (r *radio) maintain(s *settings) {
 	switch {
 	case r.out != nil && r.out.Err() != nil:
 		r.lost(r.out.Err())
-	case r.out != nil && r.pairs != s.tx.IQ && audio.OutputKind(s.Output) == audio.Card:
+	case r.out != nil && r.pairs != s.tx.IQ && audio.KindOf(s.Output) == audio.Card:
 		r.closeOutput()
 	}
 	if r.out != nil || time.Now().Before(r.retryAt) {

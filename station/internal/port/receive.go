@@ -40,7 +40,7 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 		switch {
 		case p.group.Context().Err() != nil:
 			return
-		case audio.InputKind(s.Input) != audio.Card:
+		case audio.KindOf(s.Input) != audio.Card:
 			p.inputEnded(err)
 			return
 		case !errors.Is(err, errRespec):

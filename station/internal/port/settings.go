@@ -37,7 +37,7 @@ func resolve(cfg config.Port) (*settings, error) {
 	if err != nil {
 		return nil, err
 	}
-	vox := cfg.PTT.Method == config.VOX && cfg.Output != "" && audio.OutputKind(cfg.Output) == audio.Card
+	vox := cfg.PTT.Method == config.VOX && cfg.Output != "" && audio.KindOf(cfg.Output) == audio.Card
 	return &settings{cfg, rx, tx, vox}, nil
 }
 
@@ -55,7 +55,7 @@ func (p *Port) Check(cfg config.Port) error {
 		return errors.New("devices, PTT and the watchdog change only at a restart: edit the configuration file")
 	}
 	rate := p.snapshot().Rate
-	if rate == 0 || audio.InputKind(now.Input) == audio.Card {
+	if rate == 0 || audio.KindOf(now.Input) == audio.Card {
 		return nil // a card is opened again as the mode needs it
 	}
 	if next.rx.IQ != now.rx.IQ {
@@ -101,7 +101,7 @@ func (s *settings) inputSpec() audio.Spec {
 
 func (s *settings) outputSpec() audio.Spec {
 	spec := s.spec(s.Output, s.tx)
-	if s.Input != "" && audio.InputKind(s.Input) != audio.Card && audio.OutputKind(s.Output) == audio.Card && !s.tx.IQ {
+	if s.Input != "" && audio.KindOf(s.Input) != audio.Card && audio.KindOf(s.Output) == audio.Card && !s.tx.IQ {
 		spec.Rate = 0 // the setting describes the raw input, not the card
 	}
 	return spec
