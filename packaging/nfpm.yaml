@@ -15,6 +15,9 @@ recommends:
 suggests:
   - libhamlib-utils
   - gpsd
+scripts:
+  postinstall: packaging/postinst
+  preremove: packaging/prerm
 contents:
   - { src: dist/stage/markspace, dst: /usr/bin/markspace }
   - { src: dist/stage/man/*, dst: /usr/share/man/man1/ }
