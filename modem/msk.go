@@ -76,10 +76,3 @@ func (m Mode) Sweep(length time.Duration, rate int) (Waveform, error) {
 	}
 	return msk.Sweep(rate, int(length.Seconds()*float64(rate))), nil
 }
-
-func checkLength(length time.Duration) error {
-	if length <= 0 || length > maxPattern {
-		return fmt.Errorf("a signal lasts for up to %v, not %v", maxPattern, length)
-	}
-	return nil
-}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"markspace/modem/internal/afsk"
+	"markspace/modem/internal/linecode"
 	"markspace/modem/internal/msk"
 	"markspace/modem/internal/phy"
 )
@@ -30,14 +31,14 @@ func (m Mode) Pattern(p Pattern, length time.Duration, rate int) (Waveform, erro
 	} else if !telephone && m.packet.Modulate == nil {
 		return nil, fmt.Errorf("%s has no marks and spaces", m.Name)
 	}
-	if length <= 0 || length > maxPattern {
-		return nil, fmt.Errorf("a pattern lasts for up to %v, not %v", maxPattern, length)
+	if err := checkLength(length); err != nil {
+		return nil, err
 	}
 	bits := make([]byte, m.bitsIn(length))
 	if p == ScrambledMarks && m.Name == msk.Name { // a steady level is marks, and it has its own taps
 		return m.packet.Modulate(rate, phy.Line{Bits: bits}), nil
 	}
-	var history uint32
+	scrambler := linecode.Encoder{Scrambler: linecode.G3RUH}
 	for i := range bits {
 		switch p {
 		case Mark:
@@ -45,12 +46,18 @@ func (m Mode) Pattern(p Pattern, length time.Duration, rate int) (Waveform, erro
 		case Alternating:
 			bits[i] = byte(i & 1)
 		case ScrambledMarks:
-			bits[i] = byte(1^history>>11^history>>16) & 1
-			history = history<<1 | uint32(bits[i])
+			bits[i] = scrambler.Push(1)
 		}
 	}
 	if telephone {
 		return afsk.Shift(channel.MarkHz, channel.SpaceHz, m.BitRate, rate, bits), nil
 	}
 	return m.packet.Modulate(rate, phy.Line{Bits: bits, Plain: true}), nil
+}
+
+func checkLength(length time.Duration) error {
+	if length <= 0 || length > maxPattern {
+		return fmt.Errorf("a signal lasts for up to %v, not %v", maxPattern, length)
+	}
+	return nil
 }

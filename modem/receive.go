@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	blocksPerSecond = 200
+	blocksPerSecond = phy.BlocksPerSecond
 	// rememberedFrames bounds how far back a slower branch's copy of a frame is recognised.
 	rememberedFrames = 64
 )
@@ -77,10 +77,7 @@ func (r *Receiver) processBlock() {
 
 // accept drops a frame that another branch already gave: the same bytes at the same time.
 func (r *Receiver) accept(f Frame) {
-	middle := (f.Start + f.End) / 2
-	if slices.ContainsFunc(r.recent, func(seen Frame) bool {
-		return seen.Start <= middle && middle <= seen.End && bytes.Equal(seen.Data, f.Data)
-	}) {
+	if slices.ContainsFunc(r.recent, func(seen Frame) bool { return phy.IsCopy(f, seen) }) {
 		return
 	}
 	if len(r.recent) == rememberedFrames {

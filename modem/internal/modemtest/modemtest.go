@@ -76,19 +76,16 @@ func Send(t testing.TB, m phy.Mode, rate int, f phy.Framing, leadBits int, frame
 // BlockLen is the number of values that package modem gives the mode at a time: 5 ms of them.
 func BlockLen(m phy.Mode, rate int) int {
 	if m.IQ {
-		return rate / 200 * 2
+		return rate / phy.BlocksPerSecond * 2
 	}
-	return rate / 200
+	return rate / phy.BlocksPerSecond
 }
 
 // Receive runs the mode's receiver over the audio as package modem does: in blocks of 5 ms, then
 // flushed, and without the copies that several branches give of one transmission.
 func Receive(m phy.Mode, rate int, opt phy.Options, audio []float32) (heard []phy.Frame) {
 	emit := func(f phy.Frame) {
-		middle := (f.Start + f.End) / 2
-		if !slices.ContainsFunc(heard[max(0, len(heard)-64):], func(h phy.Frame) bool {
-			return h.Start <= middle && middle <= h.End && slices.Equal(h.Data, f.Data)
-		}) {
+		if !slices.ContainsFunc(heard[max(0, len(heard)-64):], func(seen phy.Frame) bool { return phy.IsCopy(f, seen) }) {
 			heard = append(heard, f)
 		}
 	}

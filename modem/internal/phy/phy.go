@@ -1,8 +1,11 @@
 // Package phy is the contract between package modem and the families of modes.
-// It holds types only, and imports only the standard library.
+// It imports only the standard library.
 package phy
 
-import "time"
+import (
+	"bytes"
+	"time"
+)
 
 // Mode describes one packet mode and makes its two halves.
 type Mode struct {
@@ -22,6 +25,9 @@ type Mode struct {
 type Options struct {
 	NoRepair bool // never guess at bits to satisfy the FCS
 }
+
+// BlocksPerSecond is how many blocks a Demodulator gets for each second of samples.
+const BlocksPerSecond = 200
 
 // Demodulator is the streaming receiver of one mode. Package modem feeds it finite samples, full
 // scale ±1, in blocks of one fixed length of about 5 ms, and drops the duplicates among its frames.
@@ -65,6 +71,12 @@ type Frame struct {
 	Repaired   bool  // bits were guessed until the FCS passed, so it may be wrong
 	Start, End int64 // its first and last bit, in samples since the stream began
 	Signal     Signal
+}
+
+// IsCopy reports whether f is the same bytes at the same time as seen, as two branches may both give.
+func IsCopy(f, seen Frame) bool {
+	middle := (f.Start + f.End) / 2
+	return seen.Start <= middle && middle <= seen.End && bytes.Equal(seen.Data, f.Data)
 }
 
 // Signal is the quality of one frame's audio. A mode leaves at zero what it cannot measure.
