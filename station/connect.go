@@ -59,7 +59,7 @@ func (s *Station) Dial(ctx context.Context, to ax25.Addr, via ...ax25.Addr) (net
 
 // Open starts a call from our own callsign, and returns at once. Closing the Conn cancels the call.
 func (s *Station) Open(call Call) (*Conn, error) {
-	if err := s.permit(); err != nil {
+	if err := s.barred(call.Port); err != nil {
 		return nil, err
 	}
 	return s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().Call, Remote: call.To, Via: call.Via})
@@ -114,4 +114,3 @@ func (s *Station) closeLinks() {
 	defer cancel()
 	s.links.manager.Shutdown(ctx)
 }
-

@@ -57,13 +57,10 @@ func (p *Port) SendRemoteCode(code modem.RemoteCode) error { return p.radio.Send
 // barred says why a port cannot transmit now, or returns nil.
 func (s *Station) barred(number int) error {
 	p, err := s.Port(number)
-	if err == nil {
-		err = s.permit()
+	if err != nil {
+		return err
 	}
-	if err == nil && !p.Status().CanTransmit {
-		err = fmt.Errorf("port %d cannot transmit packets: it needs a working output or TNC, and a packet mode", number)
-	}
-	return err
+	return p.radio.FrameRefusal()
 }
 
 func (s *Station) isHF(number int) bool {

@@ -184,7 +184,7 @@ func (s *Station) adviseOnCall(cfg config.Config) {
 	switch {
 	case s.simulated:
 	case cfg.Call.IsZero() && hasOutput:
-		s.notify(air.Info, "No callsign is set, so the station only listens. Give one with --call or mycall.")
+		s.notify(air.Info, "No callsign is set, so the station only listens. Give one with --call, with mycall, or as call in the configuration.")
 	case cfg.Call.Call == "N0CALL":
 		s.notify(air.Warning, "N0CALL is a placeholder. Use your own callsign on the air.")
 	}

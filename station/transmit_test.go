@@ -227,3 +227,20 @@ func TestUrgentFramesGoFirstAndWithdrawnOnesNever(t *testing.T) {
 		}
 	})
 }
+
+func TestARefusalNamesItsOneCause(t *testing.T) {
+	for want, change := range map[string]func(*config.Config){
+		"only listens: give it an output": func(c *config.Config) { c.Ports[0].Output = "" },
+		"no callsign":                     func(c *config.Config) { c.Call = ax25.Addr{} },
+		"carries characters":              func(c *config.Config) { c.Ports[0].Mode = "bell202" },
+	} {
+		onRig(t, &fakecard.Card{}, change, func(t *testing.T, r *rig) {
+			_, call := r.Open(Call{Port: 1, To: ax25.Addr{Call: "N0BBS"}})
+			for _, err := range []error{call, r.aprs.SendMessage("N0BBS", "hi"), r.Send(1, r.frame("N0OUR>CQ:hi"))} {
+				if err == nil || !strings.Contains(err.Error(), want) {
+					t.Errorf("got %v, want %q", err, want)
+				}
+			}
+		})
+	}
+}

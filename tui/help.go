@@ -24,7 +24,7 @@ type keyGroup struct {
 
 func (r *root) newHelp() *help {
 	h := &help{commands: r.console.Commands(), groups: []keyGroup{
-		{"Anywhere", []binding{keyStop, keyForbid, keyQuit, keySave, keyTabs, keyRedraw}},
+		{"Anywhere", []binding{keyStop, keyForbid, keyQuit, keySave, keyTabs, keyWhole, keyRedraw}},
 		{"In a pane, or on an empty command line", []binding{keyFocus, keyPane, keyNextPane, keyGain, keyHelp}},
 		{"In a pane", []binding{keyPort, keyMode, keyPrompt}},
 		{"At a prompt", r.console.AllKeys()},

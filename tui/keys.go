@@ -25,6 +25,7 @@ var (
 	keyQuit   = pane.Key("ctrl+c", "quit")
 	keySave   = pane.Key("ctrl+s", "save settings")
 	keyTabs   = pane.Key("ctrl+n", "next connection")
+	keyWhole  = pane.Key("ctrl+o", "console size")
 	keyRedraw = pane.Key("ctrl+l", "redraw")
 )
 
@@ -101,6 +102,9 @@ func (r *root) pressAnywhere(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		cmd = tea.Quit
 	case key.Matches(k, keySave):
 		cmd = r.save("")
+	case key.Matches(k, keyWhole):
+		r.wholeConsole = !r.wholeConsole || r.onPane
+		r.onPane, r.overlay = false, nil
 	case key.Matches(k, keyRedraw):
 		cmd = tea.ClearScreen
 	case key.Matches(k, keyTabs):
@@ -179,5 +183,8 @@ func (r *root) hints() []binding {
 	case r.console.AtEmptyCommandLine():
 		return slices.Concat(r.console.Keys(), save, []binding{keyFocus, keyHelp, keyGain, keyQuit, keyPane})
 	}
-	return append(r.console.Keys(), keyQuit)
+	if r.console.Completes() {
+		return append(r.console.Keys(), keyQuit)
+	}
+	return slices.Insert(append(r.console.Keys(), keyQuit), 1, keyWhole)
 }

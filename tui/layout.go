@@ -67,6 +67,8 @@ func (r *root) drawMiddle(height int) []string {
 	consoleHeight := r.console.Height(inside, height, !r.onPane)
 	if r.overlay != nil {
 		consoleHeight = 0
+	} else if r.wholeConsole && !r.onPane {
+		consoleHeight = max(0, height)
 	}
 	upper := fill(r.frontView(inside, height-consoleHeight), inside, height-consoleHeight)
 	lower := fill(r.console.View(inside, consoleHeight), inside, consoleHeight)

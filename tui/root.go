@@ -34,13 +34,14 @@ type root struct {
 	events  *station.Subscription
 	dropped int // events that the screen was too slow for, as last reported
 
-	panes    []pane.Pane
-	front    int
-	overlay  overlay // help or a picker, over the panes
-	console  *console.Console
-	onPane   bool // the pane has the keyboard, not the prompt
-	question *pane.Question
-	ringing  bool
+	panes        []pane.Pane
+	front        int
+	overlay      overlay // help or a picker, over the panes
+	console      *console.Console
+	onPane       bool // the pane has the keyboard, not the prompt
+	wholeConsole bool // the console hides the pane for as long as the prompt has the keyboard
+	question     *pane.Question
+	ringing      bool
 
 	advice    station.Advice // on the port in use
 	advisedAt time.Time

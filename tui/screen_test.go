@@ -219,6 +219,20 @@ func TestUnsavedSettingsAreHintedAt(t *testing.T) {
 	})
 }
 
+func TestTheConsoleCanHaveTheWholeScreen(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.hearTheNeighbours()
+		for _, step := range []struct {
+			key  string
+			pane bool
+		}{{"ctrl+o", false}, {"tab", true}, {"ctrl+o", false}, {"ctrl+o", true}} {
+			if o.press(step.key); o.shows("not AX.25") != step.pane || strings.Count(o.View(), "\n") != 23 {
+				t.Fatalf("after %s:\n%s", step.key, o.View())
+			}
+		}
+	})
+}
+
 func TestAStrayKeyNeverTransmits(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
 		o.hearTheNeighbours()

@@ -53,8 +53,8 @@ func (j job) overhead(s *settings) time.Duration {
 
 // check refuses, before any keying, a job that could never go out whole.
 func (j job) check(s *settings) error {
-	if s.tx.Character && j.signal == nil {
-		return fmt.Errorf("%s carries characters, not frames: choose a packet mode", s.tx.Name)
+	if err := s.frameRefusal(); err != nil && j.signal == nil {
+		return err
 	}
 	length, err := j.airtime(s)
 	if err != nil {

@@ -57,10 +57,11 @@ func (r *radio) closeOutput() {
 }
 
 // lost reports the first of a run of failures, unless the input has: it is usually the same card.
+// A station that is stopping closes the card itself, which is no news.
 func (r *radio) lost(err error) {
 	r.closeOutput()
 	r.retryAt = time.Now().Add(reopenEvery)
-	if r.failure.Swap(&err) == nil && r.port.snapshot().inputFault == nil {
+	if r.failure.Swap(&err) == nil && r.port.snapshot().inputFault == nil && r.port.group.Context().Err() == nil {
 		r.port.notify(air.Alarm, err.Error()+retryNote)
 	}
 }

@@ -1,6 +1,7 @@
 package port
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,6 +87,9 @@ func (p *Port) offer(j job, limit int) (room <-chan struct{}, err error) {
 	}
 	return p.queue.add(j, limit)
 }
+
+// FrameRefusal says why no frame may be sent on this port now, or nil.
+func (p *Port) FrameRefusal() error { return cmp.Or(p.refusal(), p.settings.Load().frameRefusal()) }
 
 // refusal says why nothing may be sent on this port now, or nil.
 func (p *Port) refusal() error {

@@ -93,6 +93,13 @@ func (s *settings) isWire() bool {
 	return s.rx.Character && s.tx.Character && s.PTT.Method == config.VOX && s.TNC == "" && !s.Line.Radio
 }
 
+func (s *settings) frameRefusal() error {
+	if s.tx.Character {
+		return fmt.Errorf("%s carries characters, not frames: choose a packet mode", s.tx.Name)
+	}
+	return nil
+}
+
 func (s *settings) inputSpec() audio.Spec {
 	spec := s.spec(s.Input, s.rx)
 	spec.IQ = s.IQ

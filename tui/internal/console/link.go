@@ -110,7 +110,7 @@ func (c *Console) connect(args string) tea.Cmd {
 	c.bringUp(s)
 	return s.run(func() {
 		if conn.Ready(context.Background()) == nil { // a failure comes out of Read
-			s.news("connected to " + s.name)
+			s.news(fmt.Sprintf("connected to %s, in AX.25 v%s", s.name, conn.Status().Version()))
 		}
 	})
 }
