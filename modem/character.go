@@ -14,11 +14,11 @@ const DTMF = "dtmf"
 type (
 	// Word is the format of an asynchronous character, such as 8N1 or 7E1. The zero value is 8N1.
 	Word = phone.Word
-	// Text is what a character mode sends.
+	// Text is what a character mode sends: a Source of bytes in a Word format, with a Lead and a Tail.
 	Text = phone.Text
 	// TextWave is the audio of a Text, made as it is read.
 	TextWave = phone.Wave
-	// LineEvent is one thing that a CharacterReceiver heard.
+	// LineEvent is one thing that a CharacterReceiver heard: its Kind, and any Byte.
 	LineEvent = phone.Event
 	// LineEventKind is the kind of a LineEvent.
 	LineEventKind = phone.EventKind

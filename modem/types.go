@@ -3,19 +3,21 @@ package modem
 import "markspace/modem/internal/phy"
 
 type (
-	// Frame is one received frame that passed its checks.
+	// Frame is one received frame that passed its checks. It has Data, Framing, Corrected, Repaired,
+	// Start, End and Signal.
 	Frame = phy.Frame
-	// Signal is the quality of one frame's audio.
+	// Signal is the quality of one frame's audio: LevelDB, Clipped, SNRdB, TiltDB, OffsetHz, BaudError
+	// and Preamble.
 	Signal = phy.Signal
-	// Options are a receiver's settings. The zero value is the default.
+	// Options are a receiver's settings. The zero value is the default, and NoRepair forbids guessing.
 	Options = phy.Options
-	// Status is what a receiver knows at this moment.
+	// Status is what a receiver knows at this moment: Carrier, OffsetHz and Missed.
 	Status = phy.Status
-	// Trace is an eye diagram or a constellation.
+	// Trace is an eye diagram or a Constellation, made of Points.
 	Trace = phy.Trace
-	// Point is one dot of a Trace.
+	// Point is one dot of a Trace, at X and Y.
 	Point = phy.Point
-	// Waveform is one transmission's audio, made as it is read.
+	// Waveform is one transmission's audio, made as it is read. It has Len and Read.
 	Waveform = phy.Waveform
 	// Framing is how a frame's bytes are wrapped on the air.
 	Framing = phy.Framing

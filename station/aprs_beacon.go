@@ -15,11 +15,12 @@ import (
 const recentSent = 50
 
 type (
-	// Beacon is one packet that is sent again and again.
+	// Beacon is one packet that is sent again and again. It has Kind, Name, Enabled, Frame, Interval,
+	// Wait and Problem.
 	Beacon = beacon.Beacon
 	// BeaconKind is what a beacon carries.
 	BeaconKind = beacon.Kind
-	// SentPacket is one of our UI frames, with who repeated it.
+	// SentPacket is one of our UI frames, with who repeated it. It has At, Frame, Echoes and Unheard.
 	SentPacket = echo.Sent
 )
 

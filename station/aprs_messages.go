@@ -17,7 +17,8 @@ import (
 const saveRetry = 30 * time.Second
 
 type (
-	// Message is one line of an APRS conversation.
+	// Message is one line of an APRS conversation. It has At, Own, Peer, Port, Text, Number, State,
+	// Tries, NextTry and Echoes, and Incoming tells which way it goes.
 	Message = messages.Message
 	// MessageState is how far a message has come.
 	MessageState = messages.State
@@ -46,8 +47,9 @@ func (a *APRS) Messages() []Message {
 }
 
 // SendMessage sends text until it is acknowledged: on the port where the addressee last wrote to
-// us, or else on the APRS port.
-func (a *APRS) SendMessage(to, text string) error {
+// us, or else on the APRS port. It returns at once, with the message as Messages now has it: its
+// Peer, Number and At find it there as its State moves on.
+func (a *APRS) SendMessage(to, text string) (Message, error) {
 	cfg := a.settings()
 	a.mu.Lock()
 	port := a.box.PortOf(to)
@@ -57,7 +59,7 @@ func (a *APRS) SendMessage(to, text string) error {
 	}
 	port = cmp.Or(port, cfg.APRS.Port)
 	if err := a.station.barred(port); err != nil {
-		return err
+		return Message{}, err
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()

@@ -13,7 +13,7 @@ import (
 	"markspace/station/internal/task"
 )
 
-// IGateStatus is the state of the connection to APRS-IS.
+// IGateStatus is the state of the connection to APRS-IS: Connected, and counts of lines Gated and Dropped.
 type IGateStatus = igate.Status
 
 // follower is a goroutine that depends on a setting.

@@ -108,9 +108,9 @@ func TestOnlyCertainFramesAreAnsweredOrRepeated(t *testing.T) {
 
 func TestAMessageIsMarkedAsRepeatedAndDelivered(t *testing.T) {
 	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
-		r.must(r.aprs.SendMessage("n0far", "hello"))
+		written := r.sayHello("n0far")
 		r.pass(38 * time.Second)
-		number := r.aprs.Messages()[0].Number
+		number := written.Number
 		r.expectSent(slices.Repeat([]string{"N0OUR>APZMKS,WIDE2-1::N0FAR    :hello{" + number}, 2)...)
 		r.inject("N0OUR>APZMKS,N0DIG*::N0FAR    :hello{" + number)
 		r.inject("N0FAR>APZ001::N0OUR    :ack" + number)
@@ -136,6 +136,13 @@ func TestIdentification(t *testing.T) {
 			}
 		})
 	}
+}
+
+func (r *rig) sayHello(to string) Message {
+	r.t.Helper()
+	written, err := r.aprs.SendMessage(to, "hello")
+	r.must(err)
+	return written
 }
 
 func storingRig(t *testing.T, dir string) *rig {
@@ -199,7 +206,7 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 		}
 		defer s.Close()
 		r := &rig{Station: s, t: t, sub: s.Subscribe()}
-		r.must(s.aprs.SendMessage("N0MSG", "hello"))
+		r.sayHello("N0MSG")
 		r.pass(26 * time.Second)
 		var heard []string
 		for _, h := range s.aprs.Heard() {
@@ -235,7 +242,7 @@ func TestBeaconNowKeepsItsDistance(t *testing.T) {
 
 func TestNothingTriesAgainAfterTheOperatorsStop(t *testing.T) {
 	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
-		r.must(r.aprs.SendMessage("N0FAR", "hello"))
+		r.sayHello("N0FAR")
 		call, err := r.Open(Call{Port: 1, To: ax25.Addr{Call: "N0BBS"}})
 		r.must(err)
 		for r.pass(5 * time.Second); r.port1().Queued > 0; { // until only timers are running
@@ -255,7 +262,7 @@ func TestNothingTriesAgainAfterTheOperatorsStop(t *testing.T) {
 
 func TestATryThatIsCutOffDoesNotCount(t *testing.T) {
 	onRig(t, &fakecard.Card{Hangs: true}, func(c *config.Config) { c.Ports[0].Input = "" }, func(t *testing.T, r *rig) {
-		r.must(r.aprs.SendMessage("N0FAR", "hello"))
+		r.sayHello("N0FAR")
 		r.pass(30 * time.Minute)
 		if m := r.aprs.Messages()[0]; m.State != MessagePending || m.Tries != 0 {
 			t.Errorf("%+v", m)
@@ -267,7 +274,7 @@ func TestAnEarlierRunsMessagesAreRetriedOnlyByAStationThatAcknowledges(t *testin
 	synctest.Test(t, func(t *testing.T) {
 		dir := t.TempDir()
 		first := storingRig(t, dir)
-		first.must(first.aprs.SendMessage("N0FAR", "hello"))
+		first.sayHello("N0FAR")
 		first.pass(5 * time.Second)
 		first.must(first.Close())
 		r := storingRig(t, dir)

@@ -26,7 +26,8 @@ type (
 	//	WritePacket(link.Packet) error
 	//
 	// Write waits while the air is slower than the writer. Read ends with io.EOF when either side
-	// disconnects, and with a *link.Error when the link fails.
+	// disconnects, and with a *link.Error when the link fails. Close returns at once, and delivers
+	// only for as long as the station runs, so Flush before closing the station.
 	Conn = links.Conn
 
 	// ConnStatus is a Conn's Port, its link.Route and its link.Status. Version gives "2.0" or "2.2".

@@ -12,4 +12,8 @@
 // Nothing is transmitted without a callsign in the configuration and an output or a TNC.
 //
 // [Decode], [NewEncoder], [CheckRecording] and [SearchJournal] work on files, and need no station.
+//
+// Several types are aliases, since the station's parts share them. Their fields and methods are part
+// of this API, and go doc describes each on the type that the alias names, as in
+// "go doc markspace/station/internal/air.Frame".
 package station

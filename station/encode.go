@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/audiofile"
 )
@@ -21,7 +22,8 @@ const (
 	encodeGap  = 200 * time.Millisecond // silence after each transmission
 )
 
-// EncodeOptions say how to turn frames into audio.
+// EncodeOptions say how to turn frames into audio. Start from DefaultEncodeOptions, since the
+// zero value is full scale with no preamble.
 type EncodeOptions struct {
 	Mode    string // a name from modem.ModeNames; empty for the default
 	Framing modem.Framing
@@ -29,6 +31,12 @@ type EncodeOptions struct {
 	Rate    int           // Hz; 0 for 48,000, doubled until the mode can use it
 	TXDelay time.Duration // flags before each frame; receivers need some to lock on to
 	LevelDB float64       // peak, dBFS
+}
+
+// DefaultEncodeOptions returns the mode, preamble and level of a port that has its defaults.
+func DefaultEncodeOptions() EncodeOptions {
+	port := config.DefaultPort()
+	return EncodeOptions{Mode: port.Mode, TXDelay: port.TXDelay.Duration(), LevelDB: port.TXLevelDB}
 }
 
 // Check reports what is wrong with the options.

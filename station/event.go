@@ -11,11 +11,13 @@ import (
 )
 
 type (
-	// Frame is one frame heard or sent. Its Raw is shared, and must not be changed.
+	// Frame is one frame heard or sent. It has At, Port, Raw, Origin, Mode, Framing, Corrected,
+	// Repaired, Signal and Airtime. Raw is shared, and must not be changed. Act on it only if Certain
+	// says so: it was heard live, and no bit was guessed.
 	Frame = air.Frame
 	// Origin is where a frame came from.
 	Origin = air.Origin
-	// Notice is a sentence for the operator, safe to print.
+	// Notice is a sentence for the operator, safe to print. It has At, Severity and Text.
 	Notice = air.Notice
 	// Severity is how much a notice matters.
 	Severity = air.Severity

@@ -7,7 +7,8 @@ import (
 	"markspace/station/internal/journal"
 )
 
-// JournalQuery chooses frames from the journal by call, text, time and port.
+// JournalQuery chooses frames from the journal by Call, Text, Port, Since and Until. What is
+// zero matches all.
 type JournalQuery = journal.Query
 
 // JournalDir returns the folder of the journal of a station with this Options.StateDir.

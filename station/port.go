@@ -16,7 +16,13 @@ type Port struct {
 	radio   *port.Port
 }
 
-// PortStatus is one radio port's gauges and lights.
+// PortStatus is one radio port's gauges and lights:
+//
+//   - what it is: Number, Name, Mode, Input, Output, Rate, Wire
+//   - what it hears: LevelDB, PeakDB, GainDB, Clipping, Busy, Occupancy, OffsetHz, Recording, Ended
+//   - what it sends: CanTransmit, Transmitting, Queued, Sending
+//   - what is wrong: Fault, Stuck
+//   - its counts: Heard, Missed, Sent, DroppedFrames, DroppedSamples
 type PortStatus = port.Status
 
 // Port returns a port by its number, from 1. A station's ports never change while it runs.
@@ -35,8 +41,9 @@ func (p *Port) Adjust(change func(*config.Port)) error {
 	return p.station.Adjust(func(c *config.Config) { change(&c.Ports[p.number-1]) })
 }
 
-// Stop ends the port's transmission or telephone call, and discards what waits on it. Unlike
-// Station.StopTransmitting, it leaves alone the retries of links and messages.
+// Stop ends the port's transmission or telephone call, and discards what waits on it. A link
+// whose frames it discards ends, and sends DISC to say so. Other links, and the retries of messages,
+// go on. To be sure of silence, use Station.StopTransmitting.
 func (p *Port) Stop() { p.radio.Stop() }
 
 // Terminal opens a console on a port that is in a character mode.
@@ -57,8 +64,11 @@ func (p *Port) SendRemoteCode(code modem.RemoteCode) error { return p.radio.Send
 // barred says why a port cannot transmit now, or returns nil.
 func (s *Station) barred(number int) error {
 	p, err := s.Port(number)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case s.transmit.closing.Load():
+		return errStopping
 	}
 	return p.radio.FrameRefusal()
 }

@@ -2,7 +2,6 @@ package station
 
 import (
 	"context"
-	"errors"
 
 	"markspace/ax25"
 	"markspace/config"
@@ -31,7 +30,7 @@ func (r radio) SendWait(ctx context.Context, o air.Outgoing) error {
 // portFor refuses all but a link's goodbye once the station is closing.
 func (r radio) portFor(o air.Outgoing) (*Port, error) {
 	if r.station.transmit.closing.Load() && !isGoodbye(o.Raw) {
-		return nil, errors.New("the station is stopping")
+		return nil, errStopping
 	}
 	return r.station.Port(o.Port)
 }

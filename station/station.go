@@ -150,6 +150,9 @@ func (s *Station) Done() <-chan struct{} { return s.group.Context().Done() }
 
 // Close drops PTT, says goodbye on any open links, and stops the station. It returns the fault
 // that stopped the station earlier, an input that could not be read, or a failure to unkey.
+//
+// It does not wait for what is still to be sent, not even on a Conn that has been closed: call that
+// Conn's Flush first.
 func (s *Station) Close() error {
 	s.closing.Do(func() {
 		s.transmit.closing.Store(true)

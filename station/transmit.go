@@ -1,7 +1,9 @@
 package station
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +19,10 @@ const stopHoldOff = 2 * time.Second
 var (
 	ErrNoCall    = air.ErrNoCall
 	ErrForbidden = errors.New("transmitting is switched off")
+	ErrStopped   = air.ErrStopped   // for a moment after StopTransmitting
+	ErrQueueFull = air.ErrQueueFull // until some of the port's 256 frames have gone
+
+	errStopping = errors.New("the station is stopping")
 )
 
 // transmitSwitch is the operator's hand on the transmitter.
@@ -41,7 +47,12 @@ func (s *Station) permit() error {
 
 // Send queues a frame on a port, counted from 1, or says at once why not. An event with the
 // origin Sent follows when it has been on the air, or a notice if it is dropped.
-func (s *Station) Send(port int, f ax25.Frame) error { return s.send(f, air.Outgoing{Port: port}) }
+func (s *Station) Send(port int, f ax25.Frame) error {
+	if !f.Source.Regular() {
+		return cmp.Or(s.permit(), fmt.Errorf("the source %q is not a callsign: make it with ax25.ParseAddr", f.Source))
+	}
+	return s.send(f, air.Outgoing{Port: port})
+}
 
 // send queues f as the bytes of o.
 func (s *Station) send(f ax25.Frame, o air.Outgoing) (err error) {

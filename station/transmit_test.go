@@ -236,11 +236,31 @@ func TestARefusalNamesItsOneCause(t *testing.T) {
 	} {
 		onRig(t, &fakecard.Card{}, change, func(t *testing.T, r *rig) {
 			_, call := r.Open(Call{Port: 1, To: ax25.Addr{Call: "N0BBS"}})
-			for _, err := range []error{call, r.aprs.SendMessage("N0BBS", "hi"), r.Send(1, r.frame("N0OUR>CQ:hi"))} {
+			_, message := r.aprs.SendMessage("N0BBS", "hi")
+			for _, err := range []error{call, message, r.Send(1, r.frame("N0OUR>CQ:hi"))} {
 				if err == nil || !strings.Contains(err.Error(), want) {
 					t.Errorf("got %v, want %q", err, want)
 				}
 			}
 		})
 	}
+}
+
+func TestAFrameNeedsACallsignAsItsSource(t *testing.T) {
+	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
+		for _, source := range []ax25.Addr{{}, {Call: "n0a-7"}} {
+			if err := r.Send(1, ax25.NewUI(source, ax25.Addr{Call: "CQ"}, nil, nil)); err == nil || !strings.Contains(err.Error(), "not a callsign") {
+				t.Errorf("from %q: %v", source, err)
+			}
+		}
+	})
+}
+
+func TestAClosedStationTakesNoMessage(t *testing.T) {
+	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
+		r.must(r.Close())
+		if _, err := r.aprs.SendMessage("N0BBS", "hi"); !errors.Is(err, errStopping) {
+			t.Errorf("got %v", err)
+		}
+	})
 }

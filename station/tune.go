@@ -92,7 +92,7 @@ func needsAudio(mode modem.Mode) error {
 	return nil
 }
 
-// SelfTestResult is what came back of a self-test.
+// SelfTestResult is what came back of a self-test: Sent, Heard, Delay and FrameErrorRate.
 type SelfTestResult = port.SelfTestResult
 
 // TestModem passes frames from the port's modulator straight to its receiver. It transmits nothing.

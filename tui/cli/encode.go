@@ -44,14 +44,14 @@ A character mode takes the bytes as they are, and dtmf takes telephone keys.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: e.run,
 	}
-	flags := cmd.Flags()
+	flags, usual := cmd.Flags(), station.DefaultEncodeOptions()
 	flags.StringVarP(&e.output, "output", "o", "", "the WAV `FILE` to write, or - for standard output")
-	flags.StringVar(&e.opt.Mode, "mode", modem.DefaultMode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
+	flags.StringVar(&e.opt.Mode, "mode", usual.Mode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
 	flags.TextVar(&e.opt.Framing, "framing", modem.HDLC, "`FRAMING`: "+strings.Join(modem.FramingNames(), ", "))
 	flags.StringVar(&e.format, "format", "tnc2", "`FORMAT` of the lines: tnc2, hex")
 	flags.IntVar(&e.opt.Rate, "rate", 0, "sample rate in `HZ` (default 48000, or more if the mode needs it)")
-	flags.IntVar(&e.txDelayMillis, "txdelay", 300, "`MS` of flags before each frame")
-	flags.Float64Var(&e.opt.LevelDB, "level", -6, "peak level in `DBFS`")
+	flags.IntVar(&e.txDelayMillis, "txdelay", int(usual.TXDelay.Milliseconds()), "`MS` of flags before each frame")
+	flags.Float64Var(&e.opt.LevelDB, "level", usual.LevelDB, "peak level in `DBFS`")
 	flags.TextVar(&e.opt.Word, "word", modem.Word{}, wordUsage)
 	return cmd
 }

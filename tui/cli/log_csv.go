@@ -31,7 +31,7 @@ func (w csvWriter) Write(f station.Frame) error {
 	}
 	row := []string{f.At.UTC().Format("2006-01-02T15:04:05.000Z"), strconv.Itoa(f.Port), direction}
 	parts := []string{"", "", "", "", ax25.Escape(f.Raw)}
-	if parsed, err := ax25.Parse(f.Raw); err == nil {
+	if parsed, err := ax25.ParseEither(f.Raw); err == nil {
 		parts = []string{parsed.Source.String(), parsed.Dest.String(), parsed.Path.String(), parsed.Control(), ax25.Escape(parsed.Info)}
 	}
 	for _, text := range append(parts, f.Mode) {
@@ -39,7 +39,7 @@ func (w csvWriter) Write(f station.Frame) error {
 	}
 	row = append(row, f.Framing.String(), strconv.Itoa(f.Corrected), strconv.FormatBool(f.Repaired))
 	if s := f.Signal; s != nil {
-		row = append(row, fmt.Sprint(s.LevelDB), fmt.Sprint(s.SNRdB), fmt.Sprint(s.TiltDB))
+		row = append(row, fmt.Sprint(s.LevelDB+0), fmt.Sprint(s.SNRdB+0), fmt.Sprint(s.TiltDB+0)) // adding 0 turns -0 into 0
 	} else {
 		row = append(row, "", "", "")
 	}

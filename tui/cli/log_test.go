@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"encoding/csv"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"markspace/ax25"
+	"markspace/modem"
 	"markspace/station"
 )
 
@@ -55,4 +57,16 @@ func TestCSVCellsAreInertAndLoseNothing(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestCSVReadsVersion22Frames(t *testing.T) {
+	raw, _ := ax25.Frame{Source: ax25.Addr{Call: "N0AAA"}, Dest: ax25.Addr{Call: "N0BBS"}, Kind: ax25.I, Extended: true, NR: 1, PID: ax25.PIDNone, Info: []byte("hi")}.Encode()
+	var out strings.Builder
+	w, err := newCSVWriter(&out)
+	if err == nil {
+		err = w.Write(station.Frame{Raw: raw, Signal: &modem.Signal{LevelDB: math.Copysign(0, -1)}})
+	}
+	if got := out.String(); err != nil || !strings.Contains(got, ",I ns=0 nr=1,hi,") || strings.Contains(got, ",-0,") {
+		t.Errorf("got %s, %v", got, err)
+	}
 }

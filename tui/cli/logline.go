@@ -61,3 +61,17 @@ func isLogPrefix(text string) bool {
 	}
 	return false
 }
+
+// withCapitalCalls puts a packet's addresses in capitals, as they are on the air. It stops at a q
+// construct of APRS-IS, such as qAo, whose letter case has meaning.
+func withCapitalCalls(line string) string {
+	head, _, isPacket := strings.Cut(line, ":")
+	if !isPacket || !strings.Contains(head, ">") {
+		return line
+	}
+	head, _, _ = strings.Cut(head, ",qA")
+	if !strings.ContainsFunc(head, func(r rune) bool { return r > '~' }) {
+		return strings.ToUpper(head) + line[len(head):]
+	}
+	return line // no callsign, and to be shown as it is
+}

@@ -69,7 +69,7 @@ func (c *parseCommand) run(cmd *cobra.Command, names []string) error {
 		} else if err != nil {
 			return errors.Join(fmt.Errorf("%s: %w", name, err), out.Flush())
 		}
-		raw := withoutLogPrefix(line.Text)
+		raw := withCapitalCalls(withoutLogPrefix(line.Text))
 		if at := strings.IndexByte(raw, '<'); at >= 0 {
 			raw = raw[:at] + string(ax25.Unescape(raw[at:]))
 		}

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -27,6 +28,17 @@ func runParse(t testing.TB, out io.Writer, input string, flags ...string) error 
 	cmd.SetOut(out)
 	cmd.SetArgs(append(flags, path))
 	return cmd.Execute()
+}
+
+func TestLowerCaseCallsignsParseTheSame(t *testing.T) {
+	var capitals, small strings.Builder
+	const rest = ",qAo,N0GATE:`(_fn\"Oj/Hi" // Mic-E has its latitude in the destination
+	if err := errors.Join(runParse(t, &capitals, "N0AAA-9>SW3VUT,WIDE1-1"+rest, "--format=json"), runParse(t, &small, "n0aaa-9>sw3vut,wide1-1"+rest, "--format=json")); err != nil {
+		t.Fatal(err)
+	}
+	if got := small.String(); got != capitals.String() || !strings.Contains(got, `"path":"WIDE1-1,qAo,N0GATE"`) || !strings.Contains(got, `"lat":37.6`) {
+		t.Errorf("got %s, and in capitals %s", got, &capitals)
+	}
 }
 
 func TestParseOutput(t *testing.T) {

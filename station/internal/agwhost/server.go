@@ -73,7 +73,7 @@ func (s *Server) Hear(heard air.Frame) {
 	if s.Addr() == nil || heard.Repaired && !s.repaired {
 		return
 	}
-	f, err := ax25.Parse(heard.Raw)
+	f, err := ax25.ParseEither(heard.Raw)
 	port, sent := agwPort(heard.Port), heard.Origin == air.Sent
 	// The clients share these, so that many cost no more memory than one.
 	raw := sync.OnceValue(func() []byte { return rawFrame(port, heard.Raw).Encode() })

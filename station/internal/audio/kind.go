@@ -37,4 +37,3 @@ func KindOf(name string) Kind {
 	}
 	return Card
 }
-

@@ -54,26 +54,26 @@ func (b *Box) count(matches func(*Message) bool) (n int) {
 }
 
 // Write adds a message for the next Tick to send.
-func (b *Box) Write(now time.Time, own ax25.Addr, port int, to, text string) error {
+func (b *Box) Write(now time.Time, own ax25.Addr, port int, to, text string) (Message, error) {
 	to, text = peerName(to), strings.TrimSpace(text)
 	trial := aprs.Packet{Type: aprs.TypeMessage, Message: &aprs.Message{To: to, Text: text}}
 	frame, err := trial.Frame(own, nil)
 	switch {
 	case err != nil:
-		return err
+		return Message{}, err
 	case text == "":
-		return errors.New("the message is empty")
+		return Message{}, errors.New("the message is empty")
 	case to == own.String():
-		return errors.New("that is this station's own callsign")
+		return Message{}, errors.New("that is this station's own callsign")
 	case b.count(pendingFrom(own)) >= maxPending:
-		return fmt.Errorf("%d messages are still waiting for an answer: let them finish, or cancel some", maxPending)
+		return Message{}, fmt.Errorf("%d messages are still waiting for an answer: let them finish, or cancel some", maxPending)
 	}
 	m := Message{At: now, Own: own, Peer: to, Port: port, Text: ax25.Escape([]byte(text)), State: Pending, NextTry: now}
 	if read, _ := aprs.Parse(frame); read.Type != aprs.TypeBulletin { // what was just written can be read
 		m.Number = b.nextNumber(own)
 	}
 	b.add(m)
-	return nil
+	return m, nil
 }
 
 // nextNumber follows on from own's last message, since other callsigns may share the stored count.

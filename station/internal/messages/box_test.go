@@ -39,7 +39,7 @@ func (b *Box) tick(second int) string {
 
 func (b *Box) write(t *testing.T, second int, to, text string) {
 	t.Helper()
-	if err := b.Write(at(second), us, 1, to, text); err != nil {
+	if _, err := b.Write(at(second), us, 1, to, text); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -136,14 +136,14 @@ func TestCancelSleepAndBulletins(t *testing.T) {
 func TestRefusalsAndBounds(t *testing.T) {
 	var b Box
 	for _, c := range [][2]string{{"N0AAA", " "}, {"N0CALL-1", "me"}, {"N0 AAA", "x"}, {"N0AAA", strings.Repeat("x", 68)}} {
-		if b.Write(at(0), us, 1, c[0], c[1]) == nil {
+		if _, err := b.Write(at(0), us, 1, c[0], c[1]); err == nil {
 			t.Errorf("accepted %q", c)
 		}
 	}
 	for range maxPending {
 		b.write(t, 0, "N0AAA", "x")
 	}
-	if err := b.Write(at(0), us, 1, "N0AAA", "x"); err == nil || !strings.Contains(err.Error(), "20 messages are still waiting") {
+	if _, err := b.Write(at(0), us, 1, "N0AAA", "x"); err == nil || !strings.Contains(err.Error(), "20 messages are still waiting") {
 		t.Errorf("one more than may wait gave %v", err)
 	}
 	for i := range maxKept + 10 {

@@ -129,7 +129,7 @@ func TestAStationThatIsOutOfDateUndoesNothing(t *testing.T) {
 	live.save(t, path)
 	stale.tick(9000)
 	stale.number = 500
-	if err := stale.Write(at(9000), ax25.Addr{Call: "N0ELSE"}, 1, "N0AAA", "x"); err != nil {
+	if _, err := stale.Write(at(9000), ax25.Addr{Call: "N0ELSE"}, 1, "N0AAA", "x"); err != nil {
 		t.Fatal(err)
 	}
 	stale.save(t, path)

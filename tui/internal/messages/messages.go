@@ -20,7 +20,7 @@ import (
 type source interface {
 	Status() station.APRSStatus
 	Messages() []station.Message
-	SendMessage(to, text string) error
+	SendMessage(to, text string) (station.Message, error)
 	MarkMessagesRead(peer string)
 	CancelMessages(peer string) int
 }
@@ -168,17 +168,17 @@ func (m *model) send(args string) tea.Cmd {
 	if to == "" {
 		return pane.Show(m)
 	}
+	var written station.Message
 	err := errors.New("give a station and the text, as in: msg N0CALL-7 hello")
 	if text != "" {
-		err = m.aprs.SendMessage(strings.TrimRight(to, ":,"), text)
+		written, err = m.aprs.SendMessage(strings.TrimRight(to, ":,"), text)
 	} else {
 		args += " "
 	}
 	if err != nil {
 		return tea.Batch(pane.Fail(err), pane.Propose("msg "+args))
 	}
-	all := m.aprs.Messages()
-	m.open(all[len(all)-1].Peer)
+	m.open(written.Peer)
 	return pane.Show(m)
 }
 

@@ -32,11 +32,11 @@ func (f *fake) Adjust(func(*config.Config)) error { return errors.ErrUnsupported
 func (f *fake) MarkMessagesRead(peer string)      { f.did = append(f.did, "read "+peer) }
 func (f *fake) CancelMessages(peer string) int    { f.did = append(f.did, "cancel "+peer); return 1 }
 
-func (f *fake) SendMessage(to, text string) error {
+func (f *fake) SendMessage(to, text string) (station.Message, error) {
 	if f.refusal == nil {
 		f.did = append(f.did, "send "+to+" "+text)
 	}
-	return f.refusal
+	return station.Message{Peer: strings.ToUpper(to)}, f.refusal
 }
 
 func talk() (*model, *fake) {
