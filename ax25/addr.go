@@ -120,6 +120,14 @@ func (p Path) Used() int {
 	return 0
 }
 
+// Addrs returns the hops' addresses, without their has-been-repeated bits.
+func (p Path) Addrs() (addrs []Addr) {
+	for _, hop := range p {
+		addrs = append(addrs, hop.Addr)
+	}
+	return addrs
+}
+
 // String joins the hops with commas. Only the last used hop has a star.
 func (p Path) String() string {
 	names := make([]string, len(p))

@@ -73,7 +73,7 @@ func (a *APRS) Status() APRSStatus {
 	return status
 }
 
-// start runs once the ports are open and a.station.history is read.
+// start runs once the ports are open and the history is read.
 func (a *APRS) start() error {
 	cfg := a.settings()
 	if err := a.check(cfg); err != nil {

@@ -48,5 +48,5 @@ func soundCards(cards []audio.Device) (devices []Device) {
 	return devices
 }
 
-// IsSoundCard reports whether a port's input names a sound card, rather than a file or a pipe.
-func IsSoundCard(input string) bool { return audio.KindOf(input) == audio.Card }
+// IsSoundCard reports whether a port's input or output names a sound card, rather than a file or a pipe.
+func IsSoundCard(name string) bool { return audio.KindOf(name) == audio.Card }

@@ -16,7 +16,7 @@ import (
 // frameMargin is the audio kept on each side of a frame, for its preamble and the receiver's delay.
 const frameMargin = time.Second
 
-// Audio is a stretch of the port's input, as the card gave it.
+// Audio is a stretch of a port's input, as the card gave it.
 type Audio struct {
 	Samples  []float32 // full scale ±1, interleaved
 	Rate     int       // Hz

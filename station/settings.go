@@ -7,7 +7,6 @@ import (
 
 	"markspace/ax25"
 	"markspace/config"
-	"markspace/station/internal/audio"
 )
 
 // Config returns a copy of the settings in force.
@@ -107,7 +106,7 @@ func (s *Station) SaveConfig() (path string, err error) {
 }
 
 func isPassing(p config.Port) bool {
-	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && audio.KindOf(p.Output) != audio.Card
+	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && !IsSoundCard(p.Output)
 }
 
 // Callsign returns the station's callsign, which is zero if it only listens.

@@ -182,9 +182,9 @@ func (r *root) hints() []binding {
 		return slices.Concat([]binding{keyHelp}, front.Keys(), save, []binding{keyFocus, keyMode, keyPort, keyGain})
 	case r.console.AtEmptyCommandLine():
 		return slices.Concat(r.console.Keys(), save, []binding{keyFocus, keyHelp, keyGain, keyQuit, keyPane})
-	}
-	if r.console.Completes() {
+	case r.console.Completes():
 		return append(r.console.Keys(), keyQuit)
 	}
-	return slices.Insert(append(r.console.Keys(), keyQuit), 1, keyWhole)
+	keys := r.console.Keys() // of a line that goes on the air; the way back to cmd: stays first
+	return slices.Concat(keys[:1], []binding{keyWhole}, keys[1:], []binding{keyQuit})
 }

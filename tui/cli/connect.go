@@ -82,9 +82,7 @@ func parseCall(port int, to, via string) (call station.Call, err error) {
 	if err != nil {
 		return call, fmt.Errorf("--via: %w", err)
 	}
-	for _, hop := range path {
-		call.Via = append(call.Via, hop.Addr)
-	}
+	call.Via = path.Addrs()
 	return call, nil
 }
 

@@ -125,9 +125,7 @@ func (c *client) call(key sessionKey, f agw.Frame) (*links.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, hop := range path {
-			route.Via = append(route.Via, hop.Addr)
-		}
+		route.Via = path.Addrs()
 	}
 	return c.server.links.Open(radioPort(f.Port), route)
 }

@@ -144,10 +144,7 @@ func (c *Conn) joins(port int, local, remote ax25.Addr) bool {
 func (c *Conn) touch() {
 	c.touched = true
 	c.update()
-	select {
-	case c.manager.wake <- struct{}{}:
-	default:
-	}
+	c.manager.wake.Ring()
 }
 
 // update acts on what has changed in the link.

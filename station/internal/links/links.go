@@ -1,5 +1,5 @@
 // Package links runs many AX.25 connections over the station's radio ports, and makes each a
-// net.Conn. It may import air, ax25, ax25/link and the standard library.
+// net.Conn. It may import air, task, ax25, ax25/link and the standard library.
 package links
 
 import (
@@ -12,6 +12,7 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/link"
 	"markspace/station/internal/air"
+	"markspace/station/internal/task"
 )
 
 // maxLinks is the most connections at once, on all ports together.
@@ -44,7 +45,7 @@ type Options struct {
 type Manager struct {
 	Options
 	calls chan *Conn
-	wake  chan struct{}
+	wake  task.Bell
 
 	mu        sync.Mutex // guards the Conns too
 	conns     []*Conn    // the one that sent least recently comes first
@@ -58,7 +59,7 @@ type Manager struct {
 // New returns a Manager with no links.
 func New(o Options) *Manager {
 	return &Manager{
-		Options: o, calls: make(chan *Conn, callsBacklog), wake: make(chan struct{}, 1),
+		Options: o, calls: make(chan *Conn, callsBacklog), wake: task.NewBell(),
 		listeners: map[ax25.Addr]*Listener{}, ports: map[int]*port{}, oldPeers: oldPeers{},
 	}
 }

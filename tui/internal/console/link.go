@@ -97,11 +97,7 @@ func (c *Console) connect(args string) tea.Cmd {
 	if err != nil {
 		return pane.Fail(err)
 	}
-	call := station.Call{Port: port, To: to}
-	for _, hop := range path {
-		call.Via = append(call.Via, hop.Addr)
-	}
-	conn, err := c.env.Station.Open(call)
+	conn, err := c.env.Station.Open(station.Call{Port: port, To: to, Via: path.Addrs()})
 	if err != nil {
 		return pane.Fail(err)
 	}

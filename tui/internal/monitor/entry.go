@@ -134,9 +134,5 @@ func (e *entry) proposeConnect(env *pane.Env) tea.Cmd {
 	if err != nil || !to.Regular() {
 		return pane.Fail(errors.New("that frame has no callsign to connect to"))
 	}
-	var via []ax25.Addr
-	for _, hop := range f.Path[:f.Path.Used()] {
-		via = append(via, hop.Addr)
-	}
-	return env.ProposeConnect(to.String(), via, e.Port)
+	return env.ProposeConnect(to.String(), f.Path[:f.Path.Used()].Addrs(), e.Port)
 }
