@@ -85,6 +85,9 @@ func (f *stationFlags) given() bool {
 }
 
 func (f *stationFlags) readFile() (cfg config.Config, err error) {
+	if f.set.Changed("config") && f.path == "" { // a script's unset variable must not start the usual station
+		return cfg, errors.New("--config is empty: name a file, or leave the flag out")
+	}
 	cfg, f.path, err = readConfig(f.path)
 	return cfg, err
 }
