@@ -118,10 +118,11 @@ func TestASerialLineComesBack(t *testing.T) {
 	}
 }
 
+// It is not parallel: a child forked while a pseudo-terminal is being made holds the far end until
+// it execs, and would be taken for the client.
 func TestKissutil(t *testing.T) {
 	for _, way := range []string{"tcp", "pty"} {
 		t.Run(way, func(t *testing.T) {
-			t.Parallel()
 			link := filepath.Join(t.TempDir(), "tnc")
 			b := newBench(t, config.KISS{TCP: "0", PTY: link})
 			args := []string{"-p", must(os.Readlink(link))} // it cuts a long name short
