@@ -41,7 +41,7 @@ type Port struct {
 	Output  string `toml:"output"`  // part of a sound card's name or a file; empty to listen only
 	Channel int    `toml:"channel"` // 1 left, 2 right; 0 hears the first and sends on all
 	Rate    int    `toml:"rate"`    // Hz, of the card or of raw samples; 0 for the usual
-	IQ      string `toml:"iq"`      // raw I/Q samples: cu8, cs16 or cf32
+	IQ      string `toml:"iq"`      // raw I/Q samples: cu8, cs8, cs16 or cf32
 	TNC     string `toml:"tnc"`     // DEVICE[:BAUD] or tcp:HOST:PORT, instead of Input and Output
 	PTT     PTT    `toml:"ptt"`
 

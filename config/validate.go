@@ -16,7 +16,7 @@ const (
 	minLevelDB = -60
 )
 
-var iqFormats = []string{"cu8", "cs16", "cf32"}
+var iqFormats = []string{"cu8", "cs8", "cs16", "cf32"}
 
 // Validate returns every mistake in the settings, one a line, or nil.
 func (c Config) Validate() error {

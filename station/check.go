@@ -92,6 +92,9 @@ func CheckPort(ctx context.Context, port config.Port, length time.Duration) (Che
 		return CheckRecording(file, DecodeOptions{Mode: port.Mode, Channel: port.Channel, Rate: port.Rate, IQ: port.IQ})
 	}
 	mode, err := modem.Lookup(port.Mode)
+	if err == nil && port.IQ != "" && audio.KindOf(port.Input) != audio.Card {
+		mode, err = mode.FromIQ()
+	}
 	if err != nil {
 		return CheckReport{}, err
 	}

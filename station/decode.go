@@ -23,7 +23,7 @@ type DecodeOptions struct {
 	Mode     string     // a name from modem.ModeNames; empty for the default
 	Channel  int        // from 1; 0 for all
 	Rate     int        // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
-	IQ       string     // the samples are I/Q pairs with no header: cu8, cs16 or cf32
+	IQ       string     // the samples are I/Q pairs with no header: cu8, cs8, cs16 or cf32
 	Word     modem.Word // of a character mode
 	NoRepair bool       // never guess at bits to satisfy the FCS
 
@@ -41,6 +41,9 @@ func (o DecodeOptions) raw() audiofile.Raw { return audiofile.Raw{Rate: o.Rate, 
 
 func (o DecodeOptions) mode() (modem.Mode, error) {
 	mode, err := modem.Lookup(cmp.Or(o.Mode, modem.DefaultMode))
+	if err == nil && o.IQ != "" {
+		mode, err = mode.FromIQ()
+	}
 	switch {
 	case err != nil:
 		return mode, err
@@ -48,8 +51,6 @@ func (o DecodeOptions) mode() (modem.Mode, error) {
 		return mode, fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
 	case mode.IQ && o.Channel != 0:
 		return mode, fmt.Errorf("%s takes I and Q from both channels: leave out --channel", mode.Name)
-	case o.IQ != "" && !mode.IQ:
-		return mode, fmt.Errorf("%s takes a receiver's audio, not I/Q: demodulate it first, or choose an I/Q mode with --mode", mode.Name)
 	}
 	return mode, o.raw().Check()
 }

@@ -52,7 +52,7 @@ The exit status is 0 whenever the audio could be judged.`,
 	flags.IntVar(&f.port, "port", 1, "listen to configured port `N`")
 	flags.IntVar(&f.audio.Channel, "channel", 0, "judge audio channel `N`, counted from 1")
 	flags.IntVar(&f.audio.Rate, "rate", 0, "sample rate in `HZ` of the card or of raw samples")
-	flags.StringVar(&f.audio.IQ, "iq", "", "raw samples are I/Q pairs of this `TYPE`: cu8, cs16, cf32")
+	flags.StringVar(&f.audio.IQ, "iq", "", "raw samples are I/Q pairs of this `TYPE`: cu8, cs8, cs16, cf32")
 	return cmd
 }
 

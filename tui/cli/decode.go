@@ -41,7 +41,7 @@ they are escaped, and caller ID and call progress tones are spelled out.`,
 	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", "))
 	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
 	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
-	flags.StringVar(&d.opt.IQ, "iq", "", "the input is raw I/Q samples of this `TYPE`: cu8, cs16, cf32")
+	flags.StringVar(&d.opt.IQ, "iq", "", "the input is raw I/Q samples of this `TYPE`: cu8, cs8, cs16, cf32")
 	flags.BoolVar(&d.opt.NoRepair, "no-repair", false, "never guess at bits to mend a frame")
 	flags.TextVar(&d.opt.Word, "word", modem.Word{}, wordUsage)
 	return cmd

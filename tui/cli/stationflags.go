@@ -35,7 +35,7 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	parsed(f, "framing", "send with this `FRAMING`: "+strings.Join(modem.FramingNames(), ", "), func(c cfg) textValue { return &c.Ports[0].Framing })
 	f.text("input", "listen to a sound card, a file or standard input: `DEVICE|FILE|-`", func(c cfg) *string { return &c.Ports[0].Input })
 	f.text("output", "transmit to a sound card or a file: `DEVICE|FILE`", func(c cfg) *string { return &c.Ports[0].Output })
-	f.text("iq", "the input is raw I/Q of this `KIND`: cu8, cs16 or cf32", func(c cfg) *string { return &c.Ports[0].IQ })
+	f.text("iq", "the input is raw I/Q of this `KIND`: cu8, cs8, cs16 or cf32", func(c cfg) *string { return &c.Ports[0].IQ })
 	parsed(f, "ptt", "`METHOD`: vox, serial:DEVICE:LINE, cm108[:DEVICE], gpio:CHIP:LINE or rigctld:HOST:PORT", func(c cfg) textValue { return &c.Ports[0].PTT })
 	f.text("kiss-tcp", "serve KISS on `HOST:PORT`", func(c cfg) *string { return &c.KISS.TCP })
 	f.text("kiss-pty", "serve KISS on a pseudo-terminal behind this `LINK`", func(c cfg) *string { return &c.KISS.PTY })

@@ -103,6 +103,9 @@ func Identify(samples []float32, mode modem.Mode, rate int) (Finding, bool) {
 // identify returns a nil trial if nothing decodes, and otherwise the one that did best.
 func identify(samples []float32, mode modem.Mode, rate int) (cause Finding, best *Check) {
 	for _, other := range modem.Modes() {
+		if mode.IQ {
+			other, _ = other.FromIQ() // one that cannot take I/Q is left as it is
+		}
 		if other.Character || other.IQ != mode.IQ || other.Name == mode.Name {
 			continue
 		}

@@ -28,7 +28,7 @@ type Spec struct {
 	Name    string
 	Channel int    // from 1; 0 hears the first and sends on all
 	Rate    int    // Hz, of the card or of raw samples; 0 for the usual
-	IQ      string // raw I/Q samples: cu8, cs16 or cf32
+	IQ      string // raw I/Q samples: cu8, cs8, cs16 or cf32
 	Pairs   bool   // the mode wants I and Q interleaved, on the two channels of stereo
 }
 

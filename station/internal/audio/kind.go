@@ -17,7 +17,7 @@ const (
 	Pipe
 )
 
-var audioExtensions = strings.Fields(`.wav .wave .rf64 .w64 .flac .mp3 .au .snd .raw .pcm .s16 .iq .cu8 .cs16 .cf32
+var audioExtensions = strings.Fields(`.wav .wave .rf64 .w64 .flac .mp3 .au .snd .raw .pcm .s16 .iq .cu8 .cs8 .cs16 .cf32
 	.ogg .oga .opus .m4a .mp4 .aac .aif .aiff .caf .wma .webm`)
 
 // KindOf says what the name of an input or an output stands for. A name that looks like a file's is a File even

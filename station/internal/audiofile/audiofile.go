@@ -49,10 +49,10 @@ func contain(decode func() error) (err error) {
 // Raw describes samples that have no header. A header, where there is one, overrides it.
 type Raw struct {
 	Rate int    // Hz; 0 when a header is expected
-	IQ   string // cu8, cs16 or cf32; empty for 16-bit little-endian mono
+	IQ   string // cu8, cs8, cs16 or cf32; empty for 16-bit little-endian mono
 }
 
-var iqEncodings = map[string]encoding{"cu8": unsigned8, "cs16": signed16, "cf32": ieee32}
+var iqEncodings = map[string]encoding{"cu8": unsigned8, "cs8": signed8, "cs16": signed16, "cf32": ieee32}
 
 // Check reports a mistake in the description.
 func (raw Raw) Check() error {
@@ -61,7 +61,7 @@ func (raw Raw) Check() error {
 	case raw.Rate < 0 || raw.Rate > MaxRate:
 		return fmt.Errorf("%d is not a sample rate: give one in Hz, such as 48000", raw.Rate)
 	case raw.IQ != "" && !known:
-		return fmt.Errorf("unknown I/Q format %q: use cu8, cs16 or cf32", raw.IQ)
+		return fmt.Errorf("unknown I/Q format %q: use cu8, cs8, cs16 or cf32", raw.IQ)
 	case raw.IQ != "" && raw.Rate == 0:
 		return errors.New("raw I/Q samples do not state their rate: give it with --rate")
 	}

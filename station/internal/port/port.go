@@ -89,7 +89,7 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	if err := p.start(s); err != nil {
 		return nil, fmt.Errorf("port %d: %w", number, err)
 	}
-	if s.wantsBits() && !s.rx.IQ {
+	if s.wantsBits() && s.rx.Name != "msk56k" {
 		p.notify(air.Warning, "the repeater and remote control work only in msk56k, so they are idle.")
 	}
 	return p, nil

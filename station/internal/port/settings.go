@@ -30,6 +30,9 @@ type settings struct {
 
 func resolve(cfg config.Port) (*settings, error) {
 	rx, err := modem.Lookup(cfg.Mode)
+	if err == nil && cfg.IQ != "" && audio.KindOf(cfg.Input) != audio.Card {
+		rx, err = rx.FromIQ()
+	}
 	if err != nil {
 		return nil, err
 	}
