@@ -25,9 +25,9 @@ type (
 	//	ReadPacket() (link.Packet, error)
 	//	WritePacket(link.Packet) error
 	//
-	// Write waits while the air is slower than the writer. Read ends with io.EOF when either side
-	// disconnects, and with a *link.Error when the link fails. Close returns at once, and delivers
-	// only for as long as the station runs, so Flush before closing the station.
+	// Write waits while the air is slower than the writer. Read ends with io.EOF after an orderly
+	// disconnection, and otherwise with a *link.Error. Close returns at once, and delivers only for
+	// as long as the station runs, so Flush before closing the station.
 	Conn = links.Conn
 
 	// ConnStatus is a Conn's Port, its link.Route and its link.Status. Version gives "2.0" or "2.2".
@@ -93,7 +93,8 @@ func (s *Station) startLinks() (err error) {
 		Params: func(peer ax25.Addr) link.Params { return s.config.Load().Link.Params(peer) },
 		Policy: func() links.Policy {
 			cfg := s.config.Load()
-			return links.Policy{Call: cfg.Call, Accept: cfg.Console.AcceptCalls, Shared: s.kiss.Clients() > 0}
+			shared := s.kiss.Clients() > 0 || s.links.agw.HasRawClient()
+			return links.Policy{Call: cfg.Call, Accept: cfg.Console.AcceptCalls, Shared: shared}
 		},
 	})
 	s.group.Go(func() { manager.Run(s.group.Context()) })

@@ -263,3 +263,20 @@ func FuzzRequests(f *testing.F) {
 		})
 	})
 }
+
+func TestKnowsWhileAClientTakesRawFrames(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, 9600, config.AGW{})
+		p := r.pipe()
+		r.pipe().ask(agw.ToggleMonitor, "").settle()
+		for _, want := range []bool{true, false, true} {
+			if p.ask(agw.ToggleRaw, "").settle(); r.server.HasRawClient() != want {
+				t.Fatalf("want %v", want)
+			}
+		}
+		p.conn.Close()
+		if synctest.Wait(); r.server.HasRawClient() {
+			t.Error("a client that has gone still counts")
+		}
+	})
+}

@@ -54,6 +54,18 @@ func (s *Server) Clients() int { return s.gate.Count() }
 // Dropped counts the frames that did not reach a client because it was not reading.
 func (s *Server) Dropped() int { return s.gate.Dropped() }
 
+// HasRawClient reports whether any client takes raw frames, and so may run links of its own.
+func (s *Server) HasRawClient() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for c := range s.clients {
+		if c.wantsRaw.Load() {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *Server) welcome(conn *clients.Conn) (serve func()) {
 	c := newClient(s, conn)
 	s.mu.Lock()

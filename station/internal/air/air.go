@@ -92,6 +92,8 @@ type PortInfo struct {
 	// CanTransmit says that frames may be sent: the port has an output and a packet mode, and the
 	// station has a callsign and the operator's say. During a fault they are accepted, and wait.
 	CanTransmit bool
+	// Down is the fault that keeps the port from transmitting, or nil.
+	Down error
 	// Busy is carrier detect.
 	Busy bool
 	// Transmitting says that we are on the air, or may be because unkeying has failed.

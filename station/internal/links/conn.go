@@ -1,6 +1,7 @@
 package links
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,9 @@ import (
 	"markspace/ax25/link"
 	"markspace/station/internal/air"
 )
+
+// callPatience is how long a call waits for a port that is down, such as a TNC that is being opened.
+const callPatience = 20 * time.Second
 
 // Conn is one AX.25 connection. It is a net.Conn whose addresses are ax25.Addr, and is safe for
 // concurrent use.
@@ -30,6 +34,7 @@ type Conn struct {
 	wakeAt   time.Time     // for its next turn; zero if it waits for an event
 	channel  link.Channel  // as of its last turn
 	withdraw chan struct{} // of the burst that the port holds
+	handedAt time.Time     // when the port got it
 	sendErr  error         // why the last burst was not sent
 
 	closed, leaving             bool        // by Close; by Close or Disconnect
@@ -156,8 +161,7 @@ func (c *Conn) update() {
 	}
 	c.status = c.link.Status()
 	if c.withdraw != nil && c.link.Stale() {
-		close(c.withdraw)
-		c.withdraw = nil
+		c.takeBack()
 	}
 	if c.status.FellBack && !before.FellBack {
 		c.manager.oldPeers.add(c.route.Remote, time.Now())
@@ -170,10 +174,26 @@ func (c *Conn) update() {
 	}
 }
 
+func (c *Conn) takeBack() {
+	close(c.withdraw)
+	c.withdraw = nil
+}
+
+// portIsDown takes back the burst that the port would hold for minutes. It counts as lost, so the
+// link fails in the time that a silent peer takes.
+func (c *Conn) portIsDown(now time.Time, why error) {
+	if c.withdraw == nil || c.status.State == link.Connecting && now.Sub(c.handedAt) < callPatience {
+		return
+	}
+	c.sendErr = why
+	c.takeBack()
+}
+
 // sent takes the fate of a burst. A link that is up outlasts a port that is briefly down, as it
 // does any other loss, but a call does not. Nor does any link that the operator has cut off, which
 // would otherwise key the radio again.
 func (c *Conn) sent(err error) {
+	err = cmp.Or(err, c.sendErr)
 	c.withdraw, c.sendErr = nil, err
 	c.link.Sent(time.Now())
 	portDown := err != nil && !errors.Is(err, air.ErrQueueFull)

@@ -28,8 +28,9 @@ var ErrShutDown = errors.New("this station has shut down")
 type Policy struct {
 	Call   ax25.Addr // the station's own
 	Accept bool      // calls to it are answered, and go to Calls
-	// Shared means that another program, such as a KISS client, may run links of its own under
-	// Call. A DM from us would break them, so frames that belong to no link of ours get no reply.
+	// Shared means that a client with raw frames may run links of its own under our callsigns. A DM
+	// from us would break them, so frames that belong to no link of ours get no reply, except those
+	// with which a call to a Listener begins.
 	Shared bool
 }
 
@@ -194,11 +195,16 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 			return
 		}
 	}
-	if answer, ok := link.Reply(f, params); ok && (listener != nil || !policy.Shared) {
+	beginsCall := f.Kind == ax25.SABM || f.Kind == ax25.SABME || f.Kind == ax25.XID || f.Kind == ax25.TEST
+	if answer, ok := link.Reply(f, params); ok && (!policy.Shared || listener != nil && beginsCall) {
 		m.send(port, link.Burst{Frames: []ax25.Frame{answer}}, nil, func(error) {})
 	}
 }
 
 func (m *Manager) canTransmit(port int) bool {
 	return slices.ContainsFunc(m.Radio.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.CanTransmit })
+}
+
+func (m *Manager) isDown(port int) bool {
+	return slices.ContainsFunc(m.Radio.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.Down != nil })
 }

@@ -21,6 +21,7 @@ const (
 // port is what the links know of one radio port.
 type port struct {
 	channel      link.Channel
+	down         error         // why it cannot transmit
 	queued       int           // frames, anyone's
 	bursts       int           // ours that the port holds
 	airtime      time.Duration // of those bursts
@@ -34,7 +35,7 @@ func (p *port) observe(now time.Time, info air.PortInfo) {
 		p.carrierSince = now
 	}
 	carrier := info.Busy && !info.FullDuplex && now.Sub(p.carrierSince) < stuckCarrier
-	p.queued = info.Queued
+	p.queued, p.down = info.Queued, info.Down
 	p.channel = link.Channel{
 		BitRate: info.BitRate, TXDelay: info.TXDelay, TXTail: info.TXTail,
 		SlotTime: info.SlotTime, Persistence: info.Persistence,
@@ -43,10 +44,12 @@ func (p *port) observe(now time.Time, info air.PortInfo) {
 	}
 }
 
-// forLink returns the channel, which counts as busy too while the port is full.
+// forLink returns the channel, which counts as busy too while the port is full. A port that is down
+// may show a carrier or PTT for ever, and that must not stop the links' timers.
 func (p *port) forLink() link.Channel {
 	ch := p.channel
-	ch.Busy = ch.Busy || p.bursts > 0 && (p.queued >= fullFrames || p.airtime >= fullAirtime)
+	full := p.bursts > 0 && (p.queued >= fullFrames || p.airtime >= fullAirtime)
+	ch.Busy = p.down == nil && (ch.Busy || full)
 	return ch
 }
 

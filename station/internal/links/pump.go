@@ -82,10 +82,13 @@ func (m *Manager) step() time.Duration {
 		if c.touched || ch != c.channel || timerDue {
 			m.advance(c, now, ch)
 		}
+		if down := m.port(c.port).down; down != nil {
+			c.portIsDown(now, down)
+		}
 		if !c.wakeAt.IsZero() {
 			sleep = min(sleep, c.wakeAt.Sub(now))
 		}
-		if !c.status.Idle || c.channel.Busy {
+		if !c.status.Idle || c.channel.Busy || c.withdraw != nil {
 			sleep = min(sleep, watchPeriod)
 		}
 	}
@@ -101,7 +104,7 @@ func (m *Manager) advance(c *Conn, now time.Time, ch link.Channel) {
 	if len(burst.Frames) > 0 {
 		m.remove(c)
 		m.conns = append(m.conns, c) // the others go first next time
-		c.withdraw = make(chan struct{})
+		c.withdraw, c.handedAt, c.sendErr = make(chan struct{}), now, nil
 		m.send(c.port, burst, c.withdraw, c.sent)
 	}
 }
@@ -114,7 +117,7 @@ func (m *Manager) remove(c *Conn) {
 func (m *Manager) retire(c *Conn) {
 	m.remove(c)
 	lastWords, _ := c.link.Next(time.Now(), c.channel)
-	if c.halted {
+	if c.halted || m.isDown(c.port) {
 		lastWords = link.Burst{}
 	}
 	m.send(c.port, lastWords, nil, func(err error) {

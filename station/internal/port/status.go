@@ -130,8 +130,8 @@ func (p *Port) Info() air.PortInfo {
 		Number: p.number, Name: s.Name, Mode: s.rx.Name, BitRate: s.tx.BitRate, HF: s.tx.HF,
 		TXDelay: s.preamble(), TXTail: s.TXTail.Duration(), SlotTime: s.SlotTime.Duration(),
 		Persistence: s.Persistence, FullDuplex: s.FullDuplex,
-		CanTransmit: p.FrameRefusal() == nil,
-		Busy:        p.snapshot().Busy, Transmitting: p.transmitting(), Queued: p.queue.len(),
+		CanTransmit: p.FrameRefusal() == nil, Down: p.fault(),
+		Busy: p.snapshot().Busy, Transmitting: p.transmitting(), Queued: p.queue.len(),
 	}
 }
 

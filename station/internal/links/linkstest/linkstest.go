@@ -26,7 +26,7 @@ const Instant = 1e9
 type Channel struct {
 	Group  *task.Group
 	timing link.Channel
-	wake   chan struct{}
+	wake   task.Bell
 
 	mu       sync.Mutex
 	random   *rand.Rand
@@ -39,7 +39,7 @@ type Channel struct {
 // New returns a channel that lasts as long as the test.
 func New(t testing.TB, bitRate float64) *Channel {
 	c := &Channel{
-		Group: task.NewGroup(context.Background()), wake: make(chan struct{}, 1), random: rand.New(rand.NewPCG(1, 2)),
+		Group: task.NewGroup(context.Background()), wake: task.NewBell(), random: rand.New(rand.NewPCG(1, 2)),
 		timing: link.Channel{BitRate: bitRate, Persistence: 255},
 	}
 	if bitRate < Instant {
@@ -76,6 +76,7 @@ type Station struct {
 	channel *Channel
 	queue   []air.Outgoing
 	refusal error
+	fault   error
 }
 
 // Join adds a station, with the same policy and parameters for every link.
@@ -98,6 +99,15 @@ func (s *Station) Refuse(err error) {
 	s.refusal = err
 }
 
+// Break puts the port down for a reason, or mends it with nil. Like a real one, it then holds its
+// frames until they are withdrawn.
+func (s *Station) Break(fault error) {
+	s.channel.mu.Lock()
+	defer s.channel.mu.Unlock()
+	s.fault = fault
+	s.channel.wake.Ring()
+}
+
 // Send queues a frame.
 func (s *Station) Send(o air.Outgoing) error {
 	c := s.channel
@@ -110,10 +120,7 @@ func (s *Station) Send(o air.Outgoing) error {
 		return air.ErrQueueFull
 	}
 	s.queue = append(s.queue, o)
-	select {
-	case c.wake <- struct{}{}:
-	default:
-	}
+	c.wake.Ring()
 	return nil
 }
 
@@ -127,7 +134,7 @@ func (s *Station) Ports() []air.PortInfo {
 	defer c.mu.Unlock()
 	timed := c.timing.BitRate < Instant
 	return []air.PortInfo{{
-		Number: 1, Name: "VHF", Mode: "simulated", CanTransmit: true, Queued: len(s.queue),
+		Number: 1, Name: "VHF", Mode: "simulated", CanTransmit: true, Down: s.fault, Queued: len(s.queue),
 		BitRate: c.timing.BitRate, TXDelay: c.timing.TXDelay, SlotTime: c.timing.SlotTime, Persistence: c.timing.Persistence,
 		Busy: timed && c.keyed != nil && c.keyed != s, Transmitting: timed && c.keyed == s,
 	}}
@@ -140,10 +147,41 @@ func (c *Channel) run() {
 			c.transmit(sender, frames)
 			continue
 		}
+		var again <-chan time.Time
+		if c.sweep() {
+			again = time.After(100 * time.Millisecond)
+		}
 		select {
+		case <-again:
 		case <-c.wake:
 		case <-c.Group.Context().Done():
 		}
+	}
+}
+
+// sweep drops the frames that were withdrawn, and reports whether any others wait.
+func (c *Channel) sweep() (waiting bool) {
+	var dropped []air.Outgoing
+	c.mu.Lock()
+	for _, s := range c.stations {
+		for len(s.queue) > 0 && withdrawn(s.queue[0]) {
+			dropped, s.queue = append(dropped, s.queue[0]), s.queue[1:]
+		}
+		waiting = waiting || len(s.queue) > 0
+	}
+	c.mu.Unlock()
+	for _, o := range dropped {
+		o.Done(air.ErrWithdrawn)
+	}
+	return waiting
+}
+
+func withdrawn(o air.Outgoing) bool {
+	select {
+	case <-o.Withdrawn:
+		return true
+	default:
+		return false
 	}
 }
 
@@ -161,7 +199,7 @@ func (c *Channel) seize() (sender *Station, frames []air.Outgoing) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, i := range c.random.Perm(len(c.stations)) {
-		if s := c.stations[i]; len(s.queue) > 0 {
+		if s := c.stations[i]; len(s.queue) > 0 && s.fault == nil {
 			frames, s.queue, c.keyed = s.queue, nil, s
 			return s, frames
 		}
@@ -172,10 +210,8 @@ func (c *Channel) seize() (sender *Station, frames []air.Outgoing) {
 func (c *Channel) transmit(sender *Station, frames []air.Outgoing) {
 	fates := make([]error, len(frames))
 	for i, o := range frames {
-		select {
-		case <-o.Withdrawn:
+		if withdrawn(o) {
 			fates[i] = air.ErrWithdrawn
-		default:
 		}
 	}
 	c.pause(c.timing.TXDelay)
