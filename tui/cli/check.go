@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"strings"
 	"time"
 
@@ -109,7 +107,7 @@ func (f *checkFlags) checkCard(cmd *cobra.Command) (station.CheckReport, error) 
 	}
 	port.Mode, port.IQ = cmp.Or(f.audio.Mode, port.Mode), cmp.Or(f.audio.IQ, port.IQ)
 	port.Channel, port.Rate = cmp.Or(f.audio.Channel, port.Channel), cmp.Or(f.audio.Rate, port.Rate)
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt)
+	ctx, stop := untilSignal()
 	defer stop()
 	cmd.PrintErrf("Listening to %q in %s for %g s. Open the squelch, on a channel with packets.\n", port.Input, port.Mode, f.seconds)
 	return station.CheckPort(ctx, port, time.Duration(f.seconds*float64(time.Second)))

@@ -2,15 +2,12 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"path/filepath"
-	"syscall"
 )
 
 // replaceFile gives write a new file that takes the name only once it is whole, so neither an
@@ -30,7 +27,7 @@ func replaceFile(name string, write func(io.Writer) error) error {
 			return err
 		}
 	}
-	interrupted, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	interrupted, stop := untilSignal()
 	defer stop()
 	draft := filepath.Join(filepath.Dir(name), ".markspace-"+rand.Text()+".part")
 	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)

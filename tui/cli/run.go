@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -122,22 +119,10 @@ func runDemo(ctx context.Context, shown *display) error {
 	return shown.attend(ctx, st)
 }
 
-// untilSignal returns a context that ends on every signal that would otherwise end the program
-// without dropping PTT.
-func untilSignal() (context.Context, context.CancelFunc) {
-	signal.Ignore(syscall.SIGPIPE) // a closed pipe is then an error from a write
-	return signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
-}
-
 // attend shows the station until it is time to stop, and closes it. A signal closes it at once,
 // even if the terminal is frozen; so does a panic here.
 func (d *display) attend(ctx context.Context, st *station.Station) (err error) {
-	defer context.AfterFunc(ctx, func() {
-		const grace = 3 * time.Second
-		if _ = st.Close(); d.headless { // the Close below returns the same error
-			time.AfterFunc(grace, func() { os.Exit(exitFailure) }) // nobody reads our output
-		}
-	})()
+	defer context.AfterFunc(ctx, func() { _ = st.Close() })() // the Close below returns the same error
 	defer func() { err = errors.Join(err, st.Close()) }()
 	if d.headless {
 		return runHeadless(st, d.format)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/creack/pty"
 	"golang.org/x/sys/unix"
@@ -46,6 +47,13 @@ func onTerminal(t *testing.T, env []string, args ...string) *terminal {
 func (term *terminal) watch() *terminal {
 	go func() { _, _ = io.Copy(term.program, term.keyboard) }()
 	return term
+}
+
+// flow freezes the terminal with TCOOFF, as Ctrl+S does, and thaws it with TCOON.
+func (term *terminal) flow(action int) {
+	if err := unix.IoctlSetInt(int(term.line.Fd()), unix.TCXONC, action); err != nil {
+		term.t.Fatal(err)
+	}
 }
 
 func (term *terminal) modes() unix.Termios {
@@ -105,6 +113,8 @@ func TestTheScreenSuitsTheTerminal(t *testing.T) {
 		{"TERM=xterm-256color", `38;5;`, `\x1b\[4[0-8][;m]|` + blink},
 		{"TERM=xterm", `\x1b\[(1;)?3[0-7]m`, `38;5;|` + background},
 		{"NO_COLOR=1", `╭`, `\x1b\[[0-9;]*[1-9][0-9;]*m`},
+		{"TERM=linux", `----`, `[^\x00-\x7f]`},
+		{"TERM=vt220", `----`, `[^\x00-\x7f]`},
 		{"LC_ALL=C", `----`, `[^\x00-\x7f]`},
 	} {
 		t.Run(c.env, func(t *testing.T) {
@@ -124,10 +134,8 @@ func TestAFrozenTerminalHoldsUpNothing(t *testing.T) {
 	term := onTerminal(t, nil, "run", "--call", "N0OUR", "--kiss-tcp", address,
 		"--output", filepath.Join(t.TempDir(), "out.wav"), "--ptt", "rigctld:"+rig.address)
 	defer term.watch()
-	if err := unix.IoctlSetInt(int(term.line.Fd()), unix.TCXONC, unix.TCOOFF); err != nil {
-		t.Fatal(err)
-	}
-	defer func() { _ = unix.IoctlSetInt(int(term.line.Fd()), unix.TCXONC, unix.TCOON) }()
+	term.flow(unix.TCOOFF)
+	defer term.flow(unix.TCOON)
 	client := dialKISSPeer(t, address)
 	client.send("N0OUR>TEST:" + strings.Repeat("x", 100))
 	waitUntil(t, "PTT is on", rig.keyed)
@@ -148,5 +156,29 @@ func TestCtrlXDropsPTT(t *testing.T) {
 	term.expect("was not sent")
 	if rig.keyed() {
 		t.Error("PTT is still on")
+	}
+}
+
+func TestEverySignalEndsTheProgramOnAFrozenTerminal(t *testing.T) {
+	var frozen []*terminal // all at once, as a headless station takes seconds to give up
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT} {
+		screen := onTerminal(t, nil, "demo").watch()
+		screen.expect("N0SIM")
+		screen.flow(unix.TCOOFF)
+		_ = screen.Process.Signal(signal)
+
+		address := unusedAddress(t) // the advice to set a callsign is the write that blocks
+		headless := onTerminal(t, nil, "run", "--headless", "--kiss-tcp", address, "--output", filepath.Join(t.TempDir(), "out.wav"))
+		headless.flow(unix.TCOOFF)
+		dialWhenUp(t, address)
+		_ = headless.Process.Signal(signal)
+		frozen = append(frozen, screen, headless)
+	}
+	for _, term := range frozen {
+		hung := time.AfterFunc(time.Minute, func() { _ = term.Process.Kill() })
+		err := term.Wait()
+		if !hung.Stop() || term.modes() != term.before {
+			t.Errorf("%v: exit: %v; modes %+v, were %+v", term.Args, err, term.modes(), term.before)
+		}
 	}
 }

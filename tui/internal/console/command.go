@@ -53,11 +53,14 @@ func (c *Console) complete() {
 	line := c.field.Value()
 	start := strings.LastIndexAny(line, " ,") + 1
 	var matches []string
+	typed := strings.ToLower(line[start:])
 	for _, word := range c.candidates(strings.Fields(line[:start])) {
-		if strings.HasPrefix(strings.ToLower(word), strings.ToLower(line[start:])) && !slices.Contains(matches, word) {
+		if strings.HasPrefix(strings.ToLower(word), typed) {
 			matches = append(matches, word)
 		}
 	}
+	slices.Sort(matches)
+	matches = slices.Compact(matches)
 	if len(matches) == 0 {
 		return
 	}
@@ -65,7 +68,6 @@ func (c *Console) complete() {
 		c.field.Set(line[:start] + matches[0] + " ")
 		return
 	}
-	slices.Sort(matches)
 	shared := []rune(matches[0])
 	for !strings.HasPrefix(matches[len(matches)-1], string(shared)) {
 		shared = shared[:len(shared)-1]

@@ -19,16 +19,16 @@ func init() { noquery.Restore() }
 // framesPerSecond bounds how often the terminal is written to.
 const framesPerSecond = 20
 
-// Run shows a model until it quits or ctx ends, and leaves the terminal as it found it.
+// Run shows a model until it quits or ctx ends, and leaves the terminal as it found it. A frozen
+// terminal delays the end by a second at most, and gets back its modes but not its picture.
 func Run(ctx context.Context, model tea.Model) error {
-	if !theme.Unicode() {
-		model = asciiScreen{model}
-	}
-	options := []tea.ProgramOption{tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)}
+	out, release := newOutput(ctx, os.Stdout)
+	defer release()
+	options := []tea.ProgramOption{tea.WithOutput(out), tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)}
 	if !InputIsKeyboard() {
 		options = append(options, tea.WithInputTTY()) // standard input may be the audio
 	}
-	program := tea.NewProgram(model, options...)
+	program := tea.NewProgram(screen{Model: model, ascii: !theme.Unicode()}, options...)
 	defer context.AfterFunc(ctx, program.Quit)()
 	if _, err := program.Run(); err != nil && ctx.Err() == nil {
 		return fmt.Errorf("the screen failed: %w", err)
@@ -39,12 +39,26 @@ func Run(ctx context.Context, model tea.Model) error {
 // InputIsKeyboard is false when standard input is a pipe or a file.
 func InputIsKeyboard() bool { return term.IsTerminal(int(os.Stdin.Fd())) }
 
-// asciiScreen draws a model for a terminal without UTF-8.
-type asciiScreen struct{ tea.Model }
+// screen suits a model's picture to the terminal.
+type screen struct {
+	tea.Model
+	ascii bool
+	size  tea.WindowSizeMsg
+}
 
-func (a asciiScreen) View() string { return theme.ASCII(a.Model.View()) }
+func (s screen) View() string {
+	picture := s.Model.View()
+	if s.ascii {
+		picture = theme.ASCII(picture)
+	}
+	return confine(picture, s.size.Width, s.size.Height)
+}
 
-func (a asciiScreen) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	next, cmd := a.Model.Update(msg)
-	return asciiScreen{next}, cmd
+func (s screen) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	if size, ok := msg.(tea.WindowSizeMsg); ok {
+		s.size = size
+	}
+	next, cmd := s.Model.Update(msg)
+	s.Model = next
+	return s, cmd
 }

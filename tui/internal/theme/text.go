@@ -2,7 +2,10 @@ package theme
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
 )
@@ -38,12 +41,34 @@ func Spread(left, right string, width int) string {
 	return Fit(left, room) + " " + right
 }
 
-// Wrap breaks styled text into lines of at most width columns, at spaces where it can.
+// Wrap breaks styled text into lines of at most width columns, at spaces where it can. The lines
+// also fit a terminal that does not join characters, so that it cuts nothing off their ends.
 func Wrap(text string, width int) []string {
-	if Width(text) <= width && !strings.Contains(text, "\n") {
+	if Width(text) <= width && unjoinedWidth(text) <= width && !strings.Contains(text, "\n") {
 		return []string{text}
 	}
-	return strings.Split(ansi.Wrap(text, max(2, width), ""), "\n")
+	const narrowest = 2
+	for limit := max(narrowest, width); ; limit -= max(1, limit/8) {
+		lines := strings.Split(ansi.Wrap(text, limit, ""), "\n")
+		overflows := slices.ContainsFunc(lines, func(line string) bool { return unjoinedWidth(line) > width })
+		if !overflows || limit <= max(narrowest, width/4) {
+			return lines
+		}
+	}
+}
+
+// unjoinedWidth is the width of styled text where each character is measured alone, as wcwidth does:
+// a thumb and its skin tone then take four columns, and a half-width kana and its voicing mark two.
+func unjoinedWidth(text string) (width int) {
+	for _, r := range ansi.Strip(text) {
+		switch {
+		case r < utf8.RuneSelf, r == '\u00ad': // terminals draw the soft hyphen
+			width++
+		case !unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
+			width += max(1, Width(string(r)))
+		}
+	}
+	return width
 }
 
 // Paragraph wraps plain text, indents it and styles each line.
