@@ -153,7 +153,7 @@ func (a *APRS) hear(frame Frame) {
 	a.digipeat(repeats)
 	if gateway != nil {
 		if line := igate.Uplink(frame, cfg.Call, cfg.APRS.IGate.Transmit && a.station.barred(frame.Port) == nil); line != nil {
-			gateway.Send(line)
+			gateway.Send(line, air.HeardAt(frame))
 		}
 	}
 	if frame.Certain() && p.Message != nil {

@@ -9,7 +9,7 @@ import (
 	"markspace/station"
 )
 
-// runHeadless prints frames and notices until the station closes, or its files and pipes run out.
+// runHeadless prints frames, notices and advice until the station closes, or its files and pipes run out.
 func runHeadless(st *station.Station, format frameFormat) error {
 	dataOut := os.Stdout
 	for _, p := range st.Config().Ports {
@@ -34,6 +34,8 @@ func runHeadless(st *station.Station, format frameFormat) error {
 		}
 		_ = st.Close() // this ends the events, and the caller's Close returns the same error
 	}()
+	stopAdvising := printAdvice(st)
+	defer stopAdvising()
 	dropped := 0
 	for e := range events.Events() {
 		if e.Notice != nil {

@@ -1,5 +1,5 @@
-// Package air is the vocabulary that the station's parts share: frames heard, frames to send, and
-// notices. It imports only modem, ax25 and the standard library.
+// Package air is the vocabulary that the station's parts share: frames heard, frames to send, their
+// age, and notices. It imports only modem, ax25 and the standard library.
 package air
 
 import (
@@ -44,6 +44,9 @@ type Frame struct {
 	Signal *modem.Signal
 	// Airtime is the length of this frame alone, without preamble and tail, or 0 if it is not known.
 	Airtime time.Duration
+	// Late is how long before At the frame may have been on the air: it waited in a buffer while
+	// the program was stopped, asleep or behind. Do not relay one that is seconds late.
+	Late time.Duration
 }
 
 // Decoded describes what a receiver of this mode and sample rate gave. The caller adds when and where.
@@ -65,6 +68,8 @@ type Outgoing struct {
 	Raw  []byte // without the FCS; it must not change once it has been accepted
 	// Urgent frames, a digipeater's, go ahead of the queue and skip the random wait.
 	Urgent bool
+	// Expires, if not zero, is when a relayed frame is too old to start. It is then dropped.
+	Expires time.Time
 	// Withdrawn, if not nil, is closed to take back a frame that is still waiting.
 	Withdrawn <-chan struct{}
 	// Done, if set, is called exactly once for a frame that Send accepted, and never from within

@@ -16,9 +16,9 @@ import (
 
 const (
 	duplicateWindow = 30 * time.Second
-	// maxQueueTime gives up on a packet that a busy channel holds back. With the longest viscous
-	// delay it still goes out while the other digipeaters remember it.
-	maxQueueTime = 12 * time.Second
+	// maxAge gives up on a packet that a busy channel or a pause has held back. With the longest
+	// viscous delay it still goes out while the other digipeaters remember it.
+	maxAge = 12 * time.Second
 	// maxRemembered is far more than a channel carries in the window. Past it nothing is repeated.
 	maxRemembered = 8192
 )
@@ -45,6 +45,7 @@ type repeat struct {
 	path     string // as heard
 	held     []byte // until sendAt, unless another digipeater is first
 	sendAt   time.Time
+	expires  time.Time
 	withdraw chan struct{} // while it may be in the transmit queue
 }
 
@@ -71,14 +72,19 @@ func (d *Digipeater) Hear(now time.Time, call ax25.Addr, settings config.Digipea
 	if raw == nil || !isAPRS && (generic || !settings.Connected) {
 		return nil
 	}
+	expires := air.HeardAt(heard).Add(maxAge)
+	if air.Expired(expires, now) {
+		return nil
+	}
 	for _, port := range outputs(settings.Routes, heard.Port) {
 		if !isAPRS { // a link repeats itself on purpose
-			send = append(send, air.Outgoing{Port: port, Raw: raw, Urgent: true})
+			send = append(send, air.Outgoing{Port: port, Raw: raw, Urgent: true, Expires: expires})
 			continue
 		}
-		r := &repeat{key: keyOf(port, f), heardAt: now, path: f.Path.String(), held: raw, sendAt: now}
+		r := &repeat{key: keyOf(port, f), heardAt: now, path: f.Path.String(), held: raw, sendAt: now, expires: expires}
 		if generic {
-			r.sendAt = now.Add(settings.ViscousDelay.Duration())
+			delay := settings.ViscousDelay.Duration()
+			r.sendAt, r.expires = now.Add(delay), expires.Add(delay)
 		}
 		if d.remember(r) && !r.sendAt.After(now) {
 			send = append(send, r.release())
@@ -122,13 +128,13 @@ func (d *Digipeater) remember(r *repeat) bool {
 
 // forgotten reports whether the duplicate window is over, or the clock has been put back.
 func (r *repeat) forgotten(now time.Time) bool {
-	return now.Sub(r.sendAt) >= duplicateWindow || now.Before(r.heardAt)
+	return air.Elapsed(r.sendAt, now) >= duplicateWindow || now.Before(r.heardAt)
 }
 
 func (r *repeat) release() air.Outgoing {
 	raw := r.held
 	r.held, r.withdraw = nil, make(chan struct{})
-	return air.Outgoing{Port: r.key.port, Raw: raw, Urgent: true, Withdrawn: r.withdraw}
+	return air.Outgoing{Port: r.key.port, Raw: raw, Urgent: true, Expires: r.expires, Withdrawn: r.withdraw}
 }
 
 // abandon drops the packet, whether we hold it or a port does.
@@ -143,10 +149,10 @@ func (r *repeat) abandon() {
 // long for the channel. Call it a few times a second.
 func (d *Digipeater) Tick(now time.Time, enabled bool) (send []air.Outgoing) {
 	for _, r := range d.recent {
-		switch late := now.Sub(r.sendAt); {
-		case late >= maxQueueTime || r.forgotten(now) || !enabled:
+		switch {
+		case air.Expired(r.expires, now) || r.forgotten(now) || !enabled:
 			r.abandon()
-		case late >= 0 && r.held != nil:
+		case !now.Before(r.sendAt) && r.held != nil:
 			send = append(send, r.release())
 		}
 	}

@@ -36,7 +36,7 @@ func heard(t *testing.T, line string, changes ...func(*ax25.Frame)) air.Frame {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return air.Frame{Port: 1, Raw: raw}
+	return air.Frame{At: start, Port: 1, Raw: raw}
 }
 
 func asLink(f *ax25.Frame) { f.Kind = ax25.I }
@@ -177,6 +177,7 @@ func TestDuplicates(t *testing.T) {
 		{-9000, heard(t, "N0SRC>APZ001,WIDE2-2:>x"), 1}, // the clock is put back
 	} {
 		now := start.Add(time.Duration(step.second) * time.Second)
+		step.frame.At = now
 		if send := append(d.Hear(now, us, usual(), step.frame), d.Tick(now, true)...); len(send) != step.sent {
 			t.Errorf("at %d s sent %q", step.second, paths(send))
 		}
@@ -221,6 +222,22 @@ func TestABusyChannelHoldsAPacketFor12Seconds(t *testing.T) {
 	}
 }
 
+func TestALateFrameHasOnlyTheRestOfItsTime(t *testing.T) {
+	settings := usual()
+	settings.Connected = true
+	for _, f := range []air.Frame{heard(t, "N0SRC>APZ001,WIDE1-1:>x"), heard(t, "N0SRC>N0FAR,N0PEER:x", asLink)} {
+		var d Digipeater
+		f.Late = 12 * time.Second
+		if send := d.Hear(start, us, settings, f); send != nil {
+			t.Errorf("repeated %v after 12 s", paths(send))
+		}
+		f.Late = 11 * time.Second // and the stale copy does not make this one a duplicate
+		if send := d.Hear(start, us, settings, f); len(send) != 1 || send[0].Expires != start.Add(time.Second) {
+			t.Errorf("after 11 s: %+v", send)
+		}
+	}
+}
+
 func TestAFloodIsBoundedAndPasses(t *testing.T) {
 	var d Digipeater
 	sent := 0
@@ -229,7 +246,9 @@ func TestAFloodIsBoundedAndPasses(t *testing.T) {
 	}
 	later := start.Add(duplicateWindow)
 	d.Tick(later, true)
-	if after := d.Hear(later, us, usual(), heard(t, "N0SRC>APZ001,WIDE1-1:>x")); sent != maxRemembered || len(after) != 1 {
+	f := heard(t, "N0SRC>APZ001,WIDE1-1:>x")
+	f.At = later
+	if after := d.Hear(later, us, usual(), f); sent != maxRemembered || len(after) != 1 {
 		t.Errorf("%d were repeated, and %d afterwards", sent, len(after))
 	}
 }

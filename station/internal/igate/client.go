@@ -50,6 +50,7 @@ type Client struct {
 }
 
 // NewClient returns a client that gives receive each packet from the server, without its line end.
+// Those that gathered during a pause of the program are left out.
 func NewClient(login Login, receive func(line string), notify air.Notify) *Client {
 	return &Client{
 		login: login, receive: receive, notify: notify,
@@ -69,11 +70,12 @@ func (c *Client) Status() Status {
 	return Status{c.connected.Load(), int(c.gated.Load()), int(c.dropped.Load())}
 }
 
-// Send passes a line from Uplink to the server, or drops it if that cannot be done promptly.
-func (c *Client) Send(line []byte) {
+// Send passes a line from Uplink to the server, or drops it if that cannot be done soon after it
+// was heard.
+func (c *Client) Send(line []byte, heardAt time.Time) {
 	if c.connected.Load() {
 		select {
-		case c.queue <- queued{time.Now(), line}:
+		case c.queue <- queued{heardAt, line}:
 			return
 		default:
 		}
@@ -134,10 +136,12 @@ func (c *Client) session(parent context.Context, g *task.Group, conn net.Conn) e
 		}
 		conn.Close()
 	})
+	backlog := new(air.Backlog)
+	g.Go(func() { backlog.Watch(ctx) })
 	ended := make(chan struct{})
 	g.Go(func() {
 		defer close(ended)
-		fail(c.read(conn))
+		fail(c.read(conn, backlog))
 	})
 	fail(c.write(ctx, conn))
 	c.connected.Store(false)
@@ -164,7 +168,7 @@ func (c *Client) write(ctx context.Context, conn net.Conn) error {
 		case <-time.After(keepAlive):
 			err = put([]byte("# markspace\r\n"))
 		case q := <-c.queue:
-			if time.Since(q.at) > maxAge {
+			if air.Elapsed(q.at, time.Now()) > maxAge {
 				c.dropped.Add(1)
 			} else if err = put(q.line); err != nil {
 				c.dropped.Add(1)
@@ -176,11 +180,13 @@ func (c *Client) write(ctx context.Context, conn net.Conn) error {
 	return err
 }
 
-func (c *Client) read(conn net.Conn) error {
+func (c *Client) read(conn net.Conn, backlog *air.Backlog) error {
 	lines := bufio.NewReaderSize(conn, 2*maxLineLen)
 	for overlong := false; ; {
 		_ = conn.SetReadDeadline(time.Now().Add(silenceLimit)) // if it fails, so does the read
+		backlog.Await(time.Now())
 		raw, err := lines.ReadSlice('\n')
+		late := backlog.Took(time.Now(), 0)
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
 			return err
 		}
@@ -192,7 +198,7 @@ func (c *Client) read(conn net.Conn) error {
 			return errUnverified
 		case strings.HasPrefix(line, "# logresp "):
 			c.notify(air.Info, fmt.Sprintf("The IGate is logged in to %s as %s.", c.login.Address, c.login.Call))
-		case line != "" && line[0] != '#':
+		case line != "" && line[0] != '#' && late <= maxAge:
 			c.receive(line)
 		}
 	}

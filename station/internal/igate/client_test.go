@@ -90,7 +90,7 @@ func TestBothWaysAndKeepAlive(t *testing.T) {
 	withServer(t, func(s *server) {
 		s.accept()
 		s.say("# aprsc\r\n# logresp N0CALL-10 verified, server T\r\nA>B:>one \r\n" + strings.Repeat("A>B:>long", 999) + "\r\nA>B:>two\n")
-		s.client.Send([]byte("up\r\n"))
+		s.client.Send([]byte("up\r\n"), time.Now())
 		s.expect("up")
 		time.Sleep(30 * time.Second)
 		s.say("# keep-alive\r\n")
@@ -104,15 +104,15 @@ func TestBothWaysAndKeepAlive(t *testing.T) {
 
 func TestNothingStaleAfterAnOutage(t *testing.T) {
 	withServer(t, func(s *server) {
-		s.client.Send([]byte("before the first connection\r\n"))
+		s.client.Send([]byte("before the first connection\r\n"), time.Now())
 		s.accept()
 		for range 2 * queueDepth { // the server has stopped reading
-			s.client.Send([]byte("stalled\r\n"))
+			s.client.Send([]byte("stalled\r\n"), time.Now())
 		}
 		time.Sleep(timeout + time.Millisecond)
-		s.client.Send([]byte("while down\r\n"))
+		s.client.Send([]byte("while down\r\n"), time.Now())
 		s.accept()
-		s.client.Send([]byte("fresh\r\n"))
+		s.client.Send([]byte("fresh\r\n"), time.Now())
 		s.expect("fresh")
 		synctest.Wait()
 		if status := s.client.Status(); status != (Status{true, 1, 2*queueDepth + 2}) {
@@ -124,10 +124,10 @@ func TestNothingStaleAfterAnOutage(t *testing.T) {
 func TestNothingThatHasWaitedOver5Seconds(t *testing.T) {
 	withServer(t, func(s *server) {
 		s.accept()
-		s.client.Send([]byte("being written\r\n"))
-		s.client.Send([]byte("too old\r\n"))
+		s.client.Send([]byte("being written\r\n"), time.Now())
+		s.client.Send([]byte("too old\r\n"), time.Now())
 		time.Sleep(time.Millisecond)
-		s.client.Send([]byte("just in time\r\n"))
+		s.client.Send([]byte("just in time\r\n"), time.Now())
 		time.Sleep(5 * time.Second) // the server is slow to read
 		s.expect("being written")
 		s.expect("just in time")

@@ -108,13 +108,13 @@ func (c *receiveChain) follow(s *settings) error {
 }
 
 // flush returns the frames that are still inside the receiver when the input ends.
-func (c *receiveChain) flush() []air.Frame {
+func (c *receiveChain) flush(now time.Time) []air.Frame {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.receiver == nil {
 		return nil
 	}
-	return c.describe(time.Now(), c.receiver.Flush())
+	return c.describe(now, c.receiver.Flush())
 }
 
 func (c *receiveChain) describe(now time.Time, frames []modem.Frame) (out []air.Frame) {

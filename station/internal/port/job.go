@@ -70,10 +70,12 @@ func (j job) check(s *settings) error {
 // packer chooses the jobs of one transmission: as many frames as there is time for, or one signal.
 type packer struct {
 	settings *settings
+	start    time.Time
 	left     time.Duration
-	begun    bool // a job has been taken
-	alone    bool // and it shares with no other
-	full     bool // a job was left behind for lack of time
+	length   time.Duration // of the jobs taken
+	begun    bool          // a job has been taken
+	alone    bool          // and it shares with no other
+	full     bool          // a job was left behind for lack of time
 }
 
 // take reports whether the next job goes too. It is not asked again after it says no.
@@ -82,10 +84,13 @@ func (p *packer) take(j job) bool {
 	if err != nil || j.withdrawn() || j.wire || p.alone || p.begun && j.signal != nil {
 		return false
 	}
+	if air.Expired(j.Expires, p.start.Add(p.length)) {
+		return false
+	}
 	if !p.begun {
 		length += j.overhead(p.settings)
 	}
-	p.left -= length
+	p.left, p.length = p.left-length, p.length+length
 	p.begun, p.alone, p.full = true, j.signal != nil, p.left < 0
 	return !p.full
 }

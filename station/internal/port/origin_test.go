@@ -11,7 +11,7 @@ func TestOnlyARecordingGetsAheadOfTheClock(t *testing.T) {
 		now, racing := time.Unix(0, 0), false
 		for range 24 * 3600 {
 			now = now.Add(time.Duration(float64(time.Second) / speed))
-			racing = racing || p.racing(now, 48000, 48000)
+			racing = racing || p.racing(now, time.Second, 0)
 		}
 		if racing != want {
 			t.Errorf("at %v times real time, racing is %v", speed, racing)

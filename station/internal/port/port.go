@@ -63,6 +63,7 @@ type Port struct {
 	settings atomic.Pointer[settings]
 
 	rx       receiveChain
+	backlog  air.Backlog
 	ended    chan struct{}
 	recorder recorder
 
@@ -131,6 +132,7 @@ func (p *Port) startAudio(s *settings) error {
 		p.sender = radio
 	}
 	if s.Input != "" {
+		p.group.Go(func() { p.backlog.Watch(p.group.Context()) })
 		p.group.Go(func() { p.receiveLoop(in, s, absent) })
 	}
 	return nil

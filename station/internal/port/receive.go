@@ -58,27 +58,31 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 func (p *Port) listen(in audio.Input, opened *settings) error {
 	const reads = 50 // a second, at most
 	buf := make([]float32, in.Rate()/reads*opened.rx.Channels())
-	origin := originOf(opened.Input)
+	came := arrival{origin: originOf(opened.Input)}
 	p.rx.restart(in.Rate(), opened.rx.Channels())
 	defer func() {
-		p.deliver(p.rx.flush(), origin)
+		p.deliver(p.rx.flush(came.at), came)
 		p.line.Hear(p.rx.flushCharacters())
 	}()
 	var clock pace
 	for dropped := 0; ; {
+		p.backlog.Await(time.Now())
 		n, err := in.Read(p.group.Context(), buf)
+		length := time.Duration(n/opened.rx.Channels()) * time.Second / time.Duration(in.Rate())
+		came.at = time.Now()
+		came.late = p.backlog.Took(came.at, length)
 		s := p.settings.Load()
 		if s.inputSpec() != opened.inputSpec() {
 			return errRespec
 		}
 		if n > 0 {
-			if origin == air.FromRadio && clock.racing(time.Now(), n/s.rx.Channels(), in.Rate()) {
-				origin = air.FromFile
+			if came.origin == air.FromRadio && clock.racing(came.at, length, came.late) {
+				came.origin = air.FromFile
 				p.notify(air.Warning, "the input runs far ahead of real time, so it is a recording: its frames are no longer acted on.")
 			}
 			lost := in.Dropped() - dropped
 			dropped += lost
-			if err := p.take(buf[:n], s, origin, lost); err != nil {
+			if err := p.take(buf[:n], s, came, lost); err != nil {
 				return err
 			}
 		}
@@ -89,8 +93,8 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 }
 
 // take passes one piece of input down the chain, and moves the gauges.
-func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int) error {
-	heard, err := p.rx.process(time.Now(), samples, s, p.line.Listening())
+func (p *Port) take(samples []float32, s *settings, came arrival, lost int) error {
+	heard, err := p.rx.process(came.at, samples, s, p.line.Listening())
 	if err != nil {
 		return err
 	}
@@ -108,19 +112,19 @@ func (p *Port) take(samples []float32, s *settings, origin air.Origin, lost int)
 	if firstLoss {
 		p.notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
 	}
-	p.deliver(heard.frames, origin)
+	p.deliver(heard.frames, came)
 	p.line.Hear(heard.events)
-	p.bits.step(time.Now(), s, origin)
+	p.bits.step(time.Now(), s, came)
 	return nil
 }
 
 // deliver hands the station the frames that are not our own, leaking back.
-func (p *Port) deliver(frames []air.Frame, origin air.Origin) {
+func (p *Port) deliver(frames []air.Frame, came arrival) {
 	for _, f := range frames {
-		if p.own.claim(f.At, f.Raw) {
+		f.Port, f.Origin, f.Late = p.number, came.origin, came.late
+		if p.own.claim(air.HeardAt(f), f.Raw) {
 			continue
 		}
-		f.Port, f.Origin = p.number, origin
 		p.update(func(st *state) { st.Heard++ })
 		p.env.Hear(f)
 	}

@@ -62,8 +62,8 @@ func newBitServices(p *Port, s *settings) *bitServices {
 }
 
 // step follows each piece of input. A recording is never acted on.
-func (b *bitServices) step(now time.Time, s *settings, origin air.Origin) {
-	if !b.follow(s, origin == air.FromRadio && s.wantsBits()) {
+func (b *bitServices) step(now time.Time, s *settings, came arrival) {
+	if !b.follow(s, came.live() && s.wantsBits()) {
 		return
 	}
 	if err := b.refusal(s); err != nil {

@@ -14,6 +14,7 @@ import (
 
 var (
 	errClosed  = errors.New("the station has stopped")
+	errStale   = errors.New("it was heard too long ago to be repeated")
 	errRetuned = errors.New("the radio changed frequency")
 )
 

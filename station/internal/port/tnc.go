@@ -25,9 +25,9 @@ func (p *Port) startTNC(s *settings) error {
 		return err
 	}
 	p.update(func(st *state) { st.Input, st.Output = s.TNC, s.TNC })
-	hear := func(raw []byte) {
+	hear := func(raw []byte, now time.Time, late time.Duration) {
 		p.update(func(st *state) { st.Heard++ })
-		p.env.Hear(air.Frame{At: time.Now(), Port: p.number, Raw: raw, Origin: air.FromTNC, Mode: p.Mode().Name})
+		p.env.Hear(air.Frame{At: now, Late: late, Port: p.number, Raw: raw, Origin: air.FromTNC, Mode: p.Mode().Name})
 	}
 	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.notify)}
 	return nil
@@ -51,6 +51,9 @@ func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcom
 	for i, j := range batch {
 		if task.Sleep(ctx, time.Until(end)-ahead) != nil {
 			return outcome{keyed: i > 0, sent: i, err: context.Cause(ctx)}
+		}
+		if air.Expired(j.Expires, time.Now()) {
+			return outcome{keyed: i > 0, sent: i, err: errStale}
 		}
 		if err := h.client.Send(j.Raw); err != nil {
 			return outcome{keyed: i > 0, sent: i, err: err}

@@ -16,6 +16,8 @@ const (
 	// splitRest is the gap in a queue too long for one transmission, for others to get a word in.
 	// It follows a failure too, so that PTT cannot chatter.
 	splitRest = time.Second
+	// longestExtra is the most that keying, the card and the rest add to a transmission's airtime.
+	longestExtra = splitRest + 2*time.Second
 	// heldPoll is how often a frame held by a fault or by the duty cycle is looked at.
 	heldPoll = 100 * time.Millisecond
 )
@@ -48,6 +50,7 @@ type transmitter struct {
 	access   access
 	duty     duty
 	restTill time.Time // the end of the last transmission, and of any rest after it
+	movedAt  time.Time // when the queue last moved, or would have but for a pause of the program
 	overDuty bool      // the head of the queue waits for the duty cycle
 }
 
@@ -104,21 +107,22 @@ func (t *transmitter) sweep(now time.Time, s *settings) {
 	for _, j := range t.port.queue.remove(job.withdrawn) {
 		j.finish(air.ErrWithdrawn)
 	}
-	stale := t.port.queue.remove(func(j job) bool { return t.heldFor(now, j) > s.MaxWait.Duration() })
-	if len(stale) > 0 {
-		t.port.drop(stale, fmt.Errorf("the channel was busy, the port was down or the duty cycle was spent for over %d s (max_wait_s)", s.MaxWait))
+	t.port.drop(t.port.queue.remove(func(j job) bool { return air.Expired(j.Expires, now) }), errStale)
+	held := t.port.queue.remove(func(j job) bool { return t.heldFor(now, j) > s.MaxWait.Duration() })
+	if len(held) > 0 {
+		t.port.drop(held, fmt.Errorf("the channel was busy, the port was down or the duty cycle was spent for over %d s (max_wait_s)", s.MaxWait))
 	}
 }
 
 // heldFor is how long the job has waited while the port could not transmit. Time behind our own
 // earlier frames does not count, or a long queue would lose its tail. Time that the computer slept
-// does, though only the wall clock shows it.
+// does.
 func (t *transmitter) heldFor(now time.Time, j job) time.Duration {
 	since := j.queued
-	if !t.overDuty && t.restTill.After(since) {
-		since = t.restTill
+	if !t.overDuty && t.movedAt.After(since) {
+		since = t.movedAt
 	}
-	return max(now.Sub(since), now.Round(0).Sub(since.Round(0)))
+	return air.Elapsed(since, now)
 }
 
 // awaitChannel returns how long the first job must wait before it asks again, or 0 if it may go.
@@ -135,7 +139,7 @@ func (t *transmitter) awaitChannel(now time.Time, s *settings, first job) time.D
 }
 
 func (t *transmitter) transmit(now time.Time, s *settings) (wait time.Duration) {
-	packer := packer{settings: s, left: min(s.longest(), t.duty.allowance(now, s.DutyCycle))}
+	packer := packer{settings: s, start: now, left: min(s.longest(), t.duty.allowance(now, s.DutyCycle))}
 	batch, result := t.send(s, packer.take, t.port.refusal)
 	if len(batch) == 0 {
 		if packer.full && !t.overDuty {
@@ -152,6 +156,7 @@ func (t *transmitter) transmit(now time.Time, s *settings) (wait time.Duration) 
 	if packer.full || result.err != nil {
 		t.restTill = t.restTill.Add(splitRest)
 	}
+	t.movedAt = now.Add(min(t.restTill.Sub(now), packer.length+longestExtra))
 	t.report(s, batch, result)
 	return 0
 }
@@ -162,7 +167,7 @@ func (t *transmitter) playOnWire(s *settings) {
 	batch, result := t.send(s,
 		func(j job) bool { offered++; return offered == 1 && j.wire },
 		func() error { return cmp.Or(t.port.characterRefusal(), t.port.sender.fault()) })
-	t.restTill = time.Now()
+	t.restTill, t.movedAt = time.Now(), time.Now()
 	t.report(s, batch, result)
 }
 

@@ -132,3 +132,18 @@ func TestAPanicInTheModulatorDropsPTT(t *testing.T) {
 		}
 	})
 }
+
+func TestARelayedFrameThatWouldStartTooLateIsDropped(t *testing.T) {
+	onRig(t, nil, func(t *testing.T, r *rig) {
+		const frames = 20 // of 0.17 s each
+		for i := range frames {
+			o := frame(i)
+			o.Expires = time.Now().Add(time.Second)
+			r.must(r.Send(o))
+		}
+		r.pass(time.Minute)
+		if st := r.Status(); len(r.aired()) != st.Sent || st.Sent != 4 || st.DroppedFrames != frames-4 || !r.told("too long ago") {
+			t.Errorf("aired %q: %+v", r.aired(), st)
+		}
+	})
+}

@@ -38,14 +38,19 @@ type link interface {
 	SetWriteDeadline(time.Time) error
 }
 
+// Hear takes a frame, which it may keep, and how long before now the TNC may have received it.
+type Hear func(raw []byte, now time.Time, late time.Duration)
+
 // Client is the connection to one TNC, of which it uses KISS port 0. It is safe for concurrent use.
 type Client struct {
 	group  *task.Group
 	at     config.TNC
 	dial   func(context.Context) (link, error)
-	hear   func(raw []byte)
+	hear   Hear
 	notify air.Notify
 	retime task.Bell // rung by SetTiming
+
+	backlog air.Backlog
 
 	writing sync.Mutex // held for each write, and so never by Err or SetTiming
 
@@ -58,15 +63,15 @@ type Client struct {
 }
 
 // Start connects to a TNC in the background, and again whenever the connection is lost, until the
-// group ends. It calls hear, from one goroutine, with each frame that the TNC receives; hear may
-// keep raw.
-func Start(g *task.Group, at config.TNC, hear func(raw []byte), notify air.Notify) *Client {
+// group ends. It calls hear, from one goroutine, with each frame that the TNC receives.
+func Start(g *task.Group, at config.TNC, hear Hear, notify air.Notify) *Client {
 	return start(g, at, hear, notify, func(ctx context.Context) (link, error) { return dial(ctx, at) })
 }
 
-func start(g *task.Group, at config.TNC, hear func([]byte), notify air.Notify, dial func(context.Context) (link, error)) *Client {
+func start(g *task.Group, at config.TNC, hear Hear, notify air.Notify, dial func(context.Context) (link, error)) *Client {
 	c := &Client{group: g, at: at, dial: dial, hear: hear, notify: notify, retime: task.NewBell(), fault: errConnecting}
 	g.Go(c.run)
+	g.Go(func() { c.backlog.Watch(g.Context()) })
 	return c
 }
 
@@ -142,11 +147,14 @@ func (c *Client) receive(l link) error {
 	var frames, junk int // junk counts the bytes before the first frame
 	buf := make([]byte, 4096)
 	for {
+		c.backlog.Await(time.Now())
 		n, err := l.Read(buf)
+		now := time.Now()
+		late := c.backlog.Took(now, 0)
 		for f, damage := range decoder.Decode(buf[:n]) {
 			if damage == nil && f.Command == kiss.Data && f.Port == 0 && len(f.Data) > 0 {
 				frames++
-				c.hear(f.Data)
+				c.hear(f.Data, now, late)
 			}
 		}
 		if err != nil {

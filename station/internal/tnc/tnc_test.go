@@ -48,8 +48,8 @@ func newBench() *bench {
 	return &bench{ready: make(chan net.Conn, 100), heard: make(chan []byte, 100), notices: make(chan string, 1000)}
 }
 
-func (b *bench) hear(raw []byte)                    { b.heard <- raw }
-func (b *bench) notify(_ air.Severity, text string) { b.notices <- text }
+func (b *bench) hear(raw []byte, _ time.Time, _ time.Duration) { b.heard <- raw }
+func (b *bench) notify(_ air.Severity, text string)            { b.notices <- text }
 
 var errOff = errors.New("switched off")
 

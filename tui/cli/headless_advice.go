@@ -1,0 +1,68 @@
+package cli
+
+import (
+	"fmt"
+	"time"
+
+	"markspace/station"
+)
+
+// adviceRest is how long a fault must have been gone before it is news again, so that one at its
+// threshold does not fill a log.
+const adviceRest = 10 * time.Minute
+
+// adviser turns one port's advice into notices: each fault as it appears, and the end of them all.
+type adviser struct {
+	lastSeen map[station.FindingCode]time.Time
+	warned   bool
+}
+
+func (a *adviser) news(now time.Time, port int, findings []station.Finding) (notices []station.Notice) {
+	if a.lastSeen == nil {
+		a.lastSeen = map[station.FindingCode]time.Time{}
+	}
+	for _, f := range findings {
+		notice := station.Notice{At: now, Severity: station.Warning, Text: fmt.Sprintf("Port %d: %s", port, f.Text)}
+		switch {
+		case f.Code == station.FindingOK && a.warned:
+			notice.Severity, a.warned = station.Info, false
+			notices = append(notices, notice)
+		case f.Code != station.FindingOK && now.Sub(a.lastSeen[f.Code]) > adviceRest:
+			a.warned = true
+			notices = append(notices, notice)
+		}
+		a.lastSeen[f.Code] = now
+	}
+	return notices
+}
+
+// printAdvice prints what the screen would say of each port's audio. The function that it returns
+// ends that after one more look, for an input that ran out between two.
+func printAdvice(st *station.Station) (stop func()) {
+	advisers := make([]adviser, len(st.Status().Ports))
+	look := func() {
+		for i := range advisers {
+			port, _ := st.Port(i + 1) // it has a status
+			for _, notice := range advisers[i].news(time.Now(), i+1, port.Advice().Findings) {
+				printNotice(notice)
+			}
+		}
+	}
+	stopping, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for tick := time.Tick(time.Second); ; {
+			select {
+			case <-tick:
+				look()
+			case <-stopping:
+				look()
+				return
+			}
+		}
+	}()
+	return func() {
+		close(stopping)
+		<-stopped
+	}
+}
