@@ -1,0 +1,94 @@
+package control
+
+import (
+	"time"
+
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station/internal/air"
+	"markspace/station/internal/echo"
+	"markspace/station/internal/heard"
+	"markspace/station/internal/messages"
+)
+
+// Look asks what has changed since this client's last Look. Status always comes; the rest costs
+// something, and comes only if it is asked for.
+type Look struct {
+	Events   bool `json:",omitzero"` // frames and notices; the first such Look starts them, with the last few
+	Console  bool `json:",omitzero"` // the commands, the settings in force, the sessions' text, and echoes
+	History  bool `json:",omitzero"` // once, before the first Events: the frames that came before them
+	Heard    bool `json:",omitzero"`
+	Messages bool `json:",omitzero"`
+	Beacons  bool `json:",omitzero"`
+	Settings bool `json:",omitzero"`
+	Scope    int  `json:",omitzero"` // the port whose latest audio is wanted
+}
+
+// Update is the answer to a Look. What is nil has not changed, or was not asked for.
+type Update struct {
+	Status Status
+
+	History []air.Frame `json:",omitempty"`
+	Events  []Event     `json:",omitempty"`
+	Missed  int         `json:",omitzero"` // events lost since the last Look, because it was so long ago
+
+	Commands []Usage            `json:",omitempty"`
+	Config   *config.Config     `json:",omitempty"`
+	Text     []SessionText      `json:",omitempty"`
+	Echoes   []Echoes           `json:",omitzero"`
+	Heard    *HeardNews         `json:",omitempty"`
+	Messages []messages.Message `json:",omitzero"`
+	Beacons  *Beacons           `json:",omitempty"`
+	Settings []Setting          `json:",omitempty"`
+	Scope    *Scope             `json:",omitempty"`
+}
+
+// Event is one thing that happened. One field is set; ignore an event that has none that you know.
+type Event struct {
+	Frame  *air.Frame  `json:",omitempty"`
+	Notice *air.Notice `json:",omitempty"`
+}
+
+// HeardNews is how the heard list has changed.
+type HeardNews struct {
+	// Changed goes to the front of the list, in place of any entries for the same stations.
+	Changed []*heard.Station
+	// Length is that of the whole list, whose oldest entries have gone if it would be longer.
+	Length int
+}
+
+// Echoes is who has repeated one of our frames.
+type Echoes struct {
+	At  time.Time // the frame's
+	Raw []byte
+	By  []echo.Echo
+}
+
+// Setting is one key of the configuration as it stands.
+type Setting struct {
+	Key     string // dotted, with lists counted from 1: "port.1.txdelay_ms"
+	Value   string // as the set command takes it
+	Source  Source
+	Meaning string
+}
+
+// Source is where a setting's value came from.
+type Source string
+
+// The sources. Each overrides those before it.
+const (
+	FromDefault  Source = "default"
+	FromFile     Source = "file"
+	FromFlag     Source = "flag"
+	FromOperator Source = "operator" // and not yet saved
+	FromClient   Source = "client"   // of the KISS server
+)
+
+// Scope is the latest tenth of a second of a port's input, and its receiver's view of it.
+type Scope struct {
+	Port     int
+	Samples  []float32 // full scale ±1, interleaved
+	Rate     int       // Hz
+	Channels int       // 2 for I/Q, otherwise 1
+	Trace    modem.Trace
+}

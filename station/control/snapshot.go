@@ -1,0 +1,94 @@
+package control
+
+import (
+	"slices"
+
+	"markspace/config"
+	"markspace/station/internal/heard"
+	"markspace/station/internal/messages"
+)
+
+// Snapshot is a client's picture of the station: the sum of its updates. A part is as old as the
+// last Look that asked for it. Events are not kept.
+type Snapshot struct {
+	Status   Status
+	Commands []Usage
+	Config   config.Config
+	Text     map[SessionID]SessionText // the whole scrollback of each session in Status
+	Echoes   []Echoes
+
+	Heard    []*heard.Station // the latest first
+	Messages []messages.Message
+	// HeardVersion and MessagesVersion change whenever Heard or Messages does.
+	HeardVersion, MessagesVersion int
+
+	Beacons  Beacons
+	Settings []Setting
+	Scope    Scope
+}
+
+// Apply brings the snapshot up to date. Updates must come in the order of their Looks.
+func (s *Snapshot) Apply(u *Update) {
+	s.Status = u.Status
+	s.applyText(u.Text)
+	if u.Commands != nil {
+		s.Commands = u.Commands
+	}
+	if u.Config != nil {
+		s.Config = *u.Config
+	}
+	if u.Echoes != nil {
+		s.Echoes = u.Echoes
+	}
+	if u.Heard != nil {
+		s.applyHeard(u.Heard)
+	}
+	if u.Messages != nil {
+		s.Messages = u.Messages
+		s.MessagesVersion++
+	}
+	if u.Beacons != nil {
+		s.Beacons = *u.Beacons
+	}
+	if u.Settings != nil {
+		s.Settings = u.Settings
+	}
+	if u.Scope != nil {
+		s.Scope = *u.Scope
+	}
+}
+
+func (s *Snapshot) applyText(gained []SessionText) {
+	if s.Text == nil {
+		s.Text = map[SessionID]SessionText{}
+	}
+	for _, text := range gained {
+		text.Lines = append(s.Text[text.Session].Lines, text.Lines...)
+		text.Lines = text.Lines[max(0, len(text.Lines)-MaxScrollback):]
+		s.Text[text.Session] = text
+	}
+	for id := range s.Text {
+		if !slices.ContainsFunc(s.Status.Sessions, func(kept Session) bool { return kept.ID == id }) {
+			delete(s.Text, id)
+		}
+	}
+}
+
+func (s *Snapshot) applyHeard(news *HeardNews) {
+	type identity struct {
+		name   string
+		object bool
+	}
+	changed := make(map[identity]bool, len(news.Changed))
+	for _, entry := range news.Changed {
+		changed[identity{entry.Name, entry.Owner != ""}] = true
+	}
+	list := append(make([]*heard.Station, 0, news.Length), news.Changed...)
+	for _, entry := range s.Heard {
+		if len(list) < news.Length && !changed[identity{entry.Name, entry.Owner != ""}] {
+			list = append(list, entry)
+		}
+	}
+	s.Heard = list
+	s.HeardVersion++
+}

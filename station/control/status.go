@@ -1,0 +1,103 @@
+package control
+
+import (
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+	"markspace/station/internal/advice"
+	"markspace/station/internal/beacon"
+	"markspace/station/internal/echo"
+	"markspace/station/internal/igate"
+	"markspace/station/internal/port"
+)
+
+// Status is the station at a glance.
+type Status struct {
+	Started time.Time
+	Call    ax25.Addr
+	Here    aprs.LatLon // zero if it is not known
+
+	Ports    []Port
+	Sessions []Session // those that are open, and the last few that have ended
+	Links    []Link    // every connection, also those of AGWPE clients and Go programs
+
+	KISSClients, AGWClients int
+	DroppedForClients       int // frames that a client was too slow to take
+
+	Heard        int // entries on the heard list
+	Arrived      int // messages for us since the start
+	Unread       int
+	Digipeated   int
+	GatedToRadio int
+	IGate        igate.Status
+
+	TransmitForbidden bool
+	Unsaved           []string // keys of the settings that the operator has changed and not saved
+	Simulated         bool     // this is the demo
+	Stores            bool     // it has a folder for stored data
+}
+
+// Port is one port's gauges and lights, and the verdict on its recent audio.
+type Port struct {
+	port.Status
+	Findings []advice.Finding // the most pressing first
+	// BestGainDB brings the latest packets to the best level. It is nil until one has been heard.
+	BestGainDB *float64 `json:",omitempty"`
+	// FrequencyHz and RigMode are as rigctld last gave them, or zero.
+	FrequencyHz float64 `json:",omitzero"`
+	RigMode     string  `json:",omitzero"`
+}
+
+// Link is one AX.25 connection.
+type Link struct {
+	Port           int
+	Local, Remote  string
+	State          LinkState
+	Version        string // "2.0" or "2.2"
+	PeerBusy       bool
+	Unacknowledged int // frames
+	Retries        int
+	RoundTrip      time.Duration
+}
+
+// LinkState is how far a connection has come.
+type LinkState string
+
+// The states.
+const (
+	Calling       LinkState = "calling"
+	Connected     LinkState = "connected"
+	Disconnecting LinkState = "disconnecting"
+	Disconnected  LinkState = "disconnected"
+	Failed        LinkState = "failed"
+)
+
+// Beacons is what the station sends by itself, and whether it is getting out.
+type Beacons struct {
+	Beacons  []Beacon // the position beacon, enabled or not; then the objects and the text beacon
+	Symbol   aprs.Symbol
+	Warnings []string // of settings that are hard on the channel
+	Sent     []Sent   // the latest first
+	Unheard  int      // packets in a row that no digipeater was heard to repeat
+	Causes   []string // the likely reasons, once Unheard is worrying
+}
+
+// Beacon is one packet that is sent again and again.
+type Beacon struct {
+	Kind     beacon.Kind
+	Name     string // of an object
+	Enabled  bool
+	Raw      []byte // the frame as it would go out now; empty if it cannot be built
+	Problem  string // why it cannot go out
+	Interval time.Duration
+	Wait     time.Duration // until the next, if it is enabled and has no problem
+}
+
+// Sent is one UI frame of ours that has been on the air.
+type Sent struct {
+	At      time.Time
+	Raw     []byte
+	Echoes  []echo.Echo
+	Unheard bool // it asked to be repeated, and no echo came in time
+}
