@@ -52,5 +52,8 @@ func pinRightSide(line string, width int) string {
 	if at <= 0 || ansi.Strip(line[at:]) != frameSide {
 		return line
 	}
-	return line[:at] + ansi.CursorHorizontalAbsolute(width) + line[at:]
+	inside, side := line[:at], ansi.CursorHorizontalAbsolute(width)+line[at:]
+	// An Arabic number sign swallows a space of the padding, and Bubble Tea erases a short line's end.
+	missing := max(0, width-ansi.StringWidth(inside+side))
+	return inside + strings.Repeat(" ", missing) + side
 }
