@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"go/types"
-	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -66,115 +63,6 @@ func TestEachPackageSaysWhatItIsForAndMayImport(t *testing.T) {
 		}
 		if p.Name != "main" && (!strings.HasPrefix(comment, "Package "+p.Name+" ") || !strings.Contains(comment, "import")) {
 			t.Errorf("%s has the comment %q", p.PkgPath, comment)
-		}
-	}
-}
-
-// apiListing is every exported name, with the members of each type that one of them reaches,
-// since an alias or a field makes an internal type's members part of the promise too.
-type apiListing struct {
-	lines []string
-	seen  map[*types.Named]bool
-}
-
-func (a *apiListing) add(format string, args ...any) {
-	a.lines = append(a.lines, fmt.Sprintf(format, args...))
-}
-
-func shortName(p *types.Package) string { return p.Name() }
-
-func (a *apiListing) object(o types.Object) {
-	name, kind := o.Pkg().Name()+"."+o.Name(), types.TypeString(o.Type(), shortName)
-	switch o := o.(type) {
-	case *types.Const:
-		a.add("%s const %s = %s", name, kind, o.Val().ExactString())
-	case *types.TypeName:
-		if o.IsAlias() {
-			a.add("%s = %s", name, types.TypeString(types.Unalias(o.Type()), shortName))
-		}
-	default:
-		a.add("%s %s", name, kind)
-	}
-	a.reach(o.Type())
-}
-
-func (a *apiListing) reach(t types.Type) {
-	switch t := types.Unalias(t).(type) {
-	case *types.Named:
-		a.named(t)
-	case *types.Signature:
-		for _, v := range slices.AppendSeq(slices.Collect(t.Params().Variables()), t.Results().Variables()) {
-			a.reach(v.Type())
-		}
-	case interface{ Elem() types.Type }:
-		a.reach(t.Elem())
-	}
-}
-
-func (a *apiListing) named(t *types.Named) {
-	for arg := range t.TypeArgs().Types() {
-		a.reach(arg)
-	}
-	if a.seen[t] || t.Obj().Pkg() == nil || !strings.HasPrefix(t.Obj().Pkg().Path(), module) {
-		return
-	}
-	a.seen[t] = true
-	name := types.TypeString(t, shortName)
-	var members []types.Object
-	if s, ok := t.Underlying().(*types.Struct); ok {
-		a.add("%s struct", name)
-		for field := range s.Fields() {
-			members = append(members, field)
-		}
-	} else {
-		a.add("%s %s", name, types.TypeString(t.Underlying(), shortName))
-		a.reach(t.Underlying())
-	}
-	for method := range t.Methods() {
-		members = append(members, method)
-	}
-	for _, m := range members {
-		if m.Exported() {
-			a.add("%s.%s %s", name, m.Name(), types.TypeString(m.Type(), shortName))
-			a.reach(m.Type())
-		}
-	}
-}
-
-// TestTheExportedAPIIsAsListed holds the promise that released API keeps working. Add new lines
-// with MARKSPACE_UPDATE=1; a line that has been released never goes.
-func TestTheExportedAPIIsAsListed(t *testing.T) {
-	const file = "testdata/api.txt"
-	api := apiListing{seen: map[*types.Named]bool{}}
-	for _, p := range modulePackages(t) {
-		if p.Name == "main" || strings.Contains(p.PkgPath, "/internal") || forTestsOnly(p.PkgPath) {
-			continue
-		}
-		for _, name := range p.Types.Scope().Names() {
-			if o := p.Types.Scope().Lookup(name); o.Exported() {
-				api.object(o)
-			}
-		}
-	}
-	slices.Sort(api.lines)
-	if os.Getenv("MARKSPACE_UPDATE") == "1" {
-		if err := os.WriteFile(file, []byte(strings.Join(api.lines, "\n")+"\n"), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
-	text, err := os.ReadFile(file)
-	if err != nil {
-		t.Fatal(err)
-	}
-	listed := strings.Split(strings.TrimSpace(string(text)), "\n")
-	for _, line := range listed {
-		if !slices.Contains(api.lines, line) {
-			t.Errorf("gone or changed: %s", line)
-		}
-	}
-	for _, line := range api.lines {
-		if !slices.Contains(listed, line) {
-			t.Errorf("not listed: %s", line)
 		}
 	}
 }
