@@ -48,20 +48,30 @@ type burst struct {
 	white padded    // the same, as the detector sees it
 	rest  []float32 // what the model leaves unexplained
 
-	model   model
-	noise   noiseModel
-	gains   []bitGain // of each bit
-	trellis trellis
-	soft    []float32 // each bit's confidence in nats, positive for the lower tone
-	matches []phasor  // of each bit with its decided shape
-	phasors []phasor  // at the start of each bit
+	model     model
+	noise     noiseModel
+	gains     []bitGain // of each bit
+	trellis   trellis
+	soft      []float32 // each bit's confidence in nats, positive for the lower tone
+	matches   []phasor  // of each bit with its decided shape
+	phasors   []phasor  // at the start of each bit
+	stretches []stretch
 
-	// Working space.
-	spare          padded
-	wander         []float32
-	ahead, scratch []phasor // one for each bit; see lookAhead and smooth
+	// These are kept only so that a pass allocates nothing. Each is filled by the step that uses it.
+	ahead      []phasor  // the phase at each bit, as the later ones tell it
+	evening    localMean // the power gain that brings each bit to a level of 1
+	upperShare localMean // of the tones
+	balance    localMean // of the tones, from -1 for all lower to 1 for all upper
+	lateness   localMean // the angle by which bad timing turns the tones apart
+	levelError localMean // of the signal against the model, relative
+	noiseSize  localMean // the mean magnitude of rest
+	clipped    padded    // rest, without its clicks
+	wander     []float32 // the slow part of that
+	meter      meter
 }
 
+// The filters that cut the audio into bits. The tones are below 0.3 of the sample rate, where 8 taps
+// are flat, and 64 phases leave an error 40 dB under the signal.
 const (
 	cutTaps   = 8
 	cutPhases = 64
@@ -112,10 +122,11 @@ func (b *burst) place(window float32) {
 	n := len(b.starts)
 	b.raw.resize(n)
 	b.white.resize(n)
-	b.spare.resize(n)
 	b.rest, b.soft, b.gains = resized(b.rest, n*samplesPerBit), resized(b.soft, n), resized(b.gains, n)
 	b.matches, b.phasors = resized(b.matches, n), resized(b.phasors, n)
-	b.ahead, b.scratch = resized(b.ahead, n), resized(b.scratch, n)
+	b.ahead, b.evening = resized(b.ahead, n), resized(b.evening, n)
+	b.upperShare, b.balance = resized(b.upperShare, n), resized(b.balance, n)
+	b.lateness, b.levelError, b.noiseSize = resized(b.lateness, n), resized(b.levelError, n), resized(b.noiseSize, n)
 	b.cut()
 }
 
@@ -124,7 +135,8 @@ func (b *burst) bitAt(sighting int) int {
 	return sort.SearchFloat64s(b.starts, float64(sighting*samplesPerBit))
 }
 
-// What the first pass takes for granted, once each bit is at a level of 1.
+// What the first pass takes for granted, once each bit is at a level of 1. By trial, they are
+// those of a signal near the limit of decoding, since a strong one survives any.
 const (
 	firstSkirt   = 0.5  // cycles a bit, of band beyond each tone
 	firstFreedom = 8    // of the noise
@@ -140,14 +152,14 @@ func (b *burst) begin(p pitches, g guess) {
 	taps := bandPass(p.centre(), p.shift()/2+firstSkirt)
 	white := b.white.signal()
 	b.raw.filter(white, taps[:])
-	for k := range b.scratch {
+	for k := range b.evening {
 		x := bitAt(white, k)[:]
-		b.scratch[k] = phasor{dsp.Dot(x, x) * 2 / samplesPerBit, 1}
+		b.evening.set(k, 1, dsp.Dot(x, x)*2/samplesPerBit)
 	}
-	smooth(b.scratch, firstWindow)
+	b.evening.spread(firstWindow)
 	b.noise = noiseModel{freedom: firstFreedom}
-	for k, power := range b.scratch {
-		gain, x := sqrt(power.im/(power.re+tiny)), bitAt(white, k)
+	for k := range b.evening {
+		gain, x := sqrt(b.evening.at(k)), bitAt(white, k)
 		for i := range x {
 			x[i] *= gain
 		}

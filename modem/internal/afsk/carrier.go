@@ -8,7 +8,8 @@ const (
 	maxFit   = 1.3 // one bit counts for no more
 )
 
-// maxFadeBits is the longest loss of signal that a block with error correction is followed through.
+// maxFadeBits is the longest loss of signal that a block with error correction is followed
+// through: 20 bytes, about what its check bytes can make good.
 const maxFadeBits = 160
 
 // presence says where a signal may start and end, by Page's cumulative sum on the scout's fit.
@@ -19,6 +20,7 @@ type presence struct {
 	first, last streamBit // where the sum last left 0, and was last full
 }
 
+// presenceFit lies just above the fit of noise. The sums are by trial: lower ones cost work on noise.
 const (
 	presenceFit  = 0.73 // a better fit than this is evidence of a signal
 	presenceOn   = 2.5  // the evidence that starts one
@@ -54,6 +56,7 @@ type carrier struct {
 	level    levelWatch
 }
 
+// These are by trial. They trade a quick answer against false carrier on noise and speech.
 const (
 	carrierFit  = 0.79     // a better fit than this is evidence of a signal
 	carrierOn   = 3.6      // the evidence that turns it on
@@ -70,6 +73,8 @@ const (
 	// The line at the baud rate is about 0.3 in flags, 0.8 in data and 0.05 in speech.
 	timingOn   = 0.15
 	timingHold = 0.12
+	// Among more banks, one more often seems to have timing by chance. The sum is 1 at 1200 baud.
+	chanceTiming, chanceTimingPerBank = 0.85, 0.05
 )
 
 // update takes the scout's last step, and the newest bit of audio that it read.
@@ -77,19 +82,23 @@ func (c *carrier) update(s *scout, seen sighting, audio []float32) {
 	// inTime is how far this bit's timing agrees with that of the bits before.
 	inTime := seen.clock.against(c.clock).re / (c.clock.abs() + tiny)
 	c.clock = c.clock.plus(seen.clock.minus(c.clock).scaled(carrierRate))
-	// Among more guesses at the sender, one more often seems to have timing by chance.
-	steady, timing := c.steady(s, seen.fit), c.clock.abs()/(0.85+0.05*float32(len(s.banks))) // the divisor is 1 at 1200 baud
-	fit, jump := min(seen.fit, maxFit), c.level.jump(dsp.Dot(audio, audio), c.on)
+	c.fit += (seen.fit - c.fit) * carrierRate
+	c.compareWithPast(s.window[samplesPerBit-1:])
+	jump := c.level.update(dsp.Dot(audio, audio), c.on)
+
+	timing := c.clock.abs() / (chanceTiming + chanceTimingPerBank*float32(len(s.banks)))
+	fit := min(seen.fit, maxFit)
 	evidence := min(fit-carrierFit, carrierStep*float32(index(timing >= timingOn)))
 	if c.on {
 		evidence = fit - holdFit + holdTiming*inTime - jump
 	}
-	if steady && (!c.on || timing < timingHold) {
+	if c.steady() && (!c.on || timing < timingHold) {
 		evidence = min(evidence, -steadyPenalty)
 	}
 	c.sum = max(0, min(c.sum+evidence, carrierHold))
 	c.on = c.sum >= carrierOn || c.on && c.sum > 0
-	if c.offFor = min(c.offFor+1, maxFadeBits); c.on {
+	c.offFor = min(c.offFor+1, maxFadeBits)
+	if c.on {
 		c.offFor = 0
 	}
 }
@@ -98,8 +107,9 @@ func (c *carrier) update(s *scout, seen sighting, audio []float32) {
 // carrier had quieted the noise.
 type levelWatch struct{ now, usual float32 } // a quick and a slow mean of the power
 
-// jump returns the evidence that the level has changed. It is too little to outweigh a clear signal.
-func (l *levelWatch) jump(power float32, settled bool) float32 {
+// update takes one bit's power, and returns the evidence that the level has changed.
+// That is too little to outweigh a clear signal.
+func (l *levelWatch) update(power float32, settled bool) float32 {
 	const (
 		nowRate, usualRate, searchRate = 1.0 / 4, 1.0 / 64, 1.0 / 6 // each bit
 		slack                          = 0.14                       // about 1.2 dB
@@ -115,9 +125,8 @@ func (l *levelWatch) jump(power float32, settled bool) float32 {
 	return max(0, min(most, weight*(change-slack)))
 }
 
-// steady reports whether the signal is as like its past as a tone of the same strength would be.
-func (c *carrier) steady(s *scout, fit float32) bool {
-	fresh := s.window[samplesPerBit-1:]
+// compareWithPast takes one more bit of levelled samples into likeness.
+func (c *carrier) compareWithPast(fresh []float32) {
 	copy(c.past[:], c.past[samplesPerBit:])
 	copy(c.past[toneLag:], fresh)
 	var likeness lanes
@@ -125,7 +134,10 @@ func (c *carrier) steady(s *scout, fit float32) bool {
 	for i, v := range likeness {
 		c.likeness[i] += (v - c.likeness[i]) * carrierRate
 	}
-	c.fit += (fit - c.fit) * carrierRate
+}
+
+// steady reports whether the signal is as like its past as a tone of the same strength would be.
+func (c *carrier) steady() bool {
 	// A tone of amplitude A has a fit of A·samplesPerBit/2, and a likeness of A²·samplesPerBit/2 at its peak.
 	tone := steadyLikeness * c.fit * c.fit * 2 / samplesPerBit
 	return dsp.Dot(c.likeness[:], c.likeness[:])*2/samplesPerBit > tone*tone
@@ -133,8 +145,11 @@ func (c *carrier) steady(s *scout, fit float32) bool {
 
 // gone reports, once, that a signal went a moment ago and shows no sign of coming back from a fade.
 func (c *carrier) gone(baud float64) bool {
-	const fadeSeconds = 0.045
-	return c.offFor == int(fadeSeconds*baud) && c.sum < carrierOn/3
+	const (
+		fadeSeconds = 0.045         // leaves half of the 100 ms in which a frame is due
+		returning   = carrierOn / 3 // so much evidence may be the signal coming back
+	)
+	return c.offFor == int(fadeSeconds*baud) && c.sum < returning
 }
 
 // weak reports whether the scout makes errors on a signal like the present one.

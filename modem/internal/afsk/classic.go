@@ -130,10 +130,12 @@ func (c *classic) edge(late float32) {
 // decide takes the detector's output at the centre of a bit.
 func (c *classic) decide(soft float32, emit func(phy.Frame)) {
 	const longestRun = 20 // HDLC has 7 at most, and IL2P seldom more than this
-	if c.quiet = min(c.quiet+1, longestRun); c.quiet == longestRun {
+	c.quiet = min(c.quiet+1, longestRun)
+	if c.quiet == longestRun {
 		c.rhythm, c.carrier = 0, false
 	}
-	if found := c.deframer.Push(soft); found != nil {
+	found := c.deframer.Push(soft)
+	if found != nil {
 		end := c.at + (0.5-float64(found.Age))*c.perBit
 		emit(found.Frame(int64(end-float64(found.Span)*c.perBit), int64(end)))
 	}

@@ -8,7 +8,7 @@ const (
 	// The search adds sightings up in groups, and a stretch of groups in phase.
 	clockGroup   = 4
 	clockStretch = 64
-	clockSteps   = 45 // each side of nominal
+	clockSteps   = 45 // each side of nominal: 0.1% apart, a quarter of the width of a stretch's line
 )
 
 // bitClock finds where the bits start, from the line at the baud rate in the scout's sightings.
@@ -20,6 +20,7 @@ type bitClock struct {
 }
 
 // driftPrior is the share by which a line at the edge of the search must be stronger to win.
+// By trial.
 const driftPrior = 0.3
 
 // findDrift sets drift from the frequency of the strongest line in the sightings' timing.

@@ -12,20 +12,31 @@ import (
 const (
 	// maxWork bounds the delay of one decoding. Its first two passes are always made.
 	maxWork = 20_000
-	// creditPerBit and maxCredit bound the load on a signal that keeps seeming to end.
+	// creditPerBit bounds the load on a signal that keeps seeming to end. It is twice the passes that
+	// every guess takes at most, so a channel full of weak frames does not use it up.
 	creditPerBit = 24
-	maxCredit    = 8 * maxBits
+	// maxCredit lets the longest frame have its passes at once.
+	maxCredit = 8 * maxBits
 )
 
 // guesses are tried in turn: first for a steady sender, then for one whose phase or timing jumps.
+// The numbers are by trial.
 var guesses = [...]guess{{window: 96, memory: 0.65}, {window: 20, memory: 0.3, brief: true}}
 
+// These trade CPU time against the weakest frames, by trial.
 const (
-	// maxPasses follow each guess, but only while each leaves less than this share of the doubt.
+	// maxPasses follow each guess, but only while each leaves less than doubtLeft of the doubt before it.
 	maxPasses = 5
-	progress  = 0.9
-	// hopelessNats of doubt a bit end the search at once.
+	doubtLeft = 0.9
+	// hopelessNats of doubt a bit end the search at once: 10 nats in a frame of 100 bytes, which is
+	// beyond repair. The first pass is allowed twice that, since its doubt may come from the model.
 	hopelessNats = 0.012
+	// With clicks, another guess seldom helps unless the doubt is under clickyNats.
+	clickyNats = hopelessNats / 3
+	// A sender further from nominal than oddBaud (relative) or oddShift (cycles a bit) is allowed
+	// oddNats more, since the model starts far from it.
+	oddBaud, oddShift = 0.015, 0.06
+	oddNats           = 3 * hopelessNats
 	// A flag that the scout reports is looked at again, in the last peekBits alone. It is believed if
 	// it is within roughFlagNats of the best path there, and within flagNats once the model is fitted.
 	peekBits      = 80
@@ -33,44 +44,53 @@ const (
 	flagNats      = 4
 )
 
-// decoder is the part of the receiver's state that works on stored signal.
+// decoder is the part of the receiver that works on stored signal. Only credit outlasts a decoding.
 type decoder struct {
-	burst     burst
-	from      streamBit        // of the burst's first sighting
-	checker   framing.Deframer // reads the bits of each pass
-	repairer  repairer
-	repaired  *phy.Frame // kept back in case no guessing is needed
-	stretches []span     // working space
-	work      int        // on this burst
-	credit    int        // work that may yet be done; it grows by creditPerBit
+	burst    burst
+	from     streamBit        // of the burst's first sighting
+	deframer framing.Deframer // reads the bits of each pass
+	repairer repairer
+	repaired *phy.Frame // kept back in case no guessing is needed
+	work     int        // on this burst
+	credit   int        // work that may yet be done; it grows by creditPerBit
 }
+
+// A verdict is what a series of passes came to.
+type verdict uint8
+
+const (
+	finished verdict = iota // nothing is left to find, or the cue proved false
+	unsolved                // there seems to be a frame that no pass decoded
+)
 
 // decode looks for frames in the open signal, which seems to hold one that ends at the given bit.
 // Unless ended, all that says so is a flag, which may be the scout's error.
 func (r *receiver) decode(end streamBit, ended bool, emit func(phy.Frame)) {
-	spotted := r.spotted
-	r.due, r.blockEnded, r.spotted, r.repaired, r.from = 0, false, nil, nil, r.firstOpen()
-	heard := span{r.sighting(r.presence.first), r.sighting(end)}
+	d, spotted := &r.decoder, r.cue.spotted
+	r.state, r.cue = following, cue{}
+	d.repaired, d.from = nil, r.firstOpen()
+	heard := span{d.sighting(r.presence.first), d.sighting(end)}
 	if heard.to < minBits || heard.len() < minBits/2 {
 		return
 	}
-	b := &r.burst
 	ended = ended || spotted != nil
-	if !ended && !r.endsInFlag(r.from+streamBit(heard.from), end) {
-		return
+	if !ended {
+		r.peek(d.from+streamBit(heard.from), end)
+		if d.burst.flagCost() > roughFlagNats {
+			return
+		}
 	}
-	r.load(r.from, heard)
-	if !r.search(ended, emit) {
-		return
-	}
-	// No pass gave the frame. The scout may have, on a signal that suits it better than the model.
+	r.load(d.from, heard)
+	outcome := r.search(ended, emit)
 	switch {
+	case outcome == finished:
 	case spotted != nil && (spotted.Framing != phy.HDLC || plausible.Guess(spotted.Data)):
-		frame := span{r.burstBit(r.bitOf(spotted.Start)), r.burstBit(r.bitOf(spotted.End))}
-		spotted.Signal = b.measure(frame, r.baud, r.front.pitches)
+		// The signal suits the scout better than the model.
+		frame := span{d.burstBit(r.bitOf(spotted.Start)), d.burstBit(r.bitOf(spotted.End))}
+		spotted.Signal = d.burst.measure(frame, r.baud, r.front.pitches)
 		r.deliver(*spotted, emit)
-	case r.repaired != nil:
-		r.deliver(*r.repaired, emit)
+	case d.repaired != nil:
+		r.deliver(*d.repaired, emit)
 	default:
 		r.giveUp()
 	}
@@ -88,88 +108,93 @@ func (d *decoder) startOf(k int) streamBit {
 }
 
 // exhausted reports whether the burst has no room for another frame after those found.
-func (r *receiver) exhausted() bool { return r.from+streamBit(r.burst.heard.to)-r.open < minBits }
+func (r *receiver) exhausted() bool {
+	return r.decoder.from+streamBit(r.decoder.burst.heard.to)-r.progress.open < minBits
+}
 
 // load points the burst at the stored signal from a bit on.
 func (r *receiver) load(from streamBit, heard span) {
-	b := &r.burst
-	b.seen, b.audio, b.heard = r.seen[from-r.origin:], r.audio[(from-r.origin)*samplesPerBit:], heard
+	b := &r.decoder.burst
+	b.audio, b.seen = r.store.from(from)
+	b.heard = heard
 	b.clock.findDrift(b.seen[heard.from:heard.to])
 }
 
 // begin makes the first pass from a guess.
 func (r *receiver) begin(g guess) {
-	b := &r.burst
+	b := &r.decoder.burst
 	b.begin(r.scout.senders[commonestBank(b.seen[b.heard.from:b.heard.to])].pitches, g)
-	r.spend()
+	r.decoder.spend()
 }
 
-// endsInFlag takes a second look at the end of a stretch, which costs less than a pass over all of it.
-func (r *receiver) endsInFlag(from, to streamBit) bool {
+// peek makes a first pass over the end of a stretch, which costs less than one over all of it.
+func (r *receiver) peek(from, to streamBit) {
 	from = max(from, to-peekBits)
 	r.load(from, span{0, int(to - from)})
 	r.begin(guesses[0])
-	return r.burst.flagCost() <= roughFlagNats
 }
 
-// search makes pass after pass over the burst, and reports whether it seems to hold a frame that
-// none of them decoded.
-func (r *receiver) search(ended bool, emit func(phy.Frame)) (failed bool) {
-	b := &r.burst
-	r.repairer.reset()
-	r.work = 0
+// search makes passes over the burst from each guess in turn, and delivers the frames that they find.
+func (r *receiver) search(ended bool, emit func(phy.Frame)) verdict {
+	d, b := &r.decoder, &r.decoder.burst
+	d.repairer.reset()
+	d.work = 0
 	for _, g := range guesses {
-		if r.begin(g); !r.converge(g, ended, emit) || r.collectFromOnset(emit) {
-			return false
+		r.begin(g)
+		outcome := r.converge(g, ended, emit)
+		if outcome == unsolved {
+			outcome = r.collectFromOnset(emit)
 		}
-		if r.repair(); b.hopeless(b.retryNats(), r.front.pitches) || r.work+2*len(b.seen) > maxWork {
+		if outcome == finished {
+			return finished
+		}
+		r.repair()
+		limit := float32(hopelessNats)
+		if b.noise.clicks() {
+			limit = clickyNats
+		}
+		if b.hopeless(limit, r.front.pitches) || !d.hasTimeFor(2) {
 			break
 		}
 	}
-	return true
+	return unsolved
 }
 
-// converge refines the burst while that helps, and delivers the frames of each pass. It reports false
-// once nothing is left to find, or the flag that prompted the decoding proves to be none.
-func (r *receiver) converge(g guess, ended bool, emit func(phy.Frame)) (failed bool) {
-	b := &r.burst
-	before := float32(math.Inf(1))
-	for pass := range maxPasses {
+// converge refines the burst while that helps, and delivers the frames of each pass.
+func (r *receiver) converge(g guess, ended bool, emit func(phy.Frame)) verdict {
+	d, b := &r.decoder, &r.decoder.burst
+	before, limit := float32(math.Inf(1)), float32(2*hopelessNats)
+	for range maxPasses {
 		b.refine()
-		r.spend()
+		d.spend()
 		r.collect(ended, emit)
-		if r.exhausted() || !ended && (r.awaiting || b.flagCost() > flagNats) {
-			return false
+		falseCue := !ended && (r.signal.awaiting || b.flagCost() > flagNats)
+		if falseCue || r.exhausted() {
+			return finished
 		}
 		doubt := b.trellis.doubt(b.core)
-		limit := hopelessNats * float32(1+index(pass == 0)) // at first, doubt may come from the model
-		if doubt >= progress*before || b.hopeless(limit, r.front.pitches) || r.work+len(b.seen) > maxWork {
+		stalled := doubt >= doubtLeft*before || g.brief && !b.noise.clicks()
+		if stalled || b.hopeless(limit, r.front.pitches) || !d.hasTimeFor(1) {
 			break
 		}
-		if g.brief && b.noise.freedom >= clickFreedom {
-			break
-		}
-		before = doubt
+		before, limit = doubt, hopelessNats
 	}
-	return true
+	return unsolved
 }
 
-// retryNats is the doubt a bit up to which another guess is worth its passes.
-func (b *burst) retryNats() float32 {
-	if b.noise.freedom < clickFreedom {
-		return hopelessNats / 3
-	}
-	return hopelessNats
-}
-
-// hopeless reports whether the doubt a bit is over a limit. More is allowed with a sender far from
-// nominal, since it may then come from the model and not from noise.
+// hopeless reports whether the doubt a bit is over a limit.
 func (b *burst) hopeless(limit float32, nominal pitches) bool {
-	p := b.model.pitches
-	const oddBaud, oddShift = 0.015, 0.06 // relative, and in cycles a bit
-	odd := math.Abs(b.clock.drift) > oddBaud || math.Abs(p.shift()-nominal.shift()) > oddShift
-	return b.trellis.doubt(b.core) > (limit+3*hopelessNats*float32(index(odd)))*float32(b.core.len())
+	if math.Abs(b.clock.drift) > oddBaud || math.Abs(b.model.pitches.shift()-nominal.shift()) > oddShift {
+		limit += oddNats
+	}
+	return b.trellis.doubt(b.core) > limit*float32(b.core.len())
 }
+
+// hasTimeFor reports whether this decoding may make so many more passes.
+func (d *decoder) hasTimeFor(passes int) bool { return d.work+passes*len(d.burst.seen) <= maxWork }
+
+// earn counts the passing of one bit.
+func (d *decoder) earn() { d.credit = min(d.credit+creditPerBit, maxCredit) }
 
 // spend counts one pass over the burst.
 func (d *decoder) spend() {

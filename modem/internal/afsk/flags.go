@@ -29,6 +29,13 @@ func (h toneHistory) endsInFlags(n int) bool { return h.data().EndsInFlags(n) }
 // endsLikeFlag reports whether the latest tones are a change after five of the same.
 func (h toneHistory) endsLikeFlag() bool { return (h^h>>1)&0b11111 == 1 }
 
+// endsInIdle reports whether the last four bytes, and no more, were the same, as in the tail of a
+// transmission.
+func (h toneHistory) endsInIdle() bool {
+	const repeats = 3 * flagBits
+	return (h^h>>flagBits)&(1<<(repeats+1)-1) == 1<<repeats
+}
+
 // callsignBits of the next frame are enough to show where a damaged flag was.
 const callsignBits = 5 * 8
 
@@ -45,15 +52,23 @@ func (h toneHistory) endsInCallsignAfterFlag() bool {
 	return wrong <= maxFlaws
 }
 
-// maxFlaws counts one for each wrong tone in the flag, and two for each wrong character.
+// maxFlaws counts one for each wrong tone in the flag, and two for each wrong character. By trial:
+// more would cue decodings inside frames, and fewer would leave weak frames waiting for the next.
 const maxFlaws = 5
 
-// firmNats is the confidence with which a lone flag is taken as a frame's edge.
+// firmNats is the confidence with which a lone flag is taken as a frame's edge: 1,000 to 1.
 const firmNats = 7
 
-// stretches appends the parts of the burst that are long enough to be frames, and that lie between
-// flags that can be trusted: those in a row, and those whose every bit is sure. The last may be open.
-func (b *burst) stretches(out []span) (all []span, lastClosed bool) {
+// A stretch is a part of a burst that follows a flag, and is long enough to be a frame.
+type stretch struct {
+	span
+	closed bool // a flag follows it too; only the last may lack one
+}
+
+// findStretches parts the burst at the flags that can be trusted: those in a row, and those whose
+// every bit is sure.
+func (b *burst) findStretches() {
+	b.stretches = b.stretches[:0]
 	var history toneHistory
 	from, sure := max(0, b.core.from-leadBits/2), 0 // sure counts firm bits in a row
 	for k, soft := range b.soft {
@@ -61,15 +76,14 @@ func (b *burst) stretches(out []span) (all []span, lastClosed bool) {
 		sure = (sure + 1) * index(dsp.Abs(soft) >= firmNats)
 		if pair := history.endsInFlags(2); pair || history.endsInFlags(1) && sure > flagBits {
 			if to := k + 1 - flagBits*(1+index(pair)); to-from >= minBits {
-				out, lastClosed = append(out, span{from, to}), true
+				b.stretches = append(b.stretches, stretch{span{from, to}, true})
 			}
 			from = k + 1
 		}
 	}
 	if to := min(len(b.soft), b.core.to+flagBits); to-from >= minBits {
-		return append(out, span{from, to}), false
+		b.stretches = append(b.stretches, stretch{span{from, to}, false})
 	}
-	return out, lastClosed
 }
 
 // flagCost is how many nats less likely than the decided bits it is that a flag ends within a few
@@ -89,7 +103,8 @@ func (b *burst) flagCost() float32 {
 
 // audible reports whether bit k has a fair part of the level that the model gives it.
 func (b *burst) audible(k int) bool {
-	return b.matches[k].abs() > 0.3*b.gains[k].weight*b.model.energy[b.trellis.path[k]%patterns]
+	const fairPart = 0.3 // by trial: noise before a preamble has less, and a weak bit more
+	return b.matches[k].abs() > fairPart*b.gains[k].weight*b.model.energy[b.trellis.path[k]%patterns]
 }
 
 // preambleBits returns how many bits before the given one repeat every byte, as flags and IL2P's

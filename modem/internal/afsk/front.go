@@ -34,7 +34,7 @@ type frontEnd struct {
 }
 
 func (k keying) newFrontEnd(rate int) *frontEnd {
-	const rejectDB = 43
+	const rejectDB = 43 // aliases then lie under what the model leaves of a clean signal
 	outRate := samplesPerBit * k.baud
 	f := &frontEnd{pitches: pitches{k.mark / k.baud, k.space / k.baud}, quarter: 1}
 	if k.space < outRate/2 {

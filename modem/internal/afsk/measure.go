@@ -8,6 +8,12 @@ import (
 	"markspace/modem/internal/phy"
 )
 
+// meter is the working space of measure.
+type meter struct {
+	noise  padded    // the frame's audio less its model
+	inBand []float32 // the part of that between the tones
+}
+
 // measure describes the signal of a frame, from the model that fits its bits.
 func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
 	if frame.len() < minBits/2 {
@@ -15,7 +21,8 @@ func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
 	}
 	m, path := b.model, b.trellis.path
 	m.fit(b.raw.signal(), path, b.phasors, frame)
-	m.subtract(b.spare.signal(), b.raw.signal(), path, b.phasors)
+	b.meter.noise.resize(len(path))
+	m.subtract(b.meter.noise.signal(), b.raw.signal(), path, b.phasors)
 	var energy float32 // Eb
 	for _, state := range path[frame.from:frame.to] {
 		energy += m.energy[state%patterns] / float32(frame.len())
@@ -24,8 +31,9 @@ func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
 	// The noise density is that between the tones. White noise of variance σ² has N0 = 2σ² a sample.
 	const skirt = 0.2 // cycles a bit
 	taps := bandPass(m.pitches.centre(), m.pitches.shift()/2+skirt)
-	b.spare.filter(b.rest, taps[:])
-	noise := frame.samples(b.rest)
+	b.meter.inBand = resized(b.meter.inBand, len(path)*samplesPerBit)
+	b.meter.noise.filter(b.meter.inBand, taps[:])
+	noise := frame.samples(b.meter.inBand)
 	density := 2 * dsp.Dot(noise, noise) / float32(len(noise)) / dsp.Dot(taps[:], taps[:])
 
 	// The pitches are in cycles for each of the sender's bits, which come speed times as fast as nominal.
@@ -49,8 +57,7 @@ const traceBits = 100
 
 // Trace returns the eye of a plain tone detector on the latest bits: the lower tone is up.
 func (r *receiver) Trace() phy.Trace {
-	first := max(0, len(r.seen)-traceBits)
-	seen, audio := r.seen[first:], r.audio[first*samplesPerBit:]
+	audio, seen := r.store.from(max(r.store.origin, r.now()-traceBits))
 	var clock bitClock
 	clock.findDrift(seen)
 	tones := &r.scout.banks[commonestBank(seen)].taps
@@ -69,9 +76,10 @@ func (r *receiver) Trace() phy.Trace {
 
 // eye scales the points so that those at the decision instant have a mean magnitude of 1.
 func eye(points []phy.Point) phy.Trace {
+	const instant = 0.1 // bits each side: about one sample
 	var sum, count float32
 	for _, p := range points {
-		if dsp.Abs(p.X) < 0.1 {
+		if dsp.Abs(p.X) < instant {
 			sum, count = sum+dsp.Abs(p.Y), count+1
 		}
 	}

@@ -54,7 +54,9 @@ func (s *shapeSums) add(other *shapeSums, weight float32) {
 }
 
 func (s *shapeSums) solve() (fitted shape) {
-	ridge := 0.002*(s.cosCos+s.sinSin) + 1e-3 // a steady 1200 Hz tone shows only one phase
+	// A steady 1200 Hz tone shows only one phase, and a pattern may be absent. The ridge keeps both solvable.
+	const ridgeShare, leastRidge = 0.002, 1e-3
+	ridge := ridgeShare*(s.cosCos+s.sinSin) + leastRidge
 	cc, ss := s.cosCos+ridge, s.sinSin+ridge
 	inverse := 1 / (cc*ss - s.cosSin*s.cosSin)
 	for i := range samplesPerBit {
@@ -64,7 +66,7 @@ func (s *shapeSums) solve() (fitted shape) {
 	return fitted
 }
 
-// poolBits is how many bits' worth a pattern borrows.
+// poolBits is how many bits' worth a pattern borrows. By trial; a short frame has about as many of each.
 const poolBits = 20
 
 // fit learns the shapes from bits whose patterns and phasors are taken as known.

@@ -3,10 +3,13 @@ package afsk
 import "markspace/modem/internal/dsp"
 
 const (
-	// whiteOrder is how many past samples foretell the noise.
+	// whiteOrder is how many past samples foretell the noise: a bit and a half, which is enough for
+	// de-emphasis and a radio's two band edges.
 	whiteOrder = 12
 	// whiteFloor keeps the filter from lifting an empty part of the band by more than 25 dB.
 	whiteFloor = 0.003
+	// maxReflection is below 1, so that the power left stays positive.
+	maxReflection = 0.99
 )
 
 // whitener returns the taps of the filter that makes this noise white, oldest sample first.
@@ -24,7 +27,7 @@ func whitener(noise []float32) (taps [whiteOrder + 1]float32) {
 		for i := range m {
 			sum += a[i] * lags[m-i]
 		}
-		reflection := max(-0.99, min(0.99, -sum/left)) // below 1, so that left stays positive
+		reflection := max(-maxReflection, min(maxReflection, -sum/left))
 		previous = a
 		for i := 1; i <= m; i++ {
 			a[i] += reflection * previous[m-i]
@@ -49,10 +52,18 @@ func (b *burst) whiten() {
 // noiseModel is Student's t distribution, which with many degrees of freedom is the normal one.
 type noiseModel struct{ freedom float32 }
 
+// clicks reports whether the tails are as heavy as those of FM near its threshold.
+func (n noiseModel) clicks() bool { return n.freedom < clickFreedom }
+
+// All of these are by trial, on FM near its threshold and through fades.
 const (
 	minFreedom, maxFreedom = 2.5, 30
 	// Noise with fewer degrees of freedom than this is taken to hold clicks.
 	clickFreedom = 8
+	// freedomSlope turns the shortfall of mean magnitude over RMS into 1/freedom.
+	freedomSlope = 5
+	// leastLevel is the deepest fade that a bit is taken to be in, relative to the model.
+	leastLevel = 0.1
 	// The windows are in bits each way.
 	noiseWindow, levelWindow = 5, 40
 	// steadyShare of the noise at each bit is taken to be the mean over the burst.
@@ -65,7 +76,7 @@ const (
 
 // gain returns the weights of a bit from the signal's level and the noise's mean magnitude.
 func (n noiseModel) gain(level, spread float32) bitGain {
-	const normalRMS = 1.253 // over the mean magnitude
+	const normalRMS = 1.253 // over the mean magnitude: √(π/2)
 	// sigma is close to the scale of the t distribution with this mean magnitude.
 	rms, sigma := spread*normalRMS, spread*(normalRMS-1/n.freedom)
 	return bitGain{weight: level / (rms * rms), level: level, scale: 1 / (sigma * sqrt(n.freedom))}
@@ -84,10 +95,10 @@ func meanMagnitude(x []float32) float32 {
 func (b *burst) learnNoise() {
 	core := b.core.samples(b.rest)
 	spread := meanMagnitude(core)
-	// Mean magnitude over RMS is 0.798 for normal noise, and falls as the tails grow.
-	excess := 0.798 - spread/sqrt(dsp.Dot(core, core)/float32(len(core))+tiny)
-	b.noise.freedom = 1 / max(1.0/maxFreedom, min(1/minFreedom, 5*excess))
-	if b.noise.freedom < clickFreedom {
+	const normalRatio = 0.798 // of mean magnitude to RMS: √(2/π). It falls as the tails grow
+	excess := normalRatio - spread/sqrt(dsp.Dot(core, core)/float32(len(core))+tiny)
+	b.noise.freedom = 1 / max(1.0/maxFreedom, min(1/minFreedom, freedomSlope*excess))
+	if b.noise.clicks() {
 		b.removeWander(spread)
 		b.removeWander(spread)
 		spread = meanMagnitude(core)
@@ -99,36 +110,43 @@ func (b *burst) learnNoise() {
 // modelled signal and e the rest, the local level is 1 + Σs·e/Σs², in which noisy bits count for less.
 // spread is the mean magnitude of e over the core.
 func (b *burst) weigh(spread float32) {
-	levels, noises, white := b.ahead, b.scratch, b.white.signal()
-	for k := range levels {
+	const silence = 1e-6 // keeps the weights finite
+	white := b.white.signal()
+	for k := range b.gains {
 		x := bitAt(white, k)
 		var along, modelled, size float32
 		for i, e := range bitAt(b.rest, k) {
 			s := x[i] - e
 			along, modelled, size = along+s*e, modelled+s*s, size+dsp.Abs(e)
 		}
-		trust := 1 / (size + samplesPerBit*spread + 1e-6)
-		levels[k], noises[k] = phasor{along, modelled}.scaled(trust*trust), phasor{size / samplesPerBit, 1}
+		trust := 1 / (size + samplesPerBit*spread + silence)
+		trust *= trust
+		b.levelError.set(k, along*trust, modelled*trust)
+		b.noiseSize.set(k, size/samplesPerBit, 1)
 	}
-	smooth(levels, levelWindow)
-	smooth(noises, noiseWindow)
+	b.levelError.spread(levelWindow)
+	b.noiseSize.spread(noiseWindow)
 	var energy float32 // of a bit
 	for _, e := range b.model.energy {
 		energy += e / patterns
 	}
-	least := leastNoise*sqrt(energy/samplesPerBit) + 1e-6
-	for k, noise := range noises {
-		level := max(0.1, 1+levels[k].re/(levels[k].im+tiny)) * (1 + clickLoss/b.noise.freedom)
-		b.gains[k] = b.noise.gain(level, max(least, steadyShare*spread+(1-steadyShare)*noise.re/noise.im))
+	least := leastNoise*sqrt(energy/samplesPerBit) + silence
+	for k := range b.gains {
+		level := max(leastLevel, 1+b.levelError.at(k)) * (1 + clickLoss/b.noise.freedom)
+		b.gains[k] = b.noise.gain(level, max(least, steadyShare*spread+(1-steadyShare)*b.noiseSize.at(k)))
 	}
 }
 
-// wanderGain sets how much is removed for the wander that is seen.
-const wanderGain = 3
+// These are by trial, on audio from a speaker socket.
+const (
+	wanderPitch = 0.4 // the upper edge of the wander, in cycles a bit
+	wanderGain  = 3   // how much is removed for the wander that is seen
+	maxWander   = 1.5 // and the most; it is over 1, since clipping hid some
+)
 
 // wanderTaps pass what lies well below the lower tone.
 var wanderTaps = func() (taps [bandPassLen]float32) {
-	for i, tap := range bandPass(0, 0.4) {
+	for i, tap := range bandPass(0, wanderPitch) {
 		taps[i] = tap / 2
 	}
 	return taps
@@ -137,15 +155,16 @@ var wanderTaps = func() (taps [bandPassLen]float32) {
 // removeWander takes out the slow tails that a receiver's high-pass filter leaves after clicks. They
 // are below the signal's band, so this cannot favour the bits as they were decided.
 func (b *burst) removeWander(limit float32) {
-	clipped := b.spare.signal()
+	b.clipped.resize(len(b.gains))
+	clipped := b.clipped.signal()
 	dsp.Clip(clipped, b.rest, limit)
 	b.wander = resized(b.wander, len(b.rest))
-	b.spare.filter(b.wander, wanderTaps[:])
+	b.clipped.filter(b.wander, wanderTaps[:])
 	// There is wander as far as a sample is foretold by its neighbours: white noise would meet only
 	// itself, through the middle tap.
 	core := b.core.samples(clipped)
 	own := wanderTaps[bandPassLen/2] * dsp.Dot(core, core)
-	share := max(0, min(1.5, wanderGain*(dsp.Dot(core, b.core.samples(b.wander))/(own+tiny)-1)))
+	share := max(0, min(maxWander, wanderGain*(dsp.Dot(core, b.core.samples(b.wander))/(own+tiny)-1)))
 	dsp.AddScaled(b.white.signal(), b.wander, -share)
 	dsp.AddScaled(b.rest, b.wander, -share)
 }

@@ -38,8 +38,7 @@ func resized[T any](s []T, n int) []T {
 }
 
 // smooth replaces x with its sum under a two-sided exponential window of unit area, which falls to
-// 1/e at the given distance. To smooth real values, callers put them in re and 1 in im: re/im is then
-// their local mean, and is true at the ends too.
+// 1/e at the given distance.
 func smooth(x []phasor, distance float32) {
 	rate := 1 / (distance + 0.5)
 	var sum phasor
@@ -55,3 +54,15 @@ func smooth(x []phasor, distance float32) {
 		}
 	}
 }
+
+// localMean is a weighted mean around each bit of a burst, which is true at the ends too.
+// It keeps each sum and its weight as a phasor, to share smooth.
+type localMean []phasor
+
+// set gives bit k its weight, and its value times that weight.
+func (m localMean) set(k int, sum, weight float32) { m[k] = phasor{sum, weight} }
+
+// spread, once every bit is set, averages over about so many bits each way.
+func (m localMean) spread(bits float32) { smooth(m, bits) }
+
+func (m localMean) at(k int) float32 { return m[k].re / (max(m[k].im, 0) + tiny) }

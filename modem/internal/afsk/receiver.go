@@ -8,19 +8,35 @@ import (
 )
 
 const (
-	// leadBits are kept before the point at which a signal was noticed.
+	// leadBits are kept before the point at which a signal was noticed: as many as a toneHistory holds.
 	leadBits = 64
 	// minBits is the shortest frame in any framing.
 	minBits = 8 * hdlc.MinFrameLen
 	// maxBits is the longest with its preamble, at 10½ bits a byte for stuffing and a slow sender.
 	maxBits = ax25.MaxFrameLen*21/2 + maxPreambleBits
-	// maxPreambleBits is how many bits of flags are kept before a frame.
+	// maxPreambleBits is how many bits of flags are kept before a frame: two seconds at 1200 baud.
 	maxPreambleBits = 2400
+	// tailBits of signal may follow a frame without being worth a decoding: senders add a few flags.
+	tailBits = 3 * flagBits
 )
 
 // A streamBit is a place in the stream, in nominal bit times from its start. A plain int is a place
 // in one burst. At 1200 baud, 32 bits would count the stream's samples for less than three days.
 type streamBit int64
+
+// state is what the receiver does with each bit, besides giving it to the scout.
+//
+//	         presence             a cue
+//	idle ─────────────▶ following ─────▶ cued
+//	  ▲                  │    ▲           │
+//	  └── presence ends ─┘    └─ decoded ─┘      (presence may end while cued, too)
+type state uint8
+
+const (
+	idle      state = iota // nothing
+	following              // it watches the scout's tones for the end of a frame
+	cued                   // it has seen one, and decodes once the cue is due
+)
 
 // receiver is the sequence-detecting receiver. Its scout runs on every bit. Where the scout sees a
 // frame end, or the signal go, the stored signal is decoded as a whole.
@@ -28,35 +44,53 @@ type receiver struct {
 	baud      float64
 	opt       phy.Options
 	inPerStep float64 // input samples in one of ours
-	front     *frontEnd
-	scout     *scout
-	presence  presence
-	carrier   carrier
 
-	origin streamBit  // where audio and seen start
-	audio  []float32  // from the front end
-	seen   []sighting // one for each bit of audio
+	front    *frontEnd
+	store    store
+	scout    *scout
+	presence presence
+	carrier  carrier
+	watcher  watcher
+	decoder  decoder
 
-	open     streamBit // no frame that is still to be found starts before this
-	settled  streamBit // the signal up to this is flags, or has had every effort
-	searched streamBit // where the signal last seemed to end, and was decoded for that reason
-	awaiting bool      // the last decoding ended inside an FX.25 or IL2P block
-	outcome  outcome
-	missed   int
-
-	watcher
-	decoder
+	state    state
+	cue      cue      // valid while cued
+	signal   signal   // valid unless idle
+	progress progress // through the stream
+	missed   int      // signals that looked like packets and gave no frame
 }
 
-// outcome is what has come of the present signal so far.
-type outcome struct {
-	carrier bool // carrier detect has been on
-	failed  bool // something as long as a frame gave none
-	decoded bool
+// store is the recent past of the stream.
+type store struct {
+	origin streamBit  // where audio and seen start
+	audio  []float32  // from the front end
+	seen   []sighting // one for each bit of audio that the scout has read
+}
+
+// signal is what is known of the present signal. All of it is forgotten when that ends.
+type signal struct {
+	flagsFrom  streamBit // where its first flags began, or 0
+	inBlock    bool      // by the scout's tones
+	awaiting   bool      // the last decoding ended inside a block
+	hadCarrier bool      // carrier detect has been on
+	failed     bool      // something as long as a frame gave none
+	decoded    bool      // a frame has been delivered
 }
 
 // pristine reports whether no frame, good or bad, has ended yet.
-func (o outcome) pristine() bool { return !o.failed && !o.decoded }
+func (s *signal) pristine() bool { return !s.failed && !s.decoded }
+
+// progress is how much of the stream has been dealt with. Each place only moves on.
+type progress struct {
+	open     streamBit // no frame that is still to be found starts before this
+	settled  streamBit // the signal up to this is flags, or has had every effort
+	searched streamBit // where a signal last seemed to end, and was decoded for that reason
+}
+
+// closeAt notes that a frame, good or bad, ended at a bit.
+func (p *progress) closeAt(end streamBit) {
+	p.open, p.settled = max(p.open, end-overlapBits), max(p.settled, end)
+}
 
 func (k keying) newReceiver(rate int, opt phy.Options) phy.Demodulator {
 	front := k.newFrontEnd(rate)
@@ -67,14 +101,15 @@ func (k keying) newReceiver(rate int, opt phy.Options) phy.Demodulator {
 }
 
 // now is the bit that the scout will read next.
-func (r *receiver) now() streamBit { return r.origin + streamBit(len(r.seen)) }
+func (r *receiver) now() streamBit { return r.store.origin + streamBit(len(r.store.seen)) }
 
 func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
-	r.audio = r.front.process(r.audio, block)
-	for len(r.audio) >= len(r.seen)*samplesPerBit+scoutReach {
-		r.step(emit)
+	r.store.audio = r.front.process(r.store.audio, block)
+	for len(r.store.audio) >= len(r.store.seen)*samplesPerBit+scoutReach {
+		r.listen()
+		r.act(emit)
 	}
-	r.forget()
+	r.store.forget(min(r.firstOpen(), r.now()-traceBits))
 }
 
 func (r *receiver) Flush(emit func(phy.Frame)) {
@@ -85,58 +120,63 @@ func (r *receiver) Flush(emit func(phy.Frame)) {
 func (r *receiver) Status() phy.Status {
 	status := phy.Status{Carrier: r.carrier.on, Missed: r.missed}
 	if status.Carrier {
-		sender := r.scout.senders[commonestBank(r.seen[max(0, len(r.seen)-leadBits):])]
-		status.OffsetHz = sender.offset * r.baud
+		latest := r.store.seen[max(0, len(r.store.seen)-leadBits):]
+		status.OffsetHz = r.scout.senders[commonestBank(latest)].offset * r.baud
 	}
 	return status
 }
 
-// step runs the scout over one bit, and decodes if that is due.
-func (r *receiver) step(emit func(phy.Frame)) {
-	audio := r.audio[len(r.seen)*samplesPerBit:][:scoutReach]
+// listen runs the scout over one bit, and tells all that follow it.
+func (r *receiver) listen() {
+	audio := r.store.audio[len(r.store.seen)*samplesPerBit:][:scoutReach]
 	seen := r.scout.step(audio)
-	r.seen = append(r.seen, seen)
+	r.store.seen = append(r.store.seen, seen)
 	for _, tone := range r.scout.tones() {
-		if r.history.push(int(tone)); r.presence.active {
+		r.watcher.history.push(int(tone))
+		if r.state != idle {
 			r.watch(tone)
 		}
 	}
 	r.carrier.update(r.scout, seen, audio[scoutReach-samplesPerBit:])
-	r.outcome.carrier = r.outcome.carrier || r.carrier.on
-	r.credit = min(r.credit+creditPerBit, maxCredit)
+	r.signal.hadCarrier = r.signal.hadCarrier || r.carrier.on
+	r.presence.update(seen.fit, r.now(), r.signal.inBlock)
+	r.decoder.earn()
+}
 
-	wasActive := r.presence.active
-	r.presence.update(seen.fit, r.now(), r.inBlock)
+// act moves from state to state, and decodes when that is due.
+func (r *receiver) act(emit func(phy.Frame)) {
+	affordable := r.decoder.credit > 0
 	switch {
-	case r.presence.active && r.due != 0 && r.now() >= r.due && (r.credit > 0 || r.spotted != nil):
-		r.decode(r.now()-scoutLag-settleBits-r.flagAge, r.blockEnded, emit)
-	case r.presence.active && r.carrier.gone(r.baud) && !r.inBlock && r.credit > 0:
-		r.decodeRest(emit) // presence is slower to let go
-	case wasActive && !r.presence.active:
+	case r.state == idle && r.presence.active:
+		r.watcher.catchUp()
+		r.state = following
+	case r.state == idle:
+	case !r.presence.active:
 		r.finish(emit)
-	case !wasActive && r.presence.active:
-		r.catchUp()
+	case r.state == cued && r.now() >= r.cue.due && (affordable || r.cue.spotted != nil):
+		r.decode(r.now()-r.cue.age, r.cue.blockEnded, emit)
+	case r.carrier.gone(r.baud) && !r.signal.inBlock && affordable:
+		r.decodeRest(emit) // presence is slower to let go
 	}
 }
 
 // finish deals with the end of a signal.
 func (r *receiver) finish(emit func(phy.Frame)) {
 	// Noise makes short signals that never turn carrier detect on.
-	likely := r.outcome.carrier || r.spotted != nil || r.presence.last-r.presence.first > 2*minBits
-	if likely {
+	if r.signal.hadCarrier || r.cue.spotted != nil || r.presence.last-r.presence.first > 2*minBits {
 		r.decodeRest(emit)
 	}
-	if r.outcome == (outcome{carrier: true, failed: true}) {
+	if r.signal.hadCarrier && r.signal.failed && !r.signal.decoded {
 		r.missed++
 	}
-	r.outcome, r.due, r.spotted, r.flagsFrom = outcome{}, 0, nil, 0
-	r.awaiting, r.inBlock, r.blockEnded = false, false, false
+	r.state, r.cue, r.signal = idle, cue{}, signal{}
 }
 
 // decodeRest decodes what is left of a signal that seems to have gone.
 func (r *receiver) decodeRest(emit func(phy.Frame)) {
-	if r.due != 0 || r.awaiting || r.presence.last-max(r.settled, r.searched) > 3*flagBits {
-		r.searched = r.presence.last
+	left := r.presence.last - max(r.progress.settled, r.progress.searched)
+	if r.state == cued || r.signal.awaiting || left > tailBits {
+		r.progress.searched = r.presence.last
 		r.decode(r.presence.last, true, emit)
 	}
 }
@@ -146,16 +186,26 @@ func (r *receiver) frame(found *framing.Found, start, end float64) phy.Frame {
 	return found.Frame(int64(start*r.inPerStep), int64(end*r.inPerStep))
 }
 
-// firstOpen is the first bit that a frame still to be found could need.
-func (r *receiver) firstOpen() streamBit {
-	return max(r.origin, r.open, r.presence.first-leadBits, r.now()-maxBits)
+// bitOf returns the bit in which an input sample lies.
+func (r *receiver) bitOf(sample int64) streamBit {
+	return streamBit(float64(sample) / r.inPerStep / samplesPerBit)
 }
 
-// forget drops what is no longer needed, once that is worth the copying.
-func (r *receiver) forget() {
-	if n := int(min(r.firstOpen(), r.now()-traceBits) - r.origin); n > traceBits+len(r.seen)/2 {
-		r.origin += streamBit(n)
-		r.seen = r.seen[:copy(r.seen, r.seen[n:])]
-		r.audio = r.audio[:copy(r.audio, r.audio[n*samplesPerBit:])]
+// firstOpen is the first bit that a frame still to be found could need.
+func (r *receiver) firstOpen() streamBit {
+	return max(r.store.origin, r.progress.open, r.presence.first-leadBits, r.now()-maxBits)
+}
+
+// from returns the audio and the sightings from a bit on.
+func (s *store) from(bit streamBit) ([]float32, []sighting) {
+	return s.audio[(bit-s.origin)*samplesPerBit:], s.seen[bit-s.origin:]
+}
+
+// forget drops what came before a bit, once that is worth the copying.
+func (s *store) forget(before streamBit) {
+	if int(before-s.origin) <= traceBits+len(s.seen)/2 {
+		return
 	}
+	audio, seen := s.from(before)
+	s.origin, s.audio, s.seen = before, append(s.audio[:0], audio...), append(s.seen[:0], seen...)
 }

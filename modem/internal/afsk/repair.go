@@ -13,7 +13,7 @@ import (
 // Each different frame whose FCS is tried has about one chance in 32,768 of passing when wrong.
 // So guesses are made in order of likelihood, and only while they have a fair chance.
 const (
-	// maxGuessNats is -ln of the least chance for which a guess is made.
+	// maxGuessNats is -ln of the least chance for which a guess is made: 1 in 3,000.
 	maxGuessNats = 8
 	// maxTries is how many frames may be tried at the FCS for one signal.
 	maxTries = 12
@@ -44,20 +44,20 @@ type repairer struct {
 func (r *repairer) reset() { r.tried = r.tried[:0] }
 
 // repair looks for a frame between the flags that bound a stretch of the path.
-func (r *repairer) repair(t *trellis, stretch span) (frame []byte, at span) {
-	allowed := maxGuessNats - t.doubt(stretch)
-	if allowed <= 0 || stretch.len() > maxRepairBits {
+func (r *repairer) repair(t *trellis, between span) (frame []byte, at span) {
+	allowed := maxGuessNats - t.doubt(between)
+	if allowed <= 0 || between.len() > maxRepairBits {
 		return nil, span{}
 	}
 	r.rivals = resized(r.rivals, len(t.path))[:0]
 	for _, rival := range t.rivals {
-		if stretch.holds(rival.last) && rival.cost < allowed {
+		if between.holds(rival.last) && rival.cost < allowed {
 			r.rivals = append(r.rivals, rival)
 		}
 	}
 	slices.SortFunc(r.rivals, func(a, b rival) int { return cmp.Compare(a.cost, b.cost) })
 	r.rivals = r.rivals[:min(len(r.rivals), maxRivals)]
-	bits := span{max(0, stretch.from-flagBits-1), min(len(t.path), stretch.to+flagBits)}
+	bits := span{max(0, between.from-flagBits-1), min(len(t.path), between.to+flagBits)}
 	r.queue = resized(r.queue, maxGuesses+1)[:0]
 	r.extend(combination{}, allowed)
 	for n := 0; n < maxGuesses && len(r.queue) > 0 && len(r.tried) < maxTries; n++ {
@@ -66,10 +66,13 @@ func (r *repairer) repair(t *trellis, stretch span) (frame []byte, at span) {
 		// Every set is reached once: by adding the next rival, or by swapping the last for it.
 		r.extend(c, allowed)
 		r.extend(combination{c.rivals &^ (1 << (c.next - 1)), c.next, c.cost - r.rivals[c.next-1].cost}, allowed)
-		if r.apply(t.path, bits, c.rivals) {
-			if frame, at = r.try(); frame != nil {
-				return frame, span{bits.from + at.from, bits.from + at.to}
-			}
+		consistent := r.apply(t.path, bits, c.rivals)
+		if !consistent {
+			continue
+		}
+		frame, at = r.try()
+		if frame != nil {
+			return frame, span{bits.from + at.from, bits.from + at.to}
 		}
 	}
 	return nil, span{}
@@ -113,7 +116,8 @@ func (r *repairer) frameAfterFlag(soft []float32) (frame []byte, length int) {
 	}
 	var history toneHistory
 	for k, s := range soft {
-		if history.push(index(s < 0)); k == 0 {
+		history.push(index(s < 0))
+		if k == 0 {
 			continue
 		}
 		frame, length = r.decoder.Push(byte(history.data() & 1))
@@ -137,7 +141,8 @@ func (r *repairer) try() (frame []byte, at span) {
 		}
 		if hash := crc32.ChecksumIEEE(unchecked); !slices.Contains(r.tried, hash) {
 			r.tried = append(r.tried, hash)
-			if frame = hdlc.Check(unchecked); frame != nil {
+			frame = hdlc.Check(unchecked)
+			if frame != nil {
 				return bytes.Clone(frame), span{i + 1 - length, i + 1}
 			}
 		}

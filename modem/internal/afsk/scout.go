@@ -7,7 +7,8 @@ import (
 )
 
 const (
-	// scoutLag is how many bits the scout's decisions wait for their survivors to merge.
+	// scoutLag is how many bits the scout's decisions wait for their survivors to merge: three times the
+	// tones in a state.
 	scoutLag = 6
 	// scoutReach is how many samples one step reads, from the start of its bit on.
 	scoutReach = samplesPerBit + bandPassLen - 1
@@ -37,6 +38,7 @@ type scout struct {
 	bits       [2]uint8 // room for what tones returns
 }
 
+// These are by trial.
 const (
 	agcRate = 0.5 // each bit: so fast that it evens out the two tones
 	// loyalty keeps the timing from wandering through a long run of one tone, where all lanes tie.
@@ -117,7 +119,8 @@ func (s *scout) tones() []uint8 {
 func commonestBank(seen []sighting) (best uint8) {
 	var votes [maxSenders]int
 	for _, s := range seen {
-		if votes[s.bank]++; votes[s.bank] > votes[best] {
+		votes[s.bank]++
+		if votes[s.bank] > votes[best] {
 			best = s.bank
 		}
 	}

@@ -24,6 +24,9 @@ func (b *burst) lookAhead(advance [2]phasor) {
 	}
 }
 
+// bitsWithin is how far each way a phase reference with this memory reaches.
+func bitsWithin(memory float32) float32 { return memory/(1-memory) + 0.5 }
+
 // retuneMemory is short enough that a pitch far out still turns the phase by less than a quarter.
 const retuneMemory = 0.75
 
@@ -34,22 +37,23 @@ func (b *burst) retune() {
 	advance, path := b.advances(memory), b.trellis.path
 	b.lookAhead(advance)
 	for k, state := range path {
-		b.scratch[k] = phasor{float32(middleTone(state)), 1}
+		b.upperShare.set(k, float32(middleTone(state)), 1)
 	}
-	smooth(b.scratch, memory/(1-memory)+0.5) // the share of upper tones within the memory of each bit
+	b.upperShare.spread(bitsWithin(memory))
 	// The normal equations of angle(jump) = low·(lower tone's error) + high·(upper tone's error).
 	var past phasor
 	var lowLow, lowHigh, highHigh, lowErr, highErr float32
 	for k := b.core.from; k < b.core.to; k++ {
 		past = past.plus(b.matches[k])
 		jump := b.ahead[k].against(past)
-		high := b.scratch[k].re / b.scratch[k].im
+		high := b.upperShare.at(k)
 		low := 1 - high
 		lowLow, lowHigh, highHigh = lowLow+jump.re*low*low, lowHigh+jump.re*low*high, highHigh+jump.re*high*high
 		lowErr, highErr = lowErr+jump.im*low, highErr+jump.im*high
 		past = past.times(advance[middleTone(path[k])])
 	}
-	ridge := 0.01 * (lowLow + highHigh)
+	const ridgeShare = 0.01 // keeps the pitch of a tone that is hardly used
+	ridge := ridgeShare * (lowLow + highHigh)
 	lowLow, highHigh = lowLow+ridge, highHigh+ridge
 	det := float64(lowLow)*float64(highHigh) - float64(lowHigh)*float64(lowHigh)
 	if lowLow <= 0 || det <= 0 {
@@ -65,11 +69,14 @@ func (b *burst) retune() {
 }
 
 // longerBias favours a longer memory, since wrong bits make the phase look less steady than it is.
+// By trial.
 const longerBias = 1.015
+
+// memories reach from about 1 to 20 bits, in steps too small to cost sensitivity.
+var memories = [...]float32{0.3, 0.5, 0.65, 0.78, 0.88, 0.95}
 
 // chooseMemory picks the memory with which the past best foretells the phase of each bit.
 func (b *burst) chooseMemory() {
-	memories := [...]float32{0.3, 0.5, 0.65, 0.78, 0.88, 0.95}
 	var refs [len(memories)]phasor
 	var scores [len(memories)]float32
 	advance := b.advances(1)
@@ -90,7 +97,7 @@ func (b *burst) chooseMemory() {
 	b.model.memory = memories[best]
 }
 
-// trackPhase finds the phasor at the start of each bit, from both sides. It leaves in scratch the
+// trackPhase finds the phasor at the start of each bit, from both sides. It leaves in lateness the
 // evidence for a timing error: being late by τ bits turns the two tones apart by 2πτ times their shift.
 func (b *burst) trackPhase() {
 	advance, path := b.advances(b.model.memory), b.trellis.path
@@ -101,30 +108,31 @@ func (b *burst) trackPhase() {
 		others := past.plus(b.ahead[k])
 		b.phasors[k] = others.plus(y).unit()
 		past = past.plus(y).times(advance[tone])
-		b.scratch[k] = phasor{float32(2*tone - 1), 1}
+		b.balance.set(k, float32(2*tone-1), 1)
 	}
-	smooth(b.scratch, b.model.memory/(1-b.model.memory)+0.5)
+	b.balance.spread(bitsWithin(b.model.memory))
 	for k, z := range b.phasors {
 		// An error of phase that both tones share is the phasor's, so each is set against its neighbours.
-		side := float32(2*middleTone(path[k])-1) - b.scratch[k].re/b.scratch[k].im
+		side := float32(2*middleTone(path[k])-1) - b.balance.at(k)
 		off := b.matches[k].against(z)
-		b.scratch[k] = phasor{off.re * side * side, off.im * side}
-		if k < b.core.from || k >= b.core.to {
-			b.scratch[k] = phasor{}
+		if !b.core.holds(k) {
+			off = phasor{}
 		}
+		b.lateness.set(k, off.im*side, off.re*side*side)
 	}
 }
 
-// retimeWindow is in bits each way.
+// retimeWindow is in bits each way. By trial: longer averages more noise, and follows less wander.
 const retimeWindow = 130
 
 // retime moves the starts of the bits by the error that trackPhase saw, and their phasors with them.
 func (b *burst) retime() {
-	smooth(b.scratch, retimeWindow)
+	b.lateness.spread(retimeWindow)
+	const maxAngle = 0.5 // radians; beyond this a tangent is no longer the angle
 	p := b.model.pitches
-	for k, e := range b.scratch {
+	for k := range b.lateness {
 		// In bits. A tone is turned by 2π·late times its distance from the centre, which is half the shift.
-		late := float64(max(-0.5, min(0.5, e.im/(max(e.re, 0)+tiny)))) / (math.Pi * p.shift())
+		late := float64(max(-maxAngle, min(maxAngle, b.lateness.at(k)))) / (math.Pi * p.shift())
 		b.starts[k] -= late * samplesPerBit
 		angle := float32(-2 * math.Pi * p.centre() * late / 2)
 		half := phasor{1 - angle*angle/3, angle} // im/re is close to tan(angle), which saves a sine and a cosine

@@ -6,6 +6,9 @@ import (
 	"markspace/modem/internal/dsp"
 )
 
+// maxFlips is how far back a rival is followed: the bits in its flips.
+const maxFlips = 32
+
 // A rival is a path that left the best one and lost to it where they met again.
 type rival struct {
 	last  int     // the last bit in which it differs
@@ -33,7 +36,8 @@ func (t *trellis) search(signal []float32, gains []bitGain, m *model, noise nois
 	var state uint8
 	best, last := float32(math.Inf(-1)), &t.branches.survivors
 	for s, metric := range last.metric {
-		if metric += (phasor{last.re[s], last.im[s]}).abs(); metric > best {
+		metric += phasor{last.re[s], last.im[s]}.abs()
+		if metric > best {
 			best, state = metric, uint8(s)
 		}
 	}
@@ -48,7 +52,7 @@ func (t *trellis) before(k int, state uint8) uint8 {
 	return state>>1 | uint8(index(t.margins[k][state%states] > 0))*(states/2)
 }
 
-// sureNats is the confidence of a bit that no close rival disputes.
+// sureNats is the confidence of a bit that no close rival disputes. It is beyond the reach of repair.
 const sureNats = 12
 
 // findRivals lists the paths that lost to the best one by less than sureNats.
@@ -63,7 +67,7 @@ func (t *trellis) findRivals() {
 		// The oldest tone of the state at bit j belongs to bit j-stateBits+2.
 		r := rival{last: k - stateBits + 1, cost: cost, surprise: surprise(cost)}
 		state := t.path[k-1] ^ states/2
-		for j := k - 1; j >= stateBits && k-j <= 32 && state != t.path[j]; j-- {
+		for j := k - 1; j >= stateBits && k-j <= maxFlips && state != t.path[j]; j-- {
 			r.flips |= uint32((state^t.path[j])>>(stateBits-1)) << (k - 1 - j)
 			state = t.before(j, state)
 		}
@@ -73,13 +77,14 @@ func (t *trellis) findRivals() {
 
 // soften writes each bit's confidence in nats, positive for the lower tone.
 func (t *trellis) soften(soft []float32) {
+	const leastNats = 1e-3 // zero would lose the sign
 	for k := range soft {
 		soft[k] = sureNats
 	}
 	for _, r := range t.rivals {
 		for k, flips := r.last, r.flips; flips != 0; k, flips = k-1, flips>>1 {
 			if flips&1 == 1 {
-				soft[k] = min(soft[k], max(r.cost, 1e-3)) // zero would lose the sign
+				soft[k] = min(soft[k], max(r.cost, leastNats))
 			}
 		}
 	}
@@ -88,7 +93,8 @@ func (t *trellis) soften(soft []float32) {
 	}
 }
 
-// surprise is close to ln(1 + exp(-cost)), for a cost that is not negative.
+// surprise is close to ln(1 + exp(-cost)), for a cost that is not negative. The
+// coefficients are a curve fit.
 func surprise(cost float32) float32 {
 	q := 1 + cost*(0.181+cost*(0.031+cost*0.0075))
 	return math.Ln2 / (q * q * q * q)

@@ -9,90 +9,99 @@ const (
 	// trainingBits of the flags that open a signal are decoded with the frame, and the rest only
 	// counted, if the scout's fit is above trainedFit. A weaker signal gains from them all.
 	trainingBits = 64
-	trainedFit   = 1.16
-	// settleBits pass between the scout's sight of a frame's end and the decoding.
+	trainedFit   = 1.16 // half way from the weakest signal that decodes to a clean one
+	// settleBits pass between the scout's sight of a frame's end and the decoding, so that the
+	// trellis has bits after the flag to judge it by.
 	settleBits = 6
+	// idleFlags in a row are a preamble or a gap. Errors inside a frame do not make so many.
+	idleFlags = 4
 )
 
-// watcher is the part of the receiver's state that follows the scout's own rough bits, to tell when
-// a decoding is worth its cost.
-type watcher struct {
-	history   toneHistory
-	deframer  framing.Deframer
-	inBlock   bool      // of FX.25 or IL2P
-	blockFrom streamBit // where that block opened
-	lastFlag  streamBit
-	flagsFrom streamBit // where the first flags of this signal began, or 0
-
-	due        streamBit  // when to decode next, or 0
-	flagAge    streamBit  // how much older than usual the flag will then be
-	blockEnded bool       // it is due for that, and not for a flag
+// A cue is the scout's sight of a frame's end.
+type cue struct {
+	due        streamBit  // when to decode
+	age        streamBit  // how long before that the frame ended
+	blockEnded bool       // the end is that of a block, which is surer than a flag
 	spotted    *phy.Frame // what the scout itself decoded
 }
 
+// watcher follows the scout's own rough tones, to tell when a decoding is worth its cost.
+type watcher struct {
+	history   toneHistory
+	deframer  framing.Deframer
+	blockFrom streamBit // where the latest block opened
+	lastFlag  streamBit
+}
+
+// level returns a tone as a Deframer takes it.
+func level(tone uint8) float32 { return 1 - 2*float32(tone) }
+
 // catchUp gives the deframer, which rests on noise, the bits that came before a signal was noticed.
-func (r *receiver) catchUp() {
-	r.deframer.Reset()
+func (w *watcher) catchUp() {
+	w.deframer.Reset()
 	for age := leadBits - 1; age >= 0; age-- {
-		r.deframer.Push(1 - 2*float32(r.history>>age&1))
+		w.deframer.Push(level(uint8(w.history >> age & 1)))
 	}
 }
 
-// watch takes one of the scout's tones, and sets due if a frame seems to have ended.
+// watch takes one of the scout's tones, and cues a decoding if a frame seems to have ended.
 func (r *receiver) watch(tone uint8) {
-	now, wasInBlock, ended := r.now(), r.inBlock, false
-	if found := r.deframer.Push(1 - 2*float32(tone)); found != nil {
+	w, now, wasInBlock := &r.watcher, r.now(), r.signal.inBlock
+	found := w.deframer.Push(level(tone))
+	r.signal.inBlock = w.deframer.InBlock()
+	switch {
+	case r.signal.inBlock && !wasInBlock:
+		w.blockFrom = now
+	case r.signal.inBlock: // a flag here is only data
+	case wasInBlock && r.progress.settled > w.blockFrom: // the frame inside needed no correction
+		r.progress.settled, r.progress.open = now, max(r.progress.open, now-scoutLag-overlapBits)
+	case wasInBlock || r.signal.awaiting && w.history.endsInIdle(): // the scout may have missed the block's start
+		r.cueIn(settleBits, settleBits)
+		r.cue.blockEnded = true
+	case r.signal.awaiting: // a flag here is only data too
+	case w.history.endsInFlags(1):
+		r.noteFlag(now)
+	case r.followsData(now-callsignBits) && r.carrier.weak() && w.history.endsInCallsignAfterFlag():
+		r.cueIn(0, callsignBits) // the next frame has begun, so the flag before it was damaged
+	}
+	if found != nil {
 		end := float64((now-scoutLag-streamBit(found.Age))*samplesPerBit + scoutShift)
 		frame := r.frame(found, end-float64(found.Span*samplesPerBit), end)
-		r.spotted, ended = &frame, true
-	}
-	r.inBlock = r.deframer.InBlock()
-	switch {
-	case r.inBlock && !wasInBlock:
-		r.blockFrom = now
-	case r.inBlock: // a flag here is only data
-	case wasInBlock && r.settled > r.blockFrom: // the frame inside needed no correction
-		r.settled, r.open = now, max(r.open, now-scoutLag-overlapBits)
-	case wasInBlock || r.awaiting && r.idleBegins(): // the scout may have missed the block's start
-		r.blockEnded = true
-	case r.awaiting: // a flag here is only data too
-	case r.history.endsInFlags(1):
-		ended = ended || r.flagEndsData(now)
-	case r.due == 0 && r.followsData(now-callsignBits) && r.carrier.weak() && r.history.endsInCallsignAfterFlag():
-		// The next frame has begun, so the flag before it was damaged.
-		r.due, r.flagAge = now, callsignBits-settleBits
-	}
-	if (ended || r.blockEnded) && r.due == 0 {
-		r.due, r.flagAge = now+settleBits, 0
+		r.cueIn(settleBits, settleBits)
+		r.cue.spotted = &frame
 	}
 }
 
-// idleBegins reports whether the last four bytes, and no more, were the same, as in the tail of a
-// transmission.
-func (r *receiver) idleBegins() bool {
-	const repeats = 3 * flagBits
-	return (r.history^r.history>>flagBits)&(1<<(repeats+1)-1) == 1<<repeats
+// cueIn calls for a decoding after wait bits, when the scout's sight of the frame's end will be age
+// bits old. An earlier cue stands.
+func (r *receiver) cueIn(wait, age streamBit) {
+	if r.state != cued {
+		r.state, r.cue = cued, cue{due: r.now() + wait, age: scoutLag + age}
+	}
 }
 
-// flagEndsData notes a flag, and reports whether data came before it.
-func (r *receiver) flagEndsData(now streamBit) bool {
-	gap := now - r.lastFlag
-	r.lastFlag = now
-	if r.history.endsInFlags(2) && r.flagsFrom == 0 {
-		r.flagsFrom = max(1, now-scoutLag-2*flagBits)
+// noteFlag follows a preamble, and cues a decoding if data came before the flag.
+func (r *receiver) noteFlag(now streamBit) {
+	w, s := &r.watcher, &r.signal
+	if w.history.endsInFlags(2) && s.flagsFrom == 0 {
+		s.flagsFrom = max(1, now-scoutLag-2*flagBits)
 	}
-	if r.history.endsInFlags(4) && r.due == 0 { // a preamble or a gap: no frame is under way
+	if w.history.endsInFlags(idleFlags) && r.state != cued { // no frame is under way
 		keep := streamBit(maxPreambleBits)
-		opening := r.outcome.pristine() && now-r.flagsFrom < maxPreambleBits && r.flagsFrom-r.presence.first < minBits
+		opening := s.pristine() && now-s.flagsFrom < maxPreambleBits && s.flagsFrom-r.presence.first < minBits
 		if opening && r.carrier.fit > trainedFit {
 			keep = trainingBits
 		}
-		r.open, r.settled = max(r.open, now-keep), now
+		r.progress.open, r.progress.settled = max(r.progress.open, now-keep), now
 	}
-	return gap > 3*flagBits && r.followsData(now)
+	const damagedFlags = 2 // so many may lie between two good ones and not be taken for data
+	if now-w.lastFlag > (damagedFlags+1)*flagBits && r.followsData(now) {
+		r.cueIn(settleBits, settleBits)
+	}
+	w.lastFlag = now
 }
 
 // followsData reports whether there is room before a bit for a frame that is still to be found.
 func (r *receiver) followsData(bit streamBit) bool {
-	return bit-max(r.settled, r.presence.first-leadBits) > minBits
+	return bit-max(r.progress.settled, r.presence.first-leadBits) > minBits
 }
