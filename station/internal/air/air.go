@@ -83,6 +83,7 @@ var (
 	ErrNoCall    = errors.New("no callsign is set, so the station only listens: give one with --call or mycall")
 	ErrQueueFull = errors.New("the transmit queue is full")
 	ErrWithdrawn = errors.New("the frame was withdrawn")
+	ErrSpoiled   = errors.New("a gap spoiled the transmission") // the port is well, so the frame may be sent again
 	ErrStopped   = errors.New("the operator stopped the transmission")
 )
 

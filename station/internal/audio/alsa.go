@@ -10,9 +10,8 @@ import (
 	"strings"
 )
 
-// alsaPlugins are what ALSA lists beside real devices. They discard the audio, or send it to
-// whichever card is there.
-var alsaPlugins = strings.Fields("null default sysdefault dmix dsnoop pulse pipewire jack oss lavrate samplerate speexrate speex upmix vdownmix")
+// alsaPlugins are what ALSA lists beside real devices. They send the audio to whichever card is there.
+var alsaPlugins = strings.Fields("default sysdefault dmix dsnoop pulse pipewire jack oss lavrate samplerate speexrate speex upmix vdownmix")
 
 // isALSAName reports whether a name has ALSA's form PLUGIN:ARGUMENTS.
 func isALSAName(name string) bool {
@@ -36,9 +35,9 @@ func typedALSA(name string) (endpoint, error) {
 }
 
 // tidyALSA reduces ALSA's list, which has each card a dozen times, to one entry for each real
-// device and those that the operator defined.
-func tidyALSA(listed []endpoint) (tidy []endpoint) {
-	for _, e := range listed {
+// device and those that the operator defined. The default is there even if ALSA does not list it.
+func tidyALSA(all []endpoint) (tidy []endpoint) {
+	for _, e := range append(slices.Clip(all), endpoint{id: "default"}) {
 		id := e.textID()
 		plugin, card, onCard := strings.Cut(id, ":CARD=")
 		switch {
@@ -46,10 +45,14 @@ func tidyALSA(listed []endpoint) (tidy []endpoint) {
 			id = "plughw:CARD=" + card
 		case onCard && plugin == "sysdefault": // some systems list no other
 			id = "plughw:CARD=" + card + ",DEV=0"
-		case onCard || slices.Contains(alsaPlugins, id):
+		case onCard || id == "null":
 			continue
 		}
-		if !slices.ContainsFunc(tidy, func(seen endpoint) bool { return seen.id == id }) {
+		switch {
+		case slices.ContainsFunc(tidy, func(seen endpoint) bool { return seen.id == id }):
+		case slices.Contains(alsaPlugins, id):
+			tidy = append(tidy, endpoint{id: id, description: id, viaALSA: true, unlisted: true})
+		default:
 			description, _, _ := strings.Cut(e.description, " (")
 			tidy = append(tidy, endpoint{id: id, description: strings.TrimSpace(description + " (" + id + ")"), viaALSA: true})
 		}

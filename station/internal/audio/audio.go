@@ -1,5 +1,5 @@
 // Package audio puts sound cards, files and pipes behind one pair of interfaces, Input and Output,
-// which a System opens. Of this module it may import only audiofile, task and modem.
+// which a System opens. Of this module it may import only air, audiofile, task and modem.
 package audio
 
 import (
@@ -17,6 +17,8 @@ const (
 	period = 20 * time.Millisecond
 	// stallTimeout is how long a device may move no audio before it counts as lost.
 	stallTimeout = 700 * time.Millisecond
+
+	checkTheCable = "check its cable; if this happens on transmit, put a ferrite on it"
 )
 
 var errClosed = errors.New("the audio device is closed")
@@ -27,7 +29,7 @@ type Spec struct {
 	// file, or "-".
 	Name    string
 	Channel int    // from 1; 0 hears the first and sends on all
-	Rate    int    // Hz, of the card or of raw samples; 0 for the usual
+	Rate    int    // Hz, of raw samples, or asked of the card; 0 for the usual
 	IQ      string // raw I/Q samples: cu8, cs8, cs16 or cf32
 	Pairs   bool   // the mode wants I and Q interleaved, on the two channels of stereo
 }
@@ -58,7 +60,8 @@ type Output interface {
 	Name() string
 	Rate() int
 	// Play returns once the last sample has left the card, at once when ctx ends, or within a
-	// second when the card stalls. A File is written in real time, and is valid after each Play.
+	// second when the card stalls. After any error but an *Underrun, the output must be opened anew.
+	// A File is written in real time, and is valid after each Play.
 	Play(ctx context.Context, w modem.Waveform) error
 	// Err is not nil once the device is known to be lost. It must then be opened anew.
 	Err() error

@@ -60,7 +60,7 @@ func (in *cardInput) Read(ctx context.Context, buf []float32) (int, error) {
 func (in *cardInput) Dropped() int {
 	in.stream.mu.Lock()
 	defer in.stream.mu.Unlock()
-	return in.dropped
+	return in.dropped + in.stream.overflowed
 }
 
 func (in *cardInput) Close() {

@@ -72,7 +72,7 @@ func (c *cards) devices() (inputs, outputs []Device, err error) {
 			if err != nil {
 				return err
 			}
-			for _, e := range all {
+			for _, e := range listed(all) {
 				found[dir] = append(found[dir], Device{Name: e.name(), Default: e.isDefault})
 			}
 		}

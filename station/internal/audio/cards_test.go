@@ -222,13 +222,32 @@ func TestChoose(t *testing.T) {
 	wantError(t, err, "is gone")
 }
 
-func TestALSANames(t *testing.T) {
-	var listed []endpoint
-	for _, id := range strings.Fields("null default pulse hw:CARD=A,DEV=0 plughw:CARD=A,DEV=0 sysdefault:CARD=A dmix:CARD=A,DEV=0 sysdefault:CARD=B radio") {
-		listed = append(listed, endpoint{id: id, description: "USB (a plugin)"})
+func TestPartOfANameMeansTheInputBeforeTheMonitor(t *testing.T) {
+	all := []endpoint{
+		{id: "alsa_output.usb.monitor", description: "Monitor of USB Audio"}, {id: "alsa_input.usb", description: "USB Audio Mono"},
+		{id: "cable.monitor", description: "Moniteur de cable"},
 	}
-	if got, want := quoteNames(tidyALSA(listed)), `"USB (plughw:CARD=A,DEV=0)", "USB (plughw:CARD=B,DEV=0)", "USB (radio)"`; got != want {
+	for name, want := range map[string]string{"USB": "alsa_input.usb", "monitor of usb": "alsa_output.usb.monitor", "cable": "cable.monitor"} {
+		if got, err := choose(capture, name, all); got.id != want {
+			t.Errorf("%q: got %q, %v", name, got.id, err)
+		}
+	}
+	_, err := choose(capture, "USB", all[:1])
+	wantError(t, err, "plug it in")
+}
+
+func TestALSANames(t *testing.T) {
+	var all []endpoint
+	for _, id := range strings.Fields("null default pulse hw:CARD=A,DEV=0 plughw:CARD=A,DEV=0 sysdefault:CARD=A dmix:CARD=A,DEV=0 sysdefault:CARD=B radio") {
+		all = append(all, endpoint{id: id, description: "USB (a plugin)"})
+	}
+	if got, want := quoteNames(listed(tidyALSA(all))), `"USB (plughw:CARD=A,DEV=0)", "USB (plughw:CARD=B,DEV=0)", "USB (radio)"`; got != want {
 		t.Errorf("got %s", got)
+	}
+	for name, want := range map[string]string{"default": "default", "pulse": "pulse", "puls": "", "null": ""} {
+		if got, err := choose(capture, name, tidyALSA(all)); got.id != want {
+			t.Errorf("%q: got %q, %v", name, got.id, err)
+		}
 	}
 	for name, allowed := range map[string]bool{"plughw:CARD=Device,DEV=0": true, "hw:Device,0": true, "plug:radio": true, "plughw:1,0": false, "hw:CARD=1": false} {
 		if _, err := typedALSA(name); (err == nil) != allowed {

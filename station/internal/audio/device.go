@@ -32,15 +32,26 @@ type endpoint struct {
 	isDefault   bool
 	viaALSA     bool // opened through ALSA even where a sound server runs
 	hasTwin     bool // another device has the same description
+	unlisted    bool // one of ALSA's plugins, which is chosen only by its whole name
 }
 
 // driver is the platform's sound system. Its calls may hang, and never overlap.
 type driver interface {
 	list(direction) ([]endpoint, error)
-	// open prepares a device at a rate, or at its own for 0. Once started, it calls exchange with
-	// interleaved samples to copy out, or with silence to play over.
-	open(dir direction, at endpoint, rate int, exchange func([]float32)) (hardware, error)
+	// open prepares a device at or near a rate, or at its own for 0.
+	open(dir direction, at endpoint, rate int, c client) (hardware, error)
 	close()
+}
+
+// client is what a started device calls. Only some drivers know enough to call more than exchange.
+type client interface {
+	// exchange gets interleaved samples to copy out, or silence to play over.
+	exchange(interleaved []float32)
+	// missed says that an input overflowed, or that an output ran dry before the last so many
+	// samples that exchange gave it.
+	missed(unwritten int)
+	// stopped says why no more audio will move.
+	stopped(cause error)
 }
 
 // hardware is a device that a driver has opened.
@@ -61,6 +72,10 @@ func Devices() (inputs, outputs []Device, err error) {
 
 // textID is the id without the NULs that pad it, or that UTF-16 puts between its letters.
 func (e endpoint) textID() string { return strings.ReplaceAll(e.id, "\x00", "") }
+
+// isMonitor reports whether the input is a sound server's copy of what an output plays. Its
+// description is no guide, since that is translated.
+func (e endpoint) isMonitor() bool { return strings.HasSuffix(e.id, ".monitor") }
 
 func (e endpoint) longName() string { return e.description + " (" + e.textID() + ")" }
 
@@ -89,13 +104,19 @@ func choose(dir direction, name string, all []endpoint) (endpoint, error) {
 	}
 	_, err := strconv.Atoi(name)
 	isNumber := err == nil
+	hasPart := func(e endpoint) bool {
+		return !isNumber && !e.unlisted && strings.Contains(strings.ToLower(e.name()), strings.ToLower(name))
+	}
+	// A virtual cable is heard through its monitor. A real card's would give only our own transmissions.
+	meansMonitor := func(e endpoint) bool {
+		return !strings.HasPrefix(e.id, "alsa_output.") || strings.Contains(strings.ToLower(name), "monitor")
+	}
 	for _, matches := range []func(endpoint) bool{
 		func(e endpoint) bool { return name == e.description || name == e.longName() || name == e.textID() },
 		func(e endpoint) bool { return strings.EqualFold(name, e.description) },
 		func(e endpoint) bool { return strings.EqualFold(name, "default") && e.isDefault },
-		func(e endpoint) bool {
-			return !isNumber && strings.Contains(strings.ToLower(e.name()), strings.ToLower(name))
-		},
+		func(e endpoint) bool { return hasPart(e) && !e.isMonitor() },
+		func(e endpoint) bool { return hasPart(e) && meansMonitor(e) },
 	} {
 		switch found := filter(all, matches); {
 		case len(found) == 1:
@@ -127,7 +148,12 @@ func filter(all []endpoint, keep func(endpoint) bool) []endpoint {
 	return slices.DeleteFunc(slices.Clone(all), func(e endpoint) bool { return !keep(e) })
 }
 
+func listed(all []endpoint) []endpoint {
+	return filter(all, func(e endpoint) bool { return !e.unlisted })
+}
+
 func offer(dir direction, all []endpoint) string {
+	all = listed(all)
 	if len(all) == 0 {
 		return fmt.Sprintf("use a file; this computer shows no sound %vs", dir)
 	}

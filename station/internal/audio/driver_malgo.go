@@ -5,9 +5,11 @@ package audio
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"runtime"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"time"
 	"unsafe"
 
@@ -28,9 +30,10 @@ var backendNames = map[malgo.Backend]string{
 	malgo.BackendWasapi: "WASAPI", malgo.BackendCoreaudio: "Core Audio", malgo.BackendSndio: "sndio", malgo.BackendOss: "OSS",
 }
 
-// malgoDriver reaches sound cards through miniaudio. It always names the backend and the device:
-// left to itself, miniaudio falls back to one that discards the audio, and a sound server moves
-// a stream to another card. Opened by id, the stream is ended instead, and shows as a stall.
+// malgoDriver lists sound cards through miniaudio, and runs all but ALSA's through it. It always
+// names the backend and the device: left to itself, miniaudio falls back to one that discards the
+// audio, and a sound server moves a stream to another card. Opened by id, the stream is ended
+// instead, and shows as a stall.
 type malgoDriver struct {
 	candidates []malgo.Backend // in order of preference; only one, once a card has been opened
 	listedBy   malgo.Backend
@@ -75,7 +78,7 @@ func (d *malgoDriver) connect(backend malgo.Backend) (*connection, error) {
 	}
 	var config malgo.ContextConfig
 	if backend == malgo.BackendAlsa {
-		quietALSA()
+		loadALSA()
 		config.Alsa.UseVerboseDeviceEnumeration = 1 // gives ids with the card's name, not its number
 	}
 	context, err := malgo.InitContext([]malgo.Backend{backend}, config, nil)
@@ -138,11 +141,11 @@ func deviceType(dir direction) malgo.DeviceType {
 	return malgo.Playback
 }
 
-func (d *malgoDriver) open(dir direction, at endpoint, rate int, exchange func([]float32)) (hardware, error) {
-	backend := d.listedBy
+func (d *malgoDriver) open(dir direction, at endpoint, rate int, user client) (hardware, error) {
 	if at.viaALSA {
-		backend = malgo.BackendAlsa
+		return openALSA(dir, at.id, rate, user)
 	}
+	backend := d.listedBy
 	c, err := d.connect(backend)
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach %s: check that it is installed", backendNames[backend])
@@ -157,18 +160,27 @@ func (d *malgoDriver) open(dir direction, at endpoint, rate int, exchange func([
 			if dir == capture {
 				out = in
 			}
-			exchange(unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(out))), len(out)/4))
+			user.exchange(unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(out))), len(out)/4))
 		},
 	})
 	if err != nil {
 		return nil, explain(err)
 	}
-	if !at.viaALSA {
-		// While the server restarts, ALSA would offer the card, and we would lock the server out.
-		d.candidates = []malgo.Backend{backend}
-	}
+	// While the server restarts, ALSA would offer the card, and we would lock the server out.
+	d.candidates = []malgo.Backend{backend}
 	c.users.Add(1)
 	return malgoDevice{device, c}, nil
+}
+
+// buffering returns how a card's buffer is to be divided.
+func buffering(dir direction, rate int) (each time.Duration, periods int) {
+	switch {
+	case dir == playback:
+		return playbackBuffer / playbackPeriods, playbackPeriods
+	case rate > usualRate: // I/Q, whose repeater has little buffer to spare
+		return period, capturePeriods
+	}
+	return capturePeriod, capturePeriods
 }
 
 // deviceConfig takes the card's own number of channels, so that nothing mixes left with right.
@@ -177,21 +189,17 @@ func deviceConfig(backend malgo.Backend, dir direction, id *malgo.DeviceID, rate
 	side := malgo.SubConfig{DeviceID: unsafe.Pointer(id), Format: malgo.FormatF32}
 	config.SampleRate = uint32(rate)
 	config.NoFixedSizedCallback = 1
+	each, periods := buffering(dir, rate)
+	config.PeriodSizeInMilliseconds, config.Periods = uint32(each.Milliseconds()), uint32(periods)
 	switch {
 	case dir == capture:
-		config.Capture, config.Periods = side, capturePeriods
-		config.PeriodSizeInMilliseconds = uint32(capturePeriod.Milliseconds())
-		if rate > usualRate { // I/Q, whose repeater has little buffer to spare
-			config.PeriodSizeInMilliseconds = uint32(period.Milliseconds())
-		}
+		config.Capture = side
 	case backend == malgo.BackendPulseaudio: // takes the period for the whole buffer
 		config.Playback, config.PeriodSizeInMilliseconds = side, uint32(playbackBuffer.Milliseconds())
 	default:
-		config.Playback, config.Periods = side, playbackPeriods
-		config.PeriodSizeInMilliseconds = uint32(playbackBuffer.Milliseconds() / playbackPeriods)
+		config.Playback = side
 	}
 	config.Resampling.Linear.LpfOrder = 8
-	config.Alsa.NoMMap, config.Alsa.NoAutoResample = 1, 1
 	config.Wasapi.NoAutoStreamRouting = 1
 	config.Pulse.StreamNameCapture, config.Pulse.StreamNamePlayback = "markspace receive", "markspace transmit"
 	return config
@@ -199,9 +207,9 @@ func deviceConfig(backend malgo.Backend, dir direction, id *malgo.DeviceID, rate
 
 func explain(err error) error {
 	switch {
-	case errors.Is(err, malgo.ErrBusy), errors.Is(err, malgo.ErrAlreadyInUse):
+	case errors.Is(err, malgo.ErrBusy), errors.Is(err, malgo.ErrAlreadyInUse), errors.Is(err, syscall.EBUSY):
 		return errors.New("another program holds it: close that one, or use the name that 'markspace devices' shows")
-	case errors.Is(err, malgo.ErrAccessDenied):
+	case errors.Is(err, malgo.ErrAccessDenied), errors.Is(err, fs.ErrPermission):
 		return errors.New("access is denied: join the audio group, or allow this terminal to use the microphone")
 	}
 	return fmt.Errorf("%w: check that it is plugged in, and that 'markspace devices' shows it", err)

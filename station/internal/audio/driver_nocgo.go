@@ -13,6 +13,6 @@ func newDriver() driver { return noDriver{} }
 func (noDriver) list(direction) ([]endpoint, error) { return nil, errNoCgo }
 func (noDriver) close()                             {}
 
-func (noDriver) open(direction, endpoint, int, func([]float32)) (hardware, error) {
+func (noDriver) open(direction, endpoint, int, client) (hardware, error) {
 	return nil, errNoCgo
 }

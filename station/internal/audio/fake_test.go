@@ -27,6 +27,7 @@ type fakeCard struct {
 	speed          float64 // of its clock
 
 	stalled   bool
+	makesUp   bool       // after a stall it takes all that it missed, not only a buffer's worth
 	sums      [2]float64 // of all that each channel has played
 	lastSound time.Time  // when the last sample that is not silence leaves
 }
@@ -67,7 +68,7 @@ func (d *fakeDriver) list(direction) (all []endpoint, _ error) {
 	return all, nil
 }
 
-func (d *fakeDriver) open(dir direction, at endpoint, rate int, exchange func([]float32)) (hardware, error) {
+func (d *fakeDriver) open(dir direction, at endpoint, rate int, user client) (hardware, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	card := d.cards[slices.IndexFunc(d.cards, func(c *fakeCard) bool { return c.id == at.id })]
@@ -75,7 +76,7 @@ func (d *fakeDriver) open(dir direction, at endpoint, rate int, exchange func([]
 		rate = card.rate
 	}
 	d.running++
-	return &fakeDevice{driver: d, card: card, dir: dir, rate: rate, exchange: exchange, stop: make(chan struct{})}, nil
+	return &fakeDevice{driver: d, card: card, dir: dir, rate: rate, exchange: user.exchange, stop: make(chan struct{})}, nil
 }
 
 func (d *fakeDriver) close() {}
@@ -87,6 +88,7 @@ type fakeDevice struct {
 	rate     int
 	exchange func([]float32)
 	stop     chan struct{}
+	owed     time.Duration
 }
 
 func (f *fakeDevice) format() (rate, channels int) { return f.rate, f.card.channels }
@@ -112,8 +114,12 @@ func (f *fakeDevice) callback(length time.Duration) {
 	f.driver.mu.Lock()
 	defer f.driver.mu.Unlock()
 	c := f.card
-	if c.stalled {
+	if f.owed += length; c.stalled {
 		return
+	}
+	length, f.owed = f.owed, 0
+	if !c.makesUp {
+		length = min(length, c.latency)
 	}
 	block := make([]float32, samplesIn(length, f.rate)*c.channels)
 	if f.dir == capture {

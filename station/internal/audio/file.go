@@ -10,6 +10,7 @@ import (
 	"os"
 	"time"
 
+	"markspace/station/internal/air"
 	"markspace/station/internal/audiofile"
 	"markspace/station/internal/task"
 )
@@ -69,7 +70,17 @@ func (p *pace) wait(ctx context.Context, samples int) error {
 		p.start = time.Now()
 	}
 	p.samples += int64(samples)
-	return task.Sleep(ctx, time.Until(p.start.Add(durationOf(p.samples, p.rate))))
+	return task.Sleep(ctx, time.Until(p.start.Add(p.played())))
+}
+
+func (p *pace) played() time.Duration { return durationOf(p.samples, p.rate) }
+
+// late is how far the clock has run on past the samples.
+func (p *pace) late() time.Duration {
+	if p.start.IsZero() {
+		return 0
+	}
+	return air.Elapsed(p.start, time.Now()) - p.played()
 }
 
 // fileInput plays a recording in real time.

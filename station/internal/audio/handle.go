@@ -3,13 +3,9 @@ package audio
 import (
 	"context"
 	"sync"
-	"time"
 
 	"markspace/station/internal/task"
 )
-
-// stallPoll is how often a port that waits for audio asks whether the card has stopped.
-const stallPoll = stallTimeout / 5
 
 // handle is what a card's Input and Output have in common.
 type handle struct {
@@ -19,14 +15,10 @@ type handle struct {
 	moved  task.Bell // rung when the callback has moved audio
 	closed chan struct{}
 	once   sync.Once
-	poll   *time.Timer
 }
 
 func newHandle(c *cards, s *stream, spec Spec) *handle {
-	return &handle{
-		cards: c, stream: s, spec: spec,
-		moved: task.NewBell(), closed: make(chan struct{}), poll: time.NewTimer(stallPoll),
-	}
+	return &handle{cards: c, stream: s, spec: spec, moved: task.NewBell(), closed: make(chan struct{})}
 }
 
 func (h *handle) Name() string { return h.stream.at.name() }
@@ -50,7 +42,6 @@ func (h *handle) Close() {
 
 // wait returns when there may be more to do, or with why there never will be.
 func (h *handle) wait(ctx context.Context) error {
-	h.poll.Reset(stallPoll)
 	select {
 	case <-h.moved:
 		return nil
@@ -58,7 +49,6 @@ func (h *handle) wait(ctx context.Context) error {
 		return ctx.Err()
 	case <-h.closed:
 	case <-h.stream.dead:
-	case <-h.poll.C:
 	}
 	return h.Err()
 }

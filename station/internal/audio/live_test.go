@@ -4,6 +4,7 @@ package audio
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -70,6 +71,48 @@ func loopBack(t *testing.T, s *System) {
 			t.Errorf("heard %d samples at %d Hz, want %d", loud, in.Rate(), want)
 		}
 	}
+}
+
+// hold keeps the card's callback waiting, as a pause of the whole program does.
+func hold(s *stream, length time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	<-time.After(length)
+}
+
+func checkPauses(t *testing.T, s *System, name string) {
+	out, err := s.OpenOutput(Spec{Name: name})
+	must(t, err)
+	defer out.Close()
+	card := out.(cardOutput).stream
+	hold(card, 600*time.Millisecond)
+	must(t, out.Play(t.Context(), &level{value: 0.5, len: 100}))
+	card.mu.Lock()
+	if card.buffer() > 2*playbackBuffer {
+		t.Errorf("after a pause, PTT holds for a buffer of %v", card.buffer())
+	}
+	card.mu.Unlock()
+	for _, pause := range []time.Duration{170 * time.Millisecond, 250 * time.Millisecond} {
+		time.AfterFunc(500*time.Millisecond, func() { hold(card, pause) })
+		err := out.Play(t.Context(), Fragile{&level{value: 0.5, len: 10 * out.Rate()}})
+		if _, spoiled := errors.AsType[*Underrun](err); !spoiled || out.Err() != nil {
+			t.Errorf("a pause of %v gave %v, and left %v", pause, err, out.Err())
+		}
+	}
+}
+
+func TestAUSBCardOnPulseAudio(t *testing.T) {
+	if !testenv.OnAir(t, testenv.NoPeer) {
+		return
+	}
+	pactl(t, "load-module module-null-sink sink_name=usb_out sink_properties=device.description=USB_Audio_Stereo norewinds=1")
+	pactl(t, "load-module module-remap-source master=air_rx.monitor source_name=usb_in source_properties=device.description=USB_Audio_Mono")
+	s := NewSystem(task.NewGroup(context.Background()))
+	defer s.Close()
+	if in, err := s.OpenInput(Spec{Name: "USB"}); err != nil || in.Name() != "USB_Audio_Mono" {
+		t.Errorf("opened %v, with %v", in, err)
+	}
+	checkPauses(t, s, "USB")
 }
 
 func TestUnpluggingOnPulseAudio(t *testing.T) {

@@ -4,18 +4,7 @@ package audio
 #cgo LDFLAGS: -ldl
 #include <dlfcn.h>
 
-// The libraries are loaded at run time, as miniaudio loads them, so that a build needs neither.
-// They are never closed: ALSA would forget its handler.
-
-typedef void (*alsa_handler)(const char *, int, const char *, int, const char *, ...);
-
-static void ignore(const char *file, int line, const char *function, int err, const char *format, ...) {}
-
-static void quiet_alsa(void) {
-	void *alsa = dlopen("libasound.so.2", RTLD_NOW);
-	int (*set_handler)(alsa_handler) = alsa ? dlsym(alsa, "snd_lib_error_set_handler") : 0;
-	if (set_handler) set_handler(ignore);
-}
+// The library is loaded at run time, as miniaudio loads it, so that a build does not need it.
 
 enum { PA_CONTEXT_NOAUTOSPAWN = 1, PA_CONTEXT_READY = 4 }; // the states after READY are failures
 
@@ -49,11 +38,6 @@ static int pulse_answers(void) {
 }
 */
 import "C"
-
-import "sync"
-
-// quietALSA stops the ALSA library from printing its complaints over the screen.
-var quietALSA = sync.OnceFunc(func() { C.quiet_alsa() })
 
 // pulseAnswers reports whether a sound server accepts a connection. It is asked first because
 // miniaudio leaks a file descriptor and 20 KB whenever it fails to connect.

@@ -2,6 +2,10 @@
 
 package audio
 
-func quietALSA() {}
+import "errors"
+
+func loadALSA() bool { return false }
+
+func openALSA(direction, string, int, client) (hardware, error) { return nil, errors.ErrUnsupported }
 
 func pulseAnswers() bool { return true }

@@ -3,7 +3,6 @@ package audio
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"time"
 
 	"markspace/modem"
@@ -36,9 +35,11 @@ func (c *cards) openOutput(spec Spec) (Output, error) {
 type transmission struct {
 	*handle
 	queue   ring
-	ended   bool  // the whole waveform has been queued
-	starved bool  // the queue ran dry before that
-	silence int64 // samples that the card has taken since the last of the waveform
+	fragile bool
+	ended   bool // the whole waveform has been queued
+	// from and to are the stream's positions before and after as much as the card has taken.
+	from, to int64
+	spoiled  *Underrun
 }
 
 func (out cardOutput) Play(ctx context.Context, w modem.Waveform) error {
@@ -46,6 +47,7 @@ func (out cardOutput) Play(ctx context.Context, w modem.Waveform) error {
 		return err
 	}
 	t := &transmission{handle: out.handle, queue: newRing(samplesIn(playQueue, out.Rate()) * out.spec.width())}
+	_, t.fragile = w.(Fragile)
 	block := make([]float32, samplesIn(period, out.Rate())*out.spec.width())
 	t.fill(ctx, w, block, playStart)
 	out.stream.attach(t)
@@ -77,7 +79,7 @@ func (t *transmission) fill(ctx context.Context, w modem.Waveform, block []float
 func (t *transmission) wants(values int, ahead time.Duration) bool {
 	t.stream.mu.Lock()
 	defer t.stream.mu.Unlock()
-	return !t.ended && !t.starved && t.queue.used+values <= samplesIn(ahead, t.Rate())*t.spec.width()
+	return !t.ended && t.spoiled == nil && t.queue.used+values <= samplesIn(ahead, t.Rate())*t.spec.width()
 }
 
 // finished counts samples, not time: only when the card has taken a whole buffer of silence after
@@ -85,26 +87,48 @@ func (t *transmission) wants(values int, ahead time.Duration) bool {
 func (t *transmission) finished() (bool, error) {
 	t.stream.mu.Lock()
 	defer t.stream.mu.Unlock()
-	if t.starved {
-		return true, fmt.Errorf("the computer fell behind %v, and the transmission was broken: close other programs", t.stream)
+	s := t.stream
+	switch {
+	case t.spoiled != nil:
+		return true, t.spoiled
+	case !t.ended || t.queue.used > 0 || t.to == 0 || t.hurtAt(s.gaps.doubt):
+		return false, nil
 	}
-	return durationOf(t.silence, t.Rate()) >= max(t.stream.depth, playbackBuffer)+hiddenDelay, nil
+	return durationOf(s.position-t.to, s.rate) >= s.buffer()+hiddenDelay, nil
+}
+
+// hurtAt reports whether a gap at this position spoils the waveform.
+func (t *transmission) hurtAt(position int64) bool {
+	more := t.queue.used > 0 || !t.ended
+	return t.fragile && t.from < position && (position < t.to || more)
+}
+
+func (t *transmission) spoil(position int64) {
+	t.spoiled = &Underrun{Output: t.stream.String(), Whole: durationOf(position-t.from, t.Rate())}
 }
 
 func (t *transmission) exchange(interleaved []float32) {
+	defer t.moved.Ring()
 	channels, width := t.stream.channels, t.spec.width()
+	if t.to == 0 {
+		t.from, t.to = t.stream.position, t.stream.position
+	}
+	if gap := t.stream.gaps.gap; t.spoiled == nil && t.hurtAt(gap) {
+		t.spoil(gap)
+	}
+	if t.spoiled != nil {
+		return
+	}
 	for len(interleaved) >= channels && t.queue.used > 0 {
 		values := t.queue.take(len(interleaved) / channels * width)
 		for ; len(values) >= width; values, interleaved = values[width:], interleaved[channels:] {
 			t.mix(interleaved[:channels], values)
+			t.to++
 		}
 	}
-	if t.ended {
-		t.silence += int64(len(interleaved) / channels)
-	} else if len(interleaved) > 0 {
-		t.starved = true
+	if !t.ended && len(interleaved) > 0 { // the modulator is too slow
+		t.spoil(t.to)
 	}
-	t.moved.Ring()
 }
 
 // mix adds the first sample of values to one instant, which another port may be using too.

@@ -2,9 +2,12 @@ package audio
 
 import (
 	"context"
+	"errors"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"markspace/modem"
 )
 
 // live is a waveform that comes no faster than real time, as a repeater's does.
@@ -38,6 +41,49 @@ func TestALiveWaveformPlaysAsItComesAndCanBeStopped(t *testing.T) {
 			t.Errorf("Play ended after %v with %v", time.Since(start), err)
 		}
 	})
+}
+
+func TestOnlyAGapWithinFramesSpoilsThem(t *testing.T) {
+	const ms = time.Millisecond
+	for _, c := range []struct {
+		at, pause              time.Duration // into a waveform of 2 s
+		makesUp, tone, spoiled bool
+	}{
+		{at: 1000 * ms, pause: 80 * ms},
+		{at: 1000 * ms, pause: 140 * ms, spoiled: true},
+		{at: 1000 * ms, pause: 600 * ms, spoiled: true},
+		{at: 1000 * ms, pause: 600 * ms, makesUp: true, spoiled: true},
+		{at: 1960 * ms, pause: 140 * ms, spoiled: true},
+		{at: 2020 * ms, pause: 600 * ms},
+		{at: 2020 * ms, pause: 600 * ms, makesUp: true},
+		{at: 1000 * ms, pause: 250 * ms, tone: true},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			card := newCard("USB", 1)
+			card.makesUp = c.makesUp
+			s, d := newFake(t, card)
+			out, err := s.OpenOutput(Spec{Name: "usb", Rate: 8000})
+			must(t, err)
+			<-time.After(time.Minute + ms)
+			time.AfterFunc(c.at, func() { d.with(func() { card.stalled = true }) })
+			time.AfterFunc(c.at+c.pause, func() { d.with(func() { card.stalled = false }) })
+			var w modem.Waveform = &level{value: 1, len: 16_000}
+			if !c.tone {
+				w = Fragile{w}
+			}
+			err = out.Play(t.Context(), w)
+			if gap, spoiled := errors.AsType[*Underrun](err); spoiled != c.spoiled || spoiled && gap.Whole != c.at {
+				t.Errorf("%+v: %#v", c, err)
+			}
+
+			must(t, out.Play(t.Context(), Fragile{&level{value: 1, len: 8000}}))
+			d.with(func() {
+				if tail := time.Since(card.lastSound); tail > 110*ms {
+					t.Errorf("%+v: the next tail is %v", c, tail)
+				}
+			})
+		})
+	}
 }
 
 func TestAWaveformThatComesTooSlowlyIsAnError(t *testing.T) {

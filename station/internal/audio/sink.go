@@ -20,6 +20,9 @@ import (
 // sinkGap of silence follows each transmission, and pushes its end through a reader's filters.
 const sinkGap = 100 * time.Millisecond
 
+// playerBuffer is how long the player behind a pipe can do without us, if it is aplay.
+const playerBuffer = 500 * time.Millisecond
+
 // sink writes transmissions, one after another, to a WAV file, or as raw 16-bit samples to a pipe.
 type sink struct {
 	name        string
@@ -121,11 +124,15 @@ func (k *sink) Play(ctx context.Context, w modem.Waveform) error {
 		return ctx.Err()
 	}
 	pace := pace{rate: k.rate}
+	_, fragile := w.(Fragile)
 	for ctx.Err() == nil {
 		block := make([]float32, samplesIn(period, k.rate)*k.width) // a hung write may keep it
 		n := w.Read(block)
 		if n == 0 {
 			return k.write(ctx, make([]float32, samplesIn(sinkGap, k.rate)*k.width))
+		}
+		if fragile && k.wav == nil && pace.late() > playerBuffer {
+			return &Underrun{Output: k.name, Whole: pace.played()}
 		}
 		if err := k.write(ctx, block[:n]); err != nil {
 			return err

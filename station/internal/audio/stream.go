@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"markspace/station/internal/air"
 	"markspace/station/internal/task"
 )
 
@@ -20,6 +21,9 @@ const (
 	maxLead = 10 * time.Second
 	// settleTime of callbacks shows that a device runs, and has filled its buffer.
 	settleTime = 50 * time.Millisecond
+	// stallGrace is the last part of stallTimeout. It is timed by itself, so that a card has a
+	// chance to answer when it was this program that stopped.
+	stallGrace = 300 * time.Millisecond
 )
 
 // tap is one port's share of a stream.
@@ -34,6 +38,7 @@ type stream struct {
 	dir            direction
 	at             endpoint
 	hardware       hardware
+	asked          int // the rate in the Spec that opened it
 	rate, channels int
 	users          int           // guarded by cards.mu
 	flowing        chan struct{} // closed after settleTime
@@ -43,6 +48,12 @@ type stream struct {
 	taps        []tap
 	first, last time.Time     // callbacks
 	lead, depth time.Duration // see measure
+	refilledAt  time.Time     // when the buffer is full again after it ran dry
+	position    int64         // samples so far
+	gaps        gapFinder     // of an output
+	overflowed  int           // samples that an input has lost
+	stall       *time.Timer   // nil until audio flows
+	overdue     bool          // all of stallTimeout but the grace has passed
 	err         error
 }
 
@@ -54,15 +65,16 @@ func (s *stream) String() string { return fmt.Sprintf("sound %v %q", s.dir, s.at
 
 // start runs the card at its own rate where that is a usual one, which spares resampling.
 func (s *stream) start(d driver, spec Spec) (err error) {
-	if s.hardware, err = d.open(s.dir, s.at, spec.Rate, s.exchange); err != nil {
+	if s.hardware, err = d.open(s.dir, s.at, spec.Rate, s); err != nil {
 		return err
 	}
 	if rate, _ := s.hardware.format(); spec.Rate == 0 && !spec.Pairs && rate != cdRate && rate != usualRate {
 		s.hardware.close()
-		if s.hardware, err = d.open(s.dir, s.at, usualRate, s.exchange); err != nil {
+		if s.hardware, err = d.open(s.dir, s.at, usualRate, s); err != nil {
 			return err
 		}
 	}
+	s.asked = spec.Rate
 	s.rate, s.channels = s.hardware.format()
 	if err = s.hardware.start(); err != nil {
 		s.hardware.close()
@@ -72,7 +84,7 @@ func (s *stream) start(d driver, spec Spec) (err error) {
 
 func (s *stream) suits(spec Spec) error {
 	switch {
-	case spec.Rate != 0 && spec.Rate != s.rate:
+	case spec.Rate != 0 && spec.Rate != s.rate && spec.Rate != s.asked:
 		return fmt.Errorf("%v already runs at %d Hz for another port: give both ports the same rate", s, s.rate)
 	case spec.Pairs && s.channels < 2:
 		return fmt.Errorf("%v is mono, and this mode needs I and Q: use a stereo card", s)
@@ -102,38 +114,84 @@ func (s *stream) exchange(interleaved []float32) {
 	if s.err != nil {
 		return
 	}
-	s.measure(time.Now(), len(interleaved)/s.channels)
+	samples := len(interleaved) / s.channels
+	s.measure(time.Now(), durationOf(int64(samples), s.rate))
 	for _, t := range s.taps {
 		t.exchange(interleaved)
 	}
+	s.position += int64(samples)
 }
+
+func (s *stream) missed(unwritten int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.dir == playback {
+		s.gaps = gapFinder{gap: s.position - int64(unwritten)}
+	} else if !s.last.IsZero() {
+		s.overflowed += samplesIn(min(time.Since(s.last), time.Hour), s.rate) // an int may have 32 bits
+	}
+}
+
+func (s *stream) stopped(cause error) { s.fail(fmt.Errorf("%v has stopped: %w", s, cause)) }
+
+// buffer is how much audio an output may hold.
+func (s *stream) buffer() time.Duration { return max(s.depth, playbackBuffer) }
 
 // measure finds how much audio the card holds, which miniaudio does not tell. A card fills its
 // buffer at once, and from then on takes only what it has played. So lead, the audio handed over
 // less the time gone by, peaks at the depth of that buffer. It drains a little fast, so that an
-// error of the card's clock does not add up.
-func (s *stream) measure(now time.Time, samples int) {
+// error of the card's clock does not add up. What a driver takes to make up a gap is not depth.
+func (s *stream) measure(now time.Time, length time.Duration) {
 	if s.first.IsZero() {
 		s.first, s.last = now, now
 	}
-	if s.last.Sub(s.first) < settleTime && now.Sub(s.first) >= settleTime {
-		close(s.flowing)
+	after := air.Elapsed(s.last, now)
+	s.last = now
+	s.lead = max(0, s.lead-time.Duration(float64(after)*(1+clockTolerance))) + length
+	if now.Sub(s.first) >= settleTime {
+		s.flows()
 	}
-	played := time.Duration(float64(now.Sub(s.last)) * (1 + clockTolerance))
-	s.lead = max(0, s.lead-played) + durationOf(int64(samples), s.rate)
-	s.depth, s.last = max(s.depth, s.lead), now
+	if s.dir == playback && s.stall != nil {
+		s.gaps.callback(now, s.position, after, length, s.buffer())
+	}
+	if after > s.buffer() && s.stall != nil {
+		s.refilledAt = now.Add(settleTime)
+	}
+	if now.Before(s.refilledAt) {
+		s.lead = min(s.lead, s.depth)
+	}
+	s.depth = max(s.depth, s.lead)
 	if s.lead > maxLead {
 		s.failLocked(fmt.Errorf("%v runs far faster than real time, so it is a null device: choose a real card", s))
 	}
 }
 
-// check returns why the stream is dead. A lost card often gives no sign but its silence.
+// flows starts the wait for the next callback. A lost card often gives no sign but its silence.
+func (s *stream) flows() {
+	s.overdue = false
+	if s.stall != nil {
+		s.stall.Reset(stallTimeout - stallGrace)
+		return
+	}
+	s.stall = time.AfterFunc(stallTimeout-stallGrace, s.noCallback)
+	close(s.flowing)
+}
+
+func (s *stream) noCallback() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.overdue {
+		s.failLocked(fmt.Errorf("%v has stopped: %s", s, checkTheCable))
+	} else if s.err == nil {
+		s.overdue = true
+		s.stall.Reset(stallGrace)
+	}
+}
+
+// check returns why the stream is dead.
 func (s *stream) check() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.last.Sub(s.first) >= settleTime && time.Since(s.last) > stallTimeout {
-		s.failLocked(fmt.Errorf("%v has stopped: check its cable; if this happens on transmit, put a ferrite on it", s))
-	}
 	return s.err
 }
 

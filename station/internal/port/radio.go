@@ -13,6 +13,8 @@ import (
 	"markspace/station/internal/ptt"
 )
 
+var errPTTLost = errors.New("PTT failed during the transmission")
+
 // radio is the sender that transmits through a sound card, under the PTT guard.
 type radio struct {
 	port    *Port
@@ -96,8 +98,22 @@ func (r *radio) send(ctx context.Context, s *settings, batch []job) (result outc
 	}
 	if result.err == nil {
 		result.sent = len(batch)
+	} else if gap, ok := errors.AsType[*audio.Underrun](result.err); ok {
+		result.sent = framesWithin(gap.Whole, s, batch)
 	}
 	return result
+}
+
+// framesWithin counts the frames of a transmission that end, with a tail, in its first so long.
+func framesWithin(length time.Duration, s *settings, batch []job) (n int) {
+	length -= batch[0].overhead(s)
+	for ; n < len(batch) && batch[n].signal == nil; n++ {
+		airtime, _ := batch[n].airtime(s) // it was packed, so it has one
+		if length -= airtime; length < 0 {
+			break
+		}
+	}
+	return n
 }
 
 func (r *radio) waveform(s *settings, batch []job) (modem.Waveform, error) {
@@ -105,7 +121,8 @@ func (r *radio) waveform(s *settings, batch []job) (modem.Waveform, error) {
 		return nil, errors.New("the output file holds audio or I/Q, not both: start again in the mode that you want")
 	}
 	if signal := batch[0].signal; signal != nil {
-		return signal.Make(s.tx, r.out.Rate())
+		wave, err := signal.Make(s.tx, r.out.Rate())
+		return leveled{wave, r.port}, err
 	}
 	frames := make([][]byte, len(batch))
 	for i, j := range batch {
@@ -118,7 +135,7 @@ func (r *radio) waveform(s *settings, batch []job) (modem.Waveform, error) {
 	for _, raw := range frames {
 		r.port.own.expect(time.Now(), ownFrame{raw: raw})
 	}
-	return wave, nil
+	return audio.Fragile{Waveform: leveled{wave, r.port}}, nil
 }
 
 // playKeyed is the only place where a port keys its radio. signal is nil for frames.
@@ -131,7 +148,11 @@ func (r *radio) playKeyed(ctx context.Context, wave modem.Waveform, signal *Sign
 	if err != nil {
 		return err
 	}
-	return r.play(keyed, wave, r.guard.Unkey)
+	err = r.play(keyed, wave, r.guard.Unkey)
+	if r.guard.Err() != nil && signal == nil && context.Cause(ctx) == nil {
+		return errPTTLost // nobody knows when, so perhaps before the first frame
+	}
+	return err
 }
 
 func (r *radio) playOnWire(ctx context.Context, wave modem.Waveform) error {
@@ -141,13 +162,10 @@ func (r *radio) playOnWire(ctx context.Context, wave modem.Waveform) error {
 
 // play calls release as soon as the audio stops: before a failed card is closed, which may hang.
 func (r *radio) play(ctx context.Context, wave modem.Waveform, release func()) error {
-	err := r.out.Play(ctx, leveled{wave, r.port})
+	err := r.out.Play(ctx, wave)
 	interruption := context.Cause(ctx) // release ends a keyed context too
 	release()
-	if err == nil {
-		return nil
-	}
-	if interruption == nil {
+	if _, gap := errors.AsType[*audio.Underrun](err); err != nil && !gap && interruption == nil {
 		r.lost(err)
 	}
 	return cmp.Or(interruption, err)
