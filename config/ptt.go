@@ -43,10 +43,11 @@ type PTT struct {
 	RTS, DTR Polarity // Serial
 	Pin      int      // CM108: GPIO 1 to 8. GPIO: the line's offset on its chip
 	Inverted bool     // CM108 and GPIO: the pin is low while transmitting
+	Data     bool     // Rigctld: key the radio's data input, and not its microphone
 }
 
 const (
-	pttForms        = "vox, serial:DEVICE:LINE, cm108[:DEVICE][:PIN], gpio:CHIP:LINE or rigctld:HOST:PORT"
+	pttForms        = "vox, serial:DEVICE:LINE, cm108[:DEVICE][:PIN], gpio:CHIP:LINE or rigctld:HOST:PORT[:data]"
 	defaultCM108Pin = 3 // where nearly every interface has it
 	maxCM108Pin     = 8
 	defaultRigctld  = "4532"
@@ -71,8 +72,7 @@ func ParsePTT(text string) (PTT, error) {
 	case "gpio":
 		p, err = parseGPIO(rest)
 	case "rigctld":
-		p.Method = Rigctld
-		p.Device, err = dialAddress(rest, defaultRigctld)
+		p, err = parseRigctld(rest)
 	default:
 		err = errors.New("use " + pttForms)
 	}
@@ -105,6 +105,15 @@ func parseSerialPTT(text string) (PTT, error) {
 		return p, usage
 	}
 	return p, nil
+}
+
+func parseRigctld(text string) (p PTT, err error) {
+	p.Method = Rigctld
+	if address, last := cutLast(text); strings.EqualFold(last, "data") {
+		text, p.Data = address, true
+	}
+	p.Device, err = dialAddress(text, defaultRigctld)
+	return p, err
 }
 
 func parseCM108(text string) (PTT, error) {
@@ -155,6 +164,9 @@ func (p PTT) String() string {
 	case GPIO:
 		return "gpio:" + p.Device + ":" + pin
 	case Rigctld:
+		if p.Data {
+			return "rigctld:" + p.Device + ":data"
+		}
 		return "rigctld:" + p.Device
 	default:
 		return "vox"

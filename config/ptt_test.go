@@ -24,6 +24,9 @@ var pttTexts = map[string]PTT{
 	"gpio:/dev/gpiochip4:-0":    {Method: GPIO, Device: "/dev/gpiochip4", Inverted: true},
 	"rigctld":                   {Method: Rigctld, Device: "127.0.0.1:4532"},
 	"rigctld:4533":              {Method: Rigctld, Device: "127.0.0.1:4533"},
+	"rigctld:data":              {Method: Rigctld, Device: "127.0.0.1:4532", Data: true},
+	"rigctld:data:4532":         {Method: Rigctld, Device: "data:4532"},
+	"rigctld:[::1]:4533:DATA":   {Method: Rigctld, Device: "[::1]:4533", Data: true},
 	"rigctld:shack":             {Method: Rigctld, Device: "shack:4532"},
 	"rigctld:[::1]:4532":        {Method: Rigctld, Device: "[::1]:4532"},
 }

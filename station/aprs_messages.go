@@ -112,6 +112,7 @@ type messageFile struct {
 	path     string // empty if nothing is stored
 	version  int    // of the box as saved
 	failedAt time.Time
+	claims   *messages.Claims
 }
 
 func (a *APRS) startMessages() {
@@ -129,7 +130,9 @@ func (a *APRS) startMessages() {
 			a.station.notify(air.Warning, fmt.Sprintf("Messages last only until the station stops: %v.", err))
 		}
 	}
+	file.claims = messages.NewClaims(file.path)
 	a.station.group.Go(func() {
+		defer file.claims.Close()
 		a.everyTick(a.hasMail, func(now time.Time) { a.tickMessages(now, &file) })
 		a.saveMessages(time.Now(), &file)
 	})
@@ -139,7 +142,12 @@ func (a *APRS) startMessages() {
 func (a *APRS) tickMessages(now time.Time, file *messageFile) {
 	cfg, canSend := a.settings(), a.messageRule()
 	a.mu.Lock()
-	sends, unanswered := a.box.Tick(now, cfg.Call, canSend)
+	pending := a.box.Pending()
+	a.mu.Unlock()
+	news := file.claims.Take(now, pending, func(m Message) bool { return m.Own == cfg.Call && canSend(m) })
+	a.mu.Lock()
+	a.box.Learn(news)
+	sends, unanswered := a.box.Tick(now, cfg.Call, func(m Message) bool { return canSend(m) && file.claims.Has(m) })
 	a.mu.Unlock()
 	if len(sends) > 0 || now.Sub(file.failedAt).Abs() >= saveRetry {
 		a.saveMessages(now, file)
@@ -195,6 +203,7 @@ func (a *APRS) saveMessages(now time.Time, file *messageFile) {
 	a.mu.Unlock()
 
 	err := snapshot.Save(now, file.path)
+	file.claims.Keep(snapshot)
 	switch failing := !file.failedAt.IsZero(); {
 	case err != nil && !failing:
 		a.station.notify(air.Warning, fmt.Sprintf("Messages cannot be saved (%v). Put that right, or they last only until the station stops.", err))

@@ -7,8 +7,8 @@ import (
 	"markspace/station/internal/journal"
 )
 
-// JournalQuery chooses frames from the journal by Call, Text, Port, Since and Until. What is
-// zero matches all.
+// JournalQuery chooses frames from the journal by Call, Text, Port, Since, Until and Last. What
+// is zero matches all.
 type JournalQuery = journal.Query
 
 // JournalDir returns the folder of the journal of a station with this Options.StateDir.
@@ -29,7 +29,9 @@ func (s *Station) History() []Frame { return s.history }
 
 func (s *Station) startJournal(settings config.Journal) {
 	if settings.Enabled && s.opt.StateDir != "" {
-		s.journal = journal.Open(s.group, JournalDir(s.opt.StateDir), settings.MaxMB, s.notify)
+		isDefault := settings.MaxMB == config.Default().Journal.MaxMB // and so nobody's choice
+		own := journal.Cap{Config: s.opt.ConfigPath, MaxMB: settings.MaxMB, Modest: s.opt.Guest || isDefault}
+		s.journal = journal.Open(s.group, JournalDir(s.opt.StateDir), own, s.notify)
 		s.history = s.journal.Recent(historyFrames)
 	}
 }

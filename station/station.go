@@ -16,6 +16,7 @@ import (
 	"markspace/station/internal/journal"
 	"markspace/station/internal/kisshost"
 	"markspace/station/internal/port"
+	"markspace/station/internal/ptt"
 	"markspace/station/internal/task"
 )
 
@@ -28,6 +29,9 @@ type Options struct {
 	StateDir string
 	// RequireDevices makes a missing sound card an error. Otherwise its port waits for it.
 	RequireDevices bool
+	// Guest is for a station that runs for one short job. It leaves whole a journal that it finds
+	// larger than its own configuration would keep.
+	Guest bool
 }
 
 // Station is a running station. It is safe for concurrent use.
@@ -39,6 +43,7 @@ type Station struct {
 	ended     chan struct{}
 	events    bus
 	ports     []*Port
+	ptt       ptt.Owner
 	kiss      *kisshost.Server
 	links     linkService
 	aprs      APRS
@@ -92,11 +97,16 @@ func (s *Station) startParts(hardware port.Hardware) (err error) {
 	if err := cfg.Validate(); err != nil {
 		return err
 	}
+	release, err := port.Claim(&s.ptt, cfg.Ports...) // first, so that a station that is refused has touched nothing
+	if err != nil {
+		return err
+	}
+	defer release()
 	s.adviseOnCall(cfg)
 	s.startJournal(cfg.Journal)
 	for i, settings := range cfg.Ports {
 		p, err := port.Start(s.group, i+1, settings, port.Env{
-			Hardware: hardware, Strict: s.opt.RequireDevices, Guardian: !s.simulated,
+			Hardware: hardware, Strict: s.opt.RequireDevices, Guardian: !s.simulated, PTT: &s.ptt,
 			Permit: s.permit, Hear: s.route, Transmitted: s.transmitted, Notify: s.notify,
 		})
 		if err != nil {

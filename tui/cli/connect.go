@@ -104,6 +104,7 @@ func startForConnect(flags *stationFlags) (*station.Station, error) {
 			return nil, usagef("standard input and output carry the connection, so they cannot carry audio too")
 		}
 	}
+	flags.guest = true
 	return flags.startWith(file)
 }
 

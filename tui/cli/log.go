@@ -17,12 +17,11 @@ import (
 	"markspace/station"
 )
 
-const maxLogLast = 1_000_000 // frames, which --last holds in memory
+const maxLogLast = 1_000_000 // frames
 
 type logFlags struct {
 	query                     station.JournalQuery
 	since, until, format, dir string
-	last                      int
 }
 
 func newLogCommand() *cobra.Command {
@@ -44,7 +43,7 @@ A TIME is in UTC unless it has a zone: 2026-03-01, "2026-03-01 09:30", 2026-03-0
 	flags.StringVar(&f.since, "since", "", "only frames from this `TIME` on")
 	flags.StringVar(&f.until, "until", "", "only frames before this `TIME`; a day counts whole")
 	flags.IntVar(&f.query.Port, "port", 0, "only frames on port `N`")
-	flags.IntVar(&f.last, "last", 0, "only the last `N` frames that match")
+	flags.IntVar(&f.query.Last, "last", 0, "only the last `N` frames that match")
 	flags.StringVar(&f.format, "format", formatMonitor.String(), "`FORMAT`: "+logFormats())
 	flags.StringVar(&f.dir, "dir", "", "read the journal in this `FOLDER`")
 	return cmd
@@ -69,7 +68,11 @@ func (f *logFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	found, unreadable, err := f.export(dir, writer)
+	found := 0
+	unreadable, err := station.SearchJournal(dir, f.query, func(frame station.Frame) error {
+		found++
+		return writer.Write(frame)
+	})
 	if err := cmp.Or(err, buffer.Flush()); err != nil {
 		return err
 	}
@@ -92,7 +95,7 @@ func (f *logFlags) complete(now time.Time) (err error) {
 	switch {
 	case f.until != "" && !f.query.Since.Before(f.query.Until):
 		return errors.New("--since must be earlier than --until")
-	case f.last < 0 || f.last > maxLogLast:
+	case f.query.Last < 0 || f.query.Last > maxLogLast:
 		return fmt.Errorf("--last must be from 1 to %d", maxLogLast)
 	}
 	return nil
@@ -106,21 +109,6 @@ func (f *logFlags) folder() (string, error) {
 	}
 	_, err := os.Stat(f.dir)
 	return f.dir, err
-}
-
-func (f *logFlags) export(dir string, writer frameWriter) (found, unreadable int, err error) {
-	var tail []station.Frame
-	unreadable, err = station.SearchJournal(dir, f.query, func(frame station.Frame) error {
-		if found++; f.last == 0 {
-			return writer.Write(frame)
-		}
-		tail = append(tail[max(0, len(tail)+1-f.last):], frame)
-		return nil
-	})
-	for i := 0; i < len(tail) && err == nil; i++ {
-		err = writer.Write(tail[i])
-	}
-	return found, unreadable, err
 }
 
 func newLogWriter(out io.Writer, name string) (frameWriter, error) {

@@ -18,6 +18,7 @@ import (
 // stationFlags are the flags of every command that starts a station. They override the
 // configuration file; those of a port apply to its first.
 type stationFlags struct {
+	guest   bool // see station.Options
 	set     *pflag.FlagSet
 	path    string
 	profile string
@@ -144,7 +145,7 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 // options says where the station stores things. A device named by a flag must be there now.
 func (f *stationFlags) options() station.Options {
 	stateDir, _ := config.StateDir() // with no home folder, nothing is stored
-	return station.Options{ConfigPath: f.path, StateDir: stateDir, RequireDevices: f.set.Changed("input") || f.set.Changed("output")}
+	return station.Options{ConfigPath: f.path, StateDir: stateDir, Guest: f.guest, RequireDevices: f.set.Changed("input") || f.set.Changed("output")}
 }
 
 // startWith runs a station as the file's settings and the flags say. The caller closes it.

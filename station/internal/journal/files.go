@@ -63,10 +63,18 @@ func list(dir string) ([]file, error) {
 	return files, nil
 }
 
+func totalSize(files []file) (total int64) {
+	for _, f := range files {
+		total += f.size
+	}
+	return total
+}
+
 // store appends lines to the files of a folder, and keeps their total size under a cap.
 type store struct {
 	dir      string
-	maxBytes int64
+	ownCap   int64 // bytes
+	maxBytes int64 // the largest cap of all that share the folder
 	current  file
 	total    int64 // of all the files
 }
@@ -92,16 +100,19 @@ func (s *store) full(f file, size int64) bool {
 
 // makeRoom chooses the file for size more bytes, and removes the oldest others to fit them in.
 func (s *store) makeRoom(day string, size int64) error {
-	if err := os.MkdirAll(s.dir, 0o700); err != nil {
+	held, err := lockFolder(s.dir)
+	if err != nil {
 		return err
 	}
+	defer held.Release()
+	s.maxBytes = max(s.ownCap, int64(readCaps(s.dir).largest().MaxMB)*megabyte)
 	files, err := list(s.dir)
 	if err != nil {
 		return err
 	}
-	s.current, s.total = file{day: day, part: 1}, 0
+	s.current, s.total = file{day: day, part: 1}, totalSize(files)
 	for _, f := range files {
-		if s.total += f.size; f.day == day {
+		if f.day == day {
 			s.current = f
 		}
 	}

@@ -1,11 +1,12 @@
 // Package journal records every frame heard and sent as JSON lines, one file a day, and reads them
-// back. Of this module it may import only modem, ax25, air and task.
+// back. Of this module it may import only modem, ax25, air, lock and task.
 package journal
 
 import (
 	"bytes"
 	"context"
 	"fmt"
+	"os"
 	"sync/atomic"
 
 	"markspace/station/internal/air"
@@ -24,9 +25,12 @@ type Journal struct {
 
 // Open starts a journal in a folder, which it makes when the first frame comes. What is queued
 // when the group ends is still written. A disk that fails costs frames and one warning.
-func Open(g *task.Group, dir string, maxMB int, notify air.Notify) *Journal {
+func Open(g *task.Group, dir string, own Cap, notify air.Notify) *Journal {
 	j := &Journal{dir: dir, queue: make(chan air.Frame, queueLen)}
-	w := &writer{journal: j, store: store{dir: dir, maxBytes: int64(maxMB) * 1e6}, notify: notify}
+	w := &writer{journal: j, store: store{dir: dir}, own: own, notify: notify}
+	if _, err := os.Stat(dir); err == nil {
+		w.declareCap() // before any frame, since another station may prune first
+	}
 	g.Go(func() { w.run(g.Context()) })
 	return j
 }
@@ -47,6 +51,7 @@ func (j *Journal) Append(f air.Frame) {
 type writer struct {
 	journal *Journal
 	store   store
+	own     Cap
 	notify  air.Notify
 	line    bytes.Buffer
 	lost    int // frames since the disk last worked
@@ -66,7 +71,18 @@ func (w *writer) run(ctx context.Context) {
 	}
 }
 
+func (w *writer) declareCap() {
+	var notice string
+	w.store.ownCap, notice = declare(w.store.dir, w.own)
+	if notice != "" {
+		w.notify(air.Warning, notice)
+	}
+}
+
 func (w *writer) write(f air.Frame) {
+	if w.store.ownCap == 0 {
+		w.declareCap()
+	}
 	w.line.Reset()
 	err := encode(&w.line, f)
 	if err == nil {

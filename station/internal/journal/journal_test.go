@@ -46,7 +46,7 @@ func infos(frames []air.Frame) string {
 func run(t *testing.T, dir string, maxMB int, frames ...air.Frame) *Journal {
 	t.Helper()
 	g := task.NewGroup(t.Context())
-	j := Open(g, dir, maxMB, func(_ air.Severity, text string) { t.Error(text) })
+	j := Open(g, dir, Cap{MaxMB: maxMB}, func(_ air.Severity, text string) { t.Error(text) })
 	for _, f := range frames {
 		j.Append(f)
 	}
@@ -60,7 +60,7 @@ func run(t *testing.T, dir string, maxMB int, frames ...air.Frame) *Journal {
 // directWriter is the writing goroutine's work, for a test to drive step by step.
 func directWriter(dir string, maxBytes int64, notices *[]string) *writer {
 	j := &Journal{dir: dir, queue: make(chan air.Frame, queueLen)}
-	return &writer{journal: j, store: store{dir: dir, maxBytes: maxBytes}, notify: func(_ air.Severity, text string) { *notices = append(*notices, text) }}
+	return &writer{journal: j, store: store{dir: dir, ownCap: maxBytes}, notify: func(_ air.Severity, text string) { *notices = append(*notices, text) }}
 }
 
 func search(t *testing.T, dir string, q Query) (frames []air.Frame, unreadable int) {
@@ -81,7 +81,7 @@ func TestFormat1IsReadAndWritten(t *testing.T) {
 	passed, sent := frame(noon.Add(12*time.Hour-time.Second), "N0BBB>CQ:=1+1<0x1b>"), frame(noon.Add(12*time.Hour+time.Second), "N0CALL>N0AAA:hello")
 	passed.Port, passed.Origin, sent.Origin, sent.Mode = 2, air.FromTNC, air.Sent, "afsk1200"
 	want := []air.Frame{heard, passed, sent}
-	if got := run(t, "testdata", usual).Recent(10); !reflect.DeepEqual(got, want) {
+	if got := directWriter("testdata", 0, nil).journal.Recent(10); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
 	dir := t.TempDir()
@@ -152,10 +152,7 @@ func TestTheCapRemovesOnlyTheOldestOfOurFiles(t *testing.T) {
 		w.write(f)
 	}
 	files, _ := list(dir)
-	var total int64
-	for _, f := range files {
-		total += f.size
-	}
+	total := totalSize(files)
 	kept := w.journal.Recent(count)
 	if _, err := os.Stat(notes); err != nil || total > maxBytes || total < maxBytes*3/4 || notices != nil {
 		t.Errorf("%d bytes are kept; %v, %v", total, err, notices)
@@ -220,6 +217,11 @@ func TestSearch(t *testing.T) {
 		{Query{Call: "N0DIG"}, ">On the way"},
 		{Query{Call: "N0B*"}, "=1+1<0x1b>"},
 		{Query{Call: "N0AA"}, ""},
+		{Query{Last: 1}, "hello"},
+		{Query{Last: 2}, "=1+1<0x1b>|hello"},
+		{Query{Last: 9, Call: "N0AAA"}, ">On the way|hello"},
+		{Query{Last: 1, Until: noon}, ">On the way"},
+		{Query{Last: 1, Call: "N0AA"}, ""},
 		{Query{Text: "THE WAY"}, ">On the way"},
 		{Query{Since: noon}, "=1+1<0x1b>|hello"},
 		{Query{Since: noon, Until: midnight.Add(time.Second)}, "=1+1<0x1b>"},

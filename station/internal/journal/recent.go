@@ -44,15 +44,16 @@ func newestFirst(dir string) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		files, _ := list(dir)
 		for _, f := range slices.Backward(files) {
-			if !readBackward(filepath.Join(dir, f.name()), f.size, yield) {
+			if !readBackward(filepath.Join(dir, f.name()), f.size, func(line []byte, _ int64) bool { return yield(line) }) {
 				return
 			}
 		}
 	}
 }
 
-// readBackward yields the lines before offset end, and reports whether yield wants more.
-func readBackward(path string, end int64, yield func([]byte) bool) bool {
+// readBackward yields the lines before offset end, each with its own offset, and reports
+// whether yield wants more.
+func readBackward(path string, end int64, yield func(line []byte, offset int64) bool) bool {
 	in, err := os.Open(path)
 	if err != nil {
 		return true
@@ -71,7 +72,7 @@ func readBackward(path string, end int64, yield func([]byte) bool) bool {
 			if start == 0 && end > 0 && len(rest) <= maxLineLen {
 				break
 			}
-			if !yield(rest[start:]) {
+			if !yield(rest[start:], end+int64(start)) {
 				return false
 			}
 			rest = rest[:start]

@@ -26,6 +26,7 @@ type Query struct {
 	Text         string    // part of the TNC2 line, in any letter case
 	Since, Until time.Time // Since <= time < Until
 	Port         int       // from 1
+	Last         int       // only so many of those that match, the latest
 }
 
 // Search calls found for each matching frame in a folder, oldest first, until it returns an error.
@@ -36,11 +37,12 @@ func Search(dir string, q Query, found func(air.Frame) error) (unreadable int, e
 		return 0, err
 	}
 	q.Call, q.Text = strings.ToUpper(strings.TrimSpace(q.Call)), strings.ToLower(q.Text)
+	files = slices.DeleteFunc(files, func(f file) bool {
+		return !q.Since.IsZero() && f.day < dayOf(q.Since) || !q.Until.IsZero() && f.day > dayOf(q.Until)
+	})
+	files, offset := q.start(dir, files)
 	for _, f := range files {
-		if !q.Since.IsZero() && f.day < dayOf(q.Since) || !q.Until.IsZero() && f.day > dayOf(q.Until) {
-			continue
-		}
-		err := readForward(filepath.Join(dir, f.name()), func(line []byte) error {
+		err := readForward(filepath.Join(dir, f.name()), offset, f.size, func(line []byte) error {
 			if frame, ok := decode(line); !ok {
 				unreadable++
 			} else if q.matches(frame) {
@@ -51,12 +53,31 @@ func Search(dir string, q Query, found func(air.Frame) error) (unreadable int, e
 		if err != nil {
 			return unreadable, err
 		}
+		offset = 0
 	}
 	return unreadable, nil
 }
 
-// readForward gives each line that is not blank, and an overlong one in pieces.
-func readForward(path string, each func(line []byte) error) error {
+// start returns the files to read, and where to begin in the first. For Last it counts matches back
+// from the end and keeps none, so that the time follows Last and the memory follows nothing.
+func (q Query) start(dir string, files []file) (_ []file, offset int64) {
+	wanted := q.Last
+	for i := len(files) - 1; i >= 0 && wanted > 0; i-- {
+		readBackward(filepath.Join(dir, files[i].name()), files[i].size, func(line []byte, at int64) bool {
+			if frame, ok := decode(line); ok && q.matches(frame) {
+				wanted, offset = wanted-1, at
+			}
+			return wanted > 0
+		})
+		if wanted == 0 {
+			return files[i:], offset
+		}
+	}
+	return files, 0
+}
+
+// readForward gives each line between two offsets that is not blank, and an overlong one in pieces.
+func readForward(path string, from, to int64, each func(line []byte) error) error {
 	in, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) { // a running station has just removed it
 		return nil
@@ -64,7 +85,7 @@ func readForward(path string, each func(line []byte) error) error {
 		return err
 	}
 	defer in.Close()
-	for lines := bufio.NewReaderSize(in, maxLineLen); ; {
+	for lines := bufio.NewReaderSize(io.NewSectionReader(in, from, to-from), maxLineLen); ; {
 		line, readErr := lines.ReadSlice('\n')
 		if len(bytes.TrimSpace(line)) > 0 {
 			if err := each(line); err != nil {

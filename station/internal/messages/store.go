@@ -12,12 +12,14 @@ import (
 
 	"markspace/ax25"
 	"markspace/station/internal/echo"
+	"markspace/station/internal/lock"
 )
 
 const (
 	// FileName is the store's name in the station's folder.
 	FileName = "messages.json"
 
+	lockSuffix    = ".lock"
 	formatVersion = 1
 	maxFileLen    = 64 << 20 // more than a full box of the longest frames, escaped
 )
@@ -61,11 +63,11 @@ func (s Snapshot) Save(now time.Time, path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err
 	}
-	unlock, err := lock(path)
+	held, err := lock.Await(path + lockSuffix)
 	if err != nil {
 		return err
 	}
-	defer unlock()
+	defer held.Release()
 	saved, mayReplace, err := load(now, path)
 	if !mayReplace {
 		return err
@@ -112,8 +114,8 @@ func Load(now time.Time, path string) (_ *Box, mayReplace bool, _ error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		return NewBox(now), true, nil
 	}
-	if unlock, err := lock(path); err == nil { // a folder that cannot be written can still be read
-		defer unlock()
+	if held, err := lock.Await(path + lockSuffix); err == nil { // a folder that cannot be written can still be read
+		defer held.Release()
 	}
 	return load(now, path)
 }

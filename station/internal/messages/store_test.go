@@ -10,6 +10,7 @@ import (
 	"testing/synctest"
 
 	"markspace/ax25"
+	"markspace/station/internal/lock"
 )
 
 func mustRead(t *testing.T, path string) string {
@@ -159,11 +160,11 @@ func TestTheSharedFileStaysBounded(t *testing.T) {
 func TestASuspendedStationHoldsNoOneForEver(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		path := filepath.Join(t.TempDir(), FileName)
-		unlock, err := lock(path)
+		held, err := lock.Await(path + lockSuffix)
 		if err != nil {
 			t.Fatal(err)
 		}
-		defer unlock()
+		defer held.Release()
 		if err := new(Box).Snapshot().Save(at(0), path); err == nil || !strings.Contains(err.Error(), "another markspace") {
 			t.Error(err)
 		}

@@ -19,6 +19,7 @@ import (
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/port/dialup"
+	"markspace/station/internal/ptt"
 	"markspace/station/internal/task"
 )
 
@@ -42,6 +43,8 @@ type Env struct {
 	Strict bool
 	// Guardian asks for a second process that unkeys if this one is killed.
 	Guardian bool
+	// PTT holds the station's lines. See Claim.
+	PTT *ptt.Owner
 	// Permit says why the station may not transmit now, or nil. To stop a port for certain, make
 	// Permit refuse and then call Stop.
 	Permit func() error

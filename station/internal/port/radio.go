@@ -36,7 +36,7 @@ func newRadio(p *Port, s *settings) (*radio, error) {
 	}
 	r.guard = ptt.Open(p.group, s.PTT, ptt.Options{
 		Limit: s.Watchdog.Duration(), SoundCard: cmp.Or(p.snapshot().Output, s.Output),
-		Notify: p.notify, Guardian: p.env.Guardian,
+		Notify: p.notify, Guardian: p.env.Guardian, Owner: p.env.PTT,
 	})
 	return r, nil
 }

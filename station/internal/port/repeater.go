@@ -54,7 +54,7 @@ type bitServices struct {
 func newBitServices(p *Port, s *settings) *bitServices {
 	b := &bitServices{port: p}
 	if line, ok := s.Repeater.Line(); ok {
-		b.line = ptt.Open(p.group, line, ptt.Options{Guardian: p.env.Guardian, Notify: func(severity air.Severity, text string) {
+		b.line = ptt.Open(p.group, line, ptt.Options{Guardian: p.env.Guardian, Owner: p.env.PTT, Notify: func(severity air.Severity, text string) {
 			p.notify(severity, "remote_line: "+text)
 		}})
 	}

@@ -15,6 +15,7 @@ import (
 // the channel itself.
 type hardwareTNC struct {
 	client *tnc.Client
+	permit func() error
 	told   *settings // whose timing the client has
 	onAir  atomic.Bool
 }
@@ -29,12 +30,13 @@ func (p *Port) startTNC(s *settings) error {
 		p.update(func(st *state) { st.Heard++ })
 		p.env.Hear(air.Frame{At: now, Late: late, Port: p.number, Raw: raw, Origin: air.FromTNC, Mode: p.Mode().Name})
 	}
-	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.notify)}
+	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.notify), permit: p.env.Permit}
 	return nil
 }
 
+// maintain tells the TNC nothing while we may only listen, since it may be another station's.
 func (h *hardwareTNC) maintain(s *settings) {
-	if s != h.told {
+	if s != h.told && h.permit() == nil {
 		h.told = s
 		h.client.SetTiming(s.Port)
 	}
@@ -45,6 +47,7 @@ func (h *hardwareTNC) maintain(s *settings) {
 func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcome {
 	// What the TNC holds cannot be taken back, so it gets only enough to keep the burst unbroken.
 	const ahead = 2 * time.Second
+	h.maintain(s) // permission may have come since the last look
 	h.onAir.Store(true)
 	defer h.onAir.Store(false)
 	end := time.Now().Add(batch[0].overhead(s))

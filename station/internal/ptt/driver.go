@@ -20,21 +20,27 @@ type driver interface {
 // method is how a guard reaches its device, for as long as the guard lives.
 type method struct {
 	open func() (driver, error)
-	done func()
+	// names is what the line is called just now, however the setting spells it. It touches nothing.
+	names func() []string
 }
 
+func nameless() []string { return nil }
+
 func methodFor(spec config.PTT, soundCard string) method {
-	m := method{done: func() {}}
+	m := method{names: nameless}
 	switch spec.Method {
 	case config.Serial:
 		m.open = func() (driver, error) { return openSerial(spec) }
-		m.done = serialport.Reserve(spec)
+		m.names = func() []string { return serialNames(spec) }
 	case config.CM108:
-		m.open = (&cm108Finder{root: "/", spec: spec, soundCard: soundCard}).open
+		finder := &cm108Finder{root: "/", spec: spec, soundCard: soundCard}
+		m.open, m.names = finder.open, finder.names
 	case config.GPIO:
 		m.open = func() (driver, error) { return openGPIO(spec) }
+		m.names = func() []string { return gpioNames(spec) }
 	case config.Rigctld:
-		m.open = func() (driver, error) { return dialRigctld(spec.Device) }
+		m.open = func() (driver, error) { return dialRigctld(spec) }
+		m.names = func() []string { return rigctldNames(spec.Device) }
 	default:
 		m.open = func() (driver, error) { return vox{}, nil }
 	}

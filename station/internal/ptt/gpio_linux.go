@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"markspace/config"
+	"markspace/station/internal/lock"
 )
 
 // gpio is one output line. It uses the library's lower layer, which gives the line's descriptor:
@@ -29,6 +30,10 @@ func openGPIO(spec config.PTT) (driver, error) {
 		return nil, explainGPIO(spec, err)
 	}
 	return gpio{chip, os.NewFile(uintptr(request.Fd), "GPIO line")}, nil
+}
+
+func gpioNames(spec config.PTT) []string {
+	return []string{fmt.Sprintf("line %d of %s", spec.Pin, lock.DeviceName(chipPath(spec.Device)))}
 }
 
 // chipPath accepts 0, gpiochip0 and /dev/gpiochip0.

@@ -1,5 +1,5 @@
 // Package ptt keys radios. A Guard is the only owner of one radio's PTT, and sees that it drops on
-// every way out. Of this module it may import only config, air, task and serialport.
+// every way out. Of this module it may import only config, air, lock, task and serialport.
 package ptt
 
 import (
@@ -18,7 +18,8 @@ type Options struct {
 	Limit     time.Duration // the longest key-down; 0 for 60 s
 	SoundCard string        // the port's output, by which its CM108 adapter is found
 	Notify    air.Notify
-	Guardian  bool // run a second process that unkeys if this one is killed or frozen
+	Owner     *Owner // the station's; nil for a guard that shares its line with none
+	Guardian  bool   // run a second process that unkeys if this one is killed or frozen
 }
 
 const defaultLimit = time.Minute
@@ -42,6 +43,7 @@ type Guard struct {
 	spec        config.PTT
 	stop        context.CancelFunc
 	done        chan struct{}
+	turn        chan struct{} // full while any of the station's guards has the line keyed; nil if none can share it
 	jobs        chan func(*keeper)
 	whenUnkeyed chan func(*keeper) // jobs that wait for a transmission to end
 
@@ -50,9 +52,9 @@ type Guard struct {
 	fault error
 }
 
-// Open starts to guard a radio, and drives its PTT off. It neither blocks nor fails: a device that
-// is missing is reported once, and tried again until it is there. The guard unkeys and closes when
-// the group ends.
+// Open starts to guard a radio, and drives its PTT off. It never fails: a device that is missing,
+// or that another station has, is reported once and tried again until it is ours. The guard unkeys,
+// closes and lets go of the line when the group ends.
 func Open(g *task.Group, spec config.PTT, opt Options) *Guard {
 	return open(g, spec, opt, methodFor(spec, opt.SoundCard))
 }
@@ -69,7 +71,14 @@ func open(g *task.Group, spec config.PTT, opt Options, m method) *Guard {
 		spec: spec, stop: stop, done: make(chan struct{}),
 		jobs: make(chan func(*keeper)), whenUnkeyed: make(chan func(*keeper)),
 	}
-	k := &keeper{guard: guard, group: g, opt: opt, method: m}
+	names := m.names()
+	if opt.Owner == nil {
+		opt.Owner = new(Owner)
+	} else {
+		guard.turn = opt.Owner.turn(names)
+	}
+	k := &keeper{guard: guard, group: g, opt: opt, method: m, disown: func() {}}
+	_ = k.claim(names) // now, to follow on from the caller's claim; connect reports a failure
 	g.Go(func() {
 		defer close(guard.done)
 		k.run(ctx)
@@ -82,11 +91,31 @@ func open(g *task.Group, spec config.PTT, opt Options, m method) *Guard {
 // guard has unkeyed, or has raised an alarm and is trying again.
 func (g *Guard) Key(ctx context.Context) (keyed context.Context, err error) {
 	keyed, end := context.WithCancelCause(context.WithoutCancel(ctx))
-	if err := g.do(ctx, g.jobs, func(k *keeper) error { return k.key(ctx, end) }); err != nil {
+	key := func(k *keeper) error { return k.key(ctx, end) }
+	if err = g.awaitTurn(ctx, keyed); err == nil {
+		err = g.do(ctx, g.jobs, key)
+	}
+	if err != nil {
 		end(err)
 		return nil, err
 	}
 	return keyed, nil
+}
+
+// awaitTurn waits while another port has the line keyed, and then keeps it until keyed ends.
+func (g *Guard) awaitTurn(ctx, keyed context.Context) error {
+	if g.turn == nil {
+		return nil
+	}
+	select {
+	case g.turn <- struct{}{}:
+		context.AfterFunc(keyed, func() { <-g.turn })
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-g.done:
+		return errClosed
+	}
 }
 
 // Unkey drops PTT, and waits for the device's answer. It does nothing if the radio is not keyed.

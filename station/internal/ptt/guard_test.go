@@ -99,7 +99,7 @@ func onBench(t *testing.T, start radioState, test func(*testing.T, *bench)) {
 	synctest.Test(t, func(t *testing.T) {
 		b := &bench{radio: &radio{radioState: start}, group: task.NewGroup(t.Context())}
 		b.Guard = open(b.group, config.PTT{Method: config.GPIO}, Options{Limit: time.Minute, Notify: b.notices.notify}, method{
-			open: func() (driver, error) { return b.radio, nil }, done: func() {},
+			open: func() (driver, error) { return b.radio, nil }, names: nameless,
 		})
 		synctest.Wait()
 		test(t, b)

@@ -46,7 +46,7 @@ func forceOff(spec config.PTT, device *os.File) error {
 	case config.GPIO:
 		return writeGPIO(device, false)
 	case config.Rigctld:
-		rig, err := dialRigctld(spec.Device)
+		rig, err := dialRigctld(spec)
 		if err != nil {
 			return err
 		}

@@ -22,6 +22,7 @@ type keeper struct {
 	group  *task.Group
 	opt    Options
 	method method
+	disown func() // releases the claim on the line
 
 	driver   driver        // nil while the device is missing
 	current  *transmission // nil unless keyed on purpose
@@ -89,8 +90,11 @@ func (k *keeper) connect() {
 	if k.driver != nil {
 		return
 	}
-	var err error
-	if k.driver, err = k.method.open(); err == nil {
+	err := k.reclaim()
+	if err == nil {
+		k.driver, err = k.method.open()
+	}
+	if inUse := len(k.guard.turn) > 0; err == nil && (k.stuck || !inUse) {
 		if err = k.driver.set(false); err != nil {
 			err = fmt.Errorf("%w; PTT could not be driven off either, so check that the radio is not keyed", err)
 		}
@@ -110,6 +114,25 @@ func (k *keeper) connect() {
 		k.recovered()
 	}
 	k.summonGuardian()
+}
+
+// reclaim follows a device that has come back under another name. A rigctld that may still be keyed
+// is ours, and looking up its host would only delay the unkeying.
+func (k *keeper) reclaim() error {
+	if k.stuck && k.guard.spec.Method == config.Rigctld {
+		return nil
+	}
+	return k.claim(k.method.names())
+}
+
+func (k *keeper) claim(names []string) error {
+	disown, err := k.opt.Owner.claim(k.guard.spec, names)
+	if err != nil {
+		return err
+	}
+	k.disown()
+	k.disown = disown
+	return nil
 }
 
 func (k *keeper) recovered() {
@@ -252,7 +275,7 @@ func (k *keeper) shutDown(ctx context.Context) {
 	}
 	k.disconnect()
 	k.dismissGuardian()
-	k.method.done()
+	k.disown()
 }
 
 // summonGuardian starts the guardian if one is wanted and none is running.

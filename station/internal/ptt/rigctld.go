@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"markspace/config"
 )
 
 const (
@@ -19,25 +21,30 @@ const (
 // rigctld is a connection to Hamlib's daemon, which answers each command with "RPRT code".
 type rigctld struct {
 	address string
+	data    bool // key the data input
 	conn    net.Conn
 	replies *bufio.Reader
 	owed    int // commands not yet answered, so that a late answer is not taken for the next one's
 }
 
-func dialRigctld(address string) (driver, error) {
-	conn, err := net.DialTimeout("tcp", address, rigctldTimeout)
+func dialRigctld(spec config.PTT) (driver, error) {
+	conn, err := net.DialTimeout("tcp", spec.Device, rigctldTimeout)
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach rigctld (%w): start it, and check its host and port", err)
 	}
-	return &rigctld{address: address, conn: conn, replies: bufio.NewReader(conn)}, nil
+	return &rigctld{address: spec.Device, data: spec.Data, conn: conn, replies: bufio.NewReader(conn)}, nil
 }
 
 func (r *rigctld) set(keyed bool) error {
-	command := "T 0"
-	if keyed {
-		command = "T 1"
+	const cure = "check the PTT type that it was started with, such as -P RIG"
+	switch {
+	case !keyed:
+		return r.command("T 0", cure)
+	case r.data:
+		return r.command("T 3", "this radio may have no data PTT, so leave :data out of the setting")
+	default:
+		return r.command("T 1", cure)
 	}
-	return r.command(command, "check the PTT type that it was started with, such as -P RIG")
 }
 
 func (r *rigctld) setFrequency(hz float64) error {

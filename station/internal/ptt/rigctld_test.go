@@ -71,7 +71,7 @@ func TestRigctldFailsToKey(t *testing.T) {
 				return "RPRT 0"
 			}}
 			var notices noticeLog
-			guard := open(task.NewGroup(t.Context()), config.PTT{Method: config.Rigctld}, Options{Notify: notices.notify}, method{rig.dial, func() {}})
+			guard := open(task.NewGroup(t.Context()), config.PTT{Method: config.Rigctld}, Options{Notify: notices.notify}, method{rig.dial, nameless})
 			defer guard.Close()
 			if _, err := guard.Key(t.Context()); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("got %v, want %q", err, want)
@@ -89,7 +89,7 @@ func TestRigctldFailsToKey(t *testing.T) {
 func TestTuningWaitsForTheTransmissionToEnd(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		rig := &scriptedRig{answer: func(string) string { return "RPRT 0" }}
-		guard := open(task.NewGroup(t.Context()), config.PTT{Method: config.Rigctld}, Options{}, method{rig.dial, func() {}})
+		guard := open(task.NewGroup(t.Context()), config.PTT{Method: config.Rigctld}, Options{}, method{rig.dial, nameless})
 		defer guard.Close()
 		must(guard.Key(t.Context()))
 		time.AfterFunc(time.Second, guard.Unkey)

@@ -1,6 +1,7 @@
 // Package serialport is the one way that the station opens a serial port or a pseudo-terminal.
 // A port's control lines go idle as it opens, whatever it is for, since either may key a radio.
-// One port can carry data and key two radios at once. Of this module it may import only config.
+// One port can carry data and key two radios at once. Of this module it may import only config
+// and lock.
 package serialport
 
 import (
@@ -17,6 +18,7 @@ import (
 	"go.bug.st/serial"
 
 	"markspace/config"
+	"markspace/station/internal/lock"
 )
 
 // device is an open port, shared by all who use it.
@@ -28,6 +30,7 @@ type device struct {
 	lines    serial.ModemOutputBits // as they are meant to be
 	hasLines bool                   // false for a pseudo-terminal
 	dataOpen bool
+	disown   func() // releases the claim on an open port
 
 	users int // guarded by registry
 }
@@ -37,14 +40,19 @@ var registry struct {
 	sync.Mutex
 	devices  []*device
 	reserved []*config.PTT
+	owner    lock.Owner // keeps other stations from opening our ports, which alone would move the lines
 }
 
 // openPort is replaced in tests, because a pseudo-terminal has no control lines.
 var openPort = openNative
 
 // Reserve declares that spec keys a radio, so that whoever opens its port leaves an inverted
-// line on. It opens nothing.
-func Reserve(spec config.PTT) (cancel func()) {
+// line on. It opens nothing, and fails only if another station has the port.
+func Reserve(spec config.PTT) (cancel func(), _ error) {
+	disown, err := registry.owner.Claim(lock.DeviceName(spec.Device))
+	if err != nil {
+		return nil, err
+	}
 	registry.Lock()
 	defer registry.Unlock()
 	registry.reserved = append(registry.reserved, &spec)
@@ -52,7 +60,8 @@ func Reserve(spec config.PTT) (cancel func()) {
 		registry.Lock()
 		defer registry.Unlock()
 		registry.reserved = slices.DeleteFunc(registry.reserved, func(p *config.PTT) bool { return p == &spec })
-	}
+		disown()
+	}, nil
 }
 
 func idleLevels(path string) (idle serial.ModemOutputBits) {
@@ -126,15 +135,20 @@ func (d *device) ready(baud int) (stale bool, err error) {
 }
 
 func (d *device) open(baud int) error {
+	disown, err := registry.owner.Claim(lock.DeviceName(d.path))
+	if err != nil {
+		return err
+	}
 	idle := idleLevels(d.path)
 	port, err := openPort(d.path, &serial.Mode{BaudRate: baud, InitialStatusBits: &idle})
 	if hasCode(err, serial.InvalidSerialPort) { // as a port with no control lines answers
 		port, err = openPort(d.path, &serial.Mode{BaudRate: baud})
 	}
 	if err != nil {
+		disown()
 		return err
 	}
-	d.port, d.lines = port, idle
+	d.port, d.lines, d.disown = port, idle, disown
 	d.hasLines = d.restoreLines() == nil
 	dropLinesOnClose(port, !idle.RTS && !idle.DTR)
 	return nil
@@ -175,6 +189,7 @@ func (d *device) release() {
 	registry.Unlock()
 	if last && d.port != nil {
 		d.port.Close()
+		d.disown()
 	}
 }
 
@@ -190,6 +205,8 @@ func explain(name string, err error) error {
 		return fmt.Errorf("there is no serial port %s: plug it in, or find its name with \"markspace devices\"", name)
 	case errors.Is(err, fs.ErrPermission) || hasCode(err, serial.PermissionDenied):
 		return fmt.Errorf("no permission to open %s: join its group with \"sudo usermod -aG dialout $USER\" (uucp on Arch), then log in again", name)
+	case errors.Is(err, lock.ErrHeld):
+		return fmt.Errorf("%s is %w: stop that one first", name, err)
 	case hasCode(err, serial.PortBusy):
 		return fmt.Errorf("%s is in use: close the other program that has it, which may be ModemManager, gpsd or rigctld", name)
 	case hasCode(err, serial.InvalidSerialPort) || hasCode(err, serial.InvalidSpeed):

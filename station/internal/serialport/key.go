@@ -16,7 +16,11 @@ type Key struct {
 
 // OpenKey opens the port of a serial PTT setting, with the radio unkeyed.
 func OpenKey(spec config.PTT) (*Key, error) {
-	defer Reserve(spec)()
+	cancel, err := Reserve(spec)
+	if err != nil {
+		return nil, explain(spec.Device, err)
+	}
+	defer cancel()
 	d, err := acquire(spec.Device, 0)
 	if err != nil {
 		return nil, err

@@ -100,7 +100,7 @@ func TestEveryWayToKey(t *testing.T) {
 func TestLinesAreIdleOnAPortOpenedForData(t *testing.T) {
 	opened := fakePorts(t)
 	must(acquire("FAKE1", 9600)).release()
-	cancel := Reserve(lines("-dtr"))
+	cancel := must(Reserve(lines("-dtr")))
 	must(acquire("FAKE1", 9600)).release()
 	cancel()
 	for i, idle := range []serial.ModemOutputBits{{}, {DTR: true}} {

@@ -89,7 +89,7 @@ func TestOnlyOneUserOfThePortsData(t *testing.T) {
 func TestClosingDropsTheLinesUnlessThatWouldKey(t *testing.T) {
 	for line, want := range map[string]bool{"rts": true, "-rts": false} {
 		_, link := newPTY(t)
-		cancel := Reserve(must(config.ParsePTT("serial:" + link + ":" + line)))
+		cancel := must(Reserve(must(config.ParsePTT("serial:" + link + ":" + line))))
 		d := must(acquire(link, 0))
 		if got := must(unix.IoctlGetTermios(descriptor(d.port), getTermios)).Cflag&unix.HUPCL != 0; got != want {
 			t.Errorf("%s: HUPCL is %v", line, got)

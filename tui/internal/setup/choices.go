@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -45,17 +46,32 @@ func mostAlike(devices []station.Device, name string) int {
 	return best
 }
 
+// pttChoices puts CM108 adapters before serial lines, except that of a Digirig Mobile. That has a
+// CM108 whose pins go nowhere, and keys by the RTS of its CP2102.
 func pttChoices(devices station.Devices) []station.Device {
-	choices := []station.Device{{Name: "vox", Description: "the radio or the interface keys on our audio"}}
+	var adapters, digirigs, lines []station.Device
 	for _, d := range devices.PTT {
 		if _, err := config.ParsePTT(d.Name); err == nil { // a GPIO chip still needs its line typed in
-			choices = append(choices, d)
+			adapters = append(adapters, d)
 		}
 	}
 	for _, d := range devices.SerialPorts {
-		for _, line := range []string{"rts", "dtr"} {
-			choices = append(choices, station.Device{Name: "serial:" + d.Name + ":" + line, Description: d.Description})
+		rts := station.Device{Name: "serial:" + d.Name + ":rts", Description: d.Description}
+		if len(adapters) > 0 && digirigChip.MatchString(d.Name+" "+d.Description) {
+			rts.Description = "keys a Digirig Mobile; " + d.Description
+			digirigs = append(digirigs, rts)
+		} else {
+			lines = append(lines, rts)
 		}
+		lines = append(lines, station.Device{Name: "serial:" + d.Name + ":dtr", Description: d.Description})
 	}
-	return append(choices, station.Device{Name: "rigctld:127.0.0.1:4532", Description: "Hamlib's daemon, if it is running"})
+	return slices.Concat(
+		[]station.Device{{Name: "vox", Description: "the radio or the interface keys on our audio"}},
+		digirigs, adapters, lines,
+		[]station.Device{
+			{Name: "rigctld:127.0.0.1:4532", Description: "Hamlib's daemon, if it is running"},
+			{Name: "rigctld:127.0.0.1:4532:data", Description: "the same, for a Kenwood's data input"},
+		})
 }
+
+var digirigChip = regexp.MustCompile(`(?i)digirig|cp210|10c4:ea60`)
