@@ -4,8 +4,10 @@ import (
 	"math"
 
 	"markspace/modem/internal/framing"
+	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/phy"
 	"markspace/modem/internal/plausible"
+	"markspace/modem/internal/repair"
 )
 
 // Work is counted in bits passed through the sequence detector.
@@ -49,7 +51,8 @@ type decoder struct {
 	burst    burst
 	from     streamBit        // of the burst's first sighting
 	deframer framing.Deframer // reads the bits of each pass
-	repairer repairer
+	onset    hdlc.Decoder     // reads a frame that has a single flag before it
+	search   repair.Search
 	repaired *phy.Frame // kept back in case no guessing is needed
 	work     int        // on this burst
 	credit   int        // work that may yet be done; it grows by creditPerBit
@@ -137,7 +140,7 @@ func (r *receiver) peek(from, to streamBit) {
 // search makes passes over the burst from each guess in turn, and delivers the frames that they find.
 func (r *receiver) search(ended bool, emit func(phy.Frame)) verdict {
 	d, b := &r.decoder, &r.decoder.burst
-	d.repairer.reset()
+	d.search.Reset()
 	d.work = 0
 	for _, g := range guesses {
 		r.begin(g)

@@ -1,9 +1,11 @@
 package afsk
 
 import (
+	"bytes"
 	"time"
 
 	"markspace/modem/internal/framing"
+	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/phy"
 	"markspace/modem/internal/plausible"
 )
@@ -49,7 +51,7 @@ func (r *receiver) collectFromOnset(emit func(phy.Frame)) verdict {
 		if !history.endsLikeFlag() {
 			continue
 		}
-		data, length := r.decoder.repairer.frameAfterFlag(b.soft[k:])
+		data, length := r.decoder.frameAfterFlag(b.soft[k:])
 		if data == nil {
 			continue
 		}
@@ -60,6 +62,29 @@ func (r *receiver) collectFromOnset(emit func(phy.Frame)) verdict {
 		break
 	}
 	return unsolved
+}
+
+// frameAfterFlag returns the frame, and its bits, that follows if the first tone is a flag's last.
+func (d *decoder) frameAfterFlag(soft []float32) (frame []byte, length int) {
+	d.onset.Reset()
+	for i := range flagBits {
+		d.onset.Push(hdlc.Flag >> i & 1)
+	}
+	var history toneHistory
+	for k, s := range soft {
+		history.push(index(s < 0))
+		if k == 0 {
+			continue
+		}
+		frame, length = d.onset.Push(byte(history.data() & 1))
+		if frame != nil && plausible.Guess(frame) {
+			return bytes.Clone(frame), length
+		}
+		if k >= flagBits && history.endsInFlags(1) {
+			break
+		}
+	}
+	return nil, 0
 }
 
 // accept delivers the frame, if any, that was found at bit k, unless it is old or likelier to be noise.
@@ -112,9 +137,9 @@ func (r *receiver) repair() {
 		if stretch.from < d.burstBit(r.progress.open) {
 			continue
 		}
-		data, at := d.repairer.repair(&b.trellis, stretch.span)
-		if data != nil {
-			frame := r.measured(&framing.Found{Data: data}, at)
+		guess := d.search.Find(b.trellis.tones, b.trellis.rivals, stretch.from, stretch.to)
+		if guess.Data != nil {
+			frame := r.measured(&framing.Found{Data: guess.Data}, span{guess.From, guess.To})
 			frame.Repaired = true
 			d.repaired = &frame
 			return

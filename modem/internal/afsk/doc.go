@@ -1,5 +1,5 @@
 // Package afsk holds the audio frequency-shift modes: Bell 202 at 1200 baud, and 300 baud for HF.
-// Of this module it imports only ax25, phy, dsp, framing, hdlc and plausible.
+// Of this module it imports only ax25, phy, dsp, framing, hdlc, plausible and repair.
 //
 // docs/receiver-afsk.md explains the receiver. Its parts, in the order that audio meets them:
 //
@@ -11,7 +11,7 @@
 //	  trellis.go, branches.go     which tones they are, and how surely
 //	  track.go, model.go          the sender's pitches, phase and waveforms, from those tones
 //	  noise.go                    the noise's colour and tails, from what is left
-//	deliver.go, repair.go       frames from the tones, or from the paths that narrowly lost
+//	deliver.go                  frames from the tones, or from the paths that narrowly lost
 //
 // receiver.go holds the state that joins them. classic.go is a separate and much simpler receiver.
 //

@@ -4,31 +4,22 @@ import (
 	"math"
 
 	"markspace/modem/internal/dsp"
+	"markspace/modem/internal/repair"
 )
-
-// maxFlips is how far back a rival is followed: the bits in its flips.
-const maxFlips = 32
-
-// A rival is a path that left the best one and lost to it where they met again.
-type rival struct {
-	last  int     // the last bit in which it differs
-	flips uint32  // the bits in which it differs, with the last in bit 0
-	cost  float32 // how much less likely it is, in nats
-	// surprise is the nats that it takes from the chance that the best path is right.
-	surprise float32
-}
 
 // trellis is the sequence detector: it finds the likeliest tones, and the paths that came close.
 type trellis struct {
 	branches branches
 	margins  []margins // at each bit
 	path     []uint8   // the best path's state at each bit
-	rivals   []rival
+	tones    []uint8   // and its tone
+	rivals   []repair.Rival
 }
 
 // search finds the likeliest path through the signal, which has samplesPerBit samples for each gain.
 func (t *trellis) search(signal []float32, gains []bitGain, m *model, noise noiseModel) {
 	t.margins, t.path = resized(t.margins, len(gains)), resized(t.path, len(gains))
+	t.tones = resized(t.tones, len(gains))
 	t.branches.reset(m, noise)
 	for k := range gains {
 		t.branches.step(bitAt(signal, k), &gains[k], &t.margins[k])
@@ -42,7 +33,8 @@ func (t *trellis) search(signal []float32, gains []bitGain, m *model, noise nois
 		}
 	}
 	for k := len(gains) - 1; k >= 0; k-- {
-		t.path[k], state = state, t.before(k, state)
+		t.path[k], t.tones[k] = state, uint8(middleTone(state))
+		state = t.before(k, state)
 	}
 	t.findRivals()
 }
@@ -65,10 +57,10 @@ func (t *trellis) findRivals() {
 		}
 		// Follow the loser back until it joins the best path.
 		// The oldest tone of the state at bit j belongs to bit j-stateBits+2.
-		r := rival{last: k - stateBits + 1, cost: cost, surprise: surprise(cost)}
+		r := repair.Rival{Last: k - stateBits + 1, Cost: cost}
 		state := t.path[k-1] ^ states/2
-		for j := k - 1; j >= stateBits && k-j <= maxFlips && state != t.path[j]; j-- {
-			r.flips |= uint32((state^t.path[j])>>(stateBits-1)) << (k - 1 - j)
+		for j := k - 1; j >= stateBits && k-j <= repair.MaxFlips && state != t.path[j]; j-- {
+			r.Flips |= uint32((state^t.path[j])>>(stateBits-1)) << (k - 1 - j)
 			state = t.before(j, state)
 		}
 		t.rivals = append(t.rivals, r)
@@ -82,30 +74,16 @@ func (t *trellis) soften(soft []float32) {
 		soft[k] = sureNats
 	}
 	for _, r := range t.rivals {
-		for k, flips := r.last, r.flips; flips != 0; k, flips = k-1, flips>>1 {
+		for k, flips := r.Last, r.Flips; flips != 0; k, flips = k-1, flips>>1 {
 			if flips&1 == 1 {
-				soft[k] = min(soft[k], max(r.cost, leastNats))
+				soft[k] = min(soft[k], max(r.Cost, leastNats))
 			}
 		}
 	}
-	for k, state := range t.path {
-		soft[k] *= float32(1 - 2*middleTone(state))
+	for k, tone := range t.tones {
+		soft[k] *= level(tone)
 	}
-}
-
-// surprise is close to ln(1 + exp(-cost)), for a cost that is not negative. The
-// coefficients are a curve fit.
-func surprise(cost float32) float32 {
-	q := 1 + cost*(0.181+cost*(0.031+cost*0.0075))
-	return math.Ln2 / (q * q * q * q)
 }
 
 // doubt is -ln of the chance that every bit of s is right.
-func (t *trellis) doubt(s span) (nats float32) {
-	for _, r := range t.rivals {
-		if s.holds(r.last) {
-			nats += r.surprise
-		}
-	}
-	return nats
-}
+func (t *trellis) doubt(s span) float32 { return repair.Doubt(t.rivals, s.from, s.to) }
