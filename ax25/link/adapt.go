@@ -44,11 +44,10 @@ type quality struct {
 
 // frameLenLimit is N1: the most that our settings and the peer allow.
 func (l *Link) frameLenLimit() int {
-	limit := l.params.FrameLen
 	if l.extended {
-		limit = min(limit, cmp.Or(l.terms.frameLen, standardFrameLen))
+		return min(l.params.FrameLen, cmp.Or(l.terms.frameLen, standardFrameLen))
 	}
-	return limit
+	return min(l.params.FrameLen, cmp.Or(l.terms.frameLen, MaxFrameLen))
 }
 
 // frameLen is the length at which new frames are cut.

@@ -42,13 +42,22 @@ func (l *Link) Next(now time.Time, ch Channel) (b Burst, wake time.Time) {
 	if l.round.answer != noAnswer {
 		l.closeRound()
 	}
+	if l.mayHaveBeenReset() && !l.round.open {
+		l.giveUp(ErrReset)
+	}
 	retry := l.round.open && l.clock.waited >= l.t1() && l.timeOut()
 	if l.state == Closed { // its last words come from the next call
 		return Burst{}, now
 	}
-	awaiting := l.round.open && !retry
+	awaiting, unsettled := l.round.open && !retry, l.unsettled()
 	if b.Frames = l.compose(retry); len(b.Frames) == 0 {
 		return Burst{}, l.deadline()
+	}
+	if unsettled {
+		l.countTurn()
+	}
+	if l.state == Closed {
+		return Burst{}, now
 	}
 	l.handOver(b.Frames, retry, awaiting)
 	b.Prompt = l.seesBursts() && isBareAnswer(b.Frames)
@@ -124,7 +133,7 @@ func (l *Link) compose(retry bool) []ax25.Frame {
 // transfer returns the burst of a link that is up: XID, acknowledgement, data, and a poll.
 func (l *Link) transfer(retry bool) (frames []ax25.Frame) {
 	var data []ax25.Frame
-	if !l.round.open && !l.out.peerBusy && !l.setup.unsure {
+	if !l.round.open && !l.out.peerBusy && !l.setup.needsProof() {
 		data = l.dataFrames()
 	}
 	poll := retry || len(data) > 0 || l.needsPoll()
@@ -185,6 +194,7 @@ func (l *Link) dataFrames() (frames []ax25.Frame) {
 			l.cutFrame()
 		case l.out.flight[i].due:
 			l.totalRetries++
+			l.out.repeated = true
 		default:
 			continue
 		}

@@ -55,8 +55,12 @@ func (l *Link) roleOf(f ax25.Frame) ax25.Role {
 
 func (l *Link) hearWhileDisconnecting(f ax25.Frame) {
 	switch {
-	case f.Kind == ax25.DM, f.Kind == ax25.UA && l.round.open:
+	case f.Kind == ax25.UA && l.round.open:
 		l.finish(ErrCancelled)
+	case f.Kind == ax25.DM && f.PollFinal && l.unanswered > 0: // its UA for an earlier DISC was lost
+		l.finish(ErrCancelled)
+	case f.Kind == ax25.DM:
+		l.endUnconfirmed(ErrDropped)
 	case f.Role == ax25.Command && (f.Kind == ax25.I || f.Kind.Supervisory()):
 		l.in.ackDue = true // it goes with the next DISC, so that the peer knows what arrived
 	}
@@ -68,6 +72,8 @@ func (l *Link) hearWhileConnected(f ax25.Frame) {
 		l.hearNumbered(f)
 	case f.Kind == ax25.DM || f.Kind == ax25.FRMR:
 		l.hearComplaint(f)
+	case f.Kind == ax25.UA:
+		l.hearStrayUA()
 	case f.Kind == ax25.XID && f.Role == ax25.Command:
 		l.hearXIDCommand(f)
 	case f.Kind == ax25.XID:
@@ -78,6 +84,9 @@ func (l *Link) hearWhileConnected(f ax25.Frame) {
 }
 
 func (l *Link) hearNumbered(f ax25.Frame) {
+	if f.Kind == ax25.I {
+		l.in.numbers.heard(f, l.in.next, l.modulus())
+	}
 	offset := l.offsetOf(f.NR)
 	if offset > len(l.out.flight) { // N(R) names a frame that was never sent, or is long gone
 		l.garbled++
@@ -93,7 +102,7 @@ func (l *Link) hearNumbered(f ax25.Frame) {
 	}
 	if offset > 0 && (f.Kind != ax25.SREJ || f.PollFinal) { // SREJ acknowledges only when it is final
 		l.out.acknowledge(offset)
-		l.round.progress, l.setup.onTrial, l.unanswered, l.stalled = true, false, 0, 0
+		l.round.progress, l.unanswered, l.stalled, l.fruitless = true, 0, 0, 0
 	}
 	if f.Role == ax25.Command && f.PollFinal {
 		l.in.finalDue = true

@@ -14,6 +14,7 @@ type Link struct {
 	state  State // Disconnecting here means that DISC is being sent
 	err    error
 
+	dialled  bool // the call was ours
 	extended bool // modulo 128
 	closing  bool // DISC follows when all is acknowledged
 	setup    setup
@@ -29,8 +30,10 @@ type Link struct {
 
 	// Each of these ends the link when it reaches the retry limit.
 	unanswered int // polls in a row that drew silence
-	stalled    int // rounds in a row that were answered, but delivered nothing
+	stalled    int // rounds in a row that were answered or reset, but delivered nothing
 	garbled    int // frames in a row whose N(R) made no sense
+
+	fruitless int // turns taken since data last crossed, either way: see countTurn
 
 	strays       int // answers that may yet come to polls and calls that were repeated
 	totalRetries int
@@ -40,7 +43,7 @@ type Link struct {
 // written before the answer waits for it.
 func Dial(route Route, params Params) *Link {
 	route.Via = slices.Clone(route.Via)
-	l := &Link{route: route, params: params.withDefaults()}
+	l := &Link{route: route, params: params.withDefaults(), dialled: true}
 	l.call(!params.V20)
 	return l
 }
@@ -101,14 +104,15 @@ func (l *Link) Close() {
 	}
 }
 
-// Disconnect disconnects without waiting for acknowledgements, and keeps what is unread.
+// Disconnect disconnects without waiting for acknowledgements, and keeps what is unread. The link
+// fails if the peer does not confirm, since it may have had more to send.
 func (l *Link) Disconnect() {
 	switch l.state {
 	case Connecting:
 		// A DISC could draw a DM, which the next call to this station would take as a refusal.
 		l.finish(ErrCancelled)
 	case Connected:
-		l.state, l.round, l.unanswered, l.stalled = Disconnecting, round{}, 0, 0
+		l.state, l.round, l.unanswered, l.stalled, l.fruitless = Disconnecting, round{}, 0, 0, 0
 		l.waiting.stale = l.waiting.hasData
 	}
 }
@@ -124,14 +128,27 @@ func (l *Link) Abort(cause error) {
 		l.end(cause)
 	case Disconnecting:
 		l.replies = append(l.replies, l.route.command(ax25.DISC))
-		l.finish(cause)
+		l.endUnconfirmed(cause)
 	}
 }
 
 // finish ends the link by the will of one side, which is a failure only if data is left over.
 func (l *Link) finish(cause error) {
-	if l.out.bytes == 0 && l.setup.established {
+	switch {
+	case l.in.incomplete():
+		cause = ErrIncomplete
+	case l.out.bytes == 0 && l.setup.established:
 		cause = nil
+	}
+	l.end(cause)
+}
+
+// endUnconfirmed ends a link whose DISC the peer has not confirmed. That is a failure unless the
+// peer has all of our data, and nobody here wants the rest of its own.
+func (l *Link) endUnconfirmed(cause error) {
+	if l.in.closed {
+		l.finish(cause)
+		return
 	}
 	l.end(cause)
 }

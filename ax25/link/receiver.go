@@ -20,6 +20,7 @@ const (
 type receiver struct {
 	next     int            // V(R), without the modulus
 	held     map[int]Packet // frames beyond a gap, by number
+	numbers  peerNumbers
 	segments reassembler
 	unread   []Packet
 	cost     int  // of unread, in bytes of buffer
@@ -71,7 +72,7 @@ func (l *Link) hearData(f ax25.Frame) {
 		if l.terms.selective {
 			l.release()
 		}
-	case ahead == l.modulus()-1 || ahead > MaxExtendedWindow: // a repeat
+	case isRepeat(ahead, l.modulus()):
 		r.gap = false
 	default:
 		r.gap, r.lossyUntil = true, r.next+ahead+lossMemory
@@ -94,8 +95,9 @@ func (l *Link) release() {
 func (l *Link) deliver(p Packet) {
 	r := &l.in
 	delete(r.held, r.next)
+	r.numbers.delivered(r.next, p.Data)
 	r.next++
-	r.gap, r.rejected = false, false
+	r.gap, r.rejected, l.fruitless = false, false, 0
 	whole, ok := r.segments.add(p)
 	switch {
 	case !ok:

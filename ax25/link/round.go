@@ -2,6 +2,10 @@ package link
 
 import "markspace/ax25"
 
+// turnsPerRetry sets how long a link goes on when no data crosses. With the usual 10 retries, it
+// waits 11 minutes for a busy peer, and is far more than a bad path needs.
+const turnsPerRetry = 6
+
 // round is one poll of ours and what the peer has said since.
 type round struct {
 	open       bool // a poll awaits its answer
@@ -54,12 +58,15 @@ func (l *Link) weighAnswer(f ax25.Frame) {
 	case f.Role == ax25.Response && l.seesBursts():
 		got = acknowledged
 	default:
-		l.clock.restartT1() // the peer is talking, and the answer may be further on in its burst
+		l.clock.restartT1()                   // the peer is talking, and the answer may be further on in its burst
+		if f.Kind != ax25.I && !l.in.owes() { // it could hold T1 off for ever, with no turn of ours
+			l.countTurn()
+		}
 		return
 	}
 	l.answered()
 	l.round.answer = max(l.round.answer, got)
-	l.setup.onTrial = false
+	l.setup.onTrial, l.setup.uaOwed = false, false
 }
 
 // answered takes the first answer to a poll, a call included.
@@ -83,20 +90,49 @@ func (l *Link) closeRound() {
 	if r.answer != answeredFully && r.pollOnData { // with no final bit, the poll was probably lost
 		l.out.resend(len(l.out.flight) - 1)
 	}
-	stuck := len(l.out.flight) > 0
-	if l.out.peerBusy { // it is waited for without end, unless nobody is left here to care
-		stuck = l.closing
-	} else {
+	if !l.out.peerBusy {
 		l.learn(r)
 	}
-	if l.out.noteArrivals() || r.progress || !stuck {
-		l.stalled = 0
-		return
+	switch {
+	case l.out.noteArrivals() || r.progress || l.out.bytes == 0:
+		l.stalled, l.fruitless = 0, 0
+	case l.out.peerBusy && r.sent == 0 && !l.closing: // countTurn limits the wait
+	case l.out.peerBusy || len(l.out.flight) > 0:
+		l.stalled++
 	}
-	l.stalled++
 	if l.stalled > l.params.Retries {
-		l.giveUp(ErrNoProgress)
+		l.giveUp(l.stallCause())
 	}
+}
+
+// unsettled reports whether a burst now would be more than an idle link's answer to a command.
+func (l *Link) unsettled() bool {
+	return l.state != Connected || l.out.bytes > 0 || l.round.open || l.in.ackDue
+}
+
+// countTurn is the limit behind all the others. A peer can get round each of those by mixing its
+// answers, but only data that crosses sets this one back.
+func (l *Link) countTurn() {
+	l.fruitless++
+	switch {
+	case l.fruitless <= turnsPerRetry*(l.params.Retries+1):
+	case l.state == Connecting:
+		l.end(ErrNoAnswer)
+	case l.state == Disconnecting:
+		l.endUnconfirmed(ErrNoAnswer)
+	default:
+		l.giveUp(l.stallCause())
+	}
+}
+
+func (l *Link) stallCause() error {
+	switch {
+	case l.out.bytes == 0:
+		return errRepeats
+	case l.out.peerBusy:
+		return errStaysBusy
+	}
+	return ErrNoProgress
 }
 
 // timeOut handles T1. It reports whether the link may try again.
@@ -107,7 +143,7 @@ func (l *Link) timeOut() bool {
 	case exhausted && l.state == Connected:
 		l.giveUp(ErrNoAnswer)
 	case exhausted:
-		l.finish(ErrNoAnswer)
+		l.endUnconfirmed(ErrNoAnswer)
 	default:
 		l.countRetry()
 	}

@@ -17,6 +17,7 @@ type sender struct {
 	acked    int        // V(A), without the modulus
 	bytes    int        // in queue and flight
 	peerBusy bool
+	repeated bool // some frame has gone out more than once
 }
 
 type queued struct {

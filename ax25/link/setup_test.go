@@ -55,20 +55,20 @@ func TestLateFramesOfSABMEAreNotMisread(t *testing.T) {
 }
 
 func TestSurvivesMishandledXID(t *testing.T) {
-	const first = "XID P; I s0 r0 P hi"
+	const data = "I s0 r0 P hi"
 	for name, mishandle := range map[string]func(*dialogue){
-		"ignored":          func(*dialogue) {},
-		"garbage":          func(d *dialogue) { d.hear("XID F rubbish") },
-		"FRMR, carries on": func(d *dialogue) { d.hear("FRMR F") },
-		"DM, carries on":   func(d *dialogue) { d.hear("DM F") },
+		"ignored":          func(d *dialogue) { d.hear("RR r0 F").want("XID P; " + data) },
+		"garbage":          func(d *dialogue) { d.hear("XID F rubbish; RR r0 F").want(data) },
+		"FRMR, carries on": func(d *dialogue) { d.hear("FRMR F; RR r0 F").want(data) },
+		"DM, carries on":   func(d *dialogue) { d.hear("DM F; RR r0 F").want(data) },
 		"FRMR and stuck": func(d *dialogue) {
-			d.hear("FRMR F").wantAtT1("RR r0 P").hear("FRMR F").want("SABM P").hear("UA F").want("I s0 r0 P hi")
+			d.hear("FRMR F").wantAtT1("RR r0 P").hear("FRMR F").want("SABM P").hear("UA F").want(data)
 		},
-		"drops the link":  func(d *dialogue) { d.hear("DM F; DM F").want("SABM P").hear("UA F").want("I s0 r0 P hi") },
-		"resets the link": func(d *dialogue) { d.hear("SABME P").want("UA F; I s0 r0 P hi") },
+		"drops the link":  func(d *dialogue) { d.hear("DM F; DM F").want("SABM P").hear("UA F").want(data) },
+		"resets the link": func(d *dialogue) { d.hear("SABME P").want("UA F; RR r0 P").hear("RR r0 F").want(data) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			d := dialing(t, Params{}).want(callV22).hear("UA F").send("hi").want(first)
+			d := dialing(t, Params{}).want(callV22).hear("UA F").send("hi").want("XID P; RR r0 P")
 			mishandle(d)
 			d.hear("RR r1 F").silent(time.Minute)
 			if s := d.Status(); s.State != Connected || s.Unacknowledged != 0 {
@@ -113,6 +113,108 @@ func TestCallFails(t *testing.T) {
 	dialing(t, Params{V20: true, Retries: 2}).want("SABM P").wantAtT1("SABM P").wantAtT1("SABM P").silent(time.Hour).ended(ErrNoAnswer)
 }
 
+func TestRefusalEndsTheCallAtTheFirstSABM(t *testing.T) {
+	for _, answers := range []string{"DM F; DM F", "DM F; XID F", "FRMR F; DM F"} {
+		dialing(t, Params{}).want(callV22).hear(answers).want("SABM P").hear("DM F").ended(ErrRefused)
+	}
+	lostOnce := dialing(t, Params{}).want(callV22).wantAtT1(callV22)
+	lostOnce.hear("DM F; DM F").want("SABM P").hear("DM F").silent(10 * time.Second).ended(ErrRefused)
+
+	// A hardware TNC may be quicker than our guess, so that each answer comes before Sent.
+	behindTNC := func(answers string) *dialogue {
+		d := dialing(t, Params{})
+		d.ch.CarrierDetect = false
+		d.await(0)
+		d.hear(answers).Sent(d.now)
+		if got := d.await(time.Second); got != "SABM P" {
+			t.Fatalf("got %q", got)
+		}
+		d.hear("DM F").Sent(d.now)
+		return d
+	}
+	behindTNC("DM F; DM F").ended(ErrRefused)
+	behindTNC("DM F").silent(10 * time.Second).ended(ErrRefused)
+	behindTNC("DM F").hear("UA F").send("a").after(0, 3*time.Second, "I s0 r0 P a") // that DM was for the XID
+}
+
+func TestTermsAgreedBeforeTheCallHold(t *testing.T) {
+	for _, call := range []string{"SABME P", "SABM P"} {
+		d := called(t, call)
+		xid := d.frame("XID P")
+		xid.Info = offer{functions: hasREJ | hasModulo128, frameLen: 64, window: 2}.encode()
+		d.Negotiated(xid)
+		d.Write(d.now, make([]byte, 1000))
+		const burst = "UA F; I s0 r0 (64); I s1 r0 P (64)"
+		d.want(burst).hear(call).want(burst)
+	}
+}
+
+func TestEndlessSABM(t *testing.T) {
+	// A peer that answered our call may have kept what we sent.
+	connectedV20(t, Params{}).send("a").want("I s0 r0 P a").hear("SABM P").ended(ErrReset)
+
+	d := called(t, "SABM P").send("a")
+	for range 1 + DefaultParams().Retries {
+		d.want("UA F; I s0 r0 P a").hear("SABM P; SABM P")
+	}
+	d.want("DM").ended(errKeepsCalling).ended(ErrNoProgress)
+}
+
+func TestStrayUA(t *testing.T) {
+	sent := func() *dialogue { return connectedV20(t, Params{}).send("a b").want("I s0 r0 a; I s1 r0 P b") }
+	sent().hear("UA F; RR r2 F").send("c").want("I s2 r0 P c") // only a copy
+	sent().hear("UA F; REJ r0 F").want("DM").ended(ErrReset)
+	sent().hear("REJ r0 F").want("I s0 r0 a; I s1 r0 P b").hear("UA F").want("DM").ended(ErrReset)
+	connectedV20(t, Params{}).hear("I s0 r0 a; UA F").want("DM").ended(ErrReset).reads("a")
+
+	// No data goes while the second call may still arrive.
+	d := dialing(t, Params{V20: true}).send("a").want("SABM P").wantAtT1("SABM P")
+	d.hear("UA F").want("RR r0 P").hear("UA F; RR r0 F").want("I s0 r0 P a")
+}
+
+func TestDisconnectionWithFramesMissing(t *testing.T) {
+	const eight = "I s0 r0 a; I s1 r0 b; I s2 r0 c; I s3 r0 d; I s4 r0 e; I s5 r0 f; I s6 r0 g; I s7 r0 h; "
+	alike := strings.NewReplacer(" b", " a", " c", " a", " d", " a").Replace(eight)
+	for heard, want := range map[string]error{
+		"I s0 r0 a; I s2 r0 c":                       ErrIncomplete,
+		"I s0 r0 a; I s3 r0 d; I s1 r0 b":            ErrIncomplete,
+		"I s0 r0 a; I s2 r0 c; I s0 r0 a":            ErrIncomplete,
+		"I s0 r0 a; I s1 r5 b":                       ErrIncomplete, // dropped for its N(R)
+		"I s0 r0 a; I s2 r0 c; I s1 r0 b; I s2 r0 c": nil,
+		eight + "I s1 r0 j":                          ErrIncomplete,
+		eight + "I s5 r0 f":                          nil, // a repeat
+		alike + "I s1 r0 a":                          ErrIncomplete,
+		alike + "I s1 r0 a; I s7 r0 h":               nil,
+	} {
+		t.Run(heard, func(t *testing.T) {
+			for _, connected := range []func(*testing.T, Params) *dialogue{connectedV20, connectedV22} {
+				connected(t, Params{}).hear(heard + "; DISC P").want("UA F").ended(want)
+				if len(heard) > len(eight) { // the rest is about modulo 8
+					break
+				}
+			}
+		})
+	}
+	d := connectedV22(t, Params{})
+	first := d.frame("I s0 r0")
+	first.PID, first.Info = pidSegment, []byte{firstSegment | 1, 0xCC, 'a'}
+	d.hearFrame(first).hear("DISC P").ended(ErrIncomplete)
+}
+
+func TestDisconnectNeedsThePeersWord(t *testing.T) {
+	leaving := func(leave func(*Link)) *dialogue {
+		d := connectedV20(t, Params{Retries: 1})
+		leave(d.Link)
+		return d.want("DISC P")
+	}
+	leaving((*Link).Disconnect).hear("UA F").ended(nil)
+	leaving((*Link).Disconnect).wantAtT1("DISC P").hear("DM F").ended(nil)
+	leaving((*Link).Disconnect).hear("DM F").ended(ErrDropped)
+	leaving((*Link).Disconnect).hear("SABM P").ended(ErrReset)
+	leaving((*Link).Disconnect).wantAtT1("DISC P").silent(time.Hour).ended(ErrNoAnswer)
+	leaving((*Link).Close).wantAtT1("DISC P").silent(time.Hour).ended(nil) // nothing is at stake
+}
+
 func TestCancelledCallFallsSilent(t *testing.T) {
 	d := dialing(t, Params{})
 	d.await(0)
@@ -136,7 +238,7 @@ func TestLostUA(t *testing.T) {
 }
 
 func TestCrossedCalls(t *testing.T) {
-	dialing(t, Params{}).want(callV22).hear("SABME P").want("UA F").hear("UA F").send("a").want("I s0 r0 P a")
+	dialing(t, Params{}).want(callV22).hear("SABME P").want("UA F; RR r0 P").hear("UA F; RR r0 F").send("a").want("I s0 r0 P a")
 }
 
 func TestIgnoresFramesForOthers(t *testing.T) {
@@ -151,7 +253,8 @@ func TestEndsVisibly(t *testing.T) {
 		hear, say string
 		cause     error
 	}{
-		{"FRMR F", "DISC P", ErrRejected},
+		{"FRMR F", "DM", ErrRejected},
+		{"UA F", "DM", ErrReset},
 		{"DM", "", ErrDropped},
 		{"SABM P", "", ErrReset},
 		{"DISC P", "UA F", ErrDisconnected},

@@ -122,6 +122,8 @@ func (l *Link) ourTurn() time.Time {
 	settle := min(maxSettle, c.channel.Airtime(64))
 	t2 := settle
 	switch last := c.lastHeard; {
+	case l.state == Connecting && l.strays > 0 && !l.seesBursts(): // a DM for our XID may follow
+		t2 += 2 * l.airtime(0)
 	case l.seesBursts(), l.state != Connected, last.PollFinal && last.Role == ax25.Command:
 	case c.sinceData > quietBursts: // the peer has no data, but more rejects may follow
 		t2 += 2 * l.airtime(0)

@@ -20,6 +20,40 @@ func TestBusyPeer(t *testing.T) {
 	d.hear("RR r4").want("I s4 r0 e; I s5 r0 f; I s6 r0 P g")
 }
 
+func TestPeerThatStaysBusy(t *testing.T) {
+	d := connectedV20(t, Params{}).send("a").want("I s0 r0 P a").hear("RNR r0 F")
+	for d.await(time.Minute) == "RR r0 P" && d.now.Sub(epoch) < time.Hour {
+		d.Sent(d.now)
+		d.hear("RNR r0 F")
+	}
+	if d.ended(errStaysBusy); d.now.Sub(epoch).Round(time.Minute) != 11*time.Minute {
+		t.Errorf("it was waited for %v", d.now.Sub(epoch))
+	}
+}
+
+func TestPeerThatIsReadyOnlyUntilDataComes(t *testing.T) {
+	d := connectedV20(t, Params{Retries: 4}).send("a")
+	for range 2 {
+		d.want("I s0 r0 P a").hear("RNR r0 F").wantAtT1("RR r0 P").hear("RR r0 F")
+	}
+	d.want("I s0 r0 P a").hear("RNR r0 F").want("DM").ended(errStaysBusy)
+}
+
+func TestPeerThatRepeatsOneFrame(t *testing.T) {
+	d := connectedV20(t, Params{Retries: 1})
+	for range 12 {
+		d.hear("I s0 r0 P a").want("RR r1 F")
+	}
+	d.hear("I s0 r0 P a").want("DM").ended(errRepeats).reads("a")
+}
+
+func TestIdleLinkOutlastsAnyNumberOfPolls(t *testing.T) {
+	d := connectedV20(t, Params{Retries: 1})
+	for range 100 {
+		d.hear("RR r0 P").want("RR r0 F").after(time.Minute, time.Hour, "RR r0 P").hear("RR r0 F").silent(time.Second)
+	}
+}
+
 func TestBusyReader(t *testing.T) {
 	d := connectedV20(t, Params{})
 	f := d.frame("I s0 r0 P")
@@ -60,7 +94,8 @@ func TestSelectiveResend(t *testing.T) {
 
 func TestLostXIDWastesLittle(t *testing.T) {
 	start := func() *dialogue {
-		return dialing(t, Params{}).want(callV22).hear("UA F").send("a b c d").want("XID P; I s0 r0 a; I s1 r0 b; I s2 r0 c; I s3 r0 P d")
+		return dialing(t, Params{}).want(callV22).hear("UA F").send("a b c d").want("XID P; RR r0 P").hear("RR r0 F").
+			want("XID P; I s0 r0 a; I s1 r0 b; I s2 r0 c; I s3 r0 P d")
 	}
 	start().hear("REJ r1 F").want("XID P; I s1 r0 P b").hearXID(ax25.Response, offer{functions: hasSREJ | hasModulo128}).hear("RR r4 F").silent(time.Minute)
 	start().hear("SREJ r0 F +2").want("XID P; I s0 r0 a; I s2 r0 c; RR r0 P")

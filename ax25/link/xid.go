@@ -128,6 +128,14 @@ func (l *Link) agree(theirs offer) {
 	}
 }
 
+// Negotiated holds a link that Accept has just made to the terms of an XID command, which came
+// before the call and which Reply answered. It ignores any other frame.
+func (l *Link) Negotiated(xid ax25.Frame) {
+	if xid.Kind == ax25.XID && xid.Source == l.route.Remote && xid.Dest == l.route.Local {
+		l.agree(parseOffer(xid.Info))
+	}
+}
+
 func (l *Link) hearXIDCommand(f ax25.Frame) {
 	theirs, ours := parseOffer(f.Info), l.ourOffer()
 	l.agree(theirs)

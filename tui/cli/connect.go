@@ -17,7 +17,7 @@ import (
 	"markspace/station"
 )
 
-// hangUpTime is how long the peer has to confirm a disconnection, when nothing else is at stake.
+// hangUpTime is how long the peer has to confirm a disconnection, when the command has failed anyway.
 const hangUpTime = 15 * time.Second
 
 func newConnectCommand() *cobra.Command {
@@ -146,9 +146,9 @@ func connect(ctx context.Context, st *station.Station, call station.Call, linger
 		<-conn.Done()
 		return conn.Status().Err
 	case err = <-printed:
-		hangUp(conn)
+		hangUp(conn, err)
 	case err = <-sent:
-		hangUp(conn)
+		hangUp(conn, err)
 		_ = st.Close() // this ends the link if the peer has not; the caller's Close returns the same error
 		select {
 		case printErr := <-printed:
@@ -156,10 +156,7 @@ func connect(ctx context.Context, st *station.Station, call station.Call, linger
 		case <-ctx.Done():
 		}
 	}
-	if status := conn.Status(); status.UnacknowledgedBytes > 0 {
-		return cmp.Or(status.Err, err)
-	}
-	return err
+	return cmp.Or(err, conn.Status().Err) // a fault at this end is the cause of any in the link
 }
 
 // sendInput returns when all of in has been acknowledged and the peer has then been silent for
@@ -187,11 +184,16 @@ func sendInput(conn *station.Conn, in io.Reader, linger time.Duration) error {
 	return nil
 }
 
-// hangUp disconnects. It waits only a little for the peer to confirm.
-func hangUp(conn *station.Conn) {
+// hangUp disconnects. Only the peer's answer shows that its silence was the end of its data, so that
+// gets every retry, unless the command has failed already.
+func hangUp(conn *station.Conn, failure error) {
 	conn.Disconnect()
+	var enough <-chan time.Time
+	if failure != nil {
+		enough = time.After(hangUpTime)
+	}
 	select {
 	case <-conn.Done():
-	case <-time.After(hangUpTime):
+	case <-enough:
 	}
 }

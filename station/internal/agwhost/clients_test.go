@@ -134,7 +134,7 @@ func TestHangUpIsSeenBehindDataThatWaits(t *testing.T) {
 func TestDisconnectIsSeenBehindDataThatWaits(t *testing.T) {
 	simulate(t, func(p *program) {
 		p.clog()
-		time.Sleep(20 * time.Minute)
+		time.Sleep(5 * time.Minute)
 		start := time.Now()
 		p.ask(agw.Disconnect, "").ask(agw.Disconnect, "").want(agw.Disconnect, disconnected)
 		if took := time.Since(start); took > 10*time.Second {

@@ -280,3 +280,29 @@ func TestKnowsWhileAClientTakesRawFrames(t *testing.T) {
 		}
 	})
 }
+
+func TestBrokenLinkIsToldFromAnOrderlyEnd(t *testing.T) {
+	for name, tt := range map[string]struct {
+		heard []ax25.Frame
+		want  string
+	}{
+		"DISC":             {[]ax25.Frame{{Kind: ax25.DISC}}, "From Station"},
+		"DISC after a gap": {[]ax25.Frame{{Kind: ax25.I, Extended: true, NS: 1, Info: []byte("b")}, {Kind: ax25.DISC}}, "RETRYOUT With"},
+		"DM":               {[]ax25.Frame{{Kind: ax25.DM, Role: ax25.Response}}, "RETRYOUT With"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				r := newRig(t, 9600, config.AGW{})
+				p := r.pipe()
+				p.ask(agw.Connect, "").next(agw.Connect)
+				time.Sleep(5 * time.Second)
+				for _, f := range tt.heard {
+					f.Source, f.Dest = farCall, nearCall
+					raw, _ := f.Encode()
+					r.server.links.Hear(air.Frame{Port: 1, Raw: raw})
+				}
+				p.want(agw.Disconnect, "*** DISCONNECTED "+tt.want+" N0FAR\r\x00")
+			})
+		})
+	}
+}

@@ -157,7 +157,8 @@ func (c *client) start(s *session) {
 
 func (c *client) relay(s *session) {
 	defer s.Close()
-	if s.Ready(c.conn.Context()) == nil {
+	wasUp := s.Ready(c.conn.Context()) == nil
+	if wasUp {
 		c.out.send(s.event(agw.Connect, connectedData(s.remote, s.incoming)))
 		for p, err := s.ReadPacket(); err == nil; p, err = s.ReadPacket() {
 			c.relayPacket(s, p)
@@ -169,10 +170,13 @@ func (c *client) relay(s *session) {
 		return
 	}
 	err := s.Status().Err
-	if err != nil && !errors.Is(err, link.ErrCancelled) && !errors.Is(err, links.ErrShutDown) {
+	failed := err != nil && !errors.Is(err, link.ErrCancelled) && !errors.Is(err, links.ErrShutDown)
+	if failed {
 		c.server.notices.Limited(clients.LostLink, air.Warning, "%v", err)
 	}
-	c.out.send(s.event(agw.Disconnect, disconnectedData(s.remote, errors.Is(err, link.ErrNoAnswer))))
+	// RETRYOUT is the protocol's only word for an end that neither side asked for.
+	broken := errors.Is(err, link.ErrNoAnswer) || wasUp && failed && !errors.Is(err, link.ErrDisconnected)
+	c.out.send(s.event(agw.Disconnect, disconnectedData(s.remote, broken)))
 }
 
 // relayPacket cuts text that came in segments, since clients read into buffers of a frame's size.

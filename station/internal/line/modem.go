@@ -105,6 +105,9 @@ func (m *Modem) Commanding() bool {
 // Type takes bytes from the terminal.
 func (m *Modem) Type(now time.Time, typed []byte) Output {
 	m.tick(now)
+	if m.state == online { // CONNECT has been said, so whatever comes now is data
+		m.editor.ranLine = false
+	}
 	for i, b := range typed {
 		switch {
 		case m.editor.endsLine(b):

@@ -2,6 +2,7 @@ package line
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -185,3 +186,27 @@ func TestProseIsNoCommand(t *testing.T) {
 		{ms: 2000, typed: "~AT&W\r", want: "OK"},
 	})
 }
+
+func TestEveryByteAfterCONNECTIsData(t *testing.T) {
+	for _, first := range []string{"\x00", "\n", "\r", "x"} {
+		for _, lineEnd := range []string{"\r", "\r\n", "\n"} {
+			for _, command := range []string{"ATDT123", "ATA", "ATO", "AT&T1"} {
+				for _, wire := range []bool{true, false} {
+					m, now := New(mustLookup("bell103-originate"), wire && command != "ATO"), time.Unix(1, 0)
+					if out := m.Type(now, []byte(command+lineEnd)); slices.ContainsFunc(out.Orders, isSend) {
+						t.Errorf("the end of %q was sent", command+lineEnd)
+					}
+					m.Dialled(now)
+					m.Hear(now, carrierOn[0])
+					m.Tick(now.Add(steadyTime))
+					out := m.Type(now.Add(steadyTime), []byte(first+"!"))
+					if len(out.Orders) != 1 || string(out.Orders[0].Data) != first+"!" {
+						t.Errorf("after %q, %q gave %+v", command+lineEnd, first, out.Orders)
+					}
+				}
+			}
+		}
+	}
+}
+
+func isSend(o Order) bool { return o.Action == Send }

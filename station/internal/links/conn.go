@@ -164,7 +164,7 @@ func (c *Conn) update() {
 		c.takeBack()
 	}
 	if c.status.FellBack && !before.FellBack {
-		c.manager.oldPeers.add(c.route.Remote, time.Now())
+		c.manager.oldPeers.put(c.route.Remote, true, time.Now())
 	}
 	if c.status.State == link.Closed {
 		if c.sendErr != nil && errors.Is(c.status.Err, link.ErrNoAnswer) {

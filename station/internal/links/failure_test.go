@@ -79,3 +79,48 @@ func TestListenerSparesTheLinksOfARawClient(t *testing.T) {
 		p.wantAired("UA")
 	})
 }
+
+func TestTermsAgreedBeforeTheCallHold(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &pair{T: t, Channel: linkstest.New(t, 1200)}
+		s := p.Join(links.Policy{Call: nearCall, Accept: true}, link.Params{})
+		s.Hear(fromFar(ax25.XID, 0x82, 0x80, 0, 7, 6, 2, 2, 0, 8, 1, 2)) // 512 bits, and a window of 2
+		p.wantAired("XID")
+		s.Hear(fromFar(ax25.SABME))
+		p.write(<-s.Calls(), make([]byte, 1000))
+		time.Sleep(2 * time.Second)
+		// Read modulo 8, the PID is part of the information.
+		if aired := p.Aired(); len(aired) != 3 || len(aired[1].Info) != 64+1 {
+			t.Errorf("aired %v", aired)
+		}
+	})
+}
+
+func TestCallerThatOnlyResetsIsRefusedForAWhile(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &pair{T: t, Channel: linkstest.New(t, 9600)}
+		s := p.Join(links.Policy{Call: nearCall, Accept: true}, link.Params{Retries: 3})
+		greetings := func(calls int) (n int) {
+			for range calls {
+				s.Hear(fromFar(ax25.SABM))
+				if len(s.Calls()) > 0 {
+					p.write(<-s.Calls(), []byte("welcome"))
+				}
+				time.Sleep(1500 * time.Millisecond)
+			}
+			for _, f := range p.Aired() {
+				if f.Kind == ax25.I {
+					n++
+				}
+			}
+			return n
+		}
+		if n := greetings(100); n != 2*(1+3) {
+			t.Errorf("it was greeted %d times", n)
+		}
+		time.Sleep(5 * time.Minute)
+		if greetings(1) != 1 {
+			t.Error("it is refused for good")
+		}
+	})
+}

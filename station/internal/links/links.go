@@ -21,6 +21,24 @@ const maxLinks = 256
 // callsBacklog is how many answered calls may wait in Calls.
 const callsBacklog = 8
 
+const (
+	// oldPeerMemory is finite because a bad path looks just like a peer that ignores SABME.
+	oldPeerMemory = 12 * time.Hour
+	// offerMemory is how long after an XID its sender may take to call, with all its retries.
+	offerMemory = 10 * time.Minute
+
+	// A station whose links get nowhere this often in a row has its calls refused for stallMemory.
+	// Each new link would send it the same greeting again, with a fresh count of retries.
+	maxStalls   = 2
+	stallMemory = 5 * time.Minute
+)
+
+// ends names a link that is yet to be made.
+type ends struct {
+	port          int
+	local, remote ax25.Addr
+}
+
 // ErrShutDown is why links end, and no more can be made, when the station stops.
 var ErrShutDown = errors.New("this station has shut down")
 
@@ -52,7 +70,9 @@ type Manager struct {
 	conns     []*Conn    // the one that sent least recently comes first
 	listeners map[ax25.Addr]*Listener
 	ports     map[int]*port
-	oldPeers  oldPeers
+	oldPeers  memory[ax25.Addr, bool]  // found to speak only version 2.0
+	offers    memory[ends, ax25.Frame] // XID commands that came before any call
+	stalls    memory[ax25.Addr, int]
 	stopped   bool
 	drained   signal // when a port has finished with a burst
 }
@@ -61,7 +81,9 @@ type Manager struct {
 func New(o Options) *Manager {
 	return &Manager{
 		Options: o, calls: make(chan *Conn, callsBacklog), wake: task.NewBell(),
-		listeners: map[ax25.Addr]*Listener{}, ports: map[int]*port{}, oldPeers: oldPeers{},
+		listeners: map[ax25.Addr]*Listener{}, ports: map[int]*port{},
+		oldPeers: newMemory[ax25.Addr, bool](oldPeerMemory), offers: newMemory[ends, ax25.Frame](offerMemory),
+		stalls: newMemory[ax25.Addr, int](stallMemory),
 	}
 }
 
@@ -86,7 +108,7 @@ func (m *Manager) Open(port int, route link.Route) (*Conn, error) {
 	case slices.ContainsFunc(m.conns, func(c *Conn) bool { return c.joins(port, route.Local, route.Remote) && !c.leaving }):
 		return nil, fmt.Errorf("%v is already connected to %v on port %d: disconnect first, or use another SSID", route.Local, route.Remote, port)
 	}
-	params.V20 = params.V20 || m.oldPeers.has(route.Remote, time.Now())
+	params.V20 = params.V20 || m.oldPeers.get(route.Remote, time.Now())
 	return m.add(port, link.Dial(route, params)), nil
 }
 
@@ -186,19 +208,28 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 	case !own:
 		return
 	}
-	if len(backlog) < cap(backlog) && len(m.conns) < maxLinks && m.canTransmit(port) {
+	between := ends{port, f.Dest, f.Source}
+	hasRoom := len(backlog) < cap(backlog) && len(m.conns) < maxLinks
+	if hasRoom && m.canTransmit(port) && m.stalls.get(f.Source, time.Now()) < maxStalls {
 		if l := link.Accept(f, params); l != nil {
 			if f.Kind == ax25.SABME {
-				delete(m.oldPeers, f.Source)
+				m.oldPeers.forget(f.Source)
 			}
+			l.Negotiated(m.offers.get(between, time.Now()))
+			m.offers.forget(between)
 			backlog <- m.add(port, l) // there is room, and nobody sends without the lock
 			return
 		}
 	}
+	answer, ok := link.Reply(f, params)
 	beginsCall := f.Kind == ax25.SABM || f.Kind == ax25.SABME || f.Kind == ax25.XID || f.Kind == ax25.TEST
-	if answer, ok := link.Reply(f, params); ok && (!policy.Shared || listener != nil && beginsCall) {
-		m.send(port, link.Burst{Frames: []ax25.Frame{answer}}, nil, func(error) {})
+	if !ok || policy.Shared && (listener == nil || !beginsCall) {
+		return
 	}
+	if f.Kind == ax25.XID {
+		m.offers.put(between, f, time.Now())
+	}
+	m.send(port, link.Burst{Frames: []ax25.Frame{answer}}, nil, func(error) {})
 }
 
 func (m *Manager) canTransmit(port int) bool {

@@ -113,9 +113,19 @@ func (m *Manager) remove(c *Conn) {
 	m.conns = slices.DeleteFunc(m.conns, func(other *Conn) bool { return other == c })
 }
 
+func (m *Manager) countStall(c *Conn) {
+	switch peer, now := c.route.Remote, time.Now(); {
+	case errors.Is(c.status.Err, link.ErrNoProgress):
+		m.stalls.put(peer, m.stalls.get(peer, now)+1, now)
+	case c.status.Err == nil:
+		m.stalls.forget(peer)
+	}
+}
+
 // retire takes a link that has closed off the air, and lets the next call to its peer begin.
 func (m *Manager) retire(c *Conn) {
 	m.remove(c)
+	m.countStall(c)
 	lastWords, _ := c.link.Next(time.Now(), c.channel)
 	if c.halted || m.isDown(c.port) {
 		lastWords = link.Burst{}

@@ -11,8 +11,8 @@ import (
 	"markspace/ax25/link"
 )
 
-// Read returns data as it arrives. After the last of it comes io.EOF if either side disconnected,
-// or a *link.Error if the link failed.
+// Read returns data as it arrives. After the last of it comes io.EOF if either side disconnected
+// with none of the peer's frames missing, and otherwise a *link.Error.
 func (c *Conn) Read(p []byte) (int, error) {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
