@@ -196,7 +196,7 @@ func (c *Conn) sent(err error) {
 	err = cmp.Or(err, c.sendErr)
 	c.withdraw, c.sendErr = nil, err
 	c.link.Sent(time.Now())
-	portDown := err != nil && !errors.Is(err, air.ErrQueueFull)
+	portDown := err != nil && !errors.Is(err, air.ErrQueueFull) && !errors.Is(err, air.ErrSpoiled)
 	if errors.Is(err, air.ErrStopped) || portDown && c.status.State == link.Connecting {
 		c.link.Abort(err)
 	}

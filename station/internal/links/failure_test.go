@@ -51,6 +51,14 @@ func TestPortThatComesBackLosesNothing(t *testing.T) {
 	})
 }
 
+func TestSpoiledCallIsRepeated(t *testing.T) {
+	simulate(t, func(p *pair) {
+		p.near.Refuse(air.ErrSpoiled)
+		time.AfterFunc(time.Second, func() { p.near.Refuse(nil) })
+		p.connect()
+	})
+}
+
 func TestCallOnALostPortSaysWhy(t *testing.T) {
 	simulate(t, func(p *pair) {
 		p.near.Break(errUnplugged)
