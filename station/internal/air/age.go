@@ -22,6 +22,8 @@ const (
 	backlogBeat = 500 * time.Millisecond
 	// drainedAfter is how long a reader must have waited for input to know that none is stored up.
 	drainedAfter = 500 * time.Millisecond
+	// longestRetry is how long TCP may take to send again what a sleeping computer missed.
+	longestRetry = 2 * time.Minute
 )
 
 // Backlog bounds the age of input that carries no time: audio, or a stream of frames. While the
@@ -35,6 +37,7 @@ type Backlog struct {
 	waiting bool
 	waited  time.Duration
 	late    time.Duration
+	doubt   time.Duration // of waiting that proves nothing, since the computer has slept
 }
 
 // Watch tells a pause of the program from a quiet input, until ctx ends.
@@ -71,7 +74,7 @@ func (b *Backlog) Took(now time.Time, length time.Duration) time.Duration {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.advance(now)
-	b.waiting = false
+	b.waiting, b.doubt = false, 0
 	b.late = max(0, b.late-length-length/500) // so that the error of a card's clock never adds up
 	b.waited = max(0, b.waited-length/8)      // audio that comes so much faster than it plays was stored
 	return b.late
@@ -81,14 +84,23 @@ func (b *Backlog) advance(now time.Time) {
 	if b.at.IsZero() {
 		b.at = now
 	}
-	step := Elapsed(b.at, now)
-	if step < 0 { // the reader and Watch have crossed
-		return
+	if awake := now.Sub(b.at); awake >= 0 { // or the reader and Watch have crossed
+		b.pass(Elapsed(b.at, now), awake)
+		b.at = now
 	}
-	b.at, b.late = now, b.late+step
-	if step > 2*backlogBeat {
+}
+
+// pass takes a step of time, for a part of which the computer was awake.
+func (b *Backlog) pass(step, awake time.Duration) {
+	b.late += step
+	switch {
+	case step-awake > 2*backlogBeat:
+		b.waited, b.doubt = 0, longestRetry
+	case step > 2*backlogBeat:
 		b.waited = 0
-	} else if b.waiting {
+	case b.doubt > 0:
+		b.doubt -= step
+	case b.waiting:
 		b.waited = min(b.waited+step, drainedAfter)
 	}
 	if b.waiting && b.waited == drainedAfter {

@@ -46,6 +46,17 @@ func TestFramesStoredUpInAPauseAreOld(t *testing.T) {
 	}
 }
 
+func TestWhatTheNetworkKeptDuringASleepIsOld(t *testing.T) {
+	for wait, want := range map[time.Duration]time.Duration{30 * time.Second: 80 * time.Second, 3 * time.Minute: 0} {
+		r := reader{now: time.Unix(1e9, 0)}
+		r.read(time.Second, 0, 0)
+		r.pass(50*time.Second, 0)
+		if first, next := r.read(wait, 0, 0), r.read(time.Second, 0, 0); first != want || next != 0 {
+			t.Errorf("%v after waking: %v old, and the next %v", wait, first, next)
+		}
+	}
+}
+
 func TestStoredAudioHasItsOwnAge(t *testing.T) {
 	r := reader{now: time.Unix(1e9, 0)}
 	r.read(0, 50*time.Second, block)

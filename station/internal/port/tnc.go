@@ -1,13 +1,13 @@
 package port
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 	"time"
 
 	"markspace/config"
 	"markspace/station/internal/air"
-	"markspace/station/internal/task"
 	"markspace/station/internal/tnc"
 )
 
@@ -45,27 +45,64 @@ func (h *hardwareTNC) maintain(s *settings) {
 // send paces the frames at the mode's bit rate. KISS has no flow control and does not say when a
 // frame has gone, so that estimate keeps the TNC's buffer from overflowing and starts link timers.
 func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcome {
-	// What the TNC holds cannot be taken back, so it gets only enough to keep the burst unbroken.
-	const ahead = 2 * time.Second
 	h.maintain(s) // permission may have come since the last look
+	conn, err := h.client.Connection()
+	if err != nil {
+		return outcome{err: err}
+	}
 	h.onAir.Store(true)
 	defer h.onAir.Store(false)
+	b := tncBurst{client: h.client, conn: conn}
+	err = b.send(ctx, s, batch)
+	if ctx.Err() != nil && conn.Trusted() { // the TNC sends what it has, whatever happens here
+		b.gone = len(b.ends)
+	}
+	return outcome{keyed: len(b.ends) > 0, sent: b.gone, err: err}
+}
+
+// tncBurst is the frames of one transmission on their way through a TNC.
+type tncBurst struct {
+	client *tnc.Client
+	conn   *tnc.Connection
+	ends   []time.Time // when each frame that was handed over should have left the air
+	gone   int         // of those, how many the TNC has lived to send
+}
+
+func (b *tncBurst) send(ctx context.Context, s *settings, batch []job) error {
+	// What the TNC holds cannot be taken back, so it gets only enough to keep the burst unbroken.
+	const ahead = 2 * time.Second
 	end := time.Now().Add(batch[0].overhead(s))
-	for i, j := range batch {
-		if task.Sleep(ctx, time.Until(end)-ahead) != nil {
-			return outcome{keyed: i > 0, sent: i, err: context.Cause(ctx)}
+	for _, j := range batch {
+		if err := b.await(ctx, end.Add(-ahead)); err != nil {
+			return err
 		}
 		if air.Expired(j.Expires, time.Now()) {
-			return outcome{keyed: i > 0, sent: i, err: errStale}
+			return cmp.Or(b.await(ctx, end), errStale)
 		}
-		if err := h.client.Send(j.Raw); err != nil {
-			return outcome{keyed: i > 0, sent: i, err: err}
+		if err := b.client.Send(j.Raw); err != nil {
+			return err
+		}
+		if now := time.Now(); now.After(end) { // we were held up, and the TNC starts afresh
+			end = now.Add(j.overhead(s))
 		}
 		length, _ := j.airtime(s) // it was packed, so it has one
 		end = end.Add(length)
+		b.ends = append(b.ends, end)
 	}
-	_ = task.Sleep(ctx, time.Until(end)) // the TNC sends them whatever happens here
-	return outcome{keyed: true, sent: len(batch)}
+	return b.await(ctx, end)
+}
+
+// await waits until a time, and counts the frames that go meanwhile.
+func (b *tncBurst) await(ctx context.Context, until time.Time) error {
+	for ; b.gone < len(b.ends) && !b.ends[b.gone].After(until); b.gone++ {
+		if err := b.conn.Outlast(ctx, b.ends[b.gone]); err != nil {
+			return err
+		}
+		if err := b.conn.Confirm(ctx); err != nil {
+			return err
+		}
+	}
+	return b.conn.Outlast(ctx, until)
 }
 
 func (h *hardwareTNC) transmitting() bool { return h.onAir.Load() }

@@ -4,12 +4,16 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"io"
 	"net"
+	"path/filepath"
+	"runtime"
 	"testing"
 	"time"
 
 	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/serialport"
 	"markspace/station/internal/task"
 )
 
@@ -42,5 +46,42 @@ func TestAStopKeepsFromATNCWhatItDoesNotYetHave(t *testing.T) {
 	first, second := <-results[0], <-results[1]
 	if st := r.Status(); first != nil || !errors.Is(second, air.ErrStopped) || st.Sent != 1 || st.DroppedFrames != 1 {
 		t.Errorf("the senders were told %v and %v: %+v", first, second, st)
+	}
+}
+
+func TestAFrameThatALostTNCHeldIsNotSent(t *testing.T) {
+	server, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	type tnc struct {
+		length int // of the frame
+		accept func() (io.ReadCloser, error)
+	}
+	tncs := map[string]tnc{"tcp:" + server.Addr().String(): {4000, func() (io.ReadCloser, error) { return server.Accept() }}}
+	if runtime.GOOS != "windows" { // a Bluetooth port that hangs up after the frame's airtime
+		name := filepath.Join(t.TempDir(), "rfcomm0")
+		far, err := serialport.OpenPTY(name)
+		tncs[name] = tnc{20, func() (io.ReadCloser, error) { return far, err }}
+	}
+	for setting, tnc := range tncs {
+		r := &rig{t: t, cfg: config.DefaultPort()}
+		group := task.NewGroup(t.Context())
+		r.cfg.Input, r.cfg.TNC, r.cfg.TXDelay = "", setting, 10
+		r.Port, err = Start(group, 1, r.cfg, r.station())
+		r.must(err)
+		result := make(chan error, 1)
+		r.must(r.Send(air.Outgoing{Port: 1, Raw: bytes.Repeat([]byte{'a'}, tnc.length), Done: func(err error) { result <- err }}))
+		far, err := tnc.accept()
+		r.must(err)
+		_, err = bufio.NewReader(far).ReadBytes('a')
+		r.must(err)
+		time.AfterFunc(500*time.Millisecond, func() { far.Close() })
+		if err := <-result; err == nil || r.Status().Sent != 0 || !r.told("not sent: the TNC was lost") {
+			t.Errorf("%s: the sender was told %v: %+v", setting, err, r.Status())
+		}
+		group.Stop()
+		r.must(group.Wait())
 	}
 }

@@ -25,9 +25,6 @@ const (
 	retryPause   = time.Second
 	dialTimeout  = 3 * time.Second
 	writeTimeout = 5 * time.Second // beyond the time that the bytes take on a serial line
-	// steadyTime is how long a connection must last to count as a recovery. A busy TNC may accept
-	// each call and hang up, and that is one fault, not one a second.
-	steadyTime = 2 * time.Second
 )
 
 var errConnecting = errors.New("the TNC is not connected yet")
@@ -52,11 +49,14 @@ type Client struct {
 
 	backlog air.Backlog
 
+	// These belong to run.
+	down      bool          // the operator has been told that the TNC is
+	falseLife time.Duration // of the last connection, if it was short and silent
+
 	writing sync.Mutex // held for each write, and so never by Err or SetTiming
 
 	mu         sync.Mutex
-	link       link // nil while disconnected
-	hangUp     context.CancelCauseFunc
+	conn       *Connection // nil while disconnected
 	fault      error
 	timing     []byte // commands 1 to 5, encoded
 	timingOwed bool
@@ -90,21 +90,17 @@ func dial(ctx context.Context, at config.TNC) (link, error) {
 
 func (c *Client) run() {
 	ctx := c.group.Context()
-	down := false // the operator has been told that it is
-	steady := func() {
-		if down {
-			c.tell(air.Info, "connected again")
-		}
-		down = false
-	}
 	for {
 		l, err := c.dial(ctx)
 		if err == nil {
-			err = fmt.Errorf("lost the connection (%w): check the TNC's power and its link to this computer", c.serve(l, steady))
+			err = fmt.Errorf("lost the connection (%w): check the TNC's power and its link to this computer", c.serve(l))
+		} else if c.at.TCP != "" { // it was restarted, not busy
+			c.falseLife = 0
 		}
-		c.setLink(nil, nil, err)
-		if !down && ctx.Err() == nil {
-			down = true
+		c.setFault(err)
+		c.setConnection(nil)
+		if !c.down && ctx.Err() == nil {
+			c.down = true
 			c.tell(air.Alarm, err.Error())
 		}
 		if task.Sleep(ctx, retryPause) != nil {
@@ -113,36 +109,85 @@ func (c *Client) run() {
 	}
 }
 
-// serve uses a link until it fails, and calls steady if it has lasted.
-func (c *Client) serve(l link, steady func()) error {
-	ctx, hangUp := context.WithCancelCause(c.group.Context())
-	c.setLink(l, hangUp, nil)
+// serve uses a link until it fails. A TNC that was down stays so until the link has passed its
+// trial. The first link is used at once, so that a good TNC is not kept waiting.
+func (c *Client) serve(l link) error {
+	conn, opened, first := newConnection(c.group.Context(), l), time.Now(), !c.down
+	c.setConnection(conn)
+	if first {
+		c.setFault(nil)
+		if c.at.TCP != "" { // which has at least answered
+			conn.trust()
+		}
+	}
 	var workers sync.WaitGroup
+	var spoke bool
 	workers.Add(2)
 	c.group.Go(func() {
 		defer workers.Done()
-		hangUp(c.receive(l))
+		conn.hangUp(c.receive(l, func() {
+			spoke = true
+			conn.trust()
+		}))
 	})
 	c.group.Go(func() {
 		defer workers.Done()
-		c.keepTiming(ctx)
+		c.keepTiming(conn.alive)
 	})
-	if task.Sleep(ctx, steadyTime) == nil {
-		steady()
+	if conn.Outlast(conn.trusted, opened.Add(c.trial())) == nil || conn.Trusted() {
+		conn.trust()
+		c.recovered()
 	}
-	<-ctx.Done()
+	<-conn.alive.Done()
+	life := time.Since(opened)
 	l.Close()
 	workers.Wait()
-	return context.Cause(ctx)
+	c.falseLife = 0
+	if !spoke && life < shortLife {
+		c.falseLife = life
+	}
+	return context.Cause(conn.alive)
 }
 
-func (c *Client) setLink(l link, hangUp context.CancelCauseFunc, fault error) {
+func (c *Client) trial() time.Duration {
+	if c.at.TCP != "" {
+		return c.falseLife + tcpTrial
+	}
+	return max(c.falseLife+tcpTrial, serialTrial)
+}
+
+func (c *Client) recovered() {
+	c.setFault(nil)
+	if c.down {
+		c.down = false
+		c.tell(air.Info, "connected again")
+	}
+}
+
+func (c *Client) setConnection(conn *Connection) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.link, c.hangUp, c.fault, c.timingOwed = l, hangUp, fault, true
+	c.conn, c.timingOwed = conn, true
 }
 
-func (c *Client) receive(l link) error {
+func (c *Client) setFault(fault error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.fault = fault
+}
+
+// Connection returns the link that Send uses now, or why there is none.
+func (c *Client) Connection() (*Connection, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.conn == nil {
+		return nil, c.fault
+	}
+	return c.conn, c.fault
+}
+
+// receive calls spoke for each KISS frame, of any kind.
+func (c *Client) receive(l link, spoke func()) error {
 	var decoder kiss.Decoder
 	var frames, junk int // junk counts the bytes before the first frame
 	buf := make([]byte, 4096)
@@ -152,6 +197,9 @@ func (c *Client) receive(l link) error {
 		now := time.Now()
 		late := c.backlog.Took(now, 0)
 		for f, damage := range decoder.Decode(buf[:n]) {
+			if damage == nil {
+				spoke()
+			}
 			if damage == nil && f.Command == kiss.Data && f.Port == 0 && len(f.Data) > 0 {
 				frames++
 				c.hear(f.Data, now, late)
@@ -191,22 +239,22 @@ func (c *Client) write(wire []byte) error {
 	c.writing.Lock()
 	defer c.writing.Unlock()
 	c.mu.Lock()
-	l, hangUp, fault := c.link, c.hangUp, c.fault
+	conn, fault := c.conn, c.fault
 	var timing []byte
 	if c.timingOwed {
 		timing, c.timingOwed = c.timing, false
 	}
 	c.mu.Unlock()
-	if l == nil {
+	if conn == nil {
 		return fault
 	}
 	for _, part := range [][]byte{timing, wire} {
 		if len(part) == 0 {
 			continue
 		}
-		_ = l.SetWriteDeadline(time.Now().Add(c.timeToWrite(len(part)))) // if this fails, so does the write
-		if _, err := l.Write(part); err != nil {
-			hangUp(err)
+		_ = conn.link.SetWriteDeadline(time.Now().Add(c.timeToWrite(len(part)))) // if this fails, so does the write
+		if _, err := conn.link.Write(part); err != nil {
+			conn.hangUp(err)
 			return fmt.Errorf("the TNC did not take the frame: %w", err)
 		}
 	}

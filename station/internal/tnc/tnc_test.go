@@ -54,9 +54,13 @@ func (b *bench) notify(_ air.Severity, text string)            { b.notices <- te
 var errOff = errors.New("switched off")
 
 func simulated(t *testing.T, test func(*testing.T, *bench)) {
+	simulatedAt(t, config.TNC{TCP: "tnc:8001"}, test)
+}
+
+func simulatedAt(t *testing.T, at config.TNC, test func(*testing.T, *bench)) {
 	synctest.Test(t, func(t *testing.T) {
 		b := newBench()
-		b.Client = start(task.NewGroup(t.Context()), config.TNC{TCP: "tnc:8001"}, b.hear, b.notify, func(context.Context) (link, error) {
+		b.Client = start(task.NewGroup(t.Context()), at, b.hear, b.notify, func(context.Context) (link, error) {
 			select {
 			case conn := <-b.ready:
 				return conn, nil
@@ -101,7 +105,8 @@ func TestReconnectsAndRepeatsTheTiming(t *testing.T) {
 			}
 			tnc := b.switchOn()
 			expect(t, tnc, defaultTiming)
-			if time.Sleep(steadyTime); b.Err() != nil {
+			time.Sleep(shortLife)
+			if b.Err() != nil {
 				t.Error(b.Err())
 			}
 			b.wantNotices(t, "connected again")
@@ -124,6 +129,30 @@ func TestATNCThatKeepsHangingUpIsOneFault(t *testing.T) {
 	})
 }
 
+func TestABluetoothTNCThatIsOffStaysDown(t *testing.T) {
+	for paging, notices := range map[time.Duration][]string{
+		5 * time.Second:  {"switched off"},
+		12 * time.Second: {"switched off", "connected again", "lost the connection"}, // by which it learns
+	} {
+		simulatedAt(t, config.TNC{}, func(t *testing.T, b *bench) {
+			for i := range 10 {
+				port := b.switchOn()
+				time.Sleep(paging)
+				if i > 0 && b.Err() == nil {
+					t.Errorf("paging for %v: it is up", paging)
+				}
+				port.Close()
+				synctest.Wait()
+			}
+			b.wantNotices(t, notices...)
+			must(b.switchOn().Write([]byte("\xc0\x00on\xc0")))
+			if b.wantNotices(t, "connected again"); b.Err() != nil {
+				t.Error(b.Err())
+			}
+		})
+	}
+}
+
 func TestTimingIsSentOnlyWhenItChanges(t *testing.T) {
 	simulated(t, func(t *testing.T, b *bench) {
 		tnc := b.switchOn()
@@ -140,6 +169,7 @@ func TestTimingIsSentOnlyWhenItChanges(t *testing.T) {
 func TestSendGivesUpOnATNCThatTakesNoData(t *testing.T) {
 	simulated(t, func(t *testing.T, b *bench) {
 		b.switchOn()
+		time.Sleep(serialTrial)
 		if b.Send(nil) == nil || b.Send(make([]byte, ax25.MaxFrameLen+1)) == nil || b.Err() != nil {
 			t.Errorf("impossible frames were taken, or cost the connection: %v", b.Err())
 		}
@@ -155,7 +185,7 @@ func TestOnlyDataOnPortZeroIsHeard(t *testing.T) {
 	simulated(t, func(t *testing.T, b *bench) {
 		tnc := b.switchOn()
 		must(tnc.Write(bytes.Repeat([]byte("cmd:\r\n"), 1000)))
-		b.wantNotices(t, "switched off", "KISS mode")
+		b.wantNotices(t, "switched off", "KISS mode") // which is no sign of a TNC
 		must(tnc.Write([]byte("\xc0\x06battery\xc0\x10other\xc0\x00\xc0\x00bad\xdb!\xc0\x00good\xc0")))
 		if got := <-b.heard; string(got) != "good" {
 			t.Errorf("heard %q", got)
