@@ -25,11 +25,14 @@ func (u *Underrun) Error() string {
 func (u *Underrun) Unwrap() error { return air.ErrSpoiled }
 
 const (
-	// A callback that comes lateCallback after the last may have come too late.
-	lateCallback = 50 * time.Millisecond
+	// A callback may have come too late if this share of the buffer has been played. Part of a sound
+	// server's buffer lies past its mixer, and is no help.
+	lateShare = 0.45
 	// A card that was only kept waiting is within madeUp of full again after makeUpTime.
-	madeUp     = 12 * time.Millisecond
+	madeUp     = 2 * time.Millisecond
 	makeUpTime = 300 * time.Millisecond
+	// doubtTolerance stands in for clockTolerance meanwhile, which would hide a short gap.
+	doubtTolerance = 0.002
 )
 
 // gapFinder finds where an output ran dry, which miniaudio does not tell. After a late callback a
@@ -46,13 +49,17 @@ type gapFinder struct {
 
 // callback takes one that comes at a position, so long after the last, for a length of audio.
 func (g *gapFinder) callback(now time.Time, position int64, after, length, buffer time.Duration) {
-	g.behind += time.Duration(float64(after) * (1 - clockTolerance))
-	if g.behind > buffer+buffer/2 { // beyond doubt, even where the driver makes it up
-		*g = gapFinder{gap: position}
-		return
-	}
-	if after > lateCallback && g.doubt == 0 {
+	if float64(g.behind+after) > lateShare*float64(buffer) && g.doubt == 0 {
 		g.doubt, g.doubtedAt = position, now
+	}
+	tolerance := clockTolerance
+	if g.doubt != 0 {
+		tolerance = doubtTolerance
+	}
+	g.behind += time.Duration(float64(after) * (1 - tolerance))
+	if g.behind > buffer+buffer/2 { // beyond doubt, even where the driver makes it up
+		*g = gapFinder{gap: g.doubt}
+		return
 	}
 	g.behind = max(0, g.behind-length)
 	switch {

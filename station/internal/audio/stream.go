@@ -151,7 +151,7 @@ func (s *stream) measure(now time.Time, length time.Duration) {
 	if now.Sub(s.first) >= settleTime {
 		s.flows()
 	}
-	if s.dir == playback && s.stall != nil {
+	if s.dir == playback && s.stall != nil && !s.at.viaALSA { // which tells of its gaps
 		s.gaps.callback(now, s.position, after, length, s.buffer())
 	}
 	if after > s.buffer() && s.stall != nil {
