@@ -100,6 +100,7 @@ type Profile struct {
 	TXLevelDB    *float64   `toml:"tx_level_db"`
 	Path         *ax25.Path `toml:"path"`
 	FrequencyMHz float64    `toml:"frequency_mhz"` // set through rigctld
+	RigMode      string     `toml:"rig_mode"`      // and so is this: FM, PKTUSB
 }
 
 // Millis is a time in milliseconds.

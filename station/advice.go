@@ -37,7 +37,7 @@ type Advice struct {
 
 // Advice returns what is wrong with the port's recent audio. It is cheap enough to ask every second.
 func (p *Port) Advice() (a Advice) {
-	a.Findings, a.GainDB, a.GainKnown = p.radio.Advice()
+	a.Findings, a.GainDB, a.GainKnown = p.running().Advice()
 	return a
 }
 
@@ -48,11 +48,11 @@ func (p *Port) Diagnose(length time.Duration) (_ Finding, found bool) {
 	if len(audio.Samples) == 0 {
 		return Finding{}, false
 	}
-	return advice.Identify(audio.Samples, p.radio.Mode(), audio.Rate)
+	return advice.Identify(audio.Samples, p.running().Mode(), audio.Rate)
 }
 
 // Trace returns the eye diagram or constellation of the port's receiver.
-func (p *Port) Trace() modem.Trace { return p.radio.Trace() }
+func (p *Port) Trace() modem.Trace { return p.running().Trace() }
 
 // Sender names the station whose transmitter a frame came from, and so whose audio its Signal
 // describes: the last digipeater that it has passed, or else its source. It is empty for a frame

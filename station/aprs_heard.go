@@ -2,7 +2,6 @@ package station
 
 import (
 	"errors"
-	"time"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
@@ -20,13 +19,7 @@ type (
 )
 
 // Here returns our position: the GPS's last, or else the configured one. It is zero if there is neither.
-func (a *APRS) Here() aprs.LatLon {
-	settings := &a.settings().APRS
-	if fix, _ := a.gps.Fix(time.Now()); settings.GPS != "" && !fix.IsZero() {
-		return fix.LatLon
-	}
-	return settings.Position
-}
+func (a *APRS) Here() aprs.LatLon { return a.gps.Here() }
 
 // Explain says in one safe line what an APRS packet means as seen from here, or why it cannot be
 // understood. For any other frame it returns "".
@@ -44,15 +37,11 @@ func (a *APRS) Explain(f ax25.Frame) string {
 // Echoes returns who has so far repeated a frame with the origin Sent. It knows the last 500.
 func (a *APRS) Echoes(sent Frame) []Echo {
 	f, _ := ax25.Parse(sent.Raw) // what is not AX.25 matches nothing
-	a.mu.Lock()
-	defer a.mu.Unlock()
 	return a.echoes.Of(sent.At, f)
 }
 
 // Heard returns the stations and objects heard, the latest first.
 func (a *APRS) Heard() []*HeardStation {
-	a.mu.Lock()
-	defer a.mu.Unlock()
 	return a.heard.Stations()
 }
 

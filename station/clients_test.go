@@ -32,13 +32,13 @@ type hostProtocol struct {
 
 var hostProtocols = []hostProtocol{{
 	name:    "KISS",
-	address: func(s *Station) net.Addr { return s.kiss.TCPAddr() },
+	address: func(s *Station) net.Addr { return s.kiss.server.Load().TCPAddr() },
 	hello:   kiss.Frame{Command: kiss.SetHardware, Data: []byte("TNC:")}.Append(nil),
 	welcome: kiss.Frame{Command: kiss.SetHardware, Data: []byte("TNC:markspace")}.Append(nil),
 	wrap:    func(raw []byte) []byte { return kiss.Frame{Data: raw}.Append(nil) },
 }, {
 	name:    "AGWPE",
-	address: func(s *Station) net.Addr { return s.links.agw.Addr() },
+	address: func(s *Station) net.Addr { return s.agw.server.Load().Addr() },
 	hello:   append(agw.Frame{Kind: agw.ToggleRaw}.Encode(), agw.Frame{Kind: agw.LinkOutstanding}.Encode()...),
 	welcome: agw.Frame{Kind: agw.LinkOutstanding, Data: make([]byte, 4)}.Encode(),
 	wrap: func(raw []byte) []byte {

@@ -7,8 +7,8 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/link"
-	"markspace/station/internal/agwhost"
 	"markspace/station/internal/links"
+	"markspace/station/internal/part"
 )
 
 // goodbyeTime is how long Close waits for the channel, to send DISC on the links that are up.
@@ -60,7 +60,7 @@ func (s *Station) Dial(ctx context.Context, to ax25.Addr, via ...ax25.Addr) (net
 
 // Open starts a call from our own callsign, and returns at once. Closing the Conn cancels the call.
 func (s *Station) Open(call Call) (*Conn, error) {
-	if err := s.barred(call.Port); err != nil {
+	if err := (airAccess{s}).Refusal(call.Port); err != nil {
 		return nil, err
 	}
 	return s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().Call, Remote: call.To, Via: call.Via})
@@ -80,39 +80,31 @@ func (s *Station) Listen(as ax25.Addr) (net.Listener, error) {
 // When eight are waiting in it, more are refused.
 func (s *Station) Calls() <-chan *Conn { return s.links.manager.Calls() }
 
-// linkService is connected mode and the AGWPE server.
-type linkService struct {
+// linksPart runs connected mode.
+type linksPart struct {
+	part.Base
 	manager *links.Manager
-	agw     *agwhost.Server
 }
 
-// startLinks runs once the ports are open.
-func (s *Station) startLinks() (err error) {
-	manager := links.New(links.Options{
-		Radio:  radio{s},
+func newLinksPart(s *Station) *linksPart {
+	return &linksPart{manager: links.New(links.Options{
+		Radio:  airAccess{s},
 		Params: func(peer ax25.Addr) link.Params { return s.config.Load().Link.Params(peer) },
 		Policy: func() links.Policy {
 			cfg := s.config.Load()
-			shared := s.kiss.Clients() > 0 || s.links.agw.HasRawClient()
+			shared := s.kiss.server.Load().Clients() > 0 || s.agw.server.Load().HasRawClient()
 			return links.Policy{Call: cfg.Call, Accept: cfg.Console.AcceptCalls, Shared: shared}
 		},
-	})
-	s.group.Go(func() { manager.Run(s.group.Context()) })
-	s.links.manager = manager
-	s.links.agw, err = agwhost.Start(s.group, s.config.Load().AGW, manager, s.notify)
-	return err
+	})}
 }
 
-// linksHear gets every frame heard or sent, in order. It must not block.
-func (s *Station) linksHear(f Frame) {
-	s.links.agw.Hear(f)
-	s.links.manager.Hear(f)
-}
+func (l *linksPart) Run(ctx context.Context) { l.manager.Run(ctx) }
+func (l *linksPart) Hear(h part.Heard)       { l.manager.Hear(h.Frame) }
+func (l *linksPart) Halt()                   { l.manager.Halt() }
 
-// closeLinks runs in Close before the group stops, if it has not stopped already. Only DISC, UA
-// and DM frames are still sent.
-func (s *Station) closeLinks() {
-	ctx, cancel := context.WithTimeout(s.group.Context(), goodbyeTime)
+// sayGoodbye sends DISC on the links that are up, unless ctx has ended already.
+func (l *linksPart) sayGoodbye(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, goodbyeTime)
 	defer cancel()
-	s.links.manager.Shutdown(ctx)
+	l.manager.Shutdown(ctx)
 }

@@ -135,7 +135,7 @@ func TestWinlinkMail(t *testing.T) {
 				return
 			}
 			s := startOnBench(t, 9600, func(cfg *config.Config) { cfg.AGW.Listen = "0" })
-			caller := newWinlinkEnd(t, s.links.agw.Addr().String(), "N0NEAR", "N0PEER")
+			caller := newWinlinkEnd(t, s.agw.server.Load().Addr().String(), "N0NEAR", "N0PEER")
 			called := newWinlinkEnd(t, pacedRelay(t, os.Getenv("AIR_PEER_AGW")), "N0PEER", "N0NEAR")
 			if role == "listen" {
 				caller, called = called, caller

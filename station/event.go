@@ -17,8 +17,10 @@ type (
 	Frame = air.Frame
 	// Origin is where a frame came from.
 	Origin = air.Origin
-	// Notice is a sentence for the operator, safe to print. It has At, Severity and Text.
+	// Notice is a sentence for the operator, safe to print. It has At, Severity, Text, Code and Port.
 	Notice = air.Notice
+	// NoticeCode says what a notice is about.
+	NoticeCode = air.NoticeCode
 	// Severity is how much a notice matters.
 	Severity = air.Severity
 )
@@ -36,6 +38,21 @@ const (
 	Info    = air.Info
 	Warning = air.Warning
 	Alarm   = air.Alarm
+)
+
+// The codes of notices. A later release may add more.
+const (
+	NoticePort       NoticeCode = "port" // its devices, its PTT, and frames that it dropped
+	NoticeSettings   NoticeCode = "settings"
+	NoticeKISS       NoticeCode = "kiss"
+	NoticeAGWPE      NoticeCode = "agwpe"
+	NoticeJournal    NoticeCode = "journal"
+	NoticeGPS        NoticeCode = "gps"
+	NoticeHeard      NoticeCode = "heard"
+	NoticeMessage    NoticeCode = "message"
+	NoticeBeacon     NoticeCode = "beacon" // also identification, and packets that nobody repeats
+	NoticeDigipeater NoticeCode = "digipeater"
+	NoticeIGate      NoticeCode = "igate"
 )
 
 const (
@@ -78,8 +95,11 @@ func (s *Subscription) Close() {
 	}
 }
 
-func (s *Station) notify(severity Severity, text string) {
-	s.events.publish(Event{Notice: &Notice{At: time.Now(), Severity: severity, Text: ax25.Escape([]byte(text))}})
+// notifier returns the way to tell the operator of one matter, on a port or, with 0, on none.
+func (s *Station) notifier(code NoticeCode, port int) air.Notify {
+	return func(severity Severity, text string) {
+		s.events.publish(Event{Notice: &Notice{At: time.Now(), Severity: severity, Text: ax25.Escape([]byte(text)), Code: code, Port: port}})
+	}
 }
 
 type bus struct {

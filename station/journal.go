@@ -2,9 +2,12 @@ package station
 
 import (
 	"path/filepath"
+	"sync/atomic"
 
 	"markspace/config"
 	"markspace/station/internal/journal"
+	"markspace/station/internal/part"
+	"markspace/station/internal/task"
 )
 
 // JournalQuery chooses frames from the journal by Call, Text, Port, Since, Until and Last. What
@@ -25,13 +28,39 @@ func SearchJournal(dir string, q JournalQuery, found func(Frame) error) (unreada
 const historyFrames = 5000
 
 // History returns the last frames of earlier runs, from the journal, oldest first.
-func (s *Station) History() []Frame { return s.history }
+func (s *Station) History() []Frame { return s.journal.history }
 
-func (s *Station) startJournal(settings config.Journal) {
-	if settings.Enabled && s.opt.StateDir != "" {
-		isDefault := settings.MaxMB == config.Default().Journal.MaxMB // and so nobody's choice
-		own := journal.Cap{Config: s.opt.ConfigPath, MaxMB: settings.MaxMB, Modest: s.opt.Guest || isDefault}
-		s.journal = journal.Open(s.group, JournalDir(s.opt.StateDir), own, s.notify)
-		s.history = s.journal.Recent(historyFrames)
+// journalPart records every frame, while the settings say so.
+type journalPart struct {
+	part.Base
+	env        part.Env
+	configPath string
+	guest      bool
+	running    task.Follower[config.Journal]
+	journal    atomic.Pointer[journal.Journal] // nil while it is off
+	opened     bool
+	history    []Frame
+}
+
+func (j *journalPart) Apply(cfg *config.Config) error {
+	return j.running.Follow(j.env.Group, cfg.Journal, func(g *task.Group) error {
+		var next *journal.Journal
+		if cfg.Journal.Enabled && j.env.StateDir != "" {
+			isDefault := cfg.Journal.MaxMB == config.Default().Journal.MaxMB // and so nobody's choice
+			own := journal.Cap{Config: j.configPath, MaxMB: cfg.Journal.MaxMB, Modest: j.guest || isDefault}
+			next = journal.Open(g, JournalDir(j.env.StateDir), own, j.env.Notify)
+		}
+		if next != nil && !j.opened {
+			j.history = next.Recent(historyFrames)
+		}
+		j.opened = true
+		j.journal.Store(next)
+		return nil
+	})
+}
+
+func (j *journalPart) Hear(h part.Heard) {
+	if open := j.journal.Load(); open != nil {
+		open.Append(h.Frame)
 	}
 }

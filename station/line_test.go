@@ -32,7 +32,7 @@ type screen struct {
 
 func openScreen(t *testing.T, s *Station) *screen {
 	t.Helper()
-	terminal, err := s.ports[0].Terminal()
+	terminal, err := s.ports.all()[0].Terminal()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -213,14 +213,14 @@ func TestEveryStopSilencesAWire(t *testing.T) {
 	for name, stop := range map[string]func(*Station){
 		"stop":        (*Station).StopTransmitting,
 		"forbid":      func(s *Station) { s.ForbidTransmit(true) },
-		"packet mode": func(s *Station) { _ = s.ports[0].Adjust(func(p *config.Port) { p.Mode = "afsk1200" }) },
-		"other mode":  func(s *Station) { _ = s.ports[0].Adjust(func(p *config.Port) { p.Mode = "dtmf" }) },
+		"packet mode": func(s *Station) { _ = s.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = "afsk1200" }) },
+		"other mode":  func(s *Station) { _ = s.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = "dtmf" }) },
 		"close":       func(s *Station) { _ = s.Close() },
 	} {
 		t.Run(name, func(t *testing.T) {
 			onWire(t, "bell103-originate", func(t *testing.T, stations [2]*Station, caller, answerer *screen) {
 				callUp(caller, answerer, "CONNECT")
-				if st := stations[0].Status().Ports[0]; !st.Transmitting || !st.Busy || st.LevelDB < -20 || len(stations[0].ports[0].Trace().Points) == 0 {
+				if st := stations[0].Status().Ports[0]; !st.Transmitting || !st.Busy || st.LevelDB < -20 || len(stations[0].ports.all()[0].Trace().Points) == 0 {
 					t.Errorf("in a call the gauges read %+v", st)
 				}
 				stop(stations[0])
@@ -279,7 +279,7 @@ func heardIn(t *testing.T, name string, bursts []fakecard.Burst) (text []byte) {
 
 func (r *rig) setMode(name string) {
 	r.t.Helper()
-	r.must(r.ports[0].Adjust(func(p *config.Port) { p.Mode = name }))
+	r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = name }))
 }
 
 func TestARadioSendsCharactersInBursts(t *testing.T) {
@@ -321,7 +321,7 @@ func TestARadioSendsCharactersInBursts(t *testing.T) {
 
 func TestARadioNeedsACallsignForCharacters(t *testing.T) {
 	onRig(t, &fakecard.Card{}, func(c *config.Config) { c.Call = ax25.Addr{} }, func(t *testing.T, r *rig) {
-		if _, err := r.ports[0].Terminal(); err == nil {
+		if _, err := r.ports.all()[0].Terminal(); err == nil {
 			t.Error("a packet port has a terminal")
 		}
 		r.setMode("v23")
@@ -357,10 +357,10 @@ func TestSwitchingBetweenPacketsAndCharacters(t *testing.T) {
 			r.pass(3 * time.Second)
 			sc := openScreen(t, r.Station)
 			sc.expect(0, "before the terminal opens")
-			if result, err := r.ports[0].TestModem(); err != nil || result.Heard == 0 || result.Heard != result.Sent {
+			if result, err := r.ports.all()[0].TestModem(); err != nil || result.Heard == 0 || result.Heard != result.Sent {
 				t.Errorf("the self-test gave %+v, %v", result, err)
 			}
-			if rewound := r.ports[0].LatestAudio(3 * time.Second); slices.Max(rewound.Samples) < 0.5 {
+			if rewound := r.ports.all()[0].LatestAudio(3 * time.Second); slices.Max(rewound.Samples) < 0.5 {
 				t.Error("the rewind has none of it")
 			}
 			r.setMode("afsk1200")

@@ -3,18 +3,25 @@ package station
 import (
 	"fmt"
 	"io"
+	"sync/atomic"
 
 	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/port"
+	"markspace/station/internal/settings"
+	"markspace/station/internal/task"
 )
 
-// Port is one radio of a running station. It is safe for concurrent use.
+// Port is one port of a running station. It stays valid when the port restarts with other devices.
+// It is safe for concurrent use.
 type Port struct {
 	station *Station
 	number  int // from 1
-	radio   *port.Port
+	current atomic.Pointer[port.Port]
+	group   *task.Group // of current, or nil if that has been stopped; only a change of settings uses it
 }
+
+func (p *Port) running() *port.Port { return p.current.Load() }
 
 // PortStatus is one radio port's gauges and lights:
 //
@@ -25,26 +32,32 @@ type Port struct {
 //   - its counts: Heard, Missed, Sent, DroppedFrames, DroppedSamples
 type PortStatus = port.Status
 
-// Port returns a port by its number, from 1. A station's ports never change while it runs.
+// Port returns a port by its number, from 1. Ports come and go only by a change of settings.
 func (s *Station) Port(number int) (*Port, error) {
-	if number < 1 || number > len(s.ports) {
-		return nil, fmt.Errorf("there is no port %d: the station has %d", number, len(s.ports))
+	ports := s.ports.all()
+	if number < 1 || number > len(ports) {
+		return nil, fmt.Errorf("there is no port %d: the station has %d", number, len(ports))
 	}
-	return s.ports[number-1], nil
+	return ports[number-1], nil
 }
 
 // Status returns the port's gauges and lights as they are now. It is cheap enough to poll.
-func (p *Port) Status() PortStatus { return p.radio.Status() }
+func (p *Port) Status() PortStatus { return p.running().Status() }
 
 // Adjust is Station.Adjust for this port's settings.
 func (p *Port) Adjust(change func(*config.Port)) error {
-	return p.station.Adjust(func(c *config.Config) { change(&c.Ports[p.number-1]) })
+	return p.station.change(p.station.group.Context(), func(l settings.Layers) (settings.Layers, error) {
+		if _, err := p.station.Port(p.number); err != nil {
+			return l, err
+		}
+		return l.Adjusted(func(c *config.Config) { change(&c.Ports[p.number-1]) }), nil
+	})
 }
 
 // Stop ends the port's transmission or telephone call, and discards what waits on it. A link
 // whose frames it discards ends, and sends DISC to say so. Other links, and the retries of messages,
 // go on. To be sure of silence, use Station.StopTransmitting.
-func (p *Port) Stop() { p.radio.Stop() }
+func (p *Port) Stop() { p.running().Stop() }
 
 // Terminal opens a console on a port that is in a character mode.
 //
@@ -56,24 +69,7 @@ func (p *Port) Stop() { p.radio.Stop() }
 // A line that is written goes to the port's Hayes modem if it is an AT command, and is otherwise
 // sent as text; in a call, everything is data until "+++". Nothing is echoed. Write says at once
 // if the text cannot be sent, and waits while 4 KB are waiting for the line.
-func (p *Port) Terminal() (io.ReadWriteCloser, error) { return p.radio.Terminal() }
+func (p *Port) Terminal() (io.ReadWriteCloser, error) { return p.running().Terminal() }
 
 // SendRemoteCode transmits a remote-control code for half a second, on a port in msk56k.
-func (p *Port) SendRemoteCode(code modem.RemoteCode) error { return p.radio.SendRemoteCode(code) }
-
-// barred says why a port cannot transmit now, or returns nil.
-func (s *Station) barred(number int) error {
-	p, err := s.Port(number)
-	switch {
-	case err != nil:
-		return err
-	case s.transmit.closing.Load():
-		return errStopping
-	}
-	return p.radio.FrameRefusal()
-}
-
-func (s *Station) isHF(number int) bool {
-	p, err := s.Port(number)
-	return err == nil && p.radio.Info().HF
-}
+func (p *Port) SendRemoteCode(code modem.RemoteCode) error { return p.running().SendRemoteCode(code) }

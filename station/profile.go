@@ -5,10 +5,11 @@ import (
 	"strings"
 
 	"markspace/config"
+	"markspace/station/internal/settings"
 )
 
 // UseProfile switches a port to a named profile, and tunes its radio if the profile has a
-// frequency. The port is the profile's own if it names one.
+// frequency or a rig mode. The port is the profile's own if it names one.
 func (s *Station) UseProfile(name string, number int) error {
 	profile, err := findProfile(s.config.Load().Profiles, name)
 	if err != nil {
@@ -17,26 +18,34 @@ func (s *Station) UseProfile(name string, number int) error {
 	if profile.Port != 0 {
 		number = profile.Port
 	}
-	p, err := s.Port(number)
-	if err != nil {
-		return err
-	}
-	change := func(c *config.Config) { applyProfile(profile, c, &c.Ports[number-1]) }
-	if _, err = s.adjusted(change); err == nil && profile.FrequencyMHz != 0 {
-		err = p.retune(profile.FrequencyMHz)
-	}
+	err = s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) {
+		p, err := s.Port(number)
+		if err != nil {
+			return l, err
+		}
+		l = l.Adjusted(func(c *config.Config) { applyProfile(profile, c, &c.Ports[number-1]) })
+		if profile.FrequencyMHz == 0 && profile.RigMode == "" {
+			return l, nil
+		}
+		if err := s.check(&l.InForce); err != nil { // before the radio has moved
+			return l, err
+		}
+		return l, p.Tune(profile.FrequencyMHz, profile.RigMode)
+	})
 	if err != nil {
 		return fmt.Errorf("profile %q: %w", profile.Name, err)
 	}
-	return s.Adjust(change)
+	return nil
 }
 
-// retune sees that nothing meant for the old frequency goes out on the new one.
-func (p *Port) retune(megahertz float64) error {
+// Tune sets the frequency and mode of the port's radio, which takes rigctld. The mode is Hamlib's name
+// for it, such as FM or PKTUSB. What is zero stays as it is. Nothing meant for the old frequency goes
+// out on the new one: waiting frames are dropped, and a port with a connection refuses.
+func (p *Port) Tune(megahertz float64, rigMode string) error {
 	if p.station.links.manager.Count(p.number) > 0 {
 		return fmt.Errorf("port %d has a connection, which cannot follow to another frequency: disconnect first", p.number)
 	}
-	return p.radio.SetFrequency(p.station.group.Context(), megahertz*1e6)
+	return p.running().SetFrequency(p.station.group.Context(), megahertz*1e6)
 }
 
 func applyProfile(profile config.Profile, c *config.Config, port *config.Port) {

@@ -54,13 +54,12 @@ func TestModeChangesAtOnceAndBadSettingsChangeNothing(t *testing.T) {
 		for _, bad := range []func(*config.Port){
 			func(p *config.Port) { p.Mode = "afsk1201" },
 			func(p *config.Port) { p.GainDB = math.NaN() },
-			func(p *config.Port) { p.Input = "another card" },
 		} {
-			if err := r.ports[0].Adjust(bad); err == nil || r.Config().Ports[0] != r.saved.Ports[0] {
+			if err := r.ports.all()[0].Adjust(bad); err == nil || r.Config().Ports[0] != r.layers.Load().Started.Ports[0] {
 				t.Errorf("got %v and %+v", err, r.Config().Ports[0])
 			}
 		}
-		r.must(r.ports[0].Adjust(func(p *config.Port) { p.Mode = "afsk300" }))
+		r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = "afsk300" }))
 		r.arrive("afsk300", 0.3, "N0FAR>TEST:slow")
 		if r.pass(2 * time.Second); len(r.frames) != 1 || r.frames[0].Mode != "afsk300" {
 			t.Errorf("heard %+v", r.frames)
@@ -131,34 +130,34 @@ func TestRewoundAudioIsSavedAndDecodedAgainButNeverActedOn(t *testing.T) {
 	dir := t.TempDir()
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
 		r.pass(20 * time.Millisecond)
-		recording, err := r.ports[0].Record(filepath.Join(dir, "recording.wav"))
+		recording, err := r.ports.all()[0].Record(filepath.Join(dir, "recording.wav"))
 		r.must(err)
 		r.arrive("afsk300", 0.3, "N0HF>TEST:wrong mode")
 		r.pass(4 * time.Second)
 		r.arrive("afsk1200", 0.3, "N0FAR>TEST:first")
 		r.pass(4 * time.Second)
-		r.ports[0].StopRecording()
+		r.ports.all()[0].StopRecording()
 		r.arrive("afsk1200", 0.3, "N0FAR>TEST:second")
 		r.pass(4 * time.Second)
 
-		one, err := r.ports[0].SaveFrameAudio(r.frames[0], filepath.Join(dir, "one.wav"))
+		one, err := r.ports.all()[0].SaveFrameAudio(r.frames[0], filepath.Join(dir, "one.wav"))
 		r.must(err)
-		all, err := r.ports[0].SaveAudio(filepath.Join(dir, "all.wav"))
+		all, err := r.ports.all()[0].SaveAudio(filepath.Join(dir, "all.wav"))
 		r.must(err)
 		for path, want := range map[string]string{one: "first", recording: "first", all: "first second"} {
 			if got := textsIn(t, path); got != want {
 				t.Errorf("%s holds %q, want %q", filepath.Base(path), got, want)
 			}
 		}
-		if _, err := r.ports[0].SaveAudio(one); err == nil {
+		if _, err := r.ports.all()[0].SaveAudio(one); err == nil {
 			t.Error("a file was overwritten")
 		}
-		again, err := r.ports[0].DecodeAgain(time.Minute)
+		again, err := r.ports.all()[0].DecodeAgain(time.Minute)
 		if r.pass(0); err != nil || len(again) != 3 || again[0].Mode != "afsk300" || again[0].Certain() || len(r.frames) != 2 {
 			t.Errorf("decoded again: %+v, %v", again, err)
 		}
 		r.pass(2 * time.Minute)
-		if _, err := r.ports[0].SaveFrameAudio(r.frames[0], filepath.Join(dir, "gone.wav")); err == nil {
+		if _, err := r.ports.all()[0].SaveFrameAudio(r.frames[0], filepath.Join(dir, "gone.wav")); err == nil {
 			t.Error("audio was saved for a frame that is too old")
 		}
 	})

@@ -16,7 +16,7 @@ func TestTheDemoRunsInMSK(t *testing.T) {
 		}
 		defer s.Close()
 		r := &rig{Station: s, t: t, sub: s.Subscribe()}
-		r.must(s.ports[0].Adjust(func(p *config.Port) { p.Mode = "msk56k" }))
+		r.must(s.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = "msk56k" }))
 		for i := 0; i < 30 && r.port1().Heard < 2; i++ {
 			r.pass(time.Second)
 		}

@@ -102,7 +102,7 @@ func onIQRig(t *testing.T, change func(*config.Config), test func(*testing.T, iq
 			t.Fatal(err)
 		}
 		defer s.Close()
-		r := iqRig{&rig{Station: s, t: t, sub: s.Subscribe()}, card, s.ports[0].radio.Mode()}
+		r := iqRig{&rig{Station: s, t: t, sub: s.Subscribe()}, card, s.ports.all()[0].running().Mode()}
 		r.pass(100 * time.Millisecond)
 		test(t, r)
 	})
@@ -189,7 +189,7 @@ func TestALongCarrierIsCutOffForGood(t *testing.T) {
 			r.ForbidTransmit(false)
 		}, 160 * time.Millisecond},
 		"switched off": {func(r iqRig) {
-			r.must(r.ports[0].Adjust(func(p *config.Port) { p.Repeater.Enabled = false }))
+			r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.Repeater.Enabled = false }))
 		}, 200 * time.Millisecond},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -252,11 +252,11 @@ func TestARemoteCodeReachesForItsLine(t *testing.T) {
 func TestWeSendARemoteCodeAndDoNotObeyIt(t *testing.T) {
 	onIQRig(t, func(c *config.Config) { c.Ports[0].Repeater.Enabled = false }, func(t *testing.T, r iqRig) {
 		r.card.with(func() { r.card.loopback = true })
-		if err := r.ports[0].SendRemoteCode(7); err == nil {
+		if err := r.ports.all()[0].SendRemoteCode(7); err == nil {
 			t.Error("code 7 was taken")
 		}
-		r.must(r.ports[0].SendRemoteCode(184))
-		r.must(r.ports[0].PlayTone(Tone{Kind: ToneSweep, Length: 100 * time.Millisecond}))
+		r.must(r.ports.all()[0].SendRemoteCode(184))
+		r.must(r.ports.all()[0].PlayTone(Tone{Kind: ToneSweep, Length: 100 * time.Millisecond}))
 		r.pass(3 * time.Second)
 		if len(r.sent()) != 2 || r.told("remote-control code") > 0 {
 			t.Fatalf("%d transmissions, notices %q", len(r.sent()), r.notices)

@@ -25,7 +25,7 @@ type Audio struct {
 
 // LatestAudio returns the port's newest input, up to the given length.
 func (p *Port) LatestAudio(length time.Duration) Audio {
-	clip := p.radio.Latest(length)
+	clip := p.running().Latest(length)
 	a := Audio{Rate: clip.Rate, Channels: clip.Channels, Samples: make([]float32, 0, len(clip.Samples))}
 	clip.Floats(func(samples []float32) { a.Samples = append(a.Samples, samples...) })
 	return a
@@ -46,7 +46,7 @@ func (p *Port) SaveFrameAudio(f Frame, path string) (string, error) {
 	if f.Signal == nil || f.Port != p.number {
 		return "", errors.New("that frame did not come in through this port's sound card, so it has no audio")
 	}
-	clip := p.radio.Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
+	clip := p.running().Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
 	if len(clip.Samples) == 0 || float64(len(clip.Samples)) < f.Airtime.Seconds()*float64(clip.Rate*clip.Channels) {
 		return "", fmt.Errorf("that frame's audio is gone: only the last %.0f minutes are kept", rewind.Span.Minutes())
 	}
@@ -59,11 +59,11 @@ func (p *Port) Record(path string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return path, p.radio.Record(path)
+	return path, p.running().Record(path)
 }
 
 // StopRecording ends the port's recording, if there is one.
-func (p *Port) StopRecording() { p.radio.StopRecording() }
+func (p *Port) StopRecording() { p.running().StopRecording() }
 
 // DecodeAgain passes the port's latest audio, up to two minutes, through the receiver of every
 // packet mode that its sample rate allows. It takes a while. The frames are never acted on.
@@ -113,7 +113,7 @@ func decodeClip(clip rewind.Clip, mode modem.Mode) (frames []Frame) {
 }
 
 func (p *Port) rewind(length time.Duration) (rewind.Clip, error) {
-	clip := p.radio.Latest(length)
+	clip := p.running().Latest(length)
 	if len(clip.Samples) == 0 {
 		return clip, fmt.Errorf("port %d has had no audio", p.number)
 	}

@@ -1,113 +1,143 @@
 package station
 
 import (
-	"errors"
-	"reflect"
+	"context"
+	"fmt"
 	"slices"
 
 	"markspace/ax25"
 	"markspace/config"
+	"markspace/modem"
+	"markspace/station/control"
+	"markspace/station/internal/air"
+	"markspace/station/internal/settings"
 )
 
 // Config returns a copy of the settings in force.
 func (s *Station) Config() config.Config { return s.config.Load().Clone() }
 
-// Adjust changes settings while the station runs. If the result is not valid, or needs a restart
-// (devices, PTT, servers), nothing changes. The change lasts until Close unless SaveConfig is called.
+// Callsign returns the station's callsign, which is zero if it only listens.
+func (s *Station) Callsign() ax25.Addr { return s.config.Load().Call }
+
+// Get returns a setting in force by its dotted name, as config.Config.Get does.
+func (s *Station) Get(key string) (string, error) { return s.config.Load().Get(key) }
+
+// Set is Adjust for one setting, given as config.Config.Set takes it.
+func (s *Station) Set(key, value string) error {
+	return s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) { return l.Set(key, value) })
+}
+
+// Adjust changes settings while the station runs. Only the parts concerned restart, which for a
+// port's devices can take a few seconds. If the result is not valid, or cannot be made to work, the
+// old settings stay. The change is lost at Close unless SaveConfig is called.
 func (s *Station) Adjust(change func(*config.Config)) error {
-	s.adjusting.Lock()
-	defer s.adjusting.Unlock()
-	err := s.adjust(change)
-	s.unsaved.Store(s.opt.ConfigPath != "" && !reflect.DeepEqual(*s.config.Load(), s.saved))
-	return err
-}
-
-// adjusted returns the settings after a change, or why the running station cannot take them.
-func (s *Station) adjusted(change func(*config.Config)) (config.Config, error) {
-	old, next := s.config.Load(), s.Config()
-	change(&next)
-	if len(next.Ports) != len(old.Ports) || next.KISS != old.KISS || next.AGW != old.AGW || next.Journal != old.Journal {
-		return next, errors.New("ports, servers and the journal change only at a restart: edit the configuration file")
-	}
-	if err := next.Validate(); err != nil {
-		return next, err
-	}
-	for i, p := range s.ports {
-		if err := p.radio.Check(next.Ports[i]); err != nil {
-			return next, err
-		}
-	}
-	return next, nil
-}
-
-func (s *Station) adjust(change func(*config.Config)) error {
-	old := s.config.Load()
-	next, err := s.adjusted(change)
-	if err != nil {
-		return err
-	}
-	s.config.Store(&next)
-	for i, p := range s.ports {
-		if next.Ports[i] != old.Ports[i] {
-			p.radio.Apply(next.Ports[i])
-		}
-	}
-	if next.Call != old.Call {
-		s.adviseOnCall(next)
-	}
-	s.aprs.followSettings()
-	return nil
+	return s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) { return l.Adjusted(change), nil })
 }
 
 // adjustForClient is Port.Adjust for a KISS client, whose wishes SaveConfig leaves out of the file.
-func (s *Station) adjustForClient(number int, change func(*config.Port)) error {
-	if _, err := s.Port(number); err != nil {
+func (s *Station) adjustForClient(ctx context.Context, number int, change func(*config.Port)) error {
+	return s.change(ctx, func(l settings.Layers) (settings.Layers, error) {
+		if _, err := s.Port(number); err != nil {
+			return l, err
+		}
+		return l.ByClient(func(c *config.Config) { change(&c.Ports[number-1]) }), nil
+	})
+}
+
+// change takes up the layers that edit returns, or else leaves everything as it was.
+func (s *Station) change(ctx context.Context, edit func(settings.Layers) (settings.Layers, error)) error {
+	if err := s.holdSettings(ctx); err != nil {
 		return err
 	}
-	s.adjusting.Lock()
-	defer s.adjusting.Unlock()
-	err := s.adjust(func(c *config.Config) { change(&c.Ports[number-1]) })
-	if err == nil {
-		change(&s.saved.Ports[number-1])
+	defer s.releaseSettings()
+	next, err := edit(s.layers.Load().Layers)
+	if err != nil {
+		return err
 	}
-	return err
+	s.keepRadios(&next)
+	if err := s.check(&next.InForce); err != nil {
+		return err
+	}
+	old := s.config.Load()
+	if err := s.apply(&next.InForce); err != nil {
+		s.restore(old)
+		return err
+	}
+	s.publishSettings(next)
+	if next.InForce.Call != old.Call {
+		s.adviseOnCall(&next.InForce)
+	}
+	return nil
 }
 
-// SaveConfig writes what has been adjusted since the start to the configuration file, keeping
-// the file's comments, and returns the file's path. A port that the file lacks is written whole,
-// with the callsign, unless it is a recording or a pipe, which the next start would not have.
-func (s *Station) SaveConfig() (path string, err error) {
-	if s.opt.ConfigPath == "" {
-		return "", errors.New("this station has no configuration file, so nothing is saved")
+// restore goes back to settings that were in force, after a change has failed part of the way.
+func (s *Station) restore(old *config.Config) {
+	s.ports.proven = true
+	defer func() { s.ports.proven = false }()
+	if err := s.apply(old); err != nil && s.group.Context().Err() == nil {
+		s.notifier(NoticeSettings, 0)(air.Alarm, fmt.Sprintf("The old settings no longer work either: %v. Put that right, and reload.", err))
 	}
-	s.adjusting.Lock()
-	defer s.adjusting.Unlock()
-	now := s.Config()
-	before, after := s.saved.Clone(), now.Clone()
-	for i, p := range s.ports {
-		if p.radio.Mode().Character && !p.Status().Wire {
-			after.Ports[i].Line.Radio = true // or the next start would take a VOX radio for a wire
+}
+
+// holdSettings waits for its turn to change the settings. It is a lock that can be given up on.
+func (s *Station) holdSettings(ctx context.Context) error {
+	select {
+	case s.changing <- struct{}{}:
+	case <-ctx.Done():
+		return errStopping
+	}
+	if ctx.Err() != nil {
+		s.releaseSettings()
+		return errStopping
+	}
+	return nil
+}
+
+func (s *Station) releaseSettings() { <-s.changing }
+
+// keepRadios sees that a port with a radio is not taken for a wire, with no callsign or watchdog,
+// when it next starts in a character mode. Only clearing line.radio makes it one.
+func (s *Station) keepRadios(next *settings.Layers) {
+	old := s.config.Load()
+	*next = next.Adjusted(func(c *config.Config) {
+		for i, p := range s.ports.all()[:min(len(old.Ports), len(c.Ports))] {
+			mode, _ := modem.Lookup(c.Ports[i].Mode) // check refuses an unknown one
+			if mode.Character && !p.running().IsWire() && !old.Ports[i].Line.Radio && p.running().NeedsRestart(c.Ports[i]) {
+				c.Ports[i].Line.Radio = true
+			}
 		}
-	}
-	stored, _ := config.Load(s.opt.ConfigPath) // Save reports a file that cannot be read
-	if known := len(stored.Ports); known < len(after.Ports) {
-		if slices.ContainsFunc(after.Ports[known:], isPassing) {
-			before.Ports, after.Ports = before.Ports[:known], after.Ports[:known]
-		} else if stored.Call.IsZero() && !slices.Equal(before.Ports[known:], after.Ports[known:]) {
-			before.Call = stored.Call
-		}
-	}
-	if err := config.Save(s.opt.ConfigPath, before, after); err != nil {
-		return "", err
-	}
-	s.saved = now
-	s.unsaved.Store(false)
-	return s.opt.ConfigPath, nil
+	})
 }
 
-func isPassing(p config.Port) bool {
-	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && !IsSoundCard(p.Output)
+// layers is the settings as last published, with what is too slow to work out at every poll.
+type layers struct {
+	settings.Layers
+	unsaved []string
 }
 
-// Callsign returns the station's callsign, which is zero if it only listens.
-func (s *Station) Callsign() ax25.Addr { return s.config.Load().Call }
+func (s *Station) publishSettings(l settings.Layers) {
+	next := &layers{Layers: l}
+	if s.opt.ConfigPath != "" {
+		next.unsaved = l.Unsaved()
+	}
+	s.layers.Store(next)
+	s.config.Store(&next.InForce)
+}
+
+func (s *Station) unsavedKeys() []string { return s.layers.Load().unsaved }
+
+func (s *Station) settingList() []control.Setting { return s.layers.Load().List() }
+
+func (s *Station) adviseOnCall(cfg *config.Config) {
+	hasOutput := slices.ContainsFunc(cfg.Ports, func(p config.Port) bool {
+		mode, _ := modem.Lookup(p.Mode) // a character mode may be on a wire, and says so itself
+		return p.Output != "" && !mode.Character || p.TNC != ""
+	})
+	switch notify := s.notifier(NoticeSettings, 0); {
+	case s.simulated:
+	case cfg.Call.IsZero() && hasOutput:
+		notify(air.Info, "No callsign is set, so the station only listens. Give one with --call, with mycall, or as call in the configuration.")
+	case cfg.Call.Call == "N0CALL":
+		notify(air.Warning, "N0CALL is a placeholder. Use your own callsign on the air.")
+	}
+}

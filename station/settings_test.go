@@ -19,12 +19,12 @@ func saveAndLoad(r *rig) config.Config {
 func TestSavingKeepsTheOperatorsChangesAndNotAClients(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
 		r.opt.ConfigPath = filepath.Join(t.TempDir(), "config.toml")
-		r.must(r.ports[0].Adjust(func(p *config.Port) { p.GainDB = 3 }))
+		r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.GainDB = 3 }))
 		if saved := saveAndLoad(r); len(saved.Ports) != 1 || saved.Call != r.Callsign() {
 			t.Fatalf("a new port is saved as %+v", saved)
 		}
-		r.must(radio{r.Station}.Adjust(1, func(p *config.Port) { p.FullDuplex = true }))
-		r.must(r.ports[0].Adjust(func(p *config.Port) { p.GainDB = 6 }))
+		r.must(r.adjustForClient(t.Context(), 1, func(p *config.Port) { p.FullDuplex = true }))
+		r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.GainDB = 6 }))
 		if p := saveAndLoad(r).Ports[0]; p.GainDB != 6 || p.FullDuplex || !r.Config().Ports[0].FullDuplex {
 			t.Errorf("saved %+v", p)
 		}
@@ -57,7 +57,7 @@ func TestAPortMayNotSendIntoAnothersChannel(t *testing.T) {
 func TestSavingNeverMakesARadioIntoAWire(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
 		r.opt.ConfigPath = filepath.Join(t.TempDir(), "config.toml")
-		r.must(r.ports[0].Adjust(func(p *config.Port) { p.Mode = "bell103-originate" }))
+		r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = "bell103-originate" }))
 		if p := saveAndLoad(r).Ports[0]; !p.Line.Radio || r.port1().Wire {
 			t.Errorf("saved %+v", p)
 		}

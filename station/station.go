@@ -3,20 +3,16 @@ package station
 import (
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"markspace/config"
-	"markspace/modem"
-	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
-	"markspace/station/internal/journal"
-	"markspace/station/internal/kisshost"
+	"markspace/station/internal/beacon"
+	"markspace/station/internal/part"
 	"markspace/station/internal/port"
 	"markspace/station/internal/ptt"
+	"markspace/station/internal/settings"
 	"markspace/station/internal/task"
 )
 
@@ -37,26 +33,27 @@ type Options struct {
 // Station is a running station. It is safe for concurrent use.
 type Station struct {
 	opt       Options
-	simulated bool
+	simulated bool // nothing real is touched: no guardian process, GPS or APRS-IS
+	isDemo    bool
 	group     *task.Group
 	started   chan struct{} // frames wait for this, so that no part misses the first
-	ended     chan struct{}
 	events    bus
-	ports     []*Port
-	ptt       ptt.Owner
-	kiss      *kisshost.Server
-	links     linkService
-	aprs      APRS
-	journal   *journal.Journal // nil when it is off
-	history   []Frame
 	transmit  transmitSwitch
+	ptt       ptt.Owner
 
-	routing sync.Mutex // gives every part the frames in one order
+	parts     []part.Part // all of those below, and those of aprs
+	ports     *portSet
+	kiss      *kissPart
+	agw       *agwPart
+	links     *linksPart
+	journal   *journalPart
+	announcer *beacon.Announcer
+	aprs      APRS
+	routing   sync.Mutex // gives every part the frames in one order
 
-	config    atomic.Pointer[config.Config]
-	adjusting sync.Mutex
-	saved     config.Config // as at the start or the last save
-	unsaved   atomic.Bool
+	config   atomic.Pointer[config.Config] // the settings in force
+	layers   atomic.Pointer[layers]
+	changing chan struct{} // full while the settings are being changed
 
 	closing  sync.Once
 	closeErr error
@@ -75,82 +72,35 @@ func Start(ctx context.Context, cfg config.Config, opt Options) (*Station, error
 }
 
 func newStation(ctx context.Context, cfg config.Config, opt Options) *Station {
-	s := &Station{opt: opt, group: task.NewGroup(ctx), started: make(chan struct{}), ended: make(chan struct{}), saved: cfg.Clone()}
-	cfg = cfg.Clone()
-	s.config.Store(&cfg)
-	s.aprs.station = s
+	s := &Station{opt: opt, group: task.NewGroup(ctx), started: make(chan struct{}), changing: make(chan struct{}, 1)}
+	s.publishSettings(settings.New(s.storedSettings(), cfg))
 	return s
 }
 
 func (s *Station) start(hardware port.Hardware) (*Station, error) {
-	if err := s.startParts(hardware); err != nil {
+	s.changing <- struct{}{} // a KISS client may come before the last part is open
+	defer s.releaseSettings()
+	s.assemble(hardware)
+	cfg := s.config.Load()
+	err := s.check(cfg)
+	if err == nil {
+		s.adviseOnCall(cfg)
+		err = s.apply(cfg)
+	}
+	if err != nil {
 		s.group.Stop()
 		return nil, errors.Join(err, s.group.Wait())
 	}
 	close(s.started)
-	s.group.Go(s.watchForEnd)
+	s.runParts(s.group.Context())
 	return s, nil
 }
 
-func (s *Station) startParts(hardware port.Hardware) (err error) {
-	cfg := s.Config()
-	if err := cfg.Validate(); err != nil {
-		return err
-	}
-	release, err := port.Claim(&s.ptt, cfg.Ports...) // first, so that a station that is refused has touched nothing
-	if err != nil {
-		return err
-	}
-	defer release()
-	s.adviseOnCall(cfg)
-	s.startJournal(cfg.Journal)
-	for i, settings := range cfg.Ports {
-		p, err := port.Start(s.group, i+1, settings, port.Env{
-			Hardware: hardware, Strict: s.opt.RequireDevices, Guardian: !s.simulated, PTT: &s.ptt,
-			Permit: s.permit, Hear: s.route, Transmitted: s.transmitted, Notify: s.notify,
-		})
-		if err != nil {
-			return err
-		}
-		s.ports = append(s.ports, &Port{station: s, number: i + 1, radio: p})
-	}
-	if s.kiss, err = kisshost.Start(s.group, cfg.KISS, radio{s}, s.notify); err != nil {
-		return err
-	}
-	if err := s.startLinks(); err != nil {
-		return err
-	}
-	return s.aprs.start()
-}
-
-// route hands a frame, heard or sent, to every part. None of them blocks.
-func (s *Station) route(f Frame) {
-	if !s.awaitStart() {
-		return
-	}
-	s.routing.Lock()
-	defer s.routing.Unlock()
-	s.kiss.Hear(f)
-	s.linksHear(f)
-	s.aprs.hear(f)
-	if s.journal != nil {
-		s.journal.Append(f)
-	}
-	s.events.publish(Event{Frame: &f})
-}
-
-func (s *Station) transmitted(port int) {
-	if s.awaitStart() {
-		s.aprs.transmitted(port)
-	}
-}
-
-// awaitStart reports whether every part came up.
-func (s *Station) awaitStart() bool {
+func (s *Station) hasStarted() bool {
 	select {
 	case <-s.started:
 		return true
-	case <-s.group.Context().Done():
+	default:
 		return false
 	}
 }
@@ -166,63 +116,19 @@ func (s *Station) Done() <-chan struct{} { return s.group.Context().Done() }
 func (s *Station) Close() error {
 	s.closing.Do(func() {
 		s.transmit.closing.Store(true)
-		s.stopPorts()
-		s.closeLinks()
+		s.ports.Halt()
+		s.links.sayGoodbye(s.group.Context())
 		s.group.Stop()
-		s.closeErr = errors.Join(s.group.Wait(), s.portFailures())
+		s.changing <- struct{}{} // a change that is under way may still start goroutines
+		s.closeErr = errors.Join(s.group.Wait(), s.ports.failures())
 		s.events.close()
 	})
 	return s.closeErr
 }
 
-func (s *Station) portFailures() (all error) {
-	for _, p := range s.ports {
-		if st := p.Status(); st.Stuck {
-			all = errors.Join(all, fmt.Errorf("port %d: %s", st.Number, st.Fault))
-		}
-		all = errors.Join(all, p.radio.InputErr())
-	}
-	return all
-}
-
 // StateDir returns the folder for stored data, or "" if the station stores nothing.
 func (s *Station) StateDir() string { return s.opt.StateDir }
 
-func (s *Station) adviseOnCall(cfg config.Config) {
-	hasOutput := false
-	for _, p := range cfg.Ports {
-		mode, _ := modem.Lookup(p.Mode) // a character mode may be on a wire, and says so itself
-		hasOutput = hasOutput || p.Output != "" && !mode.Character || p.TNC != ""
-	}
-	switch {
-	case s.simulated:
-	case cfg.Call.IsZero() && hasOutput:
-		s.notify(air.Info, "No callsign is set, so the station only listens. Give one with --call, with mycall, or as call in the configuration.")
-	case cfg.Call.Call == "N0CALL":
-		s.notify(air.Warning, "N0CALL is a placeholder. Use your own callsign on the air.")
-	}
-}
-
 // Ended is closed once every port's input is a file or a pipe that has run out, and all that was
 // queued has been sent.
-func (s *Station) Ended() <-chan struct{} { return s.ended }
-
-func (s *Station) watchForEnd() {
-	const drainPoll = 50 * time.Millisecond
-	for _, p := range s.ports {
-		select {
-		case <-p.radio.Ended():
-		case <-s.Done():
-			return
-		}
-	}
-	for queued := true; queued; {
-		select {
-		case <-time.After(drainPoll):
-			queued = slices.ContainsFunc(s.ports, func(p *Port) bool { return p.Status().Queued > 0 })
-		case <-s.Done():
-			return
-		}
-	}
-	close(s.ended)
-}
+func (s *Station) Ended() <-chan struct{} { return s.ports.ended }

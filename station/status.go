@@ -13,11 +13,12 @@ type Status struct {
 
 // Status returns the gauges and lights as they are now. It is cheap enough to poll.
 func (s *Station) Status() Status {
+	kiss, agw := s.kiss.server.Load(), s.agw.server.Load()
 	st := Status{
-		KISSClients: s.kiss.Clients(), AGWClients: s.links.agw.Clients(), DroppedForClients: s.kiss.Dropped() + s.links.agw.Dropped(),
-		TransmitForbidden: s.transmit.forbidden.Load(), Unsaved: s.unsaved.Load(), Simulated: s.simulated,
+		KISSClients: kiss.Clients(), AGWClients: agw.Clients(), DroppedForClients: kiss.Dropped() + agw.Dropped(),
+		TransmitForbidden: s.transmit.forbidden.Load(), Unsaved: len(s.unsavedKeys()) > 0, Simulated: s.simulated,
 	}
-	for _, p := range s.ports {
+	for _, p := range s.ports.all() {
 		st.Ports = append(st.Ports, p.Status())
 	}
 	return st

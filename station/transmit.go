@@ -51,15 +51,7 @@ func (s *Station) Send(port int, f ax25.Frame) error {
 	if !f.Source.Regular() {
 		return cmp.Or(s.permit(), fmt.Errorf("the source %q is not a callsign: make it with ax25.ParseAddr", f.Source))
 	}
-	return s.send(f, air.Outgoing{Port: port})
-}
-
-// send queues f as the bytes of o.
-func (s *Station) send(f ax25.Frame, o air.Outgoing) (err error) {
-	if o.Raw, err = f.Encode(); err != nil {
-		return err
-	}
-	return radio{s}.Send(o)
+	return s.env(NoticePort).Send(f, air.Outgoing{Port: port})
 }
 
 // StopTransmitting drops PTT on every port, and discards all that waits to be sent. So that
@@ -68,21 +60,15 @@ func (s *Station) send(f ax25.Frame, o air.Outgoing) (err error) {
 func (s *Station) StopTransmitting() {
 	now := time.Now()
 	s.transmit.stoppedAt.Store(&now)
-	s.stopPorts()
-	s.links.manager.Halt()
-	s.aprs.stopMessages()
+	for _, p := range s.parts {
+		p.Halt()
+	}
 }
 
 // ForbidTransmit switches all transmitting off, at once, or on again. Receiving goes on.
 func (s *Station) ForbidTransmit(forbid bool) {
 	s.transmit.forbidden.Store(forbid)
 	if forbid {
-		s.stopPorts()
-	}
-}
-
-func (s *Station) stopPorts() {
-	for _, p := range s.ports {
-		p.Stop()
+		s.ports.Halt()
 	}
 }

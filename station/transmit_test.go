@@ -15,8 +15,8 @@ import (
 
 func TestWithoutACallsignTheStationOnlyListens(t *testing.T) {
 	onRig(t, &fakecard.Card{}, func(c *config.Config) { c.Call = ax25.Addr{} }, func(t *testing.T, r *rig) {
-		_, cable := r.ports[0].TestCable()
-		for _, err := range []error{r.Send(1, r.frame("N0OUR>TEST:hi")), r.ports[0].PlayTone(Tone{}), r.ports[0].sendMorse("HI", nil), cable} {
+		_, cable := r.ports.all()[0].TestCable()
+		for _, err := range []error{r.Send(1, r.frame("N0OUR>TEST:hi")), r.ports.all()[0].PlayTone(Tone{}), r.sendMorse(1, "HI", nil), cable} {
 			if !errors.Is(err, ErrNoCall) {
 				t.Errorf("got %v, want ErrNoCall", err)
 			}
@@ -102,10 +102,10 @@ func TestAFullQueueRefusesOrWaits(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
 		r.queue(256, 1)
 		raw, _ := r.frame("N0OUR>TEST:late").Encode()
-		if err := (radio{r.Station}).Send(air.Outgoing{Port: 1, Raw: raw}); !errors.Is(err, air.ErrQueueFull) {
+		if err := (airAccess{r.Station}).Send(air.Outgoing{Port: 1, Raw: raw}); !errors.Is(err, air.ErrQueueFull) {
 			t.Errorf("got %v, want ErrQueueFull", err)
 		}
-		r.must(radio{r.Station}.SendWait(t.Context(), air.Outgoing{Port: 1, Raw: raw}))
+		r.must(airAccess{r.Station}.SendWait(t.Context(), air.Outgoing{Port: 1, Raw: raw}))
 		if r.pass(time.Minute); len(r.seen(Sent)) != 257 {
 			t.Errorf("%d frames were sent", len(r.seen(Sent)))
 		}
@@ -134,7 +134,7 @@ func TestStopDropsPTTAndTheQueue(t *testing.T) {
 
 func TestTransmitSwitchesOffAndOnWhileReceiveGoesOn(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
-		r.must(r.ports[0].PlayTone(Tone{Kind: ToneSweep}))
+		r.must(r.ports.all()[0].PlayTone(Tone{Kind: ToneSweep}))
 		r.pass(time.Second)
 		r.ForbidTransmit(true)
 		r.arrive("afsk1200", 0.3, "N0FAR>TEST:hi")
@@ -215,7 +215,7 @@ func TestUrgentFramesGoFirstAndWithdrawnOnesNever(t *testing.T) {
 			if o.Raw, _ = r.frame("N0OUR>TEST:" + text).Encode(); text == "withdrawn" {
 				o.Withdrawn = withdrawn
 			}
-			r.must(radio{r.Station}.Send(o))
+			r.must(airAccess{r.Station}.Send(o))
 		}
 		close(withdrawn)
 		r.pass(2 * time.Second)

@@ -42,7 +42,7 @@ type Tone struct {
 // port's TXLevelDB may be adjusted while it plays.
 func (p *Port) PlayTone(t Tone) error {
 	const lowestDeviation, highestDeviation = 500, 10_000 // Hz
-	t.Length = min(cmp.Or(t.Length, 20*time.Second), p.radio.Longest())
+	t.Length = min(cmp.Or(t.Length, 20*time.Second), p.running().Longest())
 	t.DeviationHz = cmp.Or(t.DeviationHz, 3000)
 	name := t.Kind.String()
 	switch {
@@ -53,7 +53,7 @@ func (p *Port) PlayTone(t Tone) error {
 	case t.Kind == ToneBessel:
 		name = fmt.Sprintf("bessel %.0f Hz", tones.BesselNullHz(t.DeviationHz))
 	}
-	return p.radio.Play(port.Signal{Name: name, Length: t.Length, Make: t.waveform})
+	return p.running().Play(port.Signal{Name: name, Length: t.Length, Make: t.waveform})
 }
 
 func (t Tone) waveform(mode modem.Mode, rate int) (modem.Waveform, error) {
@@ -75,9 +75,13 @@ func (t Tone) waveform(mode modem.Mode, rate int) (modem.Waveform, error) {
 	return tones.Steady(tones.BesselNullHz(t.DeviationHz), t.Length, rate), nil
 }
 
-// sendMorse queues text as Morse. done is as in air.Outgoing.
-func (p *Port) sendMorse(text string, done func(error)) error {
-	return p.radio.Play(port.Signal{
+// sendMorse queues text on a port as Morse. done is as in air.Outgoing.
+func (s *Station) sendMorse(number int, text string, done func(error)) error {
+	p, err := s.Port(number)
+	if err != nil {
+		return err
+	}
+	return p.running().Play(port.Signal{
 		Name: "Morse", Length: tones.MorseLength(text), Done: done,
 		Make: func(mode modem.Mode, rate int) (modem.Waveform, error) {
 			return tones.Morse(text, rate), needsAudio(mode)
@@ -97,11 +101,11 @@ type SelfTestResult = port.SelfTestResult
 
 // TestModem passes frames from the port's modulator straight to its receiver. It transmits nothing.
 func (p *Port) TestModem() (SelfTestResult, error) {
-	return p.radio.TestModem()
+	return p.running().TestModem()
 }
 
 // TestCable transmits frames on a port whose output is wired to its input, and blocks until it
 // has counted those that came back.
 func (p *Port) TestCable() (SelfTestResult, error) {
-	return p.radio.TestCable(p.station.group.Context(), p.station.config.Load().Call)
+	return p.running().TestCable(p.station.group.Context(), p.station.config.Load().Call)
 }

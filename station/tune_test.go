@@ -28,7 +28,7 @@ func TestTonesHaveTheirFrequency(t *testing.T) {
 	} {
 		onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
 			tone.Length = 8 * time.Second
-			r.must(r.ports[0].PlayTone(tone))
+			r.must(r.ports.all()[0].PlayTone(tone))
 			r.pass(9 * time.Second)
 			tolerance := map[bool]float64{true: 25, false: 2}[tone.Kind == ToneScrambled]
 			if got := toneHz(r.card.Bursts()[0].Samples); math.Abs(got-want) > tolerance {
@@ -40,11 +40,11 @@ func TestTonesHaveTheirFrequency(t *testing.T) {
 
 func TestAToneIsTimeLimitedAndItsLevelChangesAsItPlays(t *testing.T) {
 	onRig(t, &fakecard.Card{}, func(c *config.Config) { c.Ports[0].Watchdog = 10 }, func(t *testing.T, r *rig) {
-		r.must(r.ports[0].PlayTone(Tone{Kind: ToneBessel, Length: time.Hour}))
+		r.must(r.ports.all()[0].PlayTone(Tone{Kind: ToneBessel, Length: time.Hour}))
 		if r.pass(2 * time.Second); r.port1().Sending != "bessel 1247 Hz" {
 			t.Errorf("sending %q", r.port1().Sending)
 		}
-		r.must(r.ports[0].Adjust(func(p *config.Port) { p.TXLevelDB = -20 }))
+		r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.TXLevelDB = -20 }))
 		if r.pass(7 * time.Second); r.port1().Transmitting || len(r.notices) != 0 {
 			t.Fatalf("PTT %v, notices %q", r.port1().Transmitting, r.notices)
 		}
@@ -59,11 +59,11 @@ func TestAToneIsTimeLimitedAndItsLevelChangesAsItPlays(t *testing.T) {
 func TestSelfTests(t *testing.T) {
 	for _, wired := range []bool{true, false} {
 		onRig(t, &fakecard.Card{Loopback: wired, Latency: 200 * time.Millisecond}, nil, func(t *testing.T, r *rig) {
-			inside, err := r.ports[0].TestModem()
+			inside, err := r.ports.all()[0].TestModem()
 			if err != nil || inside.FrameErrorRate() != 0 || inside.Delay > 100*time.Millisecond || len(r.card.Bursts()) != 0 {
 				t.Errorf("inside the modem: %+v, %v", inside, err)
 			}
-			cable, err := r.ports[0].TestCable()
+			cable, err := r.ports.all()[0].TestCable()
 			r.must(err)
 			if !wired && cable.FrameErrorRate() != 1 {
 				t.Errorf("with no cable: %+v", cable)
@@ -92,8 +92,8 @@ func TestProfiles(t *testing.T) {
 
 func TestTonesInACharacterMode(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
-		r.must(r.ports[0].Adjust(func(p *config.Port) { p.Mode = "bell103-originate" }))
-		r.must(r.ports[0].PlayTone(Tone{Kind: ToneMark, Length: 2 * time.Second}))
+		r.must(r.ports.all()[0].Adjust(func(p *config.Port) { p.Mode = "bell103-originate" }))
+		r.must(r.ports.all()[0].PlayTone(Tone{Kind: ToneMark, Length: 2 * time.Second}))
 		if r.pass(3 * time.Second); math.Abs(toneHz(r.card.Bursts()[0].Samples)-1270) > 5 {
 			t.Errorf("the mark is at %.0f Hz", toneHz(r.card.Bursts()[0].Samples))
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"sync"
+	"sync/atomic"
 
 	"markspace/ax25"
 	"markspace/config"
@@ -24,7 +25,7 @@ type Server struct {
 	links    *links.Manager
 	notices  *clients.Notices
 	gate     *clients.Gate
-	repaired bool
+	repaired atomic.Bool
 	share    *clients.Share
 
 	mu      sync.Mutex
@@ -35,9 +36,10 @@ type Server struct {
 // Start listens where cfg says, which may be nowhere. The server closes when the group ends.
 func Start(g *task.Group, cfg config.AGW, manager *links.Manager, notify air.Notify) (*Server, error) {
 	s := &Server{
-		group: g, links: manager, notices: clients.NewNotices("AGWPE", notify), repaired: cfg.Repaired,
+		group: g, links: manager, notices: clients.NewNotices("AGWPE", notify),
 		share: clients.NewShare(manager.Radio), clients: map[*client]bool{}, heard: map[uint8]heardList{},
 	}
+	s.PassRepaired(cfg.Repaired)
 	s.gate = &clients.Gate{Group: g, Notices: s.notices, Backlog: backlog, Welcome: s.welcome}
 	if err := s.gate.Listen(cfg.Listen); err != nil {
 		return nil, fmt.Errorf("AGWPE: %w", err)
@@ -47,6 +49,9 @@ func Start(g *task.Group, cfg config.AGW, manager *links.Manager, notify air.Not
 
 // Addr is where the server listens, or nil.
 func (s *Server) Addr() net.Addr { return s.gate.Addr() }
+
+// PassRepaired says whether clients get the frames that were repaired by guessing.
+func (s *Server) PassRepaired(pass bool) { s.repaired.Store(pass) }
 
 // Clients counts the programs that are connected.
 func (s *Server) Clients() int { return s.gate.Count() }
@@ -82,7 +87,7 @@ func (s *Server) welcome(conn *clients.Conn) (serve func()) {
 // Hear passes a frame, heard or sent, to the clients that monitor, and never blocks. It skips
 // repaired frames unless the settings ask for them.
 func (s *Server) Hear(heard air.Frame) {
-	if s.Addr() == nil || heard.Repaired && !s.repaired {
+	if s.Addr() == nil || heard.Repaired && !s.repaired.Load() {
 		return
 	}
 	f, err := ax25.ParseEither(heard.Raw)

@@ -150,7 +150,14 @@ type Notice struct {
 	Severity Severity
 	// Text is safe to print on a terminal. Its wording may change from one release to the next.
 	Text string
+	// Code says what it is about, and stays the same from one release to the next.
+	Code NoticeCode
+	// Port is the number of the port that it is about, or 0.
+	Port int
 }
+
+// NoticeCode is a word for what a notice is about, such as "port" or "igate".
+type NoticeCode string
 
 // Notify tells the operator something. It never blocks, and it escapes the text.
 type Notify func(severity Severity, text string)

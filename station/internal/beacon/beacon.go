@@ -1,5 +1,5 @@
 // Package beacon decides when the station's beacons and identifications go out, and builds them.
-// Its machines take the time as an argument. Of this module it imports only config and ax25.
+// Its machines take the time as an argument. Of this module it imports only config, ax25, air and part.
 package beacon
 
 import (

@@ -47,8 +47,8 @@ func (i *Identifier) Tick(now time.Time) (ports []int) {
 // Done follows a port's identification, and the Transmitted that it caused.
 func (i *Identifier) Done(port int) { delete(i.due, port) }
 
-// Identification returns the UI frame that identifies a station. It is an APRS status, so that
+// identification returns the UI frame that identifies a station. It is an APRS status, so that
 // programs on an APRS channel can read it too.
-func Identification(call ax25.Addr) ax25.Frame {
+func identification(call ax25.Addr) ax25.Frame {
 	return ax25.NewUI(call, ax25.Addr{Call: "ID"}, nil, []byte(">"+call.String()))
 }

@@ -1,5 +1,5 @@
 // Package heard is the list of the stations and objects heard, and its export.
-// Of this module it imports only modem, ax25 and air.
+// Of this module it imports only config, modem, ax25, air and part.
 package heard
 
 import (

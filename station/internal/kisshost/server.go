@@ -31,7 +31,7 @@ type Server struct {
 	station  Station
 	share    *clients.Share
 	notices  *clients.Notices
-	repaired bool
+	repaired atomic.Bool
 	tcp      *clients.Gate
 	pty      *serialport.PTY
 
@@ -45,7 +45,8 @@ type Server struct {
 // Start opens the interfaces that cfg names, which may be none. They close when the group ends.
 // A serial line that is missing is no error: it is reported, and opened when it appears.
 func Start(g *task.Group, cfg config.KISS, st Station, notify air.Notify) (*Server, error) {
-	s := &Server{group: g, station: st, share: clients.NewShare(st), notices: clients.NewNotices("KISS", notify), repaired: cfg.Repaired}
+	s := &Server{group: g, station: st, share: clients.NewShare(st), notices: clients.NewNotices("KISS", notify)}
+	s.PassRepaired(cfg.Repaired)
 	s.tcp = &clients.Gate{Group: g, Notices: s.notices, Backlog: tcpBacklog, Welcome: s.welcome}
 	if err := s.open(cfg); err != nil {
 		return nil, fmt.Errorf("KISS: %w", err)
@@ -76,7 +77,7 @@ func (s *Server) open(cfg config.KISS) error {
 // Hear passes a frame to every client, and never blocks. It skips the station's own frames, and
 // repaired ones unless the settings ask for them.
 func (s *Server) Hear(f air.Frame) {
-	if f.Origin == air.Sent || f.Repaired && !s.repaired || f.Port < 1 || f.Port > kiss.Ports {
+	if f.Origin == air.Sent || f.Repaired && !s.repaired.Load() || f.Port < 1 || f.Port > kiss.Ports {
 		return
 	}
 	s.mu.Lock()
@@ -91,6 +92,9 @@ func (s *Server) Hear(f air.Frame) {
 		}
 	}
 }
+
+// PassRepaired says whether clients get the frames that were repaired by guessing.
+func (s *Server) PassRepaired(pass bool) { s.repaired.Store(pass) }
 
 // Clients counts TCP connections, a program that has the pseudo-terminal open, and an open
 // serial line.

@@ -10,6 +10,8 @@
 package port
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -112,6 +114,28 @@ func (p *Port) start(s *settings) error {
 		p.group.Go(p.transmitLoop)
 	}
 	return p.line.Serve(s.Line)
+}
+
+// AwaitReady gives a new port a moment to reach its TNC or its PTT, and says why it has not.
+func (p *Port) AwaitReady(ctx context.Context) error {
+	const patience, poll = 3 * time.Second, 20 * time.Millisecond
+	if r, ok := p.sender.(*radio); ok {
+		if err := r.guard.AwaitOpen(ctx); err != nil {
+			return fmt.Errorf("port %d: %w", p.number, err)
+		}
+	}
+	for end := time.Now().Add(patience); p.fault() != nil; {
+		if time.Now().After(end) || task.Sleep(ctx, poll) != nil {
+			return fmt.Errorf("port %d: %w", p.number, cmp.Or(p.fault(), ctx.Err()))
+		}
+	}
+	return nil
+}
+
+// Retire gives up the transmission and all that waits, before the port's group is stopped for a restart.
+func (p *Port) Retire() {
+	p.abandon(errRestarted)
+	p.line.HangUp()
 }
 
 // startAudio opens the input first, so that an output file can never replace it, and starts to

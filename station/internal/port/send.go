@@ -13,9 +13,10 @@ import (
 )
 
 var (
-	errClosed  = errors.New("the station has stopped")
-	errStale   = errors.New("it was heard too long ago to be repeated")
-	errRetuned = errors.New("the radio changed frequency")
+	errClosed    = errors.New("the port has stopped")
+	errRestarted = errors.New("the port is restarting with new settings")
+	errStale     = errors.New("it was heard too long ago to be repeated")
+	errRetuned   = errors.New("the radio changed frequency")
 )
 
 // Signal is audio other than frames, such as a test tone or Morse.
@@ -124,7 +125,7 @@ func (p *Port) drop(jobs []job, why error) {
 	}
 	p.update(func(st *state) { st.DroppedFrames += frames })
 	switch {
-	case len(jobs) == 0 || p.group.Context().Err() != nil:
+	case len(jobs) == 0 || p.group.Context().Err() != nil && !errors.Is(why, errRestarted):
 	case frames == 1:
 		p.notify(air.Warning, fmt.Sprintf("a frame was not sent: %v.", why))
 	case frames > 1:

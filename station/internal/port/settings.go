@@ -2,7 +2,6 @@ package port
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -47,16 +46,22 @@ func resolve(cfg config.Port) (*settings, error) {
 // Mode returns the mode that the port receives.
 func (p *Port) Mode() modem.Mode { return p.settings.Load().rx }
 
-// Check says why the running port cannot take these settings, or nil.
+// NeedsRestart reports whether the settings change what is fixed while a port runs: its devices, its
+// PTT and its watchdog.
+func (p *Port) NeedsRestart(cfg config.Port) bool {
+	return wiringOf(cfg) != wiringOf(p.settings.Load().Port)
+}
+
+// IsWire reports whether the port started in a character mode with no radio.
+func (p *Port) IsWire() bool { return p.wire }
+
+// Check says why the running port cannot take settings that need no restart, or nil.
 func (p *Port) Check(cfg config.Port) error {
 	next, err := resolve(cfg)
 	if err != nil {
 		return err
 	}
 	now := p.settings.Load()
-	if wiringOf(next.Port) != wiringOf(now.Port) {
-		return errors.New("devices, PTT and the watchdog change only at a restart: edit the configuration file")
-	}
 	rate := p.snapshot().Rate
 	if rate == 0 || audio.KindOf(now.Input) == audio.Card {
 		return nil // a card is opened again as the mode needs it
@@ -69,7 +74,7 @@ func (p *Port) Check(cfg config.Port) error {
 
 // Apply changes the port's settings at once. They must have passed Check.
 func (p *Port) Apply(cfg config.Port) {
-	if s, err := resolve(cfg); err == nil {
+	if s, err := resolve(cfg); err == nil && cfg != p.settings.Load().Port {
 		p.settings.Store(s)
 		p.line.Follow(s.forLine())
 		p.queue.changed.Ring()

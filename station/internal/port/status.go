@@ -11,7 +11,7 @@ import (
 // inputPause without samples is a quiet channel: rtl_fm writes none while its squelch is closed.
 const inputPause = time.Second
 
-// Status is a port's gauges and lights at one moment. Counts run from the start of the station.
+// Status is a port's gauges and lights at one moment. Counts run from when the port last started.
 type Status struct {
 	// Number counts the station's ports from 1.
 	Number int

@@ -118,6 +118,11 @@ func (g *Guard) awaitTurn(ctx, keyed context.Context) error {
 	}
 }
 
+// AwaitOpen returns once the guard has made its first try at the device, which Err then tells of.
+func (g *Guard) AwaitOpen(ctx context.Context) error {
+	return g.do(ctx, g.jobs, func(*keeper) error { return nil })
+}
+
 // Unkey drops PTT, and waits for the device's answer. It does nothing if the radio is not keyed.
 func (g *Guard) Unkey() {
 	_ = g.do(context.Background(), g.jobs, func(k *keeper) error { // if closed, it has unkeyed

@@ -12,6 +12,7 @@ import (
 
 // Group is goroutines that end together. Every goroutine of the station belongs to one.
 type Group struct {
+	parent  *Group // nil unless Child made it
 	ctx     context.Context
 	cancel  context.CancelCauseFunc
 	running sync.WaitGroup
@@ -27,13 +28,33 @@ func NewGroup(parent context.Context) *Group {
 	return g
 }
 
+// Child returns a group that ends with g, and can also be stopped alone. Its failure is g's too, and
+// g's Wait covers its goroutines.
+func (g *Group) Child() *Group {
+	child := NewGroup(g.ctx)
+	child.parent = g
+	return child
+}
+
 // Context ends when the group's goroutines are to return.
 func (g *Group) Context() context.Context { return g.ctx }
 
 // Go runs f in a goroutine. If f panics, the group fails.
 func (g *Group) Go(f func()) {
-	g.running.Go(func() {
+	start := g.running.Go
+	if g.parent != nil {
+		start = g.startInParent
+	}
+	start(func() {
 		defer g.Recover()
+		f()
+	})
+}
+
+func (g *Group) startInParent(f func()) {
+	g.running.Add(1)
+	g.parent.Go(func() {
+		defer g.running.Done()
 		f()
 	})
 }
@@ -53,6 +74,9 @@ func (g *Group) Fail(err error) {
 	}
 	g.mu.Unlock()
 	g.cancel(err)
+	if g.parent != nil {
+		g.parent.Fail(err)
+	}
 }
 
 // Stop ends the group without an error.

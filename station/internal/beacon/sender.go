@@ -1,0 +1,143 @@
+package beacon
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/part"
+)
+
+// Locator gives the last position known, and whether it is fresh.
+type Locator interface {
+	Fix(now time.Time) (_ aprs.Position, fresh bool)
+}
+
+// Sender is the part that puts the beacons on the air. It is safe for concurrent use.
+type Sender struct {
+	part.Base
+	env    part.Env
+	gps    Locator
+	warned []string // of the settings last applied
+
+	mu       sync.Mutex // never held while sending
+	schedule Schedule
+	queued   map[identity]chan struct{} // withdraws each beacon that is in a transmit queue
+}
+
+type identity struct {
+	kind Kind
+	name string
+}
+
+// NewSender returns the part.
+func NewSender(env part.Env, gps Locator) *Sender {
+	return &Sender{env: env, gps: gps, queued: map[identity]chan struct{}{}}
+}
+
+// Apply warns of each setting that is hard on the channel, once.
+func (s *Sender) Apply(cfg *config.Config) error {
+	warnings := s.situation(time.Now(), cfg).Warnings()
+	if port := cfg.APRS.Port; port > 1 && port > len(cfg.Ports) {
+		warnings = append(warnings, fmt.Sprintf("No beacon or message can go out: aprs.port is %d, and the station has only %d.", port, len(cfg.Ports)))
+	}
+	for _, warning := range warnings {
+		if !slices.Contains(s.warned, warning) {
+			s.env.Notify(air.Warning, warning)
+		}
+	}
+	s.warned = warnings
+	return nil
+}
+
+// Run sends each beacon when it is due.
+func (s *Sender) Run(ctx context.Context) { part.EveryTick(ctx, nil, s.tick) }
+
+// Beacons returns the beacons as they would go out now, and what they depend on.
+func (s *Sender) Beacons(now time.Time) ([]Beacon, Situation) {
+	situation := s.situation(now, s.env.Settings())
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.schedule.Beacons(now, situation), situation
+}
+
+// SendPosition sends our position now, even if its beacon is off, and starts its interval again.
+func (s *Sender) SendPosition(now time.Time) error {
+	situation := s.situation(now, s.env.Settings())
+	own := situation.Beacons(now)[0]
+	if own.Problem != nil {
+		return own.Problem
+	}
+	s.mu.Lock()
+	err := s.schedule.Force(now, own, situation)
+	s.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	return s.send(own, situation.Settings.Port)
+}
+
+func (s *Sender) situation(now time.Time, cfg *config.Config) Situation {
+	situation := Situation{Call: cfg.Call, Settings: cfg.APRS, HF: s.env.Port(cfg.APRS.Port).HF, Barred: s.env.Air.Refusal(cfg.APRS.Port)}
+	if fix, fresh := s.gps.Fix(now); fresh {
+		situation.Fix = &fix
+	}
+	return situation
+}
+
+func (s *Sender) tick(now time.Time) {
+	situation := s.situation(now, s.env.Settings())
+	s.mu.Lock()
+	announce, due := s.schedule.Tick(now, situation)
+	s.mu.Unlock()
+	for _, b := range announce {
+		if b.Problem != nil {
+			s.env.Notify(air.Warning, fmt.Sprintf("A beacon is held up: %v.", b.Problem))
+		} else {
+			s.env.Notify(air.Info, fmt.Sprintf("Beacon in %s: %s", roughly(b.Wait), ax25.Unescape(b.Frame.String())))
+		}
+	}
+	if due == nil {
+		return
+	}
+	if err := s.send(*due, situation.Settings.Port); err != nil {
+		s.env.Notify(air.Warning, fmt.Sprintf("A beacon was not sent: %v.", err))
+	}
+}
+
+// send takes back an earlier copy that is still waiting, so that a channel that has been busy for
+// minutes does not then get them all.
+func (s *Sender) send(b Beacon, port int) error {
+	id, withdrawn := identity{b.Kind, b.Name}, make(chan struct{})
+	s.mu.Lock()
+	if earlier, waiting := s.queued[id]; waiting {
+		close(earlier)
+	}
+	s.queued[id] = withdrawn
+	s.mu.Unlock()
+	done := func(error) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		if s.queued[id] == withdrawn {
+			delete(s.queued, id)
+		}
+	}
+	err := s.env.Send(b.Frame, air.Outgoing{Port: port, Withdrawn: withdrawn, Done: done})
+	if err != nil {
+		done(err)
+	}
+	return err
+}
+
+func roughly(d time.Duration) string {
+	if d < 2*time.Minute {
+		return fmt.Sprintf("%.0f s", d.Seconds())
+	}
+	return fmt.Sprintf("%.0f min", d.Minutes())
+}

@@ -1,0 +1,80 @@
+package heard
+
+import (
+	"fmt"
+	"sync"
+
+	"markspace/ax25/aprs"
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/part"
+)
+
+// Part keeps a station's heard list. It is safe for concurrent use.
+type Part struct {
+	part.Base
+	env         part.Env
+	history     func() []air.Frame
+	loadDevices func(name string) (*aprs.Devices, error)
+	opened      bool
+	tocalls     string // the setting that the list's devices came from
+
+	mu   sync.Mutex
+	list List
+}
+
+// NewPart returns the part. Its list starts with the frames of earlier runs, which history gives.
+func NewPart(env part.Env, history func() []air.Frame, loadDevices func(name string) (*aprs.Devices, error)) *Part {
+	return &Part{env: env, history: history, loadDevices: loadDevices}
+}
+
+// Check refuses a change to a list of devices that cannot be read. A station starts without one.
+func (p *Part) Check(cfg *config.Config) error {
+	if !p.opened || cfg.APRS.Tocalls == p.tocalls {
+		return nil
+	}
+	_, err := p.loadDevices(cfg.APRS.Tocalls)
+	return err
+}
+
+// Apply reads the list of devices, and at first the history.
+func (p *Part) Apply(cfg *config.Config) error {
+	if p.opened && cfg.APRS.Tocalls == p.tocalls {
+		return nil
+	}
+	devices, err := p.loadDevices(cfg.APRS.Tocalls)
+	if err != nil {
+		p.env.Notify(air.Warning, fmt.Sprintf("Radios and programs go unnamed: %v.", err))
+	}
+	p.mu.Lock()
+	p.list.Devices = devices
+	p.mu.Unlock()
+	if !p.opened {
+		for _, past := range p.history() {
+			p.Hear(part.Parse(past))
+		}
+	}
+	p.opened, p.tocalls = true, cfg.APRS.Tocalls
+	return nil
+}
+
+// Hear adds to the list.
+func (p *Part) Hear(h part.Heard) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.list.Hear(p.env.Settings().Call, h.Frame, h.AX25, h.APRS)
+}
+
+// Version is the List's.
+func (p *Part) Version() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.list.Version()
+}
+
+// Stations is the List's.
+func (p *Part) Stations() []*Station {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.list.Stations()
+}

@@ -1,0 +1,215 @@
+package messages
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"markspace/ax25"
+	"markspace/ax25/aprs"
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/echo"
+	"markspace/station/internal/part"
+	"markspace/station/internal/task"
+)
+
+// Part sends, acknowledges and stores a station's messages. It is safe for concurrent use.
+type Part struct {
+	part.Base
+	env       part.Env
+	hasMail   task.Bell
+	startedAt time.Time
+	file      *file // nil until the part is open
+
+	mu      sync.Mutex // never held while sending or writing a file
+	box     *Box
+	arrived int
+}
+
+// NewPart returns the part.
+func NewPart(env part.Env) *Part {
+	return &Part{env: env, hasMail: task.NewBell(), startedAt: time.Now(), box: NewBox(time.Now())}
+}
+
+// Apply reads the stored messages, the first time.
+func (p *Part) Apply(*config.Config) error {
+	if p.file == nil {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.file, p.box = openFile(p.env.StateDir, p.env.Notify)
+	}
+	return nil
+}
+
+// Run sends what is due, and saves the box as it changes and at the end.
+func (p *Part) Run(ctx context.Context) {
+	claims := NewClaims(p.file.path)
+	defer claims.Close()
+	part.EveryTick(ctx, p.hasMail, func(now time.Time) { p.tick(now, claims) })
+	p.save(time.Now(), claims)
+}
+
+// Hear takes the messages and acknowledgements that are for us.
+func (p *Part) Hear(h part.Heard) {
+	if !h.Certain() || h.APRS.Message == nil {
+		return
+	}
+	p.mu.Lock()
+	m, isNew := p.box.Hear(time.Now(), p.env.Settings().Call, h.Port, h.AX25.Path, h.APRS)
+	if isNew {
+		p.arrived++
+	}
+	p.mu.Unlock()
+	if isNew {
+		p.env.Notify(air.Info, fmt.Sprintf("Message from %s: %s", m.Peer, ax25.Unescape(m.Text)))
+	}
+	p.hasMail.Ring()
+}
+
+// Halt cancels every retry.
+func (p *Part) Halt() {
+	p.mu.Lock()
+	cancelled := p.box.CancelAll(p.env.Settings().Call)
+	p.mu.Unlock()
+	switch {
+	case cancelled == 1:
+		p.env.Notify(air.Warning, "A message that was waiting for an answer will not be sent again.")
+	case cancelled > 1:
+		p.env.Notify(air.Warning, fmt.Sprintf("%d messages that were waiting for an answer will not be sent again.", cancelled))
+	}
+}
+
+// Counts is the box at a glance.
+type Counts struct {
+	Version int // changes whenever Messages does
+	Arrived int // since the start
+	Unread  int
+}
+
+// Counts is cheap enough to poll.
+func (p *Part) Counts() Counts {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return Counts{Version: p.box.Version(), Arrived: p.arrived, Unread: p.box.Unread()}
+}
+
+// Messages is the Box's.
+func (p *Part) Messages() []Message {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.box.Messages()
+}
+
+// MarkRead is the Box's.
+func (p *Part) MarkRead(peer string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.box.MarkRead(peer)
+}
+
+// Cancel is the Box's.
+func (p *Part) Cancel(peer string) int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.box.Cancel(peer)
+}
+
+// Echoed is the Box's.
+func (p *Part) Echoed(packet aprs.Packet, echoes []echo.Echo) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.box.Echoed(packet, echoes)
+}
+
+// Write sends text until it is acknowledged: on the port where the addressee last wrote to us, or
+// else on the APRS port.
+func (p *Part) Write(to, text string) (Message, error) {
+	cfg := p.env.Settings()
+	p.mu.Lock()
+	port := p.box.PortOf(to)
+	p.mu.Unlock()
+	if port > len(cfg.Ports) { // from a time with more ports
+		port = 0
+	}
+	port = cmp.Or(port, cfg.APRS.Port)
+	if err := p.env.Air.Refusal(port); err != nil {
+		return Message{}, err
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	defer p.hasMail.Ring()
+	return p.box.Write(time.Now(), cfg.Call, port, to, text)
+}
+
+// tick saves before it sends, so that no crash can lose a message that was acknowledged.
+func (p *Part) tick(now time.Time, claims *Claims) {
+	cfg := p.env.Settings()
+	canSend := p.sendRule(cfg)
+	p.mu.Lock()
+	pending := p.box.Pending()
+	p.mu.Unlock()
+	news := claims.Take(now, pending, func(m Message) bool { return m.Own == cfg.Call && canSend(m) })
+	p.mu.Lock()
+	p.box.Learn(news)
+	sends, unanswered := p.box.Tick(now, cfg.Call, func(m Message) bool { return canSend(m) && claims.Has(m) })
+	p.mu.Unlock()
+	if len(sends) > 0 || p.file.mayTry(now) {
+		p.save(now, claims)
+	}
+	for _, m := range unanswered {
+		p.env.Notify(air.Warning, fmt.Sprintf("%s did not acknowledge: %s", m.Peer, ax25.Unescape(m.Text)))
+	}
+	for _, send := range sends {
+		if err := p.send(cfg, send); err != nil {
+			p.env.Notify(air.Warning, fmt.Sprintf("A packet to %s was not sent: %v.", send.Message.To, err))
+		}
+	}
+}
+
+// sendRule says which messages can go out now: those whose port is working. A station that
+// acknowledges nothing does not take up those of an earlier run either.
+func (p *Part) sendRule(cfg *config.Config) func(Message) bool {
+	working := map[int]bool{}
+	for _, port := range p.env.Air.Ports() {
+		working[port.Number] = port.CanTransmit && port.Down == nil
+	}
+	return func(m Message) bool {
+		return working[m.Port] && (cfg.APRS.Messages.Acknowledge || !m.At.Before(p.startedAt))
+	}
+}
+
+func (p *Part) send(cfg *config.Config, send Send) error {
+	if send.Message.Kind == aprs.Ack && (!cfg.APRS.Messages.Acknowledge || p.env.Air.Refusal(send.Port) != nil) {
+		return nil
+	}
+	done := func(err error) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.box.Sent(time.Now(), send, err == nil)
+	}
+	f, err := aprs.Packet{Type: aprs.TypeMessage, Message: &send.Message}.Frame(cfg.Call, cfg.APRS.PathFor(p.env.Port(send.Port).HF))
+	if err == nil {
+		err = p.env.Send(f, air.Outgoing{Port: send.Port, Withdrawn: send.Withdrawn, Done: done})
+	}
+	if err != nil {
+		done(err)
+	}
+	return err
+}
+
+func (p *Part) save(now time.Time, claims *Claims) {
+	p.mu.Lock()
+	version := p.box.Version()
+	if p.file.path == "" || version == p.file.version {
+		p.mu.Unlock()
+		return
+	}
+	snapshot := p.box.Snapshot()
+	p.mu.Unlock()
+	err := snapshot.Save(now, p.file.path)
+	claims.Keep(snapshot)
+	p.file.tried(now, version, err)
+}

@@ -1,0 +1,112 @@
+package station
+
+import (
+	"context"
+
+	"markspace/ax25/aprs"
+	"markspace/config"
+	"markspace/station/internal/beacon"
+	"markspace/station/internal/digipeat"
+	"markspace/station/internal/echo"
+	"markspace/station/internal/gps"
+	"markspace/station/internal/heard"
+	"markspace/station/internal/igate"
+	"markspace/station/internal/messages"
+	"markspace/station/internal/part"
+	"markspace/station/internal/port"
+)
+
+// assemble makes the station's parts, and lists them. They take settings and frames in this order,
+// so those that can fail to open come first.
+func (s *Station) assemble(hardware port.Hardware) {
+	s.ports = newPortSet(s, hardware)
+	s.links = newLinksPart(s)
+	s.kiss = &kissPart{station: s, env: s.env(NoticeKISS)}
+	s.agw = &agwPart{env: s.env(NoticeAGWPE), links: s.links.manager}
+	s.journal = &journalPart{env: s.env(NoticeJournal), configPath: s.opt.ConfigPath, guest: s.opt.Guest}
+
+	a := &s.aprs
+	a.settings = s.config.Load
+	a.gps = gps.NewPart(s.env(NoticeGPS))
+	a.heard = heard.NewPart(s.env(NoticeHeard), s.History, func(name string) (*aprs.Devices, error) {
+		return LoadAPRSDevices(name, s.opt.ConfigPath)
+	})
+	a.messages = messages.NewPart(s.env(NoticeMessage))
+	a.echoes = echo.NewPart(s.env(NoticeBeacon), a.messages.Echoed)
+	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps)
+	a.digipeater = digipeat.NewPart(s.env(NoticeDigipeater))
+	a.igate = igate.NewPart(s.env(NoticeIGate))
+	s.announcer = beacon.NewAnnouncer(s.env(NoticeBeacon), s.sendMorse)
+
+	s.parts = []part.Part{
+		s.ports, s.kiss, s.agw, s.links, s.journal,
+		a.digipeater, a.igate, a.gps, a.heard, a.messages, a.echoes, a.beacons, s.announcer,
+	}
+}
+
+// env is the station as a part sees it whose notices have this code.
+func (s *Station) env(code NoticeCode) part.Env {
+	return part.Env{
+		Air: airAccess{s}, Settings: s.config.Load, Notify: s.notifier(code, 0),
+		Group: s.group, StateDir: s.opt.StateDir, Simulated: s.simulated,
+	}
+}
+
+// check is the one judge of settings: at the start, at a change and at a reload.
+func (s *Station) check(cfg *config.Config) error {
+	if err := cfg.Validate(); err != nil {
+		return err
+	}
+	for _, p := range s.parts {
+		if err := p.Check(cfg); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// apply has every part take up settings that have passed check. PTT is claimed first, so that a
+// station that is refused it has touched nothing.
+func (s *Station) apply(cfg *config.Config) error {
+	release, err := port.Claim(&s.ptt, cfg.Ports...)
+	if err != nil {
+		return err
+	}
+	defer release()
+	for _, p := range s.parts {
+		if err := p.Apply(cfg); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Station) runParts(ctx context.Context) {
+	for _, p := range s.parts {
+		s.group.Go(func() { p.Run(ctx) })
+	}
+}
+
+// route hands a frame, heard or sent, to every part, and then to the subscribers.
+func (s *Station) route(f Frame) {
+	if !s.awaitStart() {
+		return
+	}
+	h := part.Parse(f)
+	s.routing.Lock()
+	defer s.routing.Unlock()
+	for _, p := range s.parts {
+		p.Hear(h)
+	}
+	s.events.publish(Event{Frame: &f})
+}
+
+// awaitStart reports whether every part came up.
+func (s *Station) awaitStart() bool {
+	select {
+	case <-s.started:
+		return true
+	case <-s.group.Context().Done():
+		return false
+	}
+}

@@ -1,0 +1,178 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
+	"markspace/station/internal/part"
+	"markspace/station/internal/port"
+	"markspace/station/internal/task"
+)
+
+// portSet is the part that runs the ports, and starts one again when its devices change.
+type portSet struct {
+	part.Base
+	station  *Station
+	hardware port.Hardware
+	handles  []*Port // of every number that has been in use, so that each stays valid
+	inUse    atomic.Pointer[[]*Port]
+	// proven says that the settings being applied have worked before, so that a port waits for a
+	// device that is missing. Otherwise it refuses them.
+	proven    bool
+	inputEnds task.Bell
+	ended     chan struct{}
+}
+
+func newPortSet(s *Station, hardware port.Hardware) *portSet {
+	ps := &portSet{station: s, hardware: hardware, inputEnds: task.NewBell(), ended: make(chan struct{})}
+	ps.inUse.Store(new([]*Port))
+	return ps
+}
+
+func (ps *portSet) all() []*Port { return *ps.inUse.Load() }
+
+func (ps *portSet) Check(cfg *config.Config) error {
+	running := ps.all()
+	if len(cfg.Ports) == 0 && len(running) > 0 {
+		return errors.New("a running station keeps at least one port: add another first, or change this one")
+	}
+	for i, settings := range cfg.Ports {
+		if err := ps.checkPort(i, settings); err != nil {
+			return fmt.Errorf("port %d: %w", i+1, err)
+		}
+	}
+	if len(cfg.Ports) >= len(running) {
+		return nil
+	}
+	for i, p := range running {
+		staysAsItIs := i < len(cfg.Ports) && !p.running().NeedsRestart(cfg.Ports[i])
+		if !staysAsItIs && ps.station.links.manager.Count(p.number) > 0 {
+			return fmt.Errorf("port %d has a connection, which cannot follow to another port: disconnect first", p.number)
+		}
+	}
+	return nil
+}
+
+// checkPort looks for new devices before the old are let go, so that a slip costs nothing.
+func (ps *portSet) checkPort(i int, next config.Port) error {
+	running := ps.all()
+	if i < len(running) && !running[i].running().NeedsRestart(next) {
+		return running[i].running().Check(next)
+	}
+	sound, isReal := ps.hardware.(*audio.System)
+	switch {
+	case !ps.station.hasStarted():
+		return nil
+	case isReal:
+		return sound.Probe(next.Input, next.Output)
+	case ps.station.isDemo:
+		return errors.New("the demo touches nothing real, so its devices stay as they are")
+	}
+	return nil
+}
+
+// Apply stops every port that must restart before it starts any, since they may swap devices.
+func (ps *portSet) Apply(cfg *config.Config) error {
+	for i, p := range ps.handles {
+		if i >= len(cfg.Ports) || p.running().NeedsRestart(cfg.Ports[i]) {
+			p.stop()
+		}
+	}
+	for i, settings := range cfg.Ports {
+		if i < len(ps.handles) && ps.handles[i].group != nil {
+			ps.handles[i].running().Apply(settings)
+		} else if err := ps.start(i+1, settings); err != nil {
+			return err
+		}
+	}
+	inUse := slices.Clone(ps.handles[:len(cfg.Ports)])
+	ps.inUse.Store(&inUse)
+	ps.inputEnds.Ring()
+	return nil
+}
+
+func (ps *portSet) start(number int, settings config.Port) error {
+	s := ps.station
+	onTrial := s.hasStarted() && !ps.proven
+	group := s.group.Child()
+	started, err := port.Start(group, number, settings, port.Env{
+		Hardware: ps.hardware, Strict: onTrial || s.opt.RequireDevices && !ps.proven, Guardian: !s.simulated, PTT: &s.ptt,
+		Permit: s.permit, Hear: s.route, Transmitted: s.announcer.Transmitted, Notify: s.notifier(NoticePort, number),
+	})
+	if err == nil && onTrial {
+		err = started.AwaitReady(group.Context())
+	}
+	if err != nil {
+		group.Stop()
+		if s.hasStarted() { // or its goroutines are waiting for the start
+			_ = group.Wait() // a failure has gone to the station's group
+		}
+		return err
+	}
+	if number > len(ps.handles) {
+		ps.handles = append(ps.handles, &Port{station: s, number: number})
+	}
+	ps.handles[number-1].group = group
+	ps.handles[number-1].current.Store(started)
+	group.Go(func() {
+		select {
+		case <-started.Ended():
+			ps.inputEnds.Ring()
+		case <-group.Context().Done():
+		}
+	})
+	if onTrial {
+		s.notifier(NoticePort, number)(air.Info, fmt.Sprintf("Port %d has started with its new settings.", number))
+	}
+	return nil
+}
+
+// stop unkeys the port, and waits until it has let go of its devices.
+func (p *Port) stop() {
+	if p.group == nil {
+		return
+	}
+	p.running().Retire()
+	p.group.Stop()
+	_ = p.group.Wait() // a failure has gone to the station's group
+	p.group = nil
+}
+
+// Run closes ended once every input has run out and all that was queued has been sent.
+func (ps *portSet) Run(ctx context.Context) {
+	const drainPoll = 50 * time.Millisecond
+	for ctx.Err() == nil {
+		switch ports := ps.all(); {
+		case slices.ContainsFunc(ports, func(p *Port) bool { return !p.Status().Ended }):
+			ps.inputEnds.Wait(ctx)
+		case task.Sleep(ctx, drainPoll) != nil:
+		case !slices.ContainsFunc(ports, func(p *Port) bool { return p.Status().Queued > 0 }):
+			close(ps.ended)
+			return
+		}
+	}
+}
+
+// Halt drops PTT on every port, and all that waits to be sent.
+func (ps *portSet) Halt() {
+	for _, p := range ps.all() {
+		p.Stop()
+	}
+}
+
+func (ps *portSet) failures() (all error) {
+	for _, p := range ps.all() {
+		if st := p.Status(); st.Stuck {
+			all = errors.Join(all, fmt.Errorf("port %d: %s", st.Number, st.Fault))
+		}
+		all = errors.Join(all, p.running().InputErr())
+	}
+	return all
+}
