@@ -110,7 +110,7 @@ func (r *rogue) allTricks() []func() {
 		func() { r.answer(ax25.SREJ).Info = []byte{byte((r.vr + r.rng.IntN(8)) << 1)} },
 		func() { r.final = false },
 		func() { // it has not heard our acknowledgements
-			if r.va > 0 && r.lastAcked != nil {
+			if r.va > 0 && len(r.unacked) < MaxWindow { // or eight numbers would be in use
 				f := r.say(ax25.I, ax25.Command, r.coin())
 				f.NS, f.Info = uint8((r.va-1)%r.modulus()), r.lastAcked
 			}
