@@ -56,9 +56,9 @@ func (e *farEnd) serve(react func(*farEnd, ax25.Kind)) {
 	var decoder kiss.Decoder
 	buf := make([]byte, 4096)
 	for n, err := e.conn.Read(buf); err == nil; n, err = e.conn.Read(buf) {
-		for wrapped := range decoder.Decode(buf[:n]) {
+		for wrapped, broken := range decoder.Decode(buf[:n]) {
 			f, err := ax25.Parse(wrapped.Data)
-			if err != nil || wrapped.Command != kiss.Data {
+			if broken != nil || err != nil || wrapped.Command != kiss.Data {
 				continue
 			}
 			if f.Kind == ax25.SABM {
