@@ -4,9 +4,12 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
+	"time"
 
 	"markspace/config"
 	"markspace/modem"
+	"markspace/station"
 )
 
 // tuneRuntime sets Go's runtime up for a station that runs for long on a battery.
@@ -25,5 +28,23 @@ func tuneRuntime(ports []config.Port) {
 	}
 	if light {
 		runtime.GOMAXPROCS(1)
+	} else {
+		runtime.SetDefaultGOMAXPROCS()
+	}
+}
+
+// followPorts tunes the runtime again as the station's ports change, until it stops.
+func followPorts(st *station.Station) {
+	const lookEvery = 5 * time.Second
+	for tuned := st.Config().Ports; ; {
+		select {
+		case <-st.Done():
+			return
+		case <-time.After(lookEvery):
+		}
+		if ports := st.Config().Ports; !slices.Equal(ports, tuned) {
+			tuneRuntime(ports)
+			tuned = ports
+		}
 	}
 }

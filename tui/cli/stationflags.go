@@ -156,8 +156,12 @@ func (f *stationFlags) startWith(file config.Config) (*station.Station, error) {
 	}
 	tuneRuntime(cfg.Ports)
 	st, err := startUnlessSignalled(cfg, f.options())
-	if err != nil || f.profile == "" {
-		return st, err
+	if err != nil {
+		return nil, err
+	}
+	go followPorts(st)
+	if f.profile == "" {
+		return st, nil
 	}
 	if err := st.UseProfile(f.profile, 1); err != nil {
 		return nil, errors.Join(fmt.Errorf("--profile: %w", err), st.Close())

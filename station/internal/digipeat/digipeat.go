@@ -1,5 +1,5 @@
 // Package digipeat decides which frames to repeat, and rewrites their paths. It is a machine that
-// takes the time as an argument. Of this module it imports only config, ax25 and air.
+// takes the time as an argument. Of this module it imports only config, ax25, air and part.
 package digipeat
 
 import (

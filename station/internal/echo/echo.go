@@ -1,6 +1,5 @@
 // Package echo answers "am I getting out?" by matching our own packets as digipeaters send them
-// back. It is a machine that takes its times from the frames. Of this module it imports only ax25
-// and air.
+// back. Its machine takes its times from the frames. Of this module it imports only ax25, air and part.
 package echo
 
 import (

@@ -1,5 +1,5 @@
 // Package gps follows a position from gpsd, or from NMEA on a serial line.
-// Of this module it may import only config, ax25/aprs, air, serialport and task.
+// Of this module it may import only config, ax25/aprs, air, part, serialport and task.
 package gps
 
 import (
