@@ -73,7 +73,7 @@ func (o DecodeOptions) fault(err error) error {
 }
 
 // Decode gives the frames in a recording as it reads them, in constant memory. The recording is
-// WAV, FLAC, MP3, AU or raw samples. An error is the last thing given.
+// WAV, FLAC, Ogg Vorbis, MP3, AU or raw samples. An error is the last thing given.
 //
 // A frame's Port is its audio channel, and a frame on two channels at once is given once. Its At
 // is where it ends in the recording, counted from the Unix epoch.

@@ -1,6 +1,7 @@
 package audiofile
 
 import (
+	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -19,24 +20,39 @@ func isAU(head []byte) bool {
 	return len(head) >= 4 && slices.Contains([]string{".snd", "dns.", "\x00ds."}, string(head[:4]))
 }
 
-// au reads the sample bytes of a Sun AU stream. Nothing follows them, so the stated length serves
-// only to tell that some are missing.
+// isSoundAUHeader is a stricter test than isAU, for a header in the midst of samples.
+func isSoundAUHeader(head []byte) bool {
+	if len(head) < auHeaderLen || !isAU(head) {
+		return false
+	}
+	order := auOrder(head)
+	return auEncodings[order.Uint32(head[12:])] != 0 && order.Uint32(head[20:]) <= MaxChannels
+}
+
+func auOrder(header []byte) binary.ByteOrder {
+	if header[0] == '.' {
+		return binary.BigEndian
+	}
+	return binary.LittleEndian
+}
+
+// au reads the sample bytes of a Sun AU stream. Only another file may follow them, so the stated
+// length serves to look for one, and to tell that some are missing.
 type au struct {
-	in io.Reader
+	in    *bufio.Reader
+	magic string
 	layout
 	stated, got int64
 }
 
-func openAU(in io.Reader) (*Reader, error) {
+func openAU(in *bufio.Reader) (*Reader, error) {
 	var header [auHeaderLen]byte
 	if _, err := io.ReadFull(in, header[:]); err != nil {
 		return nil, err
 	}
-	a := &au{in: in}
-	var order binary.ByteOrder = binary.LittleEndian
-	if header[0] == '.' {
-		order, a.bigEndian = binary.BigEndian, true
-	}
+	a := &au{in: in, magic: string(header[:4])}
+	order := auOrder(header[:])
+	a.bigEndian = order == binary.BigEndian
 	offset, size, code := int64(order.Uint32(header[4:])), int64(order.Uint32(header[8:])), order.Uint32(header[12:])
 	a.encoding, a.rate, a.channels = auEncodings[code], int(order.Uint32(header[16:])), int(order.Uint32(header[20:]))
 	if a.encoding == 0 {
@@ -52,7 +68,12 @@ func openAU(in io.Reader) (*Reader, error) {
 }
 
 func (a *au) Read(p []byte) (int, error) {
-	n, err := a.in.Read(p)
+	if left := a.stated - a.got; left > 0 {
+		p = p[:min(int64(len(p)), left)]
+	} else if left == 0 && a.stated > 0 && atFileOrMP3(a.in) {
+		return 0, io.EOF
+	}
+	n, err := readSamples(a.in, p, a.magic)
 	a.got += int64(n)
 	if errors.Is(err, io.EOF) && a.got < a.stated {
 		err = a.cutOff(a.got, a.stated)

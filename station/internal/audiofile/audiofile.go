@@ -1,5 +1,5 @@
 // Package audiofile reads recordings as streams of samples, in constant memory and without
-// seeking, and writes WAV. It may import nothing else of this module.
+// seeking, and writes WAV. Of this module it imports only vorbis.
 package audiofile
 
 import (
@@ -73,6 +73,9 @@ type Reader struct {
 	Rate     int // Hz
 	Channels int
 	source   source
+	in       *bufio.Reader
+	damage   error // the first in the files read so far, if several are joined
+	err      error // what ended the recording
 }
 
 // source is the decoder of one format. Its read is given room for a whole number of instants,
@@ -86,13 +89,20 @@ func NewReader(r io.Reader, raw Raw) (*Reader, error) {
 	if err := raw.Check(); err != nil {
 		return nil, err
 	}
-	in := bufio.NewReaderSize(r, sniffLen)
+	in := newInput(r)
 	reader, err := open(in, raw)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return nil, errShortHeader
 	}
-	return reader, err
+	if err != nil {
+		return nil, err
+	}
+	reader.in = in
+	return reader, nil
 }
+
+// newInput buffers enough to look at the largest thing that is checked whole.
+func newInput(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(r, longestPage) }
 
 func open(in *bufio.Reader, raw Raw) (*Reader, error) {
 	tagged, err := skipID3(in)
@@ -110,6 +120,8 @@ func open(in *bufio.Reader, raw Raw) (*Reader, error) {
 		return openFLAC(in)
 	case isAU(head):
 		return openAU(in)
+	case bytes.HasPrefix(head, []byte(oggMagic)):
+		return openOgg(in)
 	}
 	// Raw samples may begin with anything, so only a sure sign of a format overrules their rate.
 	expectRaw := raw.Rate != 0 && !tagged
@@ -168,7 +180,28 @@ func (r *Reader) Read(out []float32) (int, error) {
 	if len(out) < r.Channels {
 		return 0, io.ErrShortBuffer
 	}
-	return r.source.read(out[:len(out)-len(out)%r.Channels])
+	for r.err == nil {
+		n, err := r.source.read(out[:len(out)-len(out)%r.Channels])
+		if !errors.Is(err, io.EOF) && !errors.Is(err, ErrCutOff) {
+			return n, err
+		}
+		r.endFile(err)
+	}
+	return 0, r.err
+}
+
+// endFile takes the way in which a source ended, and goes on if it stopped at another file.
+func (r *Reader) endFile(err error) {
+	if errors.Is(err, ErrCutOff) {
+		r.damage = cmp.Or(r.damage, err)
+	}
+	r.err = io.EOF
+	if r.in.Buffered() > 0 {
+		r.err = r.openJoined()
+	}
+	if errors.Is(r.err, io.EOF) {
+		r.err = cmp.Or(r.damage, r.err)
+	}
 }
 
 // Extract copies one channel, counted from 0, of interleaved samples to out, which may be the

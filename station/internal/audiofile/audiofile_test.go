@@ -169,6 +169,7 @@ func TestMP3(t *testing.T) {
 	}{
 		{44_100, 2, "-b 128 --tt title --add-id3v2 --pad-id3v2-size 20000"}, {48_000, 2, "-V 4"}, {44_100, 1, "-m l -p"},
 		{22_050, 1, "-m l -b 32"}, {22_050, 1, "-m l -b 64"}, {22_050, 2, "-b 96 -p"}, {16_000, 1, "-m l -b 32"},
+		{11_025, 1, "-m l -b 32"}, {11_025, 2, "-b 64 -p"}, {12_000, 1, "-m l -V 2"}, {12_000, 2, "-b 48"},
 	} {
 		want := sweep(test.rate, test.rate)
 		made := convert(t, wavBytes(t, test.rate, want), "lame --quiet "+test.options+" in.wav o.mp3", "o.mp3")
@@ -182,7 +183,7 @@ func TestMP3(t *testing.T) {
 
 func TestCutOffGivesWhatThereIs(t *testing.T) {
 	wav := wavBytes(t, 44_100, sweep(44_100, 44_100))
-	for _, name := range []string{"o.wav", "o.au", "o.flac", "o.mp3"} {
+	for _, name := range []string{"o.wav", "o.au", "o.flac", "o.mp3", "o.ogg"} {
 		made := convert(t, wav, "sox in.wav "+name, name)
 		_, got, err := readAll(bytes.NewReader(made[:len(made)*3/4+7]), Raw{})
 		if !errors.Is(err, ErrCutOff) || !strings.Contains(err.Error(), "cut off") || len(got) < 44_100 {
@@ -223,10 +224,10 @@ func TestSaysWhatItCannotRead(t *testing.T) {
 	noChannels := slices.Clone(wav)
 	binary.LittleEndian.PutUint16(noChannels[22:], 0)
 	for want, data := range map[string][]byte{
-		"Ogg":               convert(t, wav, "sox in.wav o.ogg", "o.ogg"),
+		"Opus":              oggPageOf("OpusHead"),
 		"AIFF":              convert(t, wav, "sox in.wav o.aiff", "o.aiff"),
-		"IMA ADPCM":         convert(t, wav, "sox in.wav -e ima-adpcm o.wav", "o.wav"),
-		"MPEG 2.5":          convert(t, wav, "lame --quiet in.wav o.mp3", "o.mp3"),
+		"GSM":               convert(t, wav, "sox in.wav -c 1 -e gsm-full-rate o.wav", "o.wav"),
+		"8000 Hz":           convert(t, wav, "lame --quiet in.wav o.mp3", "o.mp3"),
 		"32-bit FLAC":       convert(t, convert(t, wav, "sox in.wav -b 32 o.wav", "o.wav"), "flac -s in.wav", "in.flac"),
 		"M4A":               []byte("\x00\x00\x00\x20ftypM4A \x00\x00\x00\x00"),
 		"is text":           []byte("N0CALL>APRS:hello\r\n"),
@@ -252,6 +253,11 @@ func FuzzReader(f *testing.F) {
 	f.Add(convert(f, wav, "flac -s --no-padding in.wav", "in.flac"))
 	f.Add(convert(f, wav, "lame --quiet -b 32 in.wav o.mp3", "o.mp3"))
 	f.Add(convert(f, wav, "lame --quiet -b 32 --resample 48 in.wav o.mp3", "o.mp3"))
+	f.Add(convert(f, wav, "lame --quiet --resample 11.025 in.wav o.mp3", "o.mp3"))
+	f.Add(convert(f, wav, "sox in.wav -e ima-adpcm o.wav", "o.wav"))
+	f.Add(convert(f, wav, "sox in.wav -e ms-adpcm o.wav", "o.wav"))
+	f.Add(convert(f, wav, "oggenc -Q in.wav", "in.ogg"))
+	f.Add(slices.Concat(wav, convert(f, wav, "sox in.wav -r 8000 -c 1 o.au", "o.au"), wav))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r, err := NewReader(bytes.NewReader(data), Raw{})
 		for block := make([]float32, 4099); err == nil; {

@@ -84,11 +84,14 @@ func (f *flacSource) read(out []float32) (int, error) {
 		next, err := f.in.Peek(2)
 		switch {
 		case errors.Is(err, io.EOF):
+			_, _ = f.in.Discard(len(next))
 			return 0, f.ending()
 		case err != nil:
 			return 0, err
 		case next[0] != 0xFF || next[1]&0xFE != 0xF8: // not a block's sync code
-			_, _ = f.in.Discard(1)
+			if skipByte(f.in) != nil {
+				return 0, f.ending()
+			}
 		case contain(f.decodeBlock) != nil && f.damage == nil:
 			f.damage = damaged(f.seconds(f.samples))
 		}
@@ -114,8 +117,19 @@ func (f *flacSource) ending() error {
 	return io.EOF
 }
 
+// withinFLAC keeps a block that is cut off from swallowing the header of a file joined to it.
+type withinFLAC struct{ in *bufio.Reader }
+
+func (w withinFLAC) Read(p []byte) (int, error) {
+	const magic = "fLaC"
+	if next, _ := w.in.Peek(1); len(p) == 1 && len(next) == 1 && next[0] != magic[0] {
+		return w.in.Read(p) // the library mostly asks for one byte, and this is the quick way
+	}
+	return readSamples(w.in, p, magic)
+}
+
 func (f *flacSource) decodeBlock() error {
-	block, err := frame.New(f.in)
+	block, err := frame.New(withinFLAC{f.in})
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ const (
 	withFFmpeg = "convert it with: ffmpeg -i FILE out.wav"
 	withSox    = "convert it with: sox FILE out.wav"
 	unpack     = "unpack it first"
-	notAudio   = "give a recording in WAV, FLAC, MP3 or AU"
+	notAudio   = "give a recording in WAV, FLAC, Ogg Vorbis, MP3 or AU"
 )
 
 // signatures are the files that people bring, by the bytes at an offset. The first match wins.
@@ -20,7 +20,6 @@ var signatures = []struct {
 	offset            int
 	magic, what, cure string
 }{
-	{0, "OggS", "an Ogg file (Vorbis or Opus)", withFFmpeg},
 	{4, "ftyp", "an M4A or MP4 file", withFFmpeg},
 	{0, "\x1A\x45\xDF\xA3", "a WebM or Matroska file", withFFmpeg},
 	{0, "\x30\x26\xB2\x75", "a WMA file", withFFmpeg},
@@ -77,7 +76,7 @@ func identifyUnsigned(head []byte) error {
 	case isText(head):
 		return errors.New("this is text, not audio: 'markspace parse' explains packets, and 'markspace encode' turns them into audio")
 	}
-	return errors.New("this has no WAV, FLAC, MP3 or AU header: for raw 16-bit samples give --rate HZ, or else " + withFFmpeg)
+	return errors.New("this has no WAV, FLAC, Ogg, MP3 or AU header: for raw 16-bit samples give --rate HZ, or else " + withFFmpeg)
 }
 
 func isText(head []byte) bool {

@@ -58,6 +58,7 @@ type pcm struct {
 	in io.Reader
 	layout
 	bytes []byte
+	scale floatScale
 	held  int // bytes of a partly read instant, at the start of bytes
 }
 
@@ -83,6 +84,9 @@ func (p *pcm) read(out []float32) (int, error) {
 		}
 	}
 	encodings[p.encoding].convert(out[:len(whole)/width], whole)
+	if p.encoding == ieee32 || p.encoding == ieee64 {
+		p.scale.apply(out[:len(whole)/width])
+	}
 	p.held = copy(p.bytes, p.bytes[len(whole):n])
 	return len(whole) / width, nil
 }

@@ -17,9 +17,11 @@ const (
 	longestFormat  = 40 // the extensible one; no more of any chunk is looked at
 
 	tagPCM        = 1
+	tagMSADPCM    = 2
 	tagFloat      = 3
 	tagALaw       = 6
 	tagMuLaw      = 7
+	tagIMA        = 0x11
 	tagExtensible = 0xFFFE
 
 	// unknownLen is what sox writes for a length that it cannot know.
@@ -27,7 +29,7 @@ const (
 )
 
 var compressedTags = map[uint16]string{
-	0x02: "Microsoft ADPCM", 0x11: "IMA ADPCM", 0x31: "GSM 6.10", 0x50: "MPEG", 0x55: "MP3", 0xFF: "AAC",
+	0x31: "GSM 6.10", 0x50: "MPEG", 0x55: "MP3", 0xFF: "AAC",
 }
 
 // trailers are chunks that recorders append without always counting them in the RIFF length.
@@ -44,6 +46,10 @@ type wav struct {
 	in    *bufio.Reader
 	order binary.ByteOrder
 	layout
+	adpcm    *adpcmCodec // in place of the layout's encoding
+	blockLen int         // bytes, of ADPCM
+	magic    string
+
 	stated  int64 // bytes of samples, by the header
 	left    int64 // of those, not yet read
 	after   int64 // bytes that the RIFF length claims after the samples
@@ -55,6 +61,9 @@ func openWAV(in *bufio.Reader) (*Reader, error) {
 	if err := w.readHeader(); err != nil {
 		return nil, err
 	}
+	if w.adpcm != nil {
+		return newReader(w.rate, w.channels, &adpcm{in: w, codec: w.adpcm, channels: w.channels, block: make([]byte, w.blockLen)})
+	}
 	return newPCMReader(w, w.layout)
 }
 
@@ -64,8 +73,8 @@ func (w *wav) readHeader() error {
 	if _, err := io.ReadFull(w.in, riff[:]); err != nil {
 		return err
 	}
-	*w = wav{in: w.in, order: binary.LittleEndian}
-	if string(riff[:4]) == "RIFX" {
+	w.order, w.magic = binary.LittleEndian, string(riff[:4])
+	if w.magic == "RIFX" {
 		w.order, w.bigEndian = binary.BigEndian, true
 	}
 	w.after = int64(w.order.Uint32(riff[4:])) - 4
@@ -142,6 +151,8 @@ func (w *wav) parseFormat(body []byte) error {
 		w.encoding = aLaw
 	case tag == tagMuLaw:
 		w.encoding = muLaw
+	case adpcmCodecs[tag] != nil && bits == 4 && bytesAnInstant > adpcmCodecs[tag].headerLen*w.channels:
+		w.adpcm, w.blockLen = adpcmCodecs[tag], bytesAnInstant
 	default:
 		name := cmp.Or(compressedTags[tag], fmt.Sprintf("format 0x%04X, %d-bit", tag, bits))
 		return unreadable("a WAV file of "+name+" audio", withFFmpeg)
@@ -150,7 +161,7 @@ func (w *wav) parseFormat(body []byte) error {
 }
 
 func (w *wav) startSamples(size int64) error {
-	if w.encoding == 0 {
+	if w.encoding == 0 && w.adpcm == nil {
 		return unreadable("a WAV file with no format chunk before its samples", withFFmpeg)
 	}
 	if w.stated == 0 || size != math.MaxUint32 {
@@ -173,21 +184,28 @@ func (w *wav) Read(p []byte) (int, error) {
 		}
 	}
 	if w.unsized {
-		return w.in.Read(p)
+		return readSamples(w.in, p, w.magic)
 	}
-	n, err := w.in.Read(p[:min(int64(len(p)), w.left)])
+	n, err := readSamples(w.in, p[:min(int64(len(p)), w.left)], w.magic)
 	w.left -= int64(n)
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) && w.adpcm != nil {
+		perSecond := float64(w.rate) * float64(w.channels) / 2 // but for the blocks' headers
+		err = cutOff(float64(w.stated-w.left)/perSecond, float64(w.stated)/perSecond)
+	} else if errors.Is(err, io.EOF) {
 		err = w.cutOff(w.stated-w.left, w.stated)
 	}
 	return n, err
 }
 
-// passStatedEnd looks at what follows the stated samples: nothing, other chunks, another WAV
+// passStatedEnd looks at what follows the stated samples: nothing, other chunks, another
 // file joined on, or more samples.
 func (w *wav) passStatedEnd() error {
+	if atFileOrMP3(w.in) {
+		return io.EOF
+	}
 	next, err := w.in.Peek(1 + riffHeaderLen)
 	if len(next) <= chunkHeaderLen {
+		_, _ = w.in.Discard(len(next))
 		return err
 	}
 	if !w.isTrailer(next) && !w.isTrailer(next[w.stated%2:]) {
@@ -196,9 +214,11 @@ func (w *wav) passStatedEnd() error {
 	}
 	for size := w.stated; ; {
 		w.skipPad(size)
-		if next, err = w.in.Peek(riffHeaderLen); isWAV(next) {
-			return w.join()
-		} else if err != nil {
+		if atFileOrMP3(w.in) {
+			return io.EOF
+		}
+		if next, err = w.in.Peek(riffHeaderLen); err != nil {
+			_, _ = w.in.Discard(len(next))
 			return err
 		}
 		size = int64(w.order.Uint32(next[4:]))
@@ -213,14 +233,4 @@ func (w *wav) isTrailer(next []byte) bool {
 	id, size := next[:4], int64(w.order.Uint32(next[4:]))
 	printable := !slices.ContainsFunc(id, func(c byte) bool { return c < ' ' || c > '~' })
 	return isWAV(next) || slices.Contains(trailers, string(id)) || printable && chunkHeaderLen+size <= w.after
-}
-
-// join goes on into a WAV file that follows this one, as cat leaves them.
-func (w *wav) join() error {
-	first := w.layout
-	if err := w.readHeader(); err != nil || w.layout != first {
-		w.layout = first
-		return fmt.Errorf("%w: a WAV file of another layout is joined to its end, so decode the two apart", ErrCutOff)
-	}
-	return nil
 }

@@ -69,23 +69,18 @@ func TestWAVLayouts(t *testing.T) {
 	}
 }
 
-func TestJoinedWAVOfAnotherLayoutIsReported(t *testing.T) {
-	data := chunk("data", make([]byte, 8))
-	_, got, err := readAll(bytes.NewReader(append(riff(formatChunk(tagPCM, 1, 16), data), riff(formatChunk(tagPCM, 2, 16), data)...)), Raw{})
-	if len(got) != 4 || !errors.Is(err, ErrCutOff) {
-		t.Errorf("%d values, then %v", len(got), err)
-	}
+// zeros is an endless input that costs little.
+type zeros struct{}
+
+func (zeros) Read(p []byte) (int, error) {
+	clear(p)
+	return len(p), nil
 }
-
-// untouched is an endless input that costs nothing.
-type untouched struct{}
-
-func (untouched) Read(p []byte) (int, error) { return len(p), nil }
 
 func TestUnknownLengthIsReadPast4GB(t *testing.T) {
 	const size = 5 << 30
 	header := riff(formatChunk(tagPCM, 1, 16), sized("data", unknownLen, nil))
-	r, err := NewReader(io.MultiReader(bytes.NewReader(header), io.LimitReader(untouched{}, size)), Raw{})
+	r, err := NewReader(io.MultiReader(bytes.NewReader(header), io.LimitReader(zeros{}, size)), Raw{})
 	must(t, err)
 	if n, err := io.Copy(io.Discard, r.source.(*pcm).in); n != size || err != nil {
 		t.Errorf("read %d bytes, then %v", n, err)
