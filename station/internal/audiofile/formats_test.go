@@ -152,7 +152,7 @@ func TestFloatsAtAnyScale(t *testing.T) {
 
 // oggPageOf returns a first page with one short packet, and zeros after it.
 func oggPageOf(packet string) []byte {
-	page := oggPage(slices.Concat([]byte(oggMagic+"\x02"), make([]byte, 20), []byte{1, byte(len(packet))}, []byte(packet)))
+	page := oggPage(slices.Concat([]byte(oggStart), make([]byte, 20), []byte{1, byte(len(packet))}, []byte(packet)))
 	binary.LittleEndian.PutUint32(page[pageChecksumAt:], page.checksum())
 	return append(page, make([]byte, 100)...)
 }

@@ -19,7 +19,7 @@ const widestJoin = 64
 // atFile reports whether a recording begins at the next byte.
 func atFile(in *bufio.Reader) bool {
 	head, _ := in.Peek(auHeaderLen)
-	for _, start := range []string{"fLaC\x00\x00\x00\x22", "fLaC\x80\x00\x00\x22", oggMagic + "\x02", "ID3\x02\x00", "ID3\x03\x00", "ID3\x04\x00"} {
+	for _, start := range []string{"fLaC\x00\x00\x00\x22", "fLaC\x80\x00\x00\x22", oggStart, "ID3\x02\x00", "ID3\x03\x00", "ID3\x04\x00"} {
 		if bytes.HasPrefix(head, []byte(start)) {
 			return true
 		}

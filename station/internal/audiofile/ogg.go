@@ -15,6 +15,7 @@ import (
 // A segment shorter than fullSegment ends a packet.
 const (
 	oggMagic       = "OggS\x00"
+	oggStart       = oggMagic + "\x02" // of a first page
 	pageHeaderLen  = 27
 	fullSegment    = 255
 	longestPage    = pageHeaderLen + 255*(1+fullSegment)
@@ -25,7 +26,7 @@ const (
 	pageChecksumAt = 22
 )
 
-// oggPage is a whole page, or the start of one that the end of the file cuts off.
+// oggPage is a whole page, or the start of one that is cut off.
 type oggPage []byte
 
 func (p oggPage) has(flag byte) bool { return p[5]&flag != 0 }
@@ -69,10 +70,16 @@ func peekPage(in *bufio.Reader) (page oggPage, whole bool) {
 		size += int(length)
 	}
 	page, _ = in.Peek(size)
-	if len(page) == size && page.checksum() != binary.LittleEndian.Uint32(page[pageChecksumAt:]) {
+	if len(page) == size && page.checksum() == binary.LittleEndian.Uint32(page[pageChecksumAt:]) {
+		return page, true
+	}
+	if joined := bytes.Index(page[page.bodyAt():], []byte(oggStart)); joined >= 0 {
+		return page[:page.bodyAt()+joined], false
+	}
+	if len(page) == size {
 		return nil, false
 	}
-	return page, len(page) == size
+	return page, false
 }
 
 // oggSource decodes the first Vorbis stream of an Ogg file, and passes over damaged pages.
@@ -184,9 +191,6 @@ func (o *oggSource) turnPage() error {
 				return err
 			}
 			continue
-		}
-		if inside := bytes.Index(page[1:], []byte(oggMagic)); !whole && inside >= 0 {
-			page = page[:max(page.bodyAt(), 1+inside)] // a short file is joined to the cut
 		}
 		o.page = append(o.page[:0], page...)
 		page = o.page
