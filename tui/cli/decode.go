@@ -24,7 +24,7 @@ func newDecodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "decode [flags] FILE...",
 		Short: "Print the frames or characters in recordings",
-		Long: `Print the frames in recordings: WAV, FLAC, MP3, AU, or raw samples with --rate.
+		Long: `Print the frames in recordings: WAV, FLAC, Ogg Vorbis, MP3, AU, or raw samples with --rate.
 A FILE of - is standard input. Every audio channel is read, and a frame that is
 on two at once is printed once.
 
