@@ -88,7 +88,7 @@ type linksPart struct {
 
 func newLinksPart(s *Station) *linksPart {
 	return &linksPart{manager: links.New(links.Options{
-		Radio:  airAccess{s},
+		Air:    airAccess{s},
 		Params: func(peer ax25.Addr) link.Params { return s.config.Load().Link.Params(peer) },
 		Policy: func() links.Policy {
 			cfg := s.config.Load()

@@ -19,11 +19,11 @@ var humHz = [...]float64{50, 60, 100, 120, 150, 180}
 // window is what half a second of audio showed, packets or none.
 type window struct {
 	levelDB float64
-	hum     [len(humHz)]line
+	hum     [len(humHz)]humTone
 }
 
-// line is the spectrum at one frequency: its level, and how far that stands above its surroundings.
-type line struct{ levelDB, contrastDB float64 }
+// humTone is the spectrum at one frequency: its level, and how far that stands above its surroundings.
+type humTone struct{ levelDB, contrastDB float64 }
 
 // windowMeter gathers one window after another.
 type windowMeter struct {
@@ -106,7 +106,7 @@ var hann = func() (taper [windowLen]float64) {
 	return taper
 }()
 
-func (m *windowMeter) lineAt(hz float64) line {
+func (m *windowMeter) lineAt(hz float64) humTone {
 	const reach = 10 // bins on each side, of about 2 Hz
 	centre := int(math.Round(hz * m.seconds()))
 	var around [2*reach + 1]float64
@@ -117,5 +117,5 @@ func (m *windowMeter) lineAt(hz float64) line {
 	peak, lobe := around[reach], around[reach-1]+around[reach]+around[reach+1]
 	slices.Sort(around[:])
 	// Through a Hann taper, a sine of mean square P puts P·3N²/16 into its main lobe.
-	return line{levelDB: dBFS(lobe * 16 / (3 * windowLen * windowLen)), contrastDB: dBFS(peak) - dBFS(around[reach])}
+	return humTone{levelDB: dBFS(lobe * 16 / (3 * windowLen * windowLen)), contrastDB: dBFS(peak) - dBFS(around[reach])}
 }

@@ -20,7 +20,7 @@ func (c *client) answer(f agw.Frame) error {
 	case agw.Version:
 		c.reply(f, versionData())
 	case agw.Ports:
-		c.reply(f, portsData(c.server.links.Radio.Ports()))
+		c.reply(f, portsData(c.server.links.Air.Ports()))
 	case agw.PortDetail:
 		c.reply(f, c.server.portDetail(f.Port))
 	case agw.PortOutstanding:

@@ -37,7 +37,7 @@ type Server struct {
 func Start(g *task.Group, cfg config.AGW, manager *links.Manager, notify air.Notify) (*Server, error) {
 	s := &Server{
 		group: g, links: manager, notices: clients.NewNotices("AGWPE", notify),
-		share: clients.NewShare(manager.Radio), clients: map[*client]bool{}, heard: map[uint8]heardList{},
+		share: clients.NewShare(manager.Air), clients: map[*client]bool{}, heard: map[uint8]heardList{},
 	}
 	s.PassRepaired(cfg.Repaired)
 	s.gate = &clients.Gate{Group: g, Notices: s.notices, Backlog: backlog, Welcome: s.welcome}
@@ -128,7 +128,7 @@ func agwPort(number int) uint8 { return uint8(number - 1) }
 
 // portInfo describes an AGWPE port, if the station has it.
 func (s *Server) portInfo(port uint8) (air.PortInfo, bool) {
-	for _, info := range s.links.Radio.Ports() {
+	for _, info := range s.links.Air.Ports() {
 		if info.Number == radioPort(port) {
 			return info, true
 		}

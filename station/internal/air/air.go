@@ -122,9 +122,9 @@ type PortInfo struct {
 	FullDuplex bool
 }
 
-// Radio is the station as its protocols and servers see it. It is safe for concurrent use, and
+// Access is the ports as a protocol or a server sees them. It is safe for concurrent use, and
 // never calls back into its caller.
-type Radio interface {
+type Access interface {
 	// Send queues a frame, or says at once why not.
 	Send(Outgoing) error
 	// SendWait is Send, but waits for room in the queue, which slows a fast client down.

@@ -19,7 +19,7 @@ import (
 
 // roomyRadio takes every frame, or refuses it.
 type roomyRadio struct {
-	air.Radio
+	air.Access
 	queue   chan air.Outgoing
 	refusal error
 }

@@ -15,14 +15,16 @@ const MaxUnsent = 64
 // Share is one server's part of the ports' transmit queues. Clients that wait for room get it in
 // turn, a frame each, so that one which floods cannot starve another. It is safe for concurrent use.
 type Share struct {
-	radio air.Radio
+	access air.Access
 
 	mu     sync.Mutex
 	unsent map[int]chan struct{} // by port, a token for each frame; a channel serves its senders in order
 }
 
 // NewShare returns a share of the radio's ports.
-func NewShare(radio air.Radio) *Share { return &Share{radio: radio, unsent: map[int]chan struct{}{}} }
+func NewShare(access air.Access) *Share {
+	return &Share{access: access, unsent: map[int]chan struct{}{}}
+}
 
 // Send is the radio's SendWait, when it is the caller's turn.
 func (s *Share) Send(ctx context.Context, frame air.Outgoing) error {
@@ -41,7 +43,7 @@ func (s *Share) Send(ctx context.Context, frame air.Outgoing) error {
 			done(err)
 		}
 	}
-	err := s.radio.SendWait(ctx, frame)
+	err := s.access.SendWait(ctx, frame)
 	if err != nil {
 		<-tokens
 	}

@@ -77,16 +77,16 @@ func (w *World) castDigipeater() {
 	call, settings := ax25.Addr{Call: "N0DIG"}, config.Default().APRS.Digipeater
 	settings.Enabled = true
 	var machine digipeat.Digipeater
-	radio := w.join(vhf, signal{levelDB: -13, snrDB: 30}, func(radio air.Radio, f air.Frame) {
+	access := w.join(vhf, signal{levelDB: -13, snrDB: 30}, func(access air.Access, f air.Frame) {
 		machine.Tick(f.At, true)
 		for _, o := range machine.Hear(f.At, call, settings, f) {
-			_ = radio.Send(o) // on a full channel a packet is simply not repeated
+			_ = access.Send(o) // on a full channel a packet is simply not repeated
 		}
 	})
-	w.report(radio, call.String(), "", schedule{first: 7, every: 181}, func(time.Duration) aprs.Packet {
+	w.report(access, call.String(), "", schedule{first: 7, every: 181}, func(time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeLocation, Position: fixed(9, -13, "S#"), Comment: "PHG5360 ridge digipeater"}
 	})
-	w.report(radio, call.String(), "", schedule{first: 33, every: 307}, func(time.Duration) aprs.Packet {
+	w.report(access, call.String(), "", schedule{first: 33, every: 307}, func(time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeObject, Name: "FIELDDAY", Position: fixed(15, 4, "/;"), Comment: "visitors welcome"}
 	})
 }
@@ -102,13 +102,15 @@ func (w *World) castCorrespondent() {
 	const call = "N0MSG"
 	var last aprs.Message
 	answered := 0
-	radio := w.join(vhf, signal{levelDB: -19, snrDB: 20}, func(radio air.Radio, heard air.Frame) {
+	access := w.join(vhf, signal{levelDB: -19, snrDB: 20}, func(access air.Access, heard air.Frame) {
 		f, _ := ax25.Parse(heard.Raw)
 		p, _ := aprs.Parse(f) // what is neither has no type
 		if p.Type != aprs.TypeMessage || p.Message.To != call || p.Message.Kind != aprs.Text || f.Path.Used() > 0 || len(p.Carriers) > 0 || !f.Source.Regular() {
 			return
 		}
-		tell := func(m aprs.Message) { w.say(radio, w.line(call, "", aprs.Packet{Type: aprs.TypeMessage, Message: &m})) }
+		tell := func(m aprs.Message) {
+			w.say(access, w.line(call, "", aprs.Packet{Type: aprs.TypeMessage, Message: &m}))
+		}
 		if p.Message.ID != "" {
 			tell(aprs.Message{Kind: aprs.Ack, To: p.Source, ID: p.Message.ID})
 		}
@@ -117,14 +119,14 @@ func (w *World) castCorrespondent() {
 			last, answered = *p.Message, answered+1
 		}
 	})
-	w.report(radio, call, "", schedule{first: 12, every: 127}, func(time.Duration) aprs.Packet {
+	w.report(access, call, "", schedule{first: 12, every: 127}, func(time.Duration) aprs.Packet {
 		return aprs.Packet{Type: aprs.TypeLocation, Messaging: true, Position: fixed(-3, -9, "/-"), Comment: "try: msg N0MSG hello"}
 	})
 }
 
 // report sends, at each turn, what packet gives for the time since the first.
-func (w *World) report(radio air.Radio, call, path string, when schedule, packet func(time.Duration) aprs.Packet) {
-	w.repeat(radio, when, func(turn int) string { return w.line(call, path, packet(seconds(turn*when.every))) })
+func (w *World) report(access air.Access, call, path string, when schedule, packet func(time.Duration) aprs.Packet) {
+	w.repeat(access, when, func(turn int) string { return w.line(call, path, packet(seconds(turn*when.every))) })
 }
 
 // line writes a packet of the cast's, so a bad one is a fault of the program.

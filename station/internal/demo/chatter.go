@@ -26,10 +26,10 @@ func (w *World) castChatter() {
 type schedule struct{ first, every int }
 
 // repeat sends the TNC2 line that line gives for each turn, counted from 0.
-func (w *World) repeat(radio air.Radio, when schedule, line func(turn int) string) {
+func (w *World) repeat(access air.Access, when schedule, line func(turn int) string) {
 	w.group.Go(func() {
 		for turn, wait := 0, when.first; task.Sleep(w.group.Context(), seconds(wait)) == nil; turn, wait = turn+1, when.every {
-			w.say(radio, line(turn))
+			w.say(access, line(turn))
 		}
 	})
 }
@@ -37,7 +37,7 @@ func (w *World) repeat(radio air.Radio, when schedule, line func(turn int) strin
 func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
 
 // say sends one TNC2 line. The lines are our own, so a bad one is a fault of the program.
-func (w *World) say(radio air.Radio, line string) {
+func (w *World) say(access air.Access, line string) {
 	var raw []byte
 	f, err := ax25.ParseTNC2(line)
 	if err == nil {
@@ -47,5 +47,5 @@ func (w *World) say(radio air.Radio, line string) {
 		w.group.Fail(fmt.Errorf("demo line %q: %w", line, err))
 		return
 	}
-	_ = radio.Send(air.Outgoing{Port: 1, Raw: raw}) // on a full channel a beacon is simply missed
+	_ = access.Send(air.Outgoing{Port: 1, Raw: raw}) // on a full channel a beacon is simply missed
 }

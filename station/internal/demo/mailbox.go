@@ -13,7 +13,7 @@ func (w *World) castBBS() {
 		Params: func(ax25.Addr) link.Params { return link.DefaultParams() },
 		Policy: func() links.Policy { return links.Policy{Call: ax25.Addr{Call: "N0BBS"}, Accept: true} },
 	})
-	manager.Radio = w.join(vhf, signal{levelDB: -20, snrDB: 19, tilt: -0.2}, func(_ air.Radio, f air.Frame) { manager.Hear(f) })
+	manager.Air = w.join(vhf, signal{levelDB: -20, snrDB: 19, tilt: -0.2}, func(_ air.Access, f air.Frame) { manager.Hear(f) })
 	ctx := w.group.Context()
 	w.group.Go(func() { manager.Run(ctx) })
 	w.group.Go(func() {
@@ -26,7 +26,7 @@ func (w *World) castBBS() {
 			}
 		}
 	})
-	w.repeat(manager.Radio, schedule{first: 11, every: 83}, func(int) string {
+	w.repeat(manager.Air, schedule{first: 11, every: 83}, func(int) string {
 		return "N0BBS>MAIL:Mail is waiting. Type: connect N0BBS"
 	})
 }

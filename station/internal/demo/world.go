@@ -92,7 +92,7 @@ type signal struct {
 // join puts a station on a port's channel, and returns its radio, whose only port is 1. hear, which
 // may be nil, gets that radio and all that the others send, ours included, one frame at a time. It
 // must not block; it may call Send.
-func (w *World) join(port int, arrives signal, hear func(air.Radio, air.Frame)) air.Radio {
+func (w *World) join(port int, arrives signal, hear func(air.Access, air.Frame)) air.Access {
 	m := &member{channel: w.channels[port-1], signal: arrives, hear: hear}
 	m.channel.add(m)
 	return m
@@ -102,7 +102,7 @@ func (w *World) join(port int, arrives signal, hear func(air.Radio, air.Frame)) 
 type member struct {
 	channel *channel
 	signal  signal
-	hear    func(air.Radio, air.Frame)
+	hear    func(air.Access, air.Frame)
 	hearing sync.Mutex // frames come from our port's two loops
 }
 

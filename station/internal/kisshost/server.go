@@ -20,7 +20,7 @@ import (
 
 // Station is what a KISS client can reach.
 type Station interface {
-	air.Radio
+	air.Access
 	// Adjust validates a change to a port's settings and applies it at once. Ports count from 1.
 	Adjust(port int, change func(*config.Port)) error
 }

@@ -55,7 +55,7 @@ type Policy struct {
 // Options is what a Manager needs of the station. The functions are called with no lock held, and
 // afresh for each call, so settings may change.
 type Options struct {
-	Radio  air.Radio
+	Air    air.Access
 	Params func(peer ax25.Addr) link.Params
 	Policy func() Policy
 }
@@ -113,7 +113,7 @@ func (m *Manager) Open(port int, route link.Route) (*Conn, error) {
 }
 
 func (m *Manager) checkCall(port int, route link.Route) error {
-	ports := m.Radio.Ports()
+	ports := m.Air.Ports()
 	at := slices.IndexFunc(ports, func(p air.PortInfo) bool { return p.Number == port })
 	switch {
 	case route.Local.IsZero():
@@ -233,9 +233,9 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 }
 
 func (m *Manager) canTransmit(port int) bool {
-	return slices.ContainsFunc(m.Radio.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.CanTransmit })
+	return slices.ContainsFunc(m.Air.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.CanTransmit })
 }
 
 func (m *Manager) isDown(port int) bool {
-	return slices.ContainsFunc(m.Radio.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.Down != nil })
+	return slices.ContainsFunc(m.Air.Ports(), func(p air.PortInfo) bool { return p.Number == port && p.Down != nil })
 }

@@ -100,7 +100,7 @@ func (m *Manager) send(number int, burst link.Burst, withdrawn <-chan struct{}, 
 	for _, f := range burst.Frames {
 		raw, err := f.Encode()
 		if err == nil {
-			err = m.Radio.Send(air.Outgoing{Port: number, Raw: raw, Urgent: urgent, Withdrawn: withdrawn, Done: func(err error) {
+			err = m.Air.Send(air.Outgoing{Port: number, Raw: raw, Urgent: urgent, Withdrawn: withdrawn, Done: func(err error) {
 				m.mu.Lock()
 				defer m.mu.Unlock()
 				finish(err)

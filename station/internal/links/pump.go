@@ -71,7 +71,7 @@ func (m *Manager) step() time.Duration {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	now, sleep := time.Now(), time.Hour
-	for _, info := range m.Radio.Ports() {
+	for _, info := range m.Air.Ports() {
 		m.port(info.Number).observe(now, info)
 	}
 	for _, c := range slices.Clone(m.conns) {

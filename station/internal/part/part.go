@@ -63,7 +63,7 @@ func Parse(frame air.Frame) Heard {
 
 // Air is the station's ports, as a part sees them.
 type Air interface {
-	air.Radio
+	air.Access
 	// Refusal says why no frame may be sent on a port now, or returns nil.
 	Refusal(port int) error
 }

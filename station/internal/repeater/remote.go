@@ -31,19 +31,19 @@ func (r *Remote) Hear(now time.Time, bits []byte) (began bool) {
 	return began
 }
 
-// Line stands for the relay of the WA4DSY modem. A ptt.Guard is one, and lets go of it on every way out.
-type Line interface {
+// Relay stands for that of the WA4DSY modem. A ptt.Guard is one, and lets go of it on every way out.
+type Relay interface {
 	Key(context.Context) (context.Context, error)
 	Unkey()
 }
 
-// Pulse holds the line on for a time, or until ctx ends.
-func Pulse(ctx context.Context, line Line, length time.Duration) error {
-	held, err := line.Key(ctx)
+// Pulse holds the relay on for a time, or until ctx ends.
+func Pulse(ctx context.Context, relay Relay, length time.Duration) error {
+	held, err := relay.Key(ctx)
 	if err != nil {
 		return err
 	}
-	defer line.Unkey()
+	defer relay.Unkey()
 	if task.Sleep(held, length) != nil {
 		return context.Cause(held)
 	}

@@ -1,6 +1,6 @@
 // Package dialup is a port's character side. It runs the Hayes modem of package line: it connects
 // terminals to it, keeps its time, and turns its orders into sounds for the port to play. It cannot
-// key a radio itself. It may import config and modem, and the station's air, line, serialport, task
+// key a radio itself. It may import config and modem, and the station's air, hayes, serialport, task
 // and tones.
 package dialup
 
@@ -15,7 +15,7 @@ import (
 
 	"markspace/modem"
 	"markspace/station/internal/air"
-	"markspace/station/internal/line"
+	"markspace/station/internal/hayes"
 	"markspace/station/internal/task"
 )
 
@@ -90,7 +90,7 @@ type Line struct {
 
 // session lasts for as long as the port stays in character modes.
 type session struct {
-	hayes      *line.Modem
+	hayes      *hayes.Modem
 	transcript *modem.Transcript
 	console    *tape
 	call       *call
@@ -128,7 +128,7 @@ func (l *Line) Follow(s Settings) {
 		l.session = &session{console: newTape(), call: newCall(l.group.Context()), over: over}
 		l.group.Go(func() { l.keepTime(over) })
 	}
-	l.session.hayes, l.session.transcript = line.New(s.Transmit, l.opt.Wire && l.opt.Live), s.Receive.NewTranscript()
+	l.session.hayes, l.session.transcript = hayes.New(s.Transmit, l.opt.Wire && l.opt.Live), s.Receive.NewTranscript()
 }
 
 func (l *Line) endSession() {
@@ -193,7 +193,7 @@ func (l *Line) Hear(events []modem.LineEvent) {
 }
 
 // obey carries out what the modem wants.
-func (l *Line) obey(out line.Output) {
+func (l *Line) obey(out hayes.Output) {
 	s := l.session
 	s.console.write(out.Reply)
 	l.hosts.write(out.Reply)
@@ -205,26 +205,26 @@ func (l *Line) obey(out line.Output) {
 	}
 }
 
-func (l *Line) carryOut(s *session, o line.Order) error {
+func (l *Line) carryOut(s *session, o hayes.Order) error {
 	switch o.Action {
-	case line.Listen:
+	case hayes.Listen:
 		l.listening.Store(&o.Mode)
-	case line.Dial:
+	case hayes.Dial:
 		return l.dial(s.call, o.Data)
-	case line.AnswerTone:
+	case hayes.AnswerTone:
 		return l.answerTone(s.call)
-	case line.Carrier:
+	case hayes.Carrier:
 		return l.holdCarrier(s.call, o.Mode)
-	case line.Loop:
+	case hayes.Loop:
 		return s.call.startLoop(o.Mode, l.settings.Word)
-	case line.Send:
+	case hayes.Send:
 		if s.call.loop == nil {
 			if err := l.out.Refusal(); err != nil {
 				return err
 			}
 		}
 		s.call.outbox.add(time.Now(), o.Data)
-	case line.HangUp:
+	case hayes.HangUp:
 		s.call.cancel()
 		s.call = newCall(l.group.Context())
 		l.listening.Store(nil)

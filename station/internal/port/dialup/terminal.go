@@ -8,7 +8,7 @@ import (
 	"io"
 	"time"
 
-	"markspace/station/internal/line"
+	"markspace/station/internal/hayes"
 )
 
 // terminal is the operator's console on a port in a character mode.
@@ -89,7 +89,7 @@ func (t *terminal) give(s *session, data []byte) error {
 
 func (t *terminal) giveLine(s *session, text []byte) error {
 	switch {
-	case line.IsCommand(text):
+	case hayes.IsCommand(text):
 		t.line.obey(s.hayes.Type(time.Now(), text))
 	case len(bytes.TrimSpace(text)) == 0: // a stray key never transmits
 	case s.call.carrier || s.call.loop != nil:
@@ -98,7 +98,7 @@ func (t *terminal) giveLine(s *session, text []byte) error {
 		if err := t.line.settings.checkText(text); err != nil {
 			return err
 		}
-		return t.line.carryOut(s, line.Order{Action: line.Send, Data: text})
+		return t.line.carryOut(s, hayes.Order{Action: hayes.Send, Data: text})
 	}
 	return nil
 }

@@ -15,27 +15,27 @@ import (
 )
 
 const (
-	lineBacklog = 256 << 10 // bytes of frames that wait for a serial line or a pseudo-terminal
-	reopenPause = time.Second
-	serialGap   = 5 * time.Second // a serial line gives no other sign that a program has died in mid-frame
+	serialBacklog = 256 << 10 // bytes of frames that wait for a serial line or a pseudo-terminal
+	reopenPause   = time.Second
+	serialGap     = 5 * time.Second // a serial line gives no other sign that a program has died in mid-frame
 )
 
-// line is a serial line or a pseudo-terminal. Its client cannot be disconnected, so when it falls
+// serialClient is on a serial line or a pseudo-terminal. It cannot be disconnected, so when it falls
 // behind it loses whole frames.
-type line struct {
+type serialClient struct {
 	server *Server
 	name   string
 	out    *clients.Queue
 	warned atomic.Bool // until the client has caught up
 }
 
-func (s *Server) newLine(name string) *line {
-	l := &line{server: s, name: name}
-	l.out = clients.NewQueue(lineBacklog, l.drop)
+func (s *Server) newSerialClient(name string) *serialClient {
+	l := &serialClient{server: s, name: name}
+	l.out = clients.NewQueue(serialBacklog, l.drop)
 	return l
 }
 
-func (l *line) drop() {
+func (l *serialClient) drop() {
 	l.server.dropped.Add(1)
 	if !l.warned.Swap(true) {
 		l.server.notices.Limited(clients.Eviction, air.Warning, "nothing is reading %s fast enough, or at all, so frames for it are being dropped", l.name)
@@ -43,7 +43,7 @@ func (l *line) drop() {
 }
 
 // write passes on frames until ctx ends or the line fails.
-func (l *line) write(ctx context.Context, to io.Writer) error {
+func (l *serialClient) write(ctx context.Context, to io.Writer) error {
 	return l.out.Drain(ctx, func(wire []byte) error {
 		_, err := to.Write(wire)
 		if errors.Is(err, serialport.ErrDetached) {
@@ -62,7 +62,7 @@ func (s *Server) startPTY(link string) (err error) {
 		return err
 	}
 	ctx, fail := context.WithCancelCause(s.group.Context())
-	l := s.newLine(link)
+	l := s.newSerialClient(link)
 	c := s.join(link, l.out)
 	s.group.Go(func() { fail(l.write(ctx, s.pty)) })
 	s.group.Go(func() {
@@ -112,7 +112,7 @@ func (s *Server) serveSerial(name string, conn io.ReadWriteCloser) error {
 	ctx, fail := context.WithCancelCause(s.group.Context())
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	l := s.newLine(name)
+	l := s.newSerialClient(name)
 	c := s.join(name, l.out)
 	defer s.leave(c)
 	c.longestGap = serialGap

@@ -1,7 +1,7 @@
-// Package line is a Hayes modem as a state machine: it takes what is typed, what is heard and the
+// Package hayes is a Hayes modem as a state machine: it takes what is typed, what is heard and the
 // time, and returns what to print and what to play. It never reads the clock, starts a goroutine
 // or does I/O. Of this module it imports only modem.
-package line
+package hayes
 
 import (
 	"time"

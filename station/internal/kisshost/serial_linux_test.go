@@ -55,7 +55,7 @@ func TestAPseudoTerminalThatIsNotReadLosesWholeFrames(t *testing.T) {
 		b.hear(1, numbered(i))
 	}
 	kept := frames - b.Dropped()
-	if kept*len(numbered(0)) > 2*lineBacklog || b.toldOf("being dropped") != 1 {
+	if kept*len(numbered(0)) > 2*serialBacklog || b.toldOf("being dropped") != 1 {
 		t.Errorf("%d frames were kept; told %q", kept, b.told)
 	}
 	wire := make([]byte, kept*len(data(numbered(0))))
