@@ -23,10 +23,12 @@ static int alsa_load(void) {
 	return 1;
 }
 
-static int pcm_open(void **pcm, const char *name, int capture) {
+static void *pcm_open(const char *name, int capture, int *err) {
 	enum { NONBLOCK = 1, NO_AUTO_RESAMPLE = 0x10000, NO_AUTO_CHANNELS = 0x20000 };
 	LOAD(int, snd_pcm_open, void **, const char *, int, int);
-	return snd_pcm_open(pcm, name, capture, NONBLOCK | NO_AUTO_RESAMPLE | NO_AUTO_CHANNELS);
+	void *pcm = 0;
+	*err = snd_pcm_open(&pcm, name, capture, NONBLOCK | NO_AUTO_RESAMPLE | NO_AUTO_CHANNELS);
+	return pcm;
 }
 
 typedef struct { unsigned channels, rate, period_us, periods; } pcm_shape;
@@ -138,12 +140,14 @@ func openALSA(dir direction, name string, rate int, c client) (hardware, error) 
 func (d *alsaDevice) open(name string) error {
 	text := C.CString(name)
 	defer C.free(unsafe.Pointer(text))
-	var pcm unsafe.Pointer
-	if result := C.pcm_open(&pcm, text, d.isCapture); result < 0 {
+	var result C.int
+	pcm := C.pcm_open(text, d.isCapture, &result)
+	if result < 0 {
 		return syscall.Errno(-result)
 	}
 	shape := d.shape
-	if result := C.pcm_configure(pcm, &shape); result < 0 {
+	result = C.pcm_configure(pcm, &shape)
+	if result < 0 {
 		C.pcm_close(pcm)
 		return syscall.Errno(-result)
 	}
@@ -154,10 +158,18 @@ func (d *alsaDevice) open(name string) error {
 func (d *alsaDevice) format() (rate, channels int) { return int(d.shape.rate), int(d.shape.channels) }
 
 func (d *alsaDevice) start() error {
-	if result := C.pcm_restart(d.pcm, d.isCapture); result < 0 {
+	err := d.restart()
+	if err == nil {
+		d.running.Go(d.run)
+	}
+	return err
+}
+
+func (d *alsaDevice) restart() error {
+	result := C.pcm_restart(d.pcm, d.isCapture)
+	if result < 0 {
 		return explain(syscall.Errno(-result))
 	}
-	d.running.Go(d.run)
 	return nil
 }
 
@@ -165,8 +177,9 @@ func (d *alsaDevice) start() error {
 func (d *alsaDevice) run() {
 	rate, channels := d.format()
 	block := make([]float32, max(1, samplesIn(time.Duration(d.shape.period_us)*time.Microsecond, rate))*channels)
-	var rest []float32 // of the block, yet to be moved
-	for !d.closing.Load() {
+	var rest []float32 // of the block, yet to be written; all of it for an input
+	var err error
+	for err == nil && !d.closing.Load() {
 		result := int(C.pcm_wait(d.pcm, C.int(closePoll.Milliseconds())))
 		if result > 0 {
 			if len(rest) == 0 {
@@ -174,15 +187,17 @@ func (d *alsaDevice) run() {
 			}
 			result = int(C.pcm_move(d.pcm, d.isCapture, (*C.float)(&rest[0]), C.ulong(len(rest)/channels)))
 		}
-		if result > 0 && d.isCapture != 0 {
-			d.client.exchange(rest[:result*channels])
-			rest = nil
-		} else if result > 0 {
+		switch {
+		case result < 0:
+			err = d.overcome(syscall.Errno(-result), len(rest)/channels)
+		case d.isCapture == 0:
 			rest = rest[result*channels:]
-		} else if err := d.overcome(syscall.Errno(-result), len(rest)/channels); err != nil {
-			d.client.stopped(err)
-			return
+		case result > 0:
+			d.client.exchange(block[:result*channels])
 		}
+	}
+	if err != nil {
+		d.client.stopped(err)
 	}
 }
 
@@ -198,13 +213,11 @@ func (d *alsaDevice) begin(block []float32) []float32 {
 // overcome returns nil if the device can go on.
 func (d *alsaDevice) overcome(cause syscall.Errno, unwritten int) error {
 	switch cause {
-	case 0, syscall.EAGAIN, syscall.EINTR:
+	case syscall.EAGAIN, syscall.EINTR:
 		return nil
 	case syscall.EPIPE:
 		d.client.missed(unwritten)
-		if C.pcm_restart(d.pcm, d.isCapture) >= 0 {
-			return nil
-		}
+		return d.restart()
 	case syscall.ESTRPIPE:
 		return errors.New("it was suspended, as when the computer sleeps")
 	}
