@@ -6,8 +6,8 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"testing/iotest"
 
@@ -75,7 +75,7 @@ func TestAnyTwoFilesJoined(t *testing.T) {
 		"o.wav remix 2", "-r 11025 -b 8 o.wav remix 2 2", "-r 16000 -e ima-adpcm o.wav remix 2", "-r 22050 o.au remix 2",
 		"-r 32000 o.flac remix 2 2", "-r 44100 o.mp3 remix 2", "-r 24000 o.ogg remix 2",
 	} {
-		files[options] = convert(t, wav, "sox in.wav "+options, strings.Fields(options[strings.Index(options, "o."):])[0])
+		files[options] = convert(t, wav, "sox in.wav "+options, regexp.MustCompile(`o\.\w+`).FindString(options))
 	}
 	files["lame"] = convert(t, wav, "lame --quiet -m r --resample 22.05 in.wav o.mp3", "o.mp3")
 	files["tagged"] = convert(t, wav, "lame --quiet -m r --tt title --add-id3v2 in.wav o.mp3", "o.mp3")

@@ -73,7 +73,7 @@ func (r *Reader) openJoined() error {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("%w: a file joined to its end is cut off inside its header", ErrCutOff)
 	case err != nil:
-		return fmt.Errorf("%w: a file joined to its end is left out: %v", ErrCutOff, err)
+		return fmt.Errorf("%w: a file joined to its end is left out: %w", ErrCutOff, err)
 	case next.Rate > widestJoin*r.Rate || r.Rate > widestJoin*next.Rate:
 		return fmt.Errorf("%w: a file of %d Hz is joined to its end, so decode the two apart", ErrCutOff, next.Rate)
 	}
