@@ -103,9 +103,22 @@ func (l SerialLine) String() string { return l.Device + ":" + strconv.Itoa(l.Bau
 type TNC struct {
 	TCP    string     // HOST:PORT; empty for a serial line
 	Serial SerialLine // Bluetooth serial too
+	Lines  TNCLines
 }
 
-// ParseTNC reads DEVICE[:BAUD] or tcp:HOST:PORT.
+// TNCLines is what a serial TNC's RTS and DTR do. On a port that keys a radio they are always idle.
+type TNCLines uint8
+
+// With LinesAuto they are on, unless the port may be a Digirig's, whose RTS keys the radio.
+const (
+	LinesAuto TNCLines = iota
+	LinesOn
+	LinesOff
+)
+
+var tncLineWords = map[TNCLines]string{LinesOn: "lines-on", LinesOff: "lines-off"}
+
+// ParseTNC reads DEVICE[:BAUD][:lines-on|:lines-off] or tcp:HOST:PORT.
 func ParseTNC(text string) (TNC, error) {
 	scheme, rest, _ := strings.Cut(strings.TrimSpace(text), ":")
 	if strings.EqualFold(scheme, "tcp") {
@@ -118,14 +131,28 @@ func ParseTNC(text string) (TNC, error) {
 	if _, err := netip.ParseAddr(scheme); err == nil || scheme == "localhost" {
 		return TNC{}, fmt.Errorf("%q is not a serial port: for a TNC on the network, use tcp:HOST:PORT", text)
 	}
+	var at TNC
+	port, last := cutLast(text)
+	for lines, word := range tncLineWords {
+		if strings.EqualFold(last, word) {
+			text, at.Lines = port, lines
+		}
+	}
 	line, err := ParseSerial(text)
-	return TNC{Serial: line}, err
+	if err != nil {
+		return TNC{}, err
+	}
+	at.Serial = line
+	return at, nil
 }
 
 // String returns the form that ParseTNC reads.
 func (t TNC) String() string {
 	if t.TCP != "" {
 		return "tcp:" + t.TCP
+	}
+	if word, ok := tncLineWords[t.Lines]; ok {
+		return t.Serial.String() + ":" + word
 	}
 	return t.Serial.String()
 }

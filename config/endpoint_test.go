@@ -17,6 +17,8 @@ func TestListenAddress(t *testing.T) {
 var tncTexts = map[string]TNC{
 	"/dev/rfcomm0":        {Serial: SerialLine{"/dev/rfcomm0", 9600}},
 	"/dev/ttyUSB0:115200": {Serial: SerialLine{"/dev/ttyUSB0", 115200}},
+	"COM3:Lines-Off":      {Serial: SerialLine{"COM3", 9600}, Lines: LinesOff},
+	"COM3:4800:lines-on":  {Serial: SerialLine{"COM3", 4800}, Lines: LinesOn},
 	"COM3:":               {Serial: SerialLine{"COM3", 9600}},
 	"COM3:1200":           {Serial: SerialLine{"COM3", 1200}},
 	byPath:                {Serial: SerialLine{byPath, 9600}},

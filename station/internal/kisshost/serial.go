@@ -26,6 +26,7 @@ type serialClient struct {
 	server *Server
 	name   string
 	out    *clients.Queue
+	echoes echoes
 	warned atomic.Bool // until the client has caught up
 }
 
@@ -33,6 +34,14 @@ func (s *Server) newSerialClient(name string) *serialClient {
 	l := &serialClient{server: s, name: name}
 	l.out = clients.NewQueue(serialBacklog, l.drop)
 	return l
+}
+
+// join starts a session for the line's present client.
+func (l *serialClient) join() *session {
+	l.echoes.restart()
+	c := l.server.join(l.name, l.out)
+	c.echoes = &l.echoes
+	return c
 }
 
 func (l *serialClient) drop() {
@@ -45,6 +54,7 @@ func (l *serialClient) drop() {
 // write passes on frames until ctx ends or the line fails.
 func (l *serialClient) write(ctx context.Context, to io.Writer) error {
 	return l.out.Drain(ctx, func(wire []byte) error {
+		l.echoes.writing(time.Now(), wire)
 		_, err := to.Write(wire)
 		if errors.Is(err, serialport.ErrDetached) {
 			l.drop()
@@ -63,14 +73,14 @@ func (s *Server) startPTY(link string) (err error) {
 	}
 	ctx, fail := context.WithCancelCause(s.group.Context())
 	l := s.newSerialClient(link)
-	c := s.join(link, l.out)
+	c := l.join()
 	s.group.Go(func() { fail(l.write(ctx, s.pty)) })
 	s.group.Go(func() {
 		err := c.read(ctx, s.pty)
 		for errors.Is(err, io.EOF) { // one program has left, and the next starts afresh
 			s.leave(c)
 			s.dropped.Add(int64(l.out.Discard()))
-			c = s.join(link, l.out)
+			c = l.join()
 			err = c.read(ctx, s.pty)
 		}
 		s.leave(c)
@@ -95,7 +105,7 @@ func (s *Server) keepSerial(at config.SerialLine) {
 			if down {
 				s.notices.Limited(clients.Arrival, air.Info, "%s is back", at.Device)
 			}
-			if err := s.serveSerial(at.Device, conn); ctx.Err() == nil {
+			if err := s.serveSerial(at, conn); ctx.Err() == nil {
 				s.notices.Limited(clients.Eviction, air.Warning, "lost %s (%v): it will be opened again when it is back", at.Device, err)
 			}
 		} else if !down {
@@ -108,12 +118,14 @@ func (s *Server) keepSerial(at config.SerialLine) {
 	}
 }
 
-func (s *Server) serveSerial(name string, conn io.ReadWriteCloser) error {
+func (s *Server) serveSerial(at config.SerialLine, conn io.ReadWriteCloser) error {
 	ctx, fail := context.WithCancelCause(s.group.Context())
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
-	l := s.newSerialClient(name)
-	c := s.join(name, l.out)
+	const bitsPerByte = 10
+	l := s.newSerialClient(at.Device)
+	l.echoes.byteTime = bitsPerByte * time.Second / time.Duration(at.Baud)
+	c := l.join()
 	defer s.leave(c)
 	c.longestGap = serialGap
 	s.serialOpen.Store(true)

@@ -20,6 +20,8 @@ type session struct {
 	out    *clients.Queue
 	// longestGap, if set, is the silence within a frame after which its sender is taken to have gone.
 	longestGap time.Duration
+	echoes     *echoes // nil on TCP
+	saidEcho   bool
 
 	secondRadio atomic.Bool // KS12's byte has put radio 2 in the place of KISS port 0
 	gone        atomic.Bool
@@ -67,6 +69,13 @@ func (c *session) read(ctx context.Context, stream io.Reader) error {
 }
 
 func (c *session) obey(ctx context.Context, f kiss.Frame) {
+	if c.echoes != nil && c.echoes.isEcho(time.Now(), f) {
+		if !c.saidEcho {
+			c.saidEcho = true
+			c.complain(clients.Rubbish, "echoes what it is sent, and those frames are not transmitted: switch off the echo at its far end, or check its cable")
+		}
+		return
+	}
 	if !known(f) {
 		return
 	}

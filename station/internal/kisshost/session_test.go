@@ -254,7 +254,7 @@ func TestATLSGreetingCannotKeyTheRadio(t *testing.T) {
 func TestASerialClientThatDiesInMidFrameSendsNothing(t *testing.T) {
 	simulated(t, func(_ *testing.T, b *bench) {
 		client, line := net.Pipe()
-		b.group.Go(func() { _ = b.serveSerial("line", line) })
+		b.group.Go(func() { _ = b.serveSerial(config.SerialLine{Device: "line", Baud: 9600}, line) })
 		say(client, data(ui("cut short"))[:22])
 		time.Sleep(serialGap + time.Second)
 		say(client, data(ui("whole")))

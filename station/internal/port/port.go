@@ -75,7 +75,7 @@ type Port struct {
 	queue    *queue
 	sender   sender // nil on a port that only listens
 	own      ownFrames
-	retuning atomic.Int32 // calls of SetFrequency under way
+	retuning atomic.Int32 // calls of SetRig under way
 
 	line *dialup.Line
 	bits *bitServices

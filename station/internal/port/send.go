@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"time"
 
-	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 )
@@ -69,14 +68,7 @@ func (p *Port) Stop() {
 
 // SetFrequency tunes the radio, which takes rigctld. What waits to be sent is dropped first.
 func (p *Port) SetFrequency(ctx context.Context, hz float64) error {
-	r, ok := p.sender.(*radio)
-	if !ok || p.settings.Load().PTT.Method != config.Rigctld {
-		return errors.New("setting the frequency needs an output and ptt = \"rigctld:HOST:PORT\"")
-	}
-	p.retuning.Add(1)
-	defer p.retuning.Add(-1)
-	p.abandon(errRetuned)
-	return r.guard.SetFrequency(ctx, hz)
+	return p.SetRig(ctx, Rig{Hz: hz})
 }
 
 // offer is queue.add for a job that must first be allowed.

@@ -108,16 +108,37 @@ func TestCM108Reports(t *testing.T) {
 }
 
 func TestDeniedAccessNamesTheDeviceAndTheCure(t *testing.T) {
-	gpio := config.PTT{Device: "4", Pin: 17}
 	for err, wants := range map[error][]string{
 		explainHidraw("/dev/hidraw3", "1209", fs.ErrPermission): {"/dev/hidraw3", `ATTRS{idVendor}=="1209"`, "udev"},
-		explainGPIO(gpio, fs.ErrPermission):                     {"/dev/gpiochip4", "usermod -aG gpio"},
+		explainGPIO("/dev/gpiochip4", 17, fs.ErrPermission):     {"/dev/gpiochip4", "usermod -aG gpio"},
 	} {
 		for _, want := range wants {
 			if !strings.Contains(err.Error(), want) {
 				t.Errorf("%q does not mention %q", err, want)
 			}
 		}
+	}
+}
+
+func TestAChipIsFoundByItsLabel(t *testing.T) {
+	chips := []chip{{"gpiochip0", "gpio-brcmstb@107d508500", 32, nil}, {"gpiochip4", "pinctrl-rp1", 54, nil}, {"gpiochip5", "ftdi-cbus", 4, nil}, {"gpiochip6", "ftdi-cbus", 4, nil}}
+	real := listChips
+	defer func() { listChips = real }()
+	listChips = func() []chip { return chips }
+	for name, want := range map[string]string{
+		"pinctrl-rp1": "/dev/gpiochip4", "4": "/dev/gpiochip4", "gpiochip0": "/dev/gpiochip0",
+		"ftdi-cbus": "gpiochip5, gpiochip6 all have", "pinctrl-bcm2711": "no GPIO chip has the label",
+	} {
+		if got := fmt.Sprint(chipPath(name)); !strings.Contains(got, want) {
+			t.Errorf("%s gives %s, want %s", name, got, want)
+		}
+	}
+	if devices := gpioDevices(); devices[1].Spec != "gpio:pinctrl-rp1:LINE" || devices[2].Spec != "gpio:gpiochip5:LINE" {
+		t.Errorf("the list is %q", devices)
+	}
+	chips[1] = chip{name: "gpiochip4", err: fs.ErrPermission}
+	if _, err := chipPath("pinctrl-rp1"); !strings.Contains(fmt.Sprint(err), "usermod -aG gpio") {
+		t.Errorf("a chip that cannot be read gave %v", err)
 	}
 }
 

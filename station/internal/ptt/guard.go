@@ -24,14 +24,14 @@ type Options struct {
 
 const defaultLimit = time.Minute
 
-// Why Key or SetFrequency is refused, or why a transmission's context has ended.
+// Why Key or SetRig is refused, or why a transmission's context has ended.
 var (
 	errClosed   = errors.New("the station is stopping")
 	errKeyed    = errors.New("the transmitter is already keyed")
 	errUnkeyed  = errors.New("the transmission has ended")
 	errWatchdog = errors.New("the watchdog unkeyed the transmitter")
 	errFrozen   = errors.New("the station froze while transmitting, so its guardian unkeyed the transmitter")
-	errNoTuning = errors.New("only rigctld can set a frequency: set the port's ptt to rigctld:HOST:PORT")
+	errNoTuning = errors.New("only rigctld can tune a radio: set the port's ptt to rigctld:HOST:PORT")
 )
 
 // ErrStuck is wrapped by Guard.Err from a failed unkey until one succeeds.
@@ -46,6 +46,7 @@ type Guard struct {
 	turn        chan struct{} // full while any of the station's guards has the line keyed; nil if none can share it
 	jobs        chan func(*keeper)
 	whenUnkeyed chan func(*keeper) // jobs that wait for a transmission to end
+	reader      rigReader
 
 	mu    sync.Mutex
 	keyed bool
@@ -70,6 +71,7 @@ func open(g *task.Group, spec config.PTT, opt Options, m method) *Guard {
 	guard := &Guard{
 		spec: spec, stop: stop, done: make(chan struct{}),
 		jobs: make(chan func(*keeper)), whenUnkeyed: make(chan func(*keeper)),
+		reader: rigReader{dial: m.open, wanted: task.NewBell(), retuned: task.NewBell()},
 	}
 	names := m.names()
 	if opt.Owner == nil {
@@ -83,6 +85,9 @@ func open(g *task.Group, spec config.PTT, opt Options, m method) *Guard {
 		defer close(guard.done)
 		k.run(ctx)
 	})
+	if spec.Method == config.Rigctld {
+		g.Go(func() { guard.pollRig(ctx) })
+	}
 	return guard
 }
 
@@ -129,14 +134,6 @@ func (g *Guard) Unkey() {
 		k.release(errUnkeyed)
 		return nil
 	})
-}
-
-// SetFrequency tunes the radio through rigctld. It waits for a transmission to end.
-func (g *Guard) SetFrequency(ctx context.Context, hz float64) error {
-	if g.spec.Method != config.Rigctld {
-		return errNoTuning
-	}
-	return g.do(ctx, g.whenUnkeyed, func(k *keeper) error { return k.tune(hz) })
 }
 
 // do has the guard's goroutine run a job. If ctx ends first, the job may still run.

@@ -183,7 +183,7 @@ func TestVOXHasTheWatchdogToo(t *testing.T) {
 		if <-keyed.Done(); !errors.Is(context.Cause(keyed), errWatchdog) {
 			t.Error(context.Cause(keyed))
 		}
-		if err := guard.SetFrequency(t.Context(), 144.8e6); !errors.Is(err, errNoTuning) {
+		if err := guard.SetRig(t.Context(), Rig{Hz: 144.8e6}); !errors.Is(err, errNoTuning) {
 			t.Errorf("tuning gave %v", err)
 		}
 		guard.Close()

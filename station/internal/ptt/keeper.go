@@ -249,7 +249,7 @@ func (k *keeper) unkeyed() {
 	k.guardian.disarm()
 }
 
-func (k *keeper) tune(hz float64) error {
+func (k *keeper) tune(to Rig) error {
 	if k.connect(); k.driver == nil {
 		return k.guard.Err()
 	}
@@ -257,7 +257,7 @@ func (k *keeper) tune(hz float64) error {
 	if !ok {
 		return errNoTuning
 	}
-	return rig.setFrequency(hz)
+	return rig.tune(to)
 }
 
 func (k *keeper) shutDown(ctx context.Context) {

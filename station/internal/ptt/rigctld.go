@@ -13,10 +13,7 @@ import (
 	"markspace/config"
 )
 
-const (
-	rigctldTimeout = 2 * time.Second // a radio on a slow CAT line takes some tenths of a second
-	maxFrequency   = 300e9           // Hz
-)
+const rigctldTimeout = 2 * time.Second // a radio on a slow CAT line takes some tenths of a second
 
 // rigctld is a connection to Hamlib's daemon, which answers each command with "RPRT code".
 type rigctld struct {
@@ -47,28 +44,29 @@ func (r *rigctld) set(keyed bool) error {
 	}
 }
 
-func (r *rigctld) setFrequency(hz float64) error {
-	if !(hz >= 1 && hz <= maxFrequency) {
-		return fmt.Errorf("%v Hz is not a radio frequency", hz)
+// tune sets the frequency first, since a change of band brings back that band's last mode.
+func (r *rigctld) tune(to Rig) (err error) {
+	if to.Hz != 0 {
+		err = r.command(fmt.Sprintf("F %.0f", to.Hz), "check that the radio covers this frequency")
 	}
-	return r.command(fmt.Sprintf("F %.0f", hz), "check that the radio covers this frequency")
+	if to.Mode != "" && err == nil {
+		err = r.command(fmt.Sprintf("M %s %d", to.Mode, to.PassbandHz), "check that the radio has this mode and passband")
+	}
+	return err
 }
 
 // command sends one line. cure is what to do if rigctld understands it and refuses.
 func (r *rigctld) command(line, cure string) error {
-	_ = r.conn.SetDeadline(time.Now().Add(rigctldTimeout)) // if this fails, so does the write
-	if _, err := r.conn.Write([]byte(line + "\n")); err != nil {
-		return r.lost(err)
+	if err := r.send(line); err != nil {
+		return err
 	}
 	var code int
 	for r.owed++; r.owed > 0; r.owed-- {
-		reply, err := r.replies.ReadSlice('\n')
-		if errors.Is(err, os.ErrDeadlineExceeded) {
-			return fmt.Errorf("rigctld did not answer %q in %v: check that the radio is on, and that rigctld runs without --vfo", line, rigctldTimeout)
-		} else if err != nil {
-			return r.lost(err)
+		reply, err := r.reply(line)
+		if err != nil {
+			return err
 		}
-		number, isReport := strings.CutPrefix(strings.TrimSpace(string(reply)), "RPRT ")
+		number, isReport := strings.CutPrefix(reply, "RPRT ")
 		if code, err = strconv.Atoi(number); err != nil || !isReport {
 			return fmt.Errorf("%s answered %.40q, so it is not rigctld: check the port", r.address, reply)
 		}
@@ -80,6 +78,42 @@ func (r *rigctld) command(line, cure string) error {
 		cure = "the radio does not answer it, so check the radio's power, CAT cable and speed"
 	}
 	return fmt.Errorf("rigctld answered %q with RPRT %d: %s", line, code, cure)
+}
+
+// ask returns the lines of the answer to a question. There a report means that it has none.
+func (r *rigctld) ask(question string, lines int) (answer []string, _ error) {
+	if err := r.send(question); err != nil {
+		return nil, err
+	}
+	for range lines {
+		reply, err := r.reply(question)
+		if err != nil {
+			return nil, err
+		}
+		if strings.HasPrefix(reply, "RPRT ") {
+			return nil, fmt.Errorf("rigctld answered %q with %.20q: check the radio's power, CAT cable and speed", question, reply)
+		}
+		answer = append(answer, reply)
+	}
+	return answer, nil
+}
+
+func (r *rigctld) send(line string) error {
+	_ = r.conn.SetDeadline(time.Now().Add(rigctldTimeout)) // if this fails, so does the write
+	if _, err := r.conn.Write([]byte(line + "\n")); err != nil {
+		return r.lost(err)
+	}
+	return nil
+}
+
+func (r *rigctld) reply(to string) (string, error) {
+	line, err := r.replies.ReadSlice('\n')
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return "", fmt.Errorf("rigctld did not answer %q in %v: check that the radio is on, and that rigctld runs without --vfo", to, rigctldTimeout)
+	} else if err != nil {
+		return "", r.lost(err)
+	}
+	return strings.TrimSpace(string(line)), nil
 }
 
 func (r *rigctld) lost(err error) error {

@@ -2,6 +2,7 @@ package ptt
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -93,29 +95,88 @@ func TestTuningWaitsForTheTransmissionToEnd(t *testing.T) {
 		defer guard.Close()
 		must(guard.Key(t.Context()))
 		time.AfterFunc(time.Second, guard.Unkey)
-		err := guard.SetFrequency(t.Context(), 144.39e6)
+		err := guard.SetRig(t.Context(), Rig{Hz: 144.39e6})
 		if got := rig.log(""); err != nil || !slices.Equal(got, []string{"connect", "T 0", "T 1", "T 0", "F 144390000"}) {
 			t.Errorf("rigctld heard %q, %v", got, err)
 		}
 		for _, hz := range []float64{0, -1, 301e9, math.NaN()} {
-			if err := guard.SetFrequency(t.Context(), hz); err == nil || !strings.Contains(err.Error(), "not a radio frequency") {
+			if err := guard.SetRig(t.Context(), Rig{Hz: hz}); err == nil || !strings.Contains(err.Error(), "not a radio frequency") {
 				t.Errorf("%v Hz gave %v", hz, err)
 			}
 		}
 	})
 }
 
-// hamlib is a real rigctld with its dummy radio.
+func TestTheRigIsAskedOnlyWhenThatDelaysNothing(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var silent atomic.Bool
+		rig := &scriptedRig{answer: func(command string) string {
+			answer, isQuestion := map[string]string{"f": "14105000", "m": "USB\n2400"}[command]
+			if isQuestion && silent.Load() {
+				return ""
+			}
+			return cmp.Or(answer, "RPRT 0")
+		}}
+		var notices noticeLog
+		guard := open(task.NewGroup(t.Context()), config.PTT{Method: config.Rigctld}, Options{Notify: notices.notify}, method{rig.dial, nameless})
+		defer guard.Close()
+		questions := func(span time.Duration) int { // while a screen is drawn ten times a second
+			before := len(rig.log(""))
+			for range span / (100 * time.Millisecond) {
+				guard.PollRig()
+				pass(100 * time.Millisecond)
+			}
+			return len(slices.DeleteFunc(rig.log("")[before:], func(command string) bool { return command != "f" }))
+		}
+		if n := questions(10 * time.Second); n != 4 || guard.Rig() != (Rig{14105000, "USB", 2400}) {
+			t.Errorf("%d questions gave %+v", n, guard.Rig())
+		}
+		must(guard.Key(t.Context()))
+		if n := questions(10 * time.Second); n != 0 || guard.Rig().Hz != 14105000 {
+			t.Errorf("while keyed: %d questions, and %+v", n, guard.Rig())
+		}
+		guard.Unkey()
+
+		silent.Store(true)
+		pass(rigPoll)
+		questions(100 * time.Millisecond)
+		asked := time.Now()
+		must(guard.Key(t.Context()))
+		guard.Unkey()
+		if waited := time.Since(asked); waited > 10*time.Millisecond {
+			t.Errorf("an unanswered question held up keying for %v", waited)
+		}
+		if n := questions(time.Minute); n != 0 || guard.Rig() != (Rig{}) || guard.Err() != nil {
+			t.Errorf("a silent radio: %d more questions, %+v, %v", n, guard.Rig(), guard.Err())
+		}
+		notices.want(t, "PTT", 0)
+	})
+}
+
+func TestWhatRigctldWouldMisreadIsRefused(t *testing.T) {
+	for rig, want := range map[Rig]string{
+		{Mode: "USB\nT 1"}: "not a radio's mode", {Hz: 7e6, PassbandHz: 500}: "needs a mode", {Mode: "usb", PassbandHz: -1}: "not a passband",
+	} {
+		if err := rig.Check(); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%+v gave %v", rig, err)
+		}
+	}
+}
+
+// hamlib is a real rigctld, with its dummy radio unless a test gives it another.
 type hamlib struct {
 	t       *testing.T
 	address string
+	model   []string // its arguments
 	daemon  *exec.Cmd
 }
 
-func startHamlib(t *testing.T) *hamlib {
+func startHamlib(t *testing.T) *hamlib { return startModel(t, "-m", "1", "-P", "RIG") }
+
+func startModel(t *testing.T, model ...string) *hamlib {
 	free := must(net.Listen("tcp", "127.0.0.1:0"))
 	free.Close()
-	h := &hamlib{t: t, address: free.Addr().String()}
+	h := &hamlib{t: t, model: model, address: free.Addr().String()}
 	h.start()
 	t.Cleanup(h.stop)
 	return h
@@ -123,7 +184,7 @@ func startHamlib(t *testing.T) *hamlib {
 
 func (h *hamlib) start() {
 	host, port, _ := net.SplitHostPort(h.address)
-	h.daemon = exec.Command(testenv.Program(h.t, "rigctld"), "-m", "1", "-P", "RIG", "-T", host, "-t", port)
+	h.daemon = exec.Command(testenv.Program(h.t, "rigctld"), append([]string{"-T", host, "-t", port}, h.model...)...)
 	if err := h.daemon.Start(); err != nil {
 		h.t.Fatal(err)
 	}
@@ -172,10 +233,15 @@ func TestRealRigctld(t *testing.T) {
 	g := task.NewGroup(t.Context())
 	guard := Open(g, must(config.ParsePTT("rigctld:"+rig.address)), Options{Notify: notices.notify, Guardian: true})
 	rig.want("t", "0")
-	if err := guard.SetFrequency(t.Context(), 144.8e6); err != nil {
+	if err := guard.SetRig(t.Context(), Rig{144.8e6, "pktusb", 2700}); err != nil {
 		t.Error(err)
 	}
 	rig.want("f", "144800000")
+	rig.want("m", "PKTUSB")
+	rig.want("F 7048500", "RPRT 0")
+	if got, err := guard.ReadRig(); err != nil || got != (Rig{7048500, "PKTUSB", 2700}) {
+		t.Errorf("read %+v, %v", got, err)
+	}
 
 	keyed := must(guard.Key(t.Context()))
 	rig.want("t", "1")

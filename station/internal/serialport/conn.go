@@ -25,15 +25,24 @@ type Conn struct {
 }
 
 // Open opens a port for data, with no flow control and with its control lines idle.
-func Open(line config.SerialLine) (*Conn, error) {
-	d, err := acquire(line.Device, line.Baud)
+func Open(line config.SerialLine) (*Conn, error) { return open(line.Device, use{baud: line.Baud}) }
+
+// OpenTNC is Open with RTS and DTR on, which some TNCs wait for. They stay idle on a port that keys
+// a radio, and unless the setting says otherwise, on one that looks as if it may.
+func OpenTNC(at config.TNC) (*Conn, error) {
+	on := at.Lines == config.LinesOn || at.Lines == config.LinesAuto && !mayBeDigirig("/", at.Serial.Device)
+	return open(at.Serial.Device, use{baud: at.Serial.Baud, linesOn: on})
+}
+
+func open(name string, u use) (*Conn, error) {
+	d, err := acquire(name, u)
 	if err != nil {
 		return nil, err
 	}
 	s, err := d.openData()
 	if err != nil {
 		d.release()
-		return nil, fmt.Errorf("%s: %w", line.Device, err)
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return &Conn{stream: s, device: d}, nil
 }

@@ -1,5 +1,5 @@
 // Package serialport is the one way that the station opens a serial port or a pseudo-terminal.
-// A port's control lines go idle as it opens, whatever it is for, since either may key a radio.
+// A port's control lines go idle as it opens, unless it is a TNC's, since either may key a radio.
 // One port can carry data and key two radios at once. Of this module it may import only config
 // and lock.
 package serialport
@@ -21,12 +21,28 @@ import (
 	"markspace/station/internal/lock"
 )
 
+// port is what we ask of the library's ports.
+type port interface {
+	SetMode(*serial.Mode) error
+	SetRTS(on bool) error
+	SetDTR(on bool) error
+	GetModemStatusBits() (*serial.ModemStatusBits, error)
+	ResetOutputBuffer() error
+	Close() error
+}
+
+// use is what a port is opened for. The zero value is PTT, which needs no speed.
+type use struct {
+	baud    int
+	linesOn bool // unless the port also keys a radio
+}
+
 // device is an open port, shared by all who use it.
 type device struct {
 	path string // with links resolved
 
 	mu       sync.Mutex // held while the port opens, so that a slow one delays no other
-	port     serial.Port
+	port     port
 	lines    serial.ModemOutputBits // as they are meant to be
 	hasLines bool                   // false for a pseudo-terminal
 	dataOpen bool
@@ -64,16 +80,17 @@ func Reserve(spec config.PTT) (cancel func(), _ error) {
 	}, nil
 }
 
-func idleLevels(path string) (idle serial.ModemOutputBits) {
+func idleLevels(path string) (idle serial.ModemOutputBits, keys bool) {
 	registry.Lock()
 	defer registry.Unlock()
 	for _, spec := range registry.reserved {
 		if resolve(spec.Device) == path {
+			keys = true
 			idle.RTS = idle.RTS || spec.RTS.Level(false)
 			idle.DTR = idle.DTR || spec.DTR.Level(false)
 		}
 	}
-	return idle
+	return idle, keys
 }
 
 func resolve(name string) string {
@@ -86,11 +103,11 @@ func resolve(name string) string {
 	return name
 }
 
-// acquire opens a port, or joins those who have it open. A baud of 0 is for PTT, which needs none.
-func acquire(name string, baud int) (*device, error) {
+// acquire opens a port, or joins those who have it open.
+func acquire(name string, u use) (*device, error) {
 	for {
 		d := join(resolve(name))
-		stale, err := d.ready(baud)
+		stale, err := d.ready(u)
 		if err == nil && !stale {
 			return d, nil
 		}
@@ -117,16 +134,16 @@ func join(path string) *device {
 }
 
 // ready opens d if need be. It is stale if it was unplugged and another user has yet to notice.
-func (d *device) ready(baud int) (stale bool, err error) {
+func (d *device) ready(u use) (stale bool, err error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	switch {
 	case d.port == nil:
-		return false, d.open(baud)
+		return false, d.open(u)
 	case d.check() != nil:
 		return true, nil
-	case baud != 0 && !d.dataOpen:
-		err := d.port.SetMode(&serial.Mode{BaudRate: baud})
+	case u.baud != 0 && !d.dataOpen:
+		err := d.port.SetMode(&serial.Mode{BaudRate: u.baud, InitialStatusBits: &d.lines})
 		_ = d.restoreLines() // a port with no lines still carries data
 		return false, err
 	default:
@@ -134,23 +151,24 @@ func (d *device) ready(baud int) (stale bool, err error) {
 	}
 }
 
-func (d *device) open(baud int) error {
+func (d *device) open(u use) error {
 	disown, err := registry.owner.Claim(lock.DeviceName(d.path))
 	if err != nil {
 		return err
 	}
-	idle := idleLevels(d.path)
-	port, err := openPort(d.path, &serial.Mode{BaudRate: baud, InitialStatusBits: &idle})
-	if hasCode(err, serial.InvalidSerialPort) { // as a port with no control lines answers
-		port, err = openPort(d.path, &serial.Mode{BaudRate: baud})
+	idle, keys := idleLevels(d.path)
+	inverted := idle.RTS || idle.DTR
+	if u.linesOn && !keys {
+		idle = serial.ModemOutputBits{RTS: true, DTR: true}
 	}
+	opened, err := openPort(d.path, &serial.Mode{BaudRate: u.baud, InitialStatusBits: &idle})
 	if err != nil {
 		disown()
 		return err
 	}
-	d.port, d.lines, d.disown = port, idle, disown
+	d.port, d.lines, d.disown = opened, idle, disown
 	d.hasLines = d.restoreLines() == nil
-	dropLinesOnClose(port, !idle.RTS && !idle.DTR)
+	dropLinesOnClose(opened, !inverted)
 	return nil
 }
 
@@ -207,9 +225,9 @@ func explain(name string, err error) error {
 		return fmt.Errorf("no permission to open %s: join its group with \"sudo usermod -aG dialout $USER\" (uucp on Arch), then log in again", name)
 	case errors.Is(err, lock.ErrHeld):
 		return fmt.Errorf("%s is %w: stop that one first", name, err)
-	case hasCode(err, serial.PortBusy):
+	case errors.Is(err, syscall.EBUSY) || hasCode(err, serial.PortBusy):
 		return fmt.Errorf("%s is in use: close the other program that has it, which may be ModemManager, gpsd or rigctld", name)
-	case hasCode(err, serial.InvalidSerialPort) || hasCode(err, serial.InvalidSpeed):
+	case errors.Is(err, syscall.ENOTTY) || hasCode(err, serial.InvalidSerialPort) || hasCode(err, serial.InvalidSpeed):
 		return fmt.Errorf("%s is not a serial port, or cannot run at this speed (%w): see \"markspace devices\"", name, err)
 	default:
 		return fmt.Errorf("cannot open %s (%w): check that it is plugged in and switched on", name, err)

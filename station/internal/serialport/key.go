@@ -21,10 +21,13 @@ func OpenKey(spec config.PTT) (*Key, error) {
 		return nil, explain(spec.Device, err)
 	}
 	defer cancel()
-	d, err := acquire(spec.Device, 0)
+	d, err := acquire(spec.Device, use{})
 	if err != nil {
 		return nil, err
 	}
+	d.mu.Lock()
+	prepareToKey(d.port, spec)
+	d.mu.Unlock()
 	k := &Key{spec, d}
 	if err := k.Set(false); err != nil {
 		k.Close()

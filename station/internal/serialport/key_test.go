@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"go.bug.st/serial"
@@ -43,7 +44,7 @@ func (p *fakePort) record() error {
 // fakePorts returns the ports that get opened. As on Linux, both lines start on unless told otherwise.
 func fakePorts(t *testing.T) *[]*fakePort {
 	opened := new([]*fakePort)
-	openPort = func(_ string, mode *serial.Mode) (serial.Port, error) {
+	openPort = func(_ string, mode *serial.Mode) (port, error) {
 		p := &fakePort{lines: serial.ModemOutputBits{RTS: true, DTR: true}}
 		if mode.InitialStatusBits != nil {
 			p.lines = *mode.InitialStatusBits
@@ -99,13 +100,26 @@ func TestEveryWayToKey(t *testing.T) {
 
 func TestLinesAreIdleOnAPortOpenedForData(t *testing.T) {
 	opened := fakePorts(t)
-	must(acquire("FAKE1", 9600)).release()
+	must(acquire("FAKE1", use{baud: 9600})).release()
 	cancel := must(Reserve(lines("-dtr")))
-	must(acquire("FAKE1", 9600)).release()
+	must(acquire("FAKE1", use{baud: 9600})).release()
 	cancel()
 	for i, idle := range []serial.ModemOutputBits{{}, {DTR: true}} {
 		if history := slices.Compact((*opened)[i].history); len(history) != 1 || history[0] != idle {
 			t.Errorf("the lines went %+v, want only %+v", history, idle)
+		}
+	}
+}
+
+func TestATNCsLinesStayOnUnlessThePortKeys(t *testing.T) {
+	opened := fakePorts(t)
+	tnc := use{baud: 9600, linesOn: true}
+	must(acquire("FAKE1", tnc)).release()
+	defer must(Reserve(lines("rts")))()
+	must(acquire("FAKE1", tnc)).release()
+	for i, want := range []serial.ModemOutputBits{{RTS: true, DTR: true}, {}} {
+		if history := slices.Compact((*opened)[i].history); len(history) != 1 || history[0] != want {
+			t.Errorf("the lines went %+v, want only %+v", history, want)
 		}
 	}
 }
@@ -116,7 +130,7 @@ func TestTwoRadiosAndDataShareAPort(t *testing.T) {
 	if err := first.Set(true); err != nil {
 		t.Fatal(err)
 	}
-	second, data := must(OpenKey(lines("dtr"))), must(acquire("FAKE1", 4800))
+	second, data := must(OpenKey(lines("dtr"))), must(acquire("FAKE1", use{baud: 4800}))
 	second.Close()
 	data.release()
 	if port := (*opened)[0]; len(*opened) != 1 || !port.lines.RTS || port.lines.DTR || port.closed {
@@ -132,7 +146,7 @@ func TestSettingTheSpeedForDataLeavesTheRadioUnkeyed(t *testing.T) {
 		t.Run(text, func(t *testing.T) {
 			opened := fakePorts(t)
 			defer must(OpenKey(lines(text))).Close()
-			defer must(acquire("FAKE1", 4800)).release()
+			defer must(acquire("FAKE1", use{baud: 4800})).release()
 			if got := (*opened)[0].lines; got != idle {
 				t.Errorf("the lines are %+v", got)
 			}
@@ -159,7 +173,7 @@ func TestErrorsNameTheCure(t *testing.T) {
 	_, plain := Open(config.SerialLine{Device: file, Baud: 9600})
 	for want, err := range map[string]error{
 		"plug it in": missing, "markspace devices": plain,
-		"dialout": explain("ttyX", fs.ErrPermission), "ModemManager": explain("ttyX", &serial.PortError{}),
+		"dialout": explain("ttyX", fs.ErrPermission), "ModemManager": explain("ttyX", syscall.EBUSY),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a mention of %q", err, want)

@@ -13,9 +13,11 @@ import (
 	"testing"
 	"time"
 
+	"go.bug.st/serial"
 	"golang.org/x/sys/unix"
 
 	"markspace/config"
+	"markspace/station/internal/lock"
 )
 
 func newPTY(t *testing.T) (*PTY, string) {
@@ -67,7 +69,7 @@ func TestAStalledPortCanBeTimedOutAndClosed(t *testing.T) {
 	if _, err := conn.Write(make([]byte, 1<<20)); !errors.Is(err, os.ErrDeadlineExceeded) {
 		t.Errorf("a write that nobody reads gave %v", err)
 	}
-	if flags := must(unix.FcntlInt(uintptr(descriptor(conn.device.port)), unix.F_GETFD, 0)); flags&unix.FD_CLOEXEC == 0 {
+	if flags := must(unix.FcntlInt(uintptr(conn.device.port.(*tty).fd), unix.F_GETFD, 0)); flags&unix.FD_CLOEXEC == 0 {
 		t.Error("a child process would inherit the port")
 	}
 	read := make(chan error)
@@ -86,12 +88,90 @@ func TestOnlyOneUserOfThePortsData(t *testing.T) {
 	}
 }
 
+// asIfItHadLines opens pseudo-terminals as real ports are opened. Setting a line still fails.
+func asIfItHadLines(t *testing.T) {
+	openPort = func(path string, mode *serial.Mode) (port, error) {
+		p := must(openNative(path, mode))
+		p.(*tty).hasLines = true
+		return p, nil
+	}
+	t.Cleanup(func() { openPort = openNative })
+}
+
+// catPort is a port as rigctld has set it up. settings returns how it is now.
+func catPort(t *testing.T) (link string, settings func() unix.Termios) {
+	_, link = newPTY(t)
+	rigctld := attach(link)
+	t.Cleanup(func() { rigctld.Close() })
+	if err := changeTermios(int(rigctld.Fd()), func(s *unix.Termios) {
+		s.Cflag = s.Cflag&^unix.CBAUD | unix.B38400 | unix.CSTOPB | unix.CRTSCTS | unix.HUPCL
+		s.Cc[unix.VMIN] = 0
+	}); err != nil {
+		t.Fatal(err)
+	}
+	return link, func() unix.Termios { return *must(unix.IoctlGetTermios(int(rigctld.Fd()), getTermios)) }
+}
+
+func TestKeyingLeavesACATPortAsItIs(t *testing.T) {
+	asIfItHadLines(t)
+	for line, lost := range map[string]uint32{"dtr": 0, "rts": unix.CRTSCTS} {
+		link, settings := catPort(t)
+		want := settings()
+		want.Cflag &^= lost
+		d := must(acquire(link, use{}))
+		prepareToKey(d.port, must(config.ParsePTT("serial:"+link+":"+line)))
+		exclusive := must(unix.IoctlGetInt(d.port.(*tty).fd, unix.TIOCGEXCL)) != 0
+		movesRTS := d.port.SetRTS(false) != nil
+		if got := settings(); got != want || exclusive || movesRTS != (line == "rts") {
+			t.Errorf("%s: exclusive %v, moves RTS %v, settings %+v, want %+v", line, exclusive, movesRTS, got, want)
+		}
+		d.release()
+	}
+}
+
+func TestADataPortIsLeftAsItWasFound(t *testing.T) {
+	link, settings := catPort(t)
+	found := settings()
+	conn := must(Open(config.SerialLine{Device: link, Baud: 4800}))
+	during := settings()
+	conn.Close()
+	if during.Cflag&(unix.CBAUD|unix.CRTSCTS) != unix.B4800 || settings() != found {
+		t.Errorf("found %+v, used %+v, left %+v", found, during, settings())
+	}
+}
+
+func TestAnotherStationsPortIsNotOpened(t *testing.T) {
+	opened := fakePorts(t)
+	p, link := newPTY(t)
+	defer must(new(lock.Owner).Claim(lock.DeviceName(p.target)))()
+	_, dataErr := Open(config.SerialLine{Device: link, Baud: 9600})
+	_, keyErr := OpenKey(must(config.ParsePTT("serial:" + link + ":dtr")))
+	if !errors.Is(dataErr, lock.ErrHeld) || !errors.Is(keyErr, lock.ErrHeld) || len(*opened) > 0 {
+		t.Errorf("%d opens; %v; %v", len(*opened), dataErr, keyErr)
+	}
+}
+
+func TestADigirigIsKnownByItsNeighbour(t *testing.T) {
+	root := t.TempDir()
+	for usb, vendor := range map[string]string{"1-1/1-1.1": "10c4", "1-1/1-1.2": "0d8c", "1-1/1-1.3": "0403", "1-2/1-2.1": "10c4", "1-3": "10c4", "1-4": "0d8c"} {
+		write(t, root+"/sys/usb/"+usb+"/idVendor", vendor+"\n")
+		write(t, root+"/sys/usb/"+usb+"/interface/port/uevent", "")
+		symlink(t, root+"/sys/usb/"+usb+"/interface/port", root+"/sys/class/tty/tty"+filepath.Base(usb)+"/device")
+	}
+	for name, want := range map[string]bool{"tty1-1.1": true, "tty1-1.3": false, "tty1-2.1": false, "tty1-3": false, "none": false} {
+		if got := mayBeDigirig(root, root+"/dev/"+name); got != want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
 func TestClosingDropsTheLinesUnlessThatWouldKey(t *testing.T) {
+	asIfItHadLines(t)
 	for line, want := range map[string]bool{"rts": true, "-rts": false} {
 		_, link := newPTY(t)
 		cancel := must(Reserve(must(config.ParsePTT("serial:" + link + ":" + line))))
-		d := must(acquire(link, 0))
-		if got := must(unix.IoctlGetTermios(descriptor(d.port), getTermios)).Cflag&unix.HUPCL != 0; got != want {
+		d := must(acquire(link, use{}))
+		if got := must(unix.IoctlGetTermios(d.port.(*tty).fd, getTermios)).Cflag&unix.HUPCL != 0; got != want {
 			t.Errorf("%s: HUPCL is %v", line, got)
 		}
 		d.release()

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"go.bug.st/serial"
@@ -72,6 +73,20 @@ func describe(tty string) string {
 		}
 	}
 	return "built-in serial port"
+}
+
+// mayBeDigirig reports whether a port is a Silicon Labs chip on the same USB hub as a C-Media sound
+// chip. In a Digirig Mobile the port's data goes to the radio, and its RTS keys it.
+func mayBeDigirig(root, name string) bool {
+	const siliconLabs, cMedia = "10c4", "0d8c"
+	hardware, err := filepath.EvalSymlinks(filepath.Join(root, "sys/class/tty", filepath.Base(resolve(name)), "device"))
+	usb := filepath.Dir(filepath.Dir(hardware)) // above the port is its interface, then the USB device
+	onHub := strings.Contains(filepath.Base(usb), ".")
+	if err != nil || !onHub || attribute(usb, "idVendor") != siliconLabs {
+		return false
+	}
+	neighbours, _ := filepath.Glob(filepath.Join(filepath.Dir(usb), "*"))
+	return slices.ContainsFunc(neighbours, func(dir string) bool { return attribute(dir, "idVendor") == cMedia })
 }
 
 func attribute(dir, name string) string {

@@ -15,11 +15,13 @@ import (
 // closeLatency is how long a Read may take to notice Close, when PTT keeps the port open.
 const closeLatency = 200 * time.Millisecond
 
-func openNative(path string, mode *serial.Mode) (serial.Port, error) { return serial.Open(path, mode) }
+func openNative(path string, mode *serial.Mode) (port, error) { return serial.Open(path, mode) }
 
-func duplicate(serial.Port) (*os.File, error) { return nil, errors.ErrUnsupported }
+func duplicate(port) (*os.File, error) { return nil, errors.ErrUnsupported }
 
-func dropLinesOnClose(serial.Port, bool) {}
+func dropLinesOnClose(port, bool) {}
+
+func prepareToKey(port, config.PTT) {}
 
 // UnkeyFile is not available on Windows, where a port belongs to one process.
 func UnkeyFile(*os.File, config.PTT) error { return errors.ErrUnsupported }
@@ -30,8 +32,9 @@ type comStream struct {
 	deadline atomic.Pointer[time.Time]
 }
 
-func newStream(port serial.Port) (stream, error) {
-	return &comStream{port: port}, port.SetReadTimeout(closeLatency)
+func newStream(p port) (stream, error) {
+	com := p.(serial.Port)
+	return &comStream{port: com}, com.SetReadTimeout(closeLatency)
 }
 
 func (s *comStream) Read(p []byte) (int, error) {

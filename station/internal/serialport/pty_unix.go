@@ -160,7 +160,7 @@ func (p *PTY) reset() {
 		return
 	}
 	if fd, err := unix.Open(p.target, unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC, 0); err == nil {
-		_, _ = discardInput(fd), makeRaw(fd) // best effort
+		_, _ = discard(fd, unix.TCIFLUSH), makeRaw(fd) // best effort
 		unix.Close(fd)
 	}
 }

@@ -9,4 +9,4 @@ const (
 	setTermios = unix.TIOCSETA
 )
 
-func discardInput(fd int) error { return unix.IoctlSetPointerInt(fd, unix.TIOCFLUSH, unix.TCIFLUSH) }
+func discard(fd, queue int) error { return unix.IoctlSetPointerInt(fd, unix.TIOCFLUSH, queue) }

@@ -7,4 +7,4 @@ const (
 	setTermios = unix.TCSETS
 )
 
-func discardInput(fd int) error { return unix.IoctlSetInt(fd, unix.TCFLSH, unix.TCIFLUSH) }
+func discard(fd, queue int) error { return unix.IoctlSetInt(fd, unix.TCFLSH, queue) }

@@ -77,7 +77,7 @@ func start(g *task.Group, at config.TNC, hear Hear, notify air.Notify, dial func
 
 func dial(ctx context.Context, at config.TNC) (link, error) {
 	if at.TCP == "" {
-		return serialport.Open(at.Serial)
+		return serialport.OpenTNC(at)
 	}
 	// Probes find a TNC that has lost power or Wi-Fi, which sends no word of it.
 	probes := net.KeepAliveConfig{Enable: true, Idle: 5 * time.Second, Interval: 3 * time.Second, Count: 4}
