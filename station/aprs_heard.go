@@ -11,8 +11,8 @@ import (
 
 type (
 	// HeardStation is a station or an object on the heard list. It is shared, and must not be changed.
-	// It has Name, Owner, First, Last, Packets, Port, Via, Route, Signal, Report, Weather, Status,
-	// Telemetry and Device.
+	// It has Name, Owner, First, Last, Packets, Port, Via, Route, Signal, Report, Placed, Weather,
+	// Status, Telemetry and Device.
 	HeardStation = heard.Station
 	// Echo is one digipeater's repeat of our packet: By whom, and how long After.
 	Echo = echo.Echo

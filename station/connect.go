@@ -77,7 +77,7 @@ func (s *Station) Listen(as ax25.Addr) (net.Listener, error) {
 
 // Calls gives the calls to the station's own callsign, already answered, while the console's
 // accept_calls is set and neither Listen nor an AGWPE client has that callsign. It is never closed.
-// When eight are waiting in it, more are refused.
+// When eight are waiting in it, more are refused. A station that has a client (see Attach) takes them itself.
 func (s *Station) Calls() <-chan *Conn { return s.links.manager.Calls() }
 
 // linksPart runs connected mode.

@@ -53,6 +53,7 @@ const (
 	NoticeBeacon     NoticeCode = "beacon" // also identification, and packets that nobody repeats
 	NoticeDigipeater NoticeCode = "digipeater"
 	NoticeIGate      NoticeCode = "igate"
+	NoticeSession    NoticeCode = "session" // a caller, or a transcript
 )
 
 const (
@@ -106,6 +107,7 @@ type bus struct {
 	mu          sync.Mutex
 	subscribers []*Subscription
 	recent      []Event
+	backlog     backlog // for clients
 	lastNotice  Notice
 	closed      bool
 }
@@ -138,6 +140,7 @@ func (b *bus) publish(e Event) {
 		b.recent = slices.Delete(b.recent, 0, 1)
 	}
 	b.recent = append(b.recent, e)
+	b.backlog.add(e)
 	for _, sub := range b.subscribers {
 		select {
 		case sub.events <- e:

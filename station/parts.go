@@ -24,6 +24,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 	s.kiss = &kissPart{station: s, env: s.env(NoticeKISS)}
 	s.agw = &agwPart{env: s.env(NoticeAGWPE), links: s.links.manager}
 	s.journal = &journalPart{env: s.env(NoticeJournal), configPath: s.opt.ConfigPath, guest: s.opt.Guest}
+	s.console = newConsolePart(s)
 
 	a := &s.aprs
 	a.settings = s.config.Load
@@ -39,7 +40,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 	s.announcer = beacon.NewAnnouncer(s.env(NoticeBeacon), s.sendMorse)
 
 	s.parts = []part.Part{
-		s.ports, s.kiss, s.agw, s.links, s.journal,
+		s.ports, s.kiss, s.agw, s.links, s.journal, s.console,
 		a.digipeater, a.igate, a.gps, a.heard, a.messages, a.echoes, a.beacons, s.announcer,
 	}
 }

@@ -47,6 +47,7 @@ type Station struct {
 	agw       *agwPart
 	links     *linksPart
 	journal   *journalPart
+	console   *consolePart
 	announcer *beacon.Announcer
 	aprs      APRS
 	routing   sync.Mutex // gives every part the frames in one order

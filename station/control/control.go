@@ -4,6 +4,10 @@
 package control
 
 import (
+	"strings"
+	"unicode/utf8"
+
+	"markspace/ax25"
 	"markspace/station/internal/advice"
 	"markspace/station/internal/air"
 	"markspace/station/internal/port"
@@ -88,4 +92,12 @@ type Usage struct {
 	Aliases []string `json:",omitempty"` // the short forms; any start of Name that no other shares works too
 	Args    string   `json:",omitzero"`  // "CALL [via PATH]"
 	Help    string
+}
+
+// Safe escapes what in a line could drive a terminal, and leaves alone what has been escaped already.
+func Safe(line string) string {
+	if strings.ContainsFunc(line, ax25.Unsafe) || !utf8.ValidString(line) {
+		return ax25.Escape([]byte(line))
+	}
+	return line
 }

@@ -53,6 +53,8 @@ type Event struct {
 type HeardNews struct {
 	// Changed goes to the front of the list, in place of any entries for the same stations.
 	Changed []*heard.Station
+	// Gone names objects that have been killed. It applies before Changed, and may name more.
+	Gone []string `json:",omitempty"`
 	// Length is that of the whole list, whose oldest entries have gone if it would be longer.
 	Length int
 }
@@ -84,7 +86,7 @@ const (
 	FromClient   Source = "client"   // of the KISS server
 )
 
-// Scope is the latest tenth of a second of a port's input, and its receiver's view of it.
+// Scope is the latest 160 ms of a port's input, and its receiver's view of it.
 type Scope struct {
 	Port     int
 	Samples  []float32 // full scale ±1, interleaved

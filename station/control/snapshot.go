@@ -83,6 +83,9 @@ func (s *Snapshot) applyHeard(news *HeardNews) {
 	for _, entry := range news.Changed {
 		changed[identity{entry.Name, entry.Owner != ""}] = true
 	}
+	for _, name := range news.Gone {
+		changed[identity{name, true}] = true
+	}
 	list := append(make([]*heard.Station, 0, news.Length), news.Changed...)
 	for _, entry := range s.Heard {
 		if len(list) < news.Length && !changed[identity{entry.Name, entry.Owner != ""}] {

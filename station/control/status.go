@@ -1,6 +1,8 @@
 package control
 
 import (
+	"cmp"
+	"fmt"
 	"time"
 
 	"markspace/ax25"
@@ -49,6 +51,17 @@ type Port struct {
 	RigMode     string  `json:",omitzero"`
 }
 
+// Summary gives the port's devices, counts and fault, in lines that are safe to print.
+func (p Port) Summary() string {
+	text := Safe(fmt.Sprintf("Port %d %s: in %s, out %s", p.Number, p.Mode, cmp.Or(p.Input, "none"), cmp.Or(p.Output, "none")))
+	text += fmt.Sprintf("\n  %d heard, %d missed, %d sent, %d queued, %d dropped, %d samples lost",
+		p.Heard, p.Missed, p.Sent, p.Queued, p.DroppedFrames, p.DroppedSamples)
+	if p.Fault != "" {
+		text += "\n  " + Safe(p.Fault)
+	}
+	return text
+}
+
 // Link is one AX.25 connection.
 type Link struct {
 	Port           int
@@ -59,6 +72,27 @@ type Link struct {
 	Unacknowledged int // frames
 	Retries        int
 	RoundTrip      time.Duration
+}
+
+// Summary gives the state, and whatever of the rest is worth saying.
+func (l Link) Summary() string {
+	text := string(l.State)
+	if l.State == Failed || l.State == Disconnected {
+		return text
+	}
+	if l.PeerBusy {
+		text += "  peer busy"
+	}
+	if l.Unacknowledged > 0 {
+		text += fmt.Sprintf("  %d unacknowledged", l.Unacknowledged)
+	}
+	if l.Retries > 0 {
+		text += fmt.Sprintf("  retry %d", l.Retries)
+	}
+	if l.RoundTrip > 0 {
+		text += fmt.Sprintf("  round trip %.1f s", l.RoundTrip.Seconds())
+	}
+	return text
 }
 
 // LinkState is how far a connection has come.

@@ -65,6 +65,18 @@ func (p *Part) Recent(n int) []Sent {
 	return p.tracker.Recent(n)
 }
 
+// Echoed returns those of the remembered frames that have been repeated, the oldest first.
+func (p *Part) Echoed() (echoed []Sent) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, sent := range p.tracker.sent {
+		if len(sent.Echoes) > 0 {
+			echoed = append(echoed, sent)
+		}
+	}
+	return echoed
+}
+
 // Of is the Tracker's.
 func (p *Part) Of(at time.Time, f ax25.Frame) []Echo {
 	p.mu.Lock()

@@ -31,6 +31,7 @@ type Station struct {
 	Via         []ax25.Addr   // the digipeaters of the last packet; none if it was heard direct
 	Signal      *modem.Signal // of its own last transmission; nil if our modem never heard it direct
 	Report      *aprs.Packet  // the last with a position; nil if there was none
+	Placed      time.Time     // when Report was heard
 	Weather     *aprs.Packet  // the last with weather but no position
 	Status      string        // the text of its last status report
 	Telemetry   string        // its last readings, in words
@@ -161,7 +162,7 @@ func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
 		l.define(*p.Message)
 	}
 	if s.takesPosition(p.Position) {
-		s.Report = &p
+		s.Report, s.Placed = &p, heard.At
 	}
 	if p.Telemetry != nil {
 		s.Telemetry = s.knownDefinitions().Explain(*p.Telemetry)

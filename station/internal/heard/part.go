@@ -72,6 +72,13 @@ func (p *Part) Version() int {
 	return p.list.Version()
 }
 
+// Len returns the length of the list.
+func (p *Part) Len() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.list.order.Len()
+}
+
 // Stations is the List's.
 func (p *Part) Stations() []*Station {
 	p.mu.Lock()

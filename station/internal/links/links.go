@@ -170,6 +170,13 @@ func (m *Manager) Count(port int) (n int) {
 	return n
 }
 
+// Conns returns every link.
+func (m *Manager) Conns() []*Conn {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.Clone(m.conns)
+}
+
 // Hear takes any frame of the station's, and acts on those that are certain and for us. It does
 // not block.
 func (m *Manager) Hear(heard air.Frame) {

@@ -1,0 +1,153 @@
+package station
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"markspace/ax25"
+	"markspace/config"
+	"markspace/station/control"
+	"markspace/station/internal/command"
+)
+
+func (s *Station) linkCommands() command.Table {
+	return command.Table{
+		{Name: "connect", Aliases: []string{"c"}, Args: "CALL [via PATH] [port N]", Help: "call a station", Run: s.connectCommand, Complete: s.heardCalls},
+		{Name: "disconnect", Aliases: []string{"d"}, Args: "[CALL]", Help: "end a connection, or cancel a call", Run: s.disconnectCommand, Complete: command.FirstOf(s.linkedCalls)},
+		{Name: "cstatus", Aliases: []string{"cs"}, Help: "list the connections", Run: s.cstatusCommand},
+		{Name: "sendfile", Args: "FILE", Help: "send a text file over the connection", Run: s.sendfileCommand},
+		{Name: "capture", Args: "FILE|off", Help: "append the connection's text to a file", Run: s.captureCommand},
+		{Name: "send", Aliases: []string{"ui"}, Args: "TEXT", Help: "transmit one UI frame to the unproto address", Run: s.sendCommand},
+		{Name: "unproto", Aliases: []string{"u"}, Args: "[CALL [via PATH]]", Help: "where UI frames go", Run: s.unprotoCommand},
+	}
+}
+
+func (s *Station) heardCalls([]string) []string {
+	calls := []string{"via"}
+	for _, heard := range s.aprs.Heard() {
+		if call, err := ax25.ParseAddr(heard.Name); err == nil {
+			calls = append(calls, call.String())
+		}
+	}
+	return calls
+}
+
+func (s *Station) linkedCalls() (calls []string) {
+	for _, open := range s.console.desk.List() {
+		if open.Ended == "" {
+			calls = append(calls, open.Name)
+		}
+	}
+	return calls
+}
+
+func (s *Station) connectCommand(c command.Call) (control.Answer, error) {
+	words, port := strings.Fields(c.Args), c.Port
+	if len(words) == 0 && len(s.linkedCalls()) > 0 {
+		return s.cstatusCommand(c)
+	}
+	if n := len(words); n > 2 && strings.EqualFold(words[n-2], "port") {
+		number, err := strconv.Atoi(words[n-1])
+		if err != nil {
+			return command.Fail(errors.New("give a number after port"))
+		}
+		words, port = words[:n-2], number
+	}
+	to, path, err := command.ParseRoute(words)
+	if err != nil {
+		return command.Fail(err)
+	}
+	conn, err := s.Open(Call{Port: port, To: to, Via: path.Addrs()})
+	if err != nil {
+		return command.Fail(err)
+	}
+	return control.Answer{Session: s.console.desk.Call(conn, command.Route(to, path)).ID()}, nil
+}
+
+func (s *Station) disconnectCommand(c command.Call) (control.Answer, error) {
+	open, err := s.console.desk.Find(c.Args, c.Session)
+	if err != nil {
+		return command.Fail(err)
+	}
+	open.Disconnect()
+	return control.Answer{Session: open.ID()}, nil
+}
+
+func (s *Station) cstatusCommand(command.Call) (control.Answer, error) {
+	var lines strings.Builder
+	count := 0
+	for _, open := range s.console.desk.List() {
+		if open.Ended == "" {
+			count++
+			fmt.Fprintf(&lines, "\n%-10s %s", open.Name, s.summarise(open))
+		}
+	}
+	return command.Say(command.Count(count, "connection") + lines.String())
+}
+
+func (s *Station) summarise(open control.Session) string {
+	if open.Link != nil {
+		return open.Link.Summary()
+	}
+	p, err := s.Port(open.Port)
+	if err != nil {
+		return "gone"
+	}
+	status := p.Status()
+	if status.Wire {
+		status.Mode += "  wire"
+	}
+	if status.Busy {
+		return status.Mode + "  carrier"
+	}
+	return status.Mode + "  no carrier"
+}
+
+func (s *Station) sendfileCommand(c command.Call) (control.Answer, error) {
+	open, err := s.console.desk.Find("", c.Session)
+	switch {
+	case err != nil:
+		return command.Fail(err)
+	case c.Path(c.Args) == "":
+		return command.Fail(errors.New("give the file's name"))
+	}
+	return control.Answer{Session: open.ID()}, open.SendFile(c.Path(c.Args), c.Args)
+}
+
+func (s *Station) captureCommand(c command.Call) (control.Answer, error) {
+	open, err := s.console.desk.Find("", c.Session)
+	switch {
+	case err != nil:
+		return command.Fail(err)
+	case c.Path(c.Args) == "":
+		return command.Fail(errors.New("give a file's name, or off"))
+	case strings.EqualFold(c.Args, "off"):
+		return command.Report("The capture has stopped.", open.StopCapture())
+	}
+	return control.Answer{Session: open.ID()}, open.Capture(c.Path(c.Args), c.Args)
+}
+
+// sendCommand transmits text, in which <0xNN> stands for any byte.
+func (s *Station) sendCommand(c command.Call) (control.Answer, error) {
+	if c.Args == "" {
+		return command.Fail(errors.New("give the text: send hello"))
+	}
+	cfg := s.config.Load()
+	return command.Report("", s.Send(c.Port, ax25.NewUI(cfg.Call, cfg.Console.Unproto, cfg.Console.UnprotoPath, ax25.Unescape(c.Args))))
+}
+
+func (s *Station) unprotoCommand(c command.Call) (control.Answer, error) {
+	if c.Args != "" {
+		to, via, err := command.ParseRoute(strings.Fields(c.Args))
+		if err == nil {
+			err = s.Adjust(func(cfg *config.Config) { cfg.Console.Unproto, cfg.Console.UnprotoPath = to, via })
+		}
+		if err != nil {
+			return command.Fail(err)
+		}
+	}
+	now := s.config.Load().Console
+	return command.Say("unproto is " + command.Route(now.Unproto, now.UnprotoPath))
+}

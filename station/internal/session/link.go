@@ -1,0 +1,87 @@
+package session
+
+import (
+	"context"
+	"fmt"
+
+	"markspace/ax25"
+	"markspace/ax25/link"
+	"markspace/station/control"
+	"markspace/station/internal/air"
+	"markspace/station/internal/links"
+	"markspace/station/internal/task"
+)
+
+// Handler talks to whoever has called one of the station's callsigns.
+type Handler interface {
+	// Serve returns when the link or ctx has ended. The call has been answered, and is closed afterwards.
+	Serve(ctx context.Context, conn *links.Conn)
+}
+
+// Table says who serves the calls to each callsign.
+type Table map[ax25.Addr]Handler
+
+// Dispatch gives each call to its callsign's handler, until the group ends. It asks for the table
+// afresh for each, since settings change.
+func Dispatch(group *task.Group, calls <-chan *links.Conn, table func() Table) {
+	for {
+		select {
+		case conn := <-calls:
+			group.Go(func() {
+				defer conn.Close()
+				if handler := table()[conn.Status().Local]; handler != nil {
+					handler.Serve(group.Context(), conn)
+				}
+			})
+		case <-group.Context().Done():
+			return
+		}
+	}
+}
+
+// Serve makes the operator's keyboard a Handler: the caller is greeted, and what it sends is kept.
+func (d *Desk) Serve(ctx context.Context, conn *links.Conn) {
+	status := conn.Status()
+	s := newSession(status.Remote.String(), status.Port, conn)
+	s.incoming = true
+	d.add(s, s.name+" has connected")
+	if greeting := d.Greeting(); greeting != "" {
+		_ = s.Say(greeting + "\n") // nothing waits yet, so there is room
+	}
+	d.Notify(s.port, air.Info, s.name+" has connected.")
+	s.run(ctx, d.Group)
+}
+
+// Call makes a session of a call that we have begun.
+func (d *Desk) Call(conn *links.Conn, route string) *Session {
+	status := conn.Status()
+	s := newSession(status.Remote.String(), status.Port, conn)
+	d.add(s, fmt.Sprintf("calling %s on port %d", route, status.Port))
+	d.Group.Go(func() {
+		if conn.Ready(d.Group.Context()) == nil { // a failure comes out of Read
+			s.news(fmt.Sprintf("connected to %s, in AX.25 v%s", s.name, conn.Status().Version()))
+		}
+		s.run(d.Group.Context(), d.Group)
+	})
+	return s
+}
+
+// DescribeLink says how a connection stands.
+func DescribeLink(conn *links.Conn) control.Link {
+	st := conn.Status()
+	state := control.Disconnected
+	switch {
+	case st.State == link.Connecting:
+		state = control.Calling
+	case st.State == link.Connected:
+		state = control.Connected
+	case st.State == link.Disconnecting:
+		state = control.Disconnecting
+	case st.Err != nil:
+		state = control.Failed
+	}
+	return control.Link{
+		Port: st.Port, Local: st.Local.String(), Remote: st.Remote.String(), State: state, Version: st.Version(),
+		PeerBusy: st.PeerBusy, Unacknowledged: st.Unacknowledged, Retries: st.Retries, RoundTrip: st.RoundTrip,
+	}
+}

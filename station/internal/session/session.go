@@ -1,0 +1,210 @@
+// Package session holds the operator's conversations, with their scrollback and transcripts, whether
+// or not a screen is attached. Of this module it may import control, ax25, air, links and task.
+package session
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"sync/atomic"
+
+	"markspace/station/control"
+	"markspace/station/internal/links"
+	"markspace/station/internal/task"
+)
+
+// maxUnsent is how many lines, pastes and files may wait for a slow link.
+const maxUnsent = 256
+
+var errEnded = errors.New("the link has ended")
+
+// farEnd is what a session talks to: a connection, or a port in a character mode.
+type farEnd interface {
+	io.ReadWriteCloser
+	Disconnect()
+}
+
+// Session is one conversation. It is safe for concurrent use.
+type Session struct {
+	id       control.SessionID
+	name     string
+	port     int
+	incoming bool
+	far      farEnd
+
+	unsent  chan []byte
+	backlog atomic.Int64 // bytes that the link has not yet taken
+	seen    atomic.Bool  // a screen has had its last line
+
+	writing      sync.Mutex   // taken before mu, so that a slow disk holds up no screen
+	copies       [2]*textCopy // the transcript and the capture; either may be nil
+	copiesClosed bool
+
+	mu       sync.Mutex
+	text     scrollback
+	farewell string // why it ended
+}
+
+func newSession(name string, port int, far farEnd) *Session {
+	return &Session{name: control.Safe(name), port: port, far: far, unsent: make(chan []byte, maxUnsent)}
+}
+
+// ID names the session to clients.
+func (s *Session) ID() control.SessionID { return s.id }
+
+// Disconnect ends the connection, or hangs up the port's call.
+func (s *Session) Disconnect() { s.far.Disconnect() }
+
+// run carries text both ways until the far end has gone or ctx ends.
+func (s *Session) run(ctx context.Context, group *task.Group) {
+	defer context.AfterFunc(ctx, func() { _ = s.far.Close() })() // which ends the read
+	ended, written := make(chan struct{}), make(chan struct{})
+	group.Go(func() {
+		defer close(written)
+		s.write(ended)
+	})
+	err := s.read()
+	_ = s.far.Close() // it has ended already
+	close(ended)
+	<-written
+
+	why := err.Error()
+	switch {
+	case ctx.Err() != nil || errors.Is(err, links.ErrShutDown):
+		why = "the station was stopped"
+	case errors.Is(err, io.EOF):
+		why = "disconnected from " + s.name
+	}
+	if n := s.backlog.Load(); n > 0 {
+		why += fmt.Sprintf("; %d more bytes were never sent", n)
+	}
+	s.news(why)
+	s.closeCopies()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.farewell = control.Safe(why)
+}
+
+func (s *Session) read() error {
+	buf := make([]byte, 4096)
+	for {
+		n, err := s.far.Read(buf)
+		s.record(func(t *scrollback) []control.Line { return t.receive(buf[:n]) })
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *Session) write(ended <-chan struct{}) {
+	for {
+		select {
+		case data := <-s.unsent:
+			n, err := s.far.Write(data)
+			s.backlog.Add(-int64(n))
+			if err != nil {
+				return // read reports why
+			}
+		case <-ended:
+			return
+		}
+	}
+}
+
+// discardUnsent gives up what the far end has not begun to take.
+func (s *Session) discardUnsent() {
+	for {
+		select {
+		case <-s.unsent:
+		default:
+			return
+		}
+	}
+}
+
+// packetLines gives text the CR line ends of packet radio.
+func packetLines(text []byte) []byte {
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\r")), []byte("\n"), []byte("\r"))
+}
+
+func (s *Session) send(data []byte) error {
+	const maxBacklog = 4 * maxFileLen // bytes
+	if s.backlog.Load()+int64(len(data)) <= maxBacklog || len(s.unsent) == 0 {
+		select {
+		case s.unsent <- data:
+			s.backlog.Add(int64(len(data)))
+			return nil
+		default:
+		}
+	}
+	return errors.New("the link is too far behind to take more: wait, then send it again")
+}
+
+// Say sends whole lines, and shows them.
+func (s *Session) Say(text string) (err error) {
+	if !s.open() {
+		return errEnded
+	}
+	lines := packetLines([]byte(text))
+	s.record(func(t *scrollback) (done []control.Line) { // so that the answer cannot come before it
+		err = s.send(lines)
+		if err != nil {
+			return nil
+		}
+		for typed := range bytes.SplitSeq(bytes.TrimSuffix(lines, []byte("\r")), []byte("\r")) {
+			done = append(done, t.typed(typed))
+		}
+		return done
+	})
+	return err
+}
+
+func (s *Session) news(text string) {
+	s.record(func(t *scrollback) []control.Line { return t.news(text) })
+}
+
+// record changes the scrollback, and copies the finished lines to the files. A file that fails is
+// given up, and the connection goes on.
+func (s *Session) record(change func(*scrollback) []control.Line) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	var text []byte
+	for _, l := range s.edit(change) {
+		text = append(text, l.Prompt+l.Text+"\n"...)
+	}
+	for i, file := range s.copies {
+		if file == nil || len(text) == 0 {
+			continue
+		}
+		if err := file.write(text); err != nil {
+			why := fmt.Sprintf("no longer writing a copy: %v", errors.Join(err, file.Close()))
+			s.edit(func(t *scrollback) []control.Line { return t.news(why) })
+			s.copies[i] = nil
+		}
+	}
+}
+
+func (s *Session) edit(change func(*scrollback) []control.Line) []control.Line {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return change(&s.text)
+}
+
+func (s *Session) ended() string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.farewell
+}
+
+func (s *Session) open() bool { return s.ended() == "" }
+
+func (s *Session) describe() control.Session {
+	d := control.Session{ID: s.id, Name: s.name, Port: s.port, Incoming: s.incoming, Ended: s.ended()}
+	if conn, connected := s.far.(*links.Conn); connected {
+		d.Link = new(DescribeLink(conn))
+	}
+	return d
+}
