@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"markspace/config"
+	"markspace/station/internal/port"
 	"markspace/station/internal/settings"
 )
 
@@ -45,7 +46,7 @@ func (p *Port) Tune(megahertz float64, rigMode string) error {
 	if p.station.links.manager.Count(p.number) > 0 {
 		return fmt.Errorf("port %d has a connection, which cannot follow to another frequency: disconnect first", p.number)
 	}
-	return p.running().SetFrequency(p.station.group.Context(), megahertz*1e6)
+	return p.running().SetRig(p.station.group.Context(), port.Rig{Hz: megahertz * 1e6, Mode: rigMode})
 }
 
 func applyProfile(profile config.Profile, c *config.Config, port *config.Port) {

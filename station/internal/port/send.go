@@ -66,11 +66,6 @@ func (p *Port) Stop() {
 	p.line.HangUp()
 }
 
-// SetFrequency tunes the radio, which takes rigctld. What waits to be sent is dropped first.
-func (p *Port) SetFrequency(ctx context.Context, hz float64) error {
-	return p.SetRig(ctx, Rig{Hz: hz})
-}
-
 // offer is queue.add for a job that must first be allowed.
 func (p *Port) offer(j job, limit int) (room <-chan struct{}, err error) {
 	if err := p.refusal(); err != nil {

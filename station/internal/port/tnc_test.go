@@ -85,3 +85,29 @@ func TestAFrameThatALostTNCHeldIsNotSent(t *testing.T) {
 		r.must(group.Wait())
 	}
 }
+
+func TestATNCGetsNoTimingFromAListener(t *testing.T) {
+	r := &rig{t: t, cfg: config.DefaultPort()}
+	server, err := net.Listen("tcp", "127.0.0.1:0")
+	r.must(err)
+	defer server.Close()
+	group := task.NewGroup(t.Context())
+	defer group.Stop()
+	heard := make(chan air.Frame)
+	env := r.station()
+	env.Permit, env.Hear = func() error { return air.ErrNoCall }, func(f air.Frame) { heard <- f }
+	r.cfg.Input, r.cfg.TNC = "", "tcp:"+server.Addr().String()
+	_, err = Start(group, 1, r.cfg, env)
+	r.must(err)
+	conn, err := server.Accept()
+	r.must(err)
+	defer conn.Close()
+	_, err = io.WriteString(conn, "\xc0\x00frame\xc0")
+	r.must(err)
+	<-heard
+	group.Stop()
+	r.must(group.Wait())
+	if got, _ := io.ReadAll(conn); len(got) > 0 {
+		t.Errorf("the TNC got % x", got)
+	}
+}

@@ -11,6 +11,7 @@ import (
 	"math"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"markspace/ax25"
@@ -25,6 +26,8 @@ const (
 	retryPause   = time.Second
 	dialTimeout  = 3 * time.Second
 	writeTimeout = 5 * time.Second // beyond the time that the bytes take on a serial line
+	// longSilence is when a serial TNC is first doubted. KISS has no question that every TNC answers.
+	longSilence = 30 * time.Second
 )
 
 var errConnecting = errors.New("the TNC is not connected yet")
@@ -48,6 +51,7 @@ type Client struct {
 	retime task.Bell // rung by SetTiming
 
 	backlog air.Backlog
+	known   atomic.Bool // the TNC has sent a frame, or the operator has been told that it has not
 
 	// These belong to run.
 	down      bool          // the operator has been told that the TNC is
@@ -127,6 +131,7 @@ func (c *Client) serve(l link) error {
 		defer workers.Done()
 		conn.hangUp(c.receive(l, func() {
 			spoke = true
+			c.known.Store(true)
 			conn.trust()
 		}))
 	})
@@ -138,6 +143,7 @@ func (c *Client) serve(l link) error {
 		conn.trust()
 		c.recovered()
 	}
+	c.doubtSilence(conn, opened)
 	<-conn.alive.Done()
 	life := time.Since(opened)
 	l.Close()
@@ -147,6 +153,17 @@ func (c *Client) serve(l link) error {
 		c.falseLife = life
 	}
 	return context.Cause(conn.alive)
+}
+
+// doubtSilence warns once in a run, since a serial port opens whether or not a TNC is there.
+func (c *Client) doubtSilence(conn *Connection, opened time.Time) {
+	if c.at.TCP != "" || conn.Outlast(c.group.Context(), opened.Add(longSilence)) != nil {
+		return
+	}
+	if wasKnown := c.known.Swap(true); !wasKnown {
+		c.tell(air.Warning, fmt.Sprintf("it has been silent for %v. Unless the channel is quiet, check that it is on, "+
+			"in KISS mode and at %d baud, and whether it needs :lines-on", longSilence, c.at.Serial.Baud))
+	}
 }
 
 func (c *Client) trial() time.Duration {

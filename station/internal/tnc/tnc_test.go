@@ -94,6 +94,18 @@ func (b *bench) wantNotices(t *testing.T, phrases ...string) {
 	}
 }
 
+func TestASerialTNCThatStaysSilentIsReportedOnce(t *testing.T) {
+	for says, want := range map[string][]string{"cmd:": {"silent for 30s"}, "\xc0\x00frame\xc0": nil} {
+		simulatedAt(t, config.TNC{Serial: config.SerialLine{Device: "ttyX", Baud: 9600}}, func(t *testing.T, b *bench) {
+			must(io.WriteString(b.switchOn(), says))
+			time.Sleep(shortLife)
+			b.wantNotices(t, "switched off", "connected again")
+			time.Sleep(time.Hour)
+			b.wantNotices(t, want...)
+		})
+	}
+}
+
 func TestReconnectsAndRepeatsTheTiming(t *testing.T) {
 	simulated(t, func(t *testing.T, b *bench) {
 		b.SetTiming(config.DefaultPort())
