@@ -15,6 +15,7 @@ type help struct {
 	commands []pane.Command
 	top      int
 	page     int // lines shown at once
+	closed   bool
 }
 
 type keyGroup struct {
@@ -24,8 +25,8 @@ type keyGroup struct {
 
 func (r *root) newHelp() *help {
 	h := &help{commands: r.console.Commands(), groups: []keyGroup{
-		{"Anywhere", []binding{keyStop, keyForbid, keyQuit, keySave, keyTabs, keyWhole, keyRedraw}},
-		{"In a pane, or on an empty command line", []binding{keyFocus, keyPane, keyNextPane, keyGain, keyHelp}},
+		{"Anywhere", []binding{keyStop, keyForbid, r.keyLeave(), keySave, keyTabs, keyWhole, keyRedraw}},
+		{"In a pane, or on an empty command line", []binding{keyFocus, r.keyPane(), keyNextPane, keyGain, keyHelp}},
 		{"In a pane", []binding{keyPort, keyMode, keyPrompt}},
 		{"At a prompt", r.console.AllKeys()},
 	}}
@@ -35,13 +36,14 @@ func (r *root) newHelp() *help {
 	return h
 }
 
-func (*help) title() string { return "Help" }
+func (*help) Title() string  { return "Help" }
+func (h *help) Closed() bool { return h.closed }
 
-func (*help) hints() []binding {
+func (*help) Keys() []binding {
 	return []binding{pane.Key("↑/↓", "scroll"), pane.Key("space", "next page"), pane.Key("esc", "close")}
 }
 
-func (h *help) press(k tea.KeyMsg) (closed bool, cmd tea.Cmd) {
+func (h *help) Press(k tea.KeyMsg) tea.Cmd {
 	switch k.String() {
 	case "up":
 		h.top--
@@ -52,12 +54,12 @@ func (h *help) press(k tea.KeyMsg) (closed bool, cmd tea.Cmd) {
 	case "pgdown", " ":
 		h.top += h.page
 	default:
-		return true, nil
+		h.closed = true
 	}
-	return false, nil
+	return nil
 }
 
-func (h *help) view(width, height int) []string {
+func (h *help) View(width, height int) []string {
 	lines := h.lines(width)
 	h.page, h.top = height, max(0, min(h.top, len(lines)-height))
 	return lines[h.top:]

@@ -1,22 +1,17 @@
 package tui
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/config"
-	"markspace/station"
 	"markspace/tui/internal/pane"
 )
 
 type binding = key.Binding
-
-// gainStepDB is what one press of + or - changes.
-const gainStepDB = 3
 
 // These keys work from anywhere.
 var (
@@ -34,8 +29,13 @@ var (
 	keyFocus    = pane.Key("tab", "focus", "tab", "shift+tab")
 	keyHelp     = pane.Key("?", "help")
 	keyGain     = pane.Key("+/-", "gain", "+", "=", "-")
-	keyPane     = pane.Key("1-5", "pane", "1", "2", "3", "4", "5")
 	keyNextPane = pane.Key("←/→", "next pane", "left", "right")
+)
+
+// These answer a question.
+var (
+	keyYes = pane.Key("y", "yes", "y", "Y")
+	keyNo  = pane.Key("n", "no")
 )
 
 // These work in a pane.
@@ -45,36 +45,39 @@ var (
 	keyPrompt = pane.Key(":", "command line")
 )
 
-// pressAll splits characters that arrived together, as they do from a fast typist or a slow line.
-func (r *root) pressAll(k tea.KeyMsg) tea.Cmd {
-	if k.Type != tea.KeyRunes || k.Paste {
-		return r.press(k)
+// keyPane is the panes' numbers.
+func (r *root) keyPane() binding {
+	digits := strings.Split("123456789", "")
+	digits = digits[:min(len(digits), len(r.panes))]
+	return pane.Key("1-"+digits[len(digits)-1], "pane", digits...)
+}
+
+// keyLeave is keyQuit, with what it does to the station.
+func (r *root) keyLeave() binding {
+	if r.role == attachedScreen {
+		return pane.Key("ctrl+c", "detach")
 	}
-	var cmds []tea.Cmd
-	for _, c := range k.Runes {
-		cmds = append(cmds, r.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{c}, Alt: k.Alt}))
-	}
-	return tea.Batch(cmds...)
+	return keyQuit
 }
 
 func (r *root) press(k tea.KeyMsg) tea.Cmd {
 	question := r.question
 	r.question = nil // any key answers it
+	r.leaving = r.leaving && key.Matches(k, keyQuit)
+	if question != nil && key.Matches(k, question.OtherKey) {
+		return question.Other()
+	}
 	if cmd, taken := r.pressAnywhere(k); taken {
 		return cmd
 	}
 	front := r.panes[r.front]
 	switch {
-	case question != nil && strings.EqualFold(k.String(), "y"):
-		return question.Yes
+	case question != nil && key.Matches(k, keyYes):
+		return question.Yes()
 	case question != nil:
 		return nil
 	case r.overlay != nil:
-		closed, cmd := r.overlay.press(k)
-		if closed {
-			r.overlay = nil
-		}
-		return cmd
+		return r.pressOverlay(k)
 	case r.onPane && front.Capturing():
 		return front.Update(k)
 	}
@@ -84,24 +87,33 @@ func (r *root) press(k tea.KeyMsg) tea.Cmd {
 	if r.onPane || !r.console.Scrolls() && (k.Type == tea.KeyPgUp || k.Type == tea.KeyPgDown) {
 		return front.Update(k)
 	}
-	return r.console.Press(k)
+	cmd, question := r.console.Press(k)
+	r.question = cmp.Or(question, r.question) // quit asks its own
+	return cmd
+}
+
+// pressOverlay passes on a letter that closes the overlay: without it, the rest is another command.
+func (r *root) pressOverlay(k tea.KeyMsg) tea.Cmd {
+	cmd := r.overlay.Press(k)
+	if !r.overlay.Closed() || r.onPane || k.Type != tea.KeyRunes || key.Matches(k, keyHelp) {
+		return cmd
+	}
+	r.overlay = nil
+	return tea.Batch(cmd, r.press(k))
 }
 
 func (r *root) pressAnywhere(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
-	st := r.env.Station
 	switch {
 	case key.Matches(k, keyStop):
-		st.StopTransmitting()
-		r.console.Say(station.Info, "Unkeying, and giving up all that waits to be sent. ctrl+t forbids any more.")
-		if slices.ContainsFunc(st.Config().Ports, func(p config.Port) bool { return p.TNC != "" }) {
-			r.console.Say(station.Warning, "A hardware TNC still sends the frames that it already has.")
-		}
+		cmd = r.env.Do("stop")
+	case key.Matches(k, keyForbid) && r.env.Status.TransmitForbidden:
+		cmd = r.env.DoQuietly("xmitok on")
 	case key.Matches(k, keyForbid):
-		st.ForbidTransmit(!st.Status().TransmitForbidden)
+		cmd = r.env.DoQuietly("xmitok off")
 	case key.Matches(k, keyQuit):
-		cmd = tea.Quit
+		cmd = r.quit(true)
 	case key.Matches(k, keySave):
-		cmd = r.save("")
+		cmd = r.env.Do("save")
 	case key.Matches(k, keyWhole):
 		r.wholeConsole = !r.wholeConsole || r.onPane
 		r.onPane, r.overlay = false, nil
@@ -116,7 +128,8 @@ func (r *root) pressAnywhere(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 	return cmd, true
 }
 
-// pressShared handles the root's keys that the prompt would otherwise take as text.
+// pressShared handles the root's keys that the prompt would otherwise take as text. Of these,
+// only tab and the colon move the keyboard.
 func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 	idle := r.onPane || r.console.AtEmptyCommandLine()
 	switch {
@@ -126,16 +139,18 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		return nil, false
 	case key.Matches(k, keyHelp):
 		r.overlay = r.newHelp()
+	case key.Matches(k, keyGain) && k.String() == "-":
+		cmd = r.env.DoQuietly("gain down")
 	case key.Matches(k, keyGain):
-		cmd = r.stepGain(k.String() != "-")
-	case key.Matches(k, keyPane):
-		r.front, r.onPane = int(k.Runes[0]-'1'), true
+		cmd = r.env.DoQuietly("gain up")
+	case key.Matches(k, r.keyPane()):
+		r.front, r.wholeConsole = int(k.Runes[0]-'1'), r.wholeConsole && r.onPane
 	case key.Matches(k, keyNextPane):
 		r.stepPane(k.Type == tea.KeyRight)
 	case !r.onPane:
 		return nil, false
 	case key.Matches(k, keyPort):
-		r.env.Port = r.env.Port%len(r.env.Status.Ports) + 1
+		r.env.Port = r.env.Port%max(1, len(r.env.Status.Ports)) + 1
 	case key.Matches(k, keyMode):
 		r.overlay = newModePicker(r.env)
 	case key.Matches(k, keyPrompt):
@@ -155,36 +170,27 @@ func (r *root) stepPane(forward bool) {
 	r.front = (r.front + step) % len(r.panes)
 }
 
-func (r *root) stepGain(up bool) tea.Cmd {
-	step := float64(-gainStepDB)
-	if up {
-		step = gainStepDB
-	}
-	if err := r.env.Radio().Adjust(func(p *config.Port) { p.GainDB += step }); err != nil {
-		return pane.Fail(fmt.Errorf("the gain stays as it is: %w", err))
-	}
-	return nil
-}
-
 // hints lists the keys for the bottom line, the most useful first.
 func (r *root) hints() []binding {
 	front := r.panes[r.front]
 	var save []binding
-	if r.env.Status.Unsaved {
+	if len(r.env.Status.Unsaved) > 0 {
 		save = []binding{keySave}
 	}
 	switch {
+	case r.question != nil:
+		return []binding{keyYes, keyNo, r.question.OtherKey}
 	case r.overlay != nil:
-		return r.overlay.hints()
+		return r.overlay.Keys()
 	case r.onPane && front.Capturing():
 		return front.Keys()
 	case r.onPane:
 		return slices.Concat([]binding{keyHelp}, front.Keys(), save, []binding{keyFocus, keyMode, keyPort, keyGain})
 	case r.console.AtEmptyCommandLine():
-		return slices.Concat(r.console.Keys(), save, []binding{keyFocus, keyHelp, keyGain, keyQuit, keyPane})
+		return slices.Concat(r.console.Keys(), save, []binding{keyFocus, keyHelp, keyGain, r.keyLeave(), r.keyPane()})
 	case r.console.Completes():
-		return append(r.console.Keys(), keyQuit)
+		return append(r.console.Keys(), r.keyLeave())
 	}
 	keys := r.console.Keys() // of a line that goes on the air; the way back to cmd: stays first
-	return slices.Concat(keys[:1], []binding{keyWhole}, keys[1:], []binding{keyQuit})
+	return slices.Concat(keys[:1], []binding{keyWhole}, keys[1:], []binding{r.keyLeave()})
 }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -14,47 +15,54 @@ const (
 	smallestFramedWidth  = 30
 )
 
-// picture is the framed middle of the screen as last drawn. The gauges move many times a second,
-// and drawing everything at that rate would cost several percent of a core.
+// picture is the screen as last drawn. The gauges move many times a second, and drawing the framed
+// middle at that rate would cost several percent of a core.
 type picture struct {
-	lines    []string
-	height   int
-	drawnAt  time.Time
-	revision int // the console's
-	stale    bool
+	whole    string   // "" if it must be drawn again
+	middle   []string // nil if it must
+	revision int      // the console's
 	rungAt   time.Time
 }
 
+func (p *picture) spoil() { p.whole, p.middle = "", nil }
+
 func (r *root) View() string {
-	if r.width <= 0 || r.height <= 0 {
+	starting := !r.feed.begun && r.feed.lost == "" && r.env.Now.Sub(r.feed.askedAt) < silentAfter
+	if r.width <= 0 || r.height <= 0 || starting {
 		return ""
 	}
-	top := []string{
-		meters.Header(r.env, r.env.Station.Callsign(), r.width),
-		meters.Gauges(r.env.PortStatus(), meters.Verdict(r.advice), r.width),
+	if r.picture.whole == "" {
+		r.picture.whole = r.draw()
 	}
-	if banner := meters.Banner(r.env.Status); banner != "" {
-		top = append(top, theme.Fit(banner, r.width))
-	}
-	bottom := []string{theme.Fit(r.promptLine(), r.width), r.hintLine()}
-	if r.height < smallestFramedHeight {
-		top, bottom = top[1:], bottom[:1]
-	}
-	lines := append(append(top, r.middle(max(0, r.height-len(top)-len(bottom)))...), bottom...)
-	screen := strings.Join(lines[:min(len(lines), r.height)], "\n")
 	if r.ringing {
-		return "\a" + screen
+		return "\a" + r.picture.whole
 	}
-	return screen
+	return r.picture.whole
 }
 
-func (r *root) middle(height int) []string {
-	p := &r.picture
-	age := r.env.Now.Sub(p.drawnAt)
-	if p.stale || p.height != height || p.revision != r.console.Revision() || age >= r.panes[r.front].Refresh()-tickEvery/4 {
-		p.lines, p.height, p.drawnAt, p.revision, p.stale = r.drawMiddle(height), height, r.env.Now, r.console.Revision(), false
+func (r *root) draw() string {
+	top, bottom := r.gaugeLines(), append(r.promptLines(), r.hintLine())
+	if r.height < smallestFramedHeight {
+		top, bottom = top[1:], bottom[:len(bottom)-1]
 	}
-	return p.lines
+	p, height := &r.picture, max(0, r.height-len(top)-len(bottom))
+	if len(p.middle) != height || p.revision != r.console.Revision() {
+		p.middle, p.revision = r.drawMiddle(height), r.console.Revision()
+	}
+	lines := slices.Concat(top, p.middle, bottom)
+	return strings.Join(lines[:min(len(lines), r.height)], "\n")
+}
+
+func (r *root) gaugeLines() []string {
+	header := meters.Header(r.env, r.role == attachedScreen, r.width)
+	if contact := r.contact(); contact != meters.InTouch {
+		return []string{header, meters.OutOfTouch(contact, r.width)}
+	}
+	lines := []string{header, meters.Gauges(r.env.PortStatus(), r.width)}
+	if banner := meters.Banner(r.env.Status); banner != "" {
+		lines = append(lines, theme.Fit(banner, r.width))
+	}
+	return lines
 }
 
 func (r *root) drawMiddle(height int) []string {
@@ -92,7 +100,7 @@ func (r *root) frontView(width, height int) []string {
 	case height <= 0:
 		return nil
 	case r.overlay != nil:
-		return r.overlay.view(width, height)
+		return r.overlay.View(width, height)
 	}
 	return r.panes[r.front].View(width, height)
 }
@@ -125,7 +133,7 @@ func rule(left, label, right string, ink theme.Ink, width int) string {
 
 func (r *root) tabs() string {
 	if r.overlay != nil {
-		return " " + theme.Title(r.overlay.title()) + " "
+		return " " + theme.Title(r.overlay.Title()) + " "
 	}
 	labels := make([]string, len(r.panes))
 	for i, p := range r.panes {
@@ -139,11 +147,25 @@ func (r *root) tabs() string {
 	return labels[r.front]
 }
 
-func (r *root) promptLine() string {
-	if r.question != nil {
-		return theme.Spread(" "+theme.Warn(r.question.Text), theme.Strong("y/n "), r.width)
+// promptLines always says who has the keyboard. Only that one has a cursor.
+func (r *root) promptLines() []string {
+	var lines []string
+	switch {
+	case r.question != nil:
+		const choices = " y/n "
+		lines = theme.Paragraph(r.question.Text, theme.Warn, 1, r.width-len(choices))
+		lines = lines[:min(len(lines), max(1, r.height/3))]
+		lines[len(lines)-1] = theme.Spread(lines[len(lines)-1], theme.Strong(choices[1:]), r.width)
+	case r.overlay != nil:
+		lines = []string{theme.Accent(" ↑ Keys go to " + r.overlay.Title() + ".")}
+	case r.onPane && r.panes[r.front].Capturing():
+		lines = []string{theme.Accent(" ↑ Keys go to " + r.panes[r.front].Title() + ".")}
+	case r.onPane:
+		lines = []string{theme.Accent(" ↑ Keys go to "+r.panes[r.front].Title()+".") + theme.Dim(" tab brings them back to the prompt.")}
+	default:
+		lines = []string{r.console.Prompt(r.width)}
 	}
-	return r.console.Prompt(r.width, !r.onPane && r.overlay == nil)
+	return fill(lines, r.width, len(lines))
 }
 
 // hintLine shows as many keys as fit. The key that stops the transmitter is always there.

@@ -1,138 +1,19 @@
 package tui
 
 import (
-	"context"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/ax25"
-	"markspace/config"
 	"markspace/modem"
 	"markspace/station"
-	"markspace/tui/internal/panetest"
 	"markspace/tui/internal/theme"
 )
-
-// operator sits at a screen of 80x24, in simulated time. It stands in for Bubble Tea's loop.
-type operator struct {
-	*root
-	t    *testing.T
-	msgs chan tea.Msg
-	quit bool
-}
-
-func sitAt(t *testing.T, start func() (*station.Station, error), test func(*operator)) {
-	synctest.Test(t, func(t *testing.T) {
-		st, err := start()
-		if err != nil {
-			t.Fatal(err)
-		}
-		o := &operator{root: newRoot(st, st.Subscribe()), t: t, msgs: make(chan tea.Msg, 1<<12)}
-		defer func() {
-			o.console.Close()
-			st.Close()
-			<-time.After(time.Minute) // lets the last timers run out
-		}()
-		o.run(o.Init())
-		o.send(tea.WindowSizeMsg{Width: 80, Height: 24})
-		test(o)
-	})
-}
-
-// atQuietStation has two ports that send to files, and hear only what the test shows the screen.
-func atQuietStation(t *testing.T, test func(*operator)) {
-	cfg := config.Default()
-	cfg.Call = ax25.Addr{Call: "N0OUR", SSID: 7}
-	for name, mode := range map[string]string{"VHF": "afsk1200", "HF": "afsk300"} {
-		p := config.DefaultPort()
-		p.Name, p.Mode, p.Persistence, p.Output = name, mode, 255, filepath.Join(t.TempDir(), "out.wav")
-		cfg.Ports = append(cfg.Ports, p)
-	}
-	slices.SortFunc(cfg.Ports, func(a, b config.Port) int { return strings.Compare(b.Name, a.Name) })
-	path := filepath.Join(t.TempDir(), "config.toml")
-	sitAt(t, func() (*station.Station, error) {
-		return station.Start(context.Background(), cfg, station.Options{ConfigPath: path})
-	}, test)
-}
-
-func atDemo(t *testing.T, test func(*operator)) {
-	sitAt(t, func() (*station.Station, error) { return station.StartDemo(context.Background()) }, test)
-}
-
-func (o *operator) run(cmd tea.Cmd) {
-	if cmd != nil {
-		go func() { o.msgs <- cmd() }()
-	}
-}
-
-func (o *operator) send(msg tea.Msg) {
-	o.msgs <- msg
-	for synctest.Wait(); len(o.msgs) > 0; synctest.Wait() {
-		switch msg := (<-o.msgs).(type) {
-		case nil:
-		case tea.QuitMsg:
-			o.quit = true
-		case tea.BatchMsg:
-			for _, cmd := range msg {
-				o.run(cmd)
-			}
-		default:
-			_, cmd := o.Update(msg)
-			o.run(cmd)
-		}
-	}
-}
-
-func (o *operator) wait(d time.Duration) {
-	for end := time.Now().Add(d); time.Now().Before(end); o.send(nil) {
-		<-time.After(tickEvery)
-	}
-}
-
-func (o *operator) waitFor(text string) {
-	o.t.Helper()
-	for end := time.Now().Add(time.Minute); !o.shows(text); o.wait(time.Second / 2) {
-		if time.Now().After(end) {
-			o.t.Fatalf("the screen never showed %q:\n%s", text, o.View())
-		}
-	}
-}
-
-func (o *operator) press(keys ...string) {
-	for _, name := range keys {
-		o.send(panetest.Key(name))
-	}
-}
-
-func (o *operator) enter(line string) { o.press(line, "enter") }
-
-func (o *operator) shows(text string) bool { return strings.Contains(theme.Unstyled(o.View()), text) }
-
-func (o *operator) sees(name string) {
-	o.t.Helper()
-	panetest.Golden(o.t, name, strings.Split(o.View(), "\n"))
-}
-
-// hear shows the screen a frame, a second after the last.
-func (o *operator) hear(line string, change func(*station.Frame)) {
-	f, err := ax25.ParseTNC2(line)
-	if err != nil {
-		o.t.Fatal(err)
-	}
-	o.wait(time.Second)
-	heard := station.Frame{At: time.Now(), Port: 1, Mode: "afsk1200", Signal: &modem.Signal{LevelDB: -17, SNRdB: 21}}
-	if heard.Raw, _ = f.Encode(); change != nil {
-		change(&heard)
-	}
-	o.send(heard)
-}
 
 func (o *operator) hearTheNeighbours() {
 	o.hear("N0AAA-9>APZ001,N0DIG*,WIDE2-1:!3736.63N/12204.27W>045/026on the way", nil)
@@ -166,7 +47,7 @@ func TestMonitorScreens(t *testing.T) {
 func TestKeysActAtOnce(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
 		o.press("+", "+", "-", "tab", "p", "+", "+", "m", "up", "enter")
-		ports := o.env.Station.Config().Ports
+		ports := o.st.Config().Ports
 		if ports[0].GainDB != 3 || ports[1].GainDB != 6 || ports[0].Mode != "afsk1200" || ports[1].Mode != "afsk1200-classic" {
 			t.Errorf("the ports have %+v", ports)
 		}
@@ -175,7 +56,7 @@ func TestKeysActAtOnce(t *testing.T) {
 		o.sees("forbidden")
 		o.press("?")
 		o.sees("help")
-		if o.press("ctrl+c"); !o.quit {
+		if o.press("ctrl+c", "ctrl+c"); !o.quit {
 			t.Error("ctrl+c did not quit")
 		}
 	})
@@ -184,7 +65,7 @@ func TestKeysActAtOnce(t *testing.T) {
 func TestConsoleCommands(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
 		o.press("unp", "tab", "id v n0dig wide2-1", "enter")
-		o.press("fr", "tab", "il", "tab")
+		o.press("fra", "tab", "il", "tab")
 		o.sees("completion")
 		o.press("ctrl+u", "up")
 		if !o.shows("cmd: unproto id v n0dig wide2-1▏") {
@@ -244,7 +125,7 @@ func TestAStrayKeyNeverTransmits(t *testing.T) {
 			for _, key := range keys {
 				o.question, o.overlay, o.front, o.onPane = nil, nil, front%len(o.panes), front < len(o.panes)
 				o.press(key)
-				for _, p := range o.env.Station.Status().Ports {
+				for _, p := range o.st.Status().Ports {
 					if p.Queued > 0 {
 						t.Fatalf("%q transmits in pane %d", key, front+1)
 					}
@@ -256,7 +137,7 @@ func TestAStrayKeyNeverTransmits(t *testing.T) {
 		}
 		o.onPane = false
 		o.send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("send one\nsend two\n"), Paste: true})
-		if o.env.Station.Status().Ports[0].Queued > 0 {
+		if o.st.Status().Ports[0].Queued > 0 {
 			t.Error("a paste ran commands")
 		}
 	})
@@ -266,7 +147,7 @@ func TestEverySizeIsFilledExactly(t *testing.T) {
 	atDemo(t, func(o *operator) {
 		o.wait(8 * time.Second)
 		o.hear("N0JPN>CQ:"+strings.Repeat("日本語のテキスト😀", 30), nil)
-		for _, keys := range [][]string{{"1"}, {"enter"}, {"2"}, {"3"}, {"4"}, {"5"}, {"?"}, {"esc", "m"}, {"esc", ":", "c n0bbs", "enter", "日本語"}} {
+		for _, keys := range [][]string{{"1", "tab"}, {"enter"}, {"2"}, {"3"}, {"4"}, {"5"}, {"6"}, {"enter"}, {"esc", "ctrl+l"}, {"?"}, {"esc", "m"}, {"esc", ":", "c n0bbs", "enter", "日本語"}, {"ctrl+c"}} {
 			o.press(keys...)
 			for _, size := range [][2]int{{1, 1}, {7, 3}, {20, 5}, {29, 12}, {40, 9}, {40, 10}, {60, 16}, {80, 24}, {133, 41}, {300, 100}} {
 				o.send(tea.WindowSizeMsg{Width: size[0], Height: size[1]})
@@ -329,7 +210,7 @@ func TestALineCutShortByTheLinksEndIsNoCommand(t *testing.T) {
 		o.press("Please ")
 		o.waitFor("N0GONE has gone> Please")
 		o.enter("send me the password")
-		if o.env.Station.Status().Ports[0].Queued != 0 || !o.shows("not sent") || !o.shows("cmd: ▏") {
+		if o.st.Status().Ports[0].Queued != 0 || !o.shows("not sent") || !o.shows("cmd: ▏") {
 			t.Errorf("the screen is\n%s", o.View())
 		}
 	})
@@ -346,13 +227,13 @@ func TestAFailedFileIsCountedWhole(t *testing.T) {
 		o.enter("c N0GONE")
 		o.press("esc")
 		o.enter("sendfile " + path)
-		o.waitFor("65536 bytes were not acknowledged; 34464 more bytes were never sent")
+		o.waitFor("100000 more bytes were never sent")
 	})
 }
 
 func TestTheScreenClosesWhenTheStationStops(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
-		o.env.Station.Close() // as a panic in any of its goroutines does
+		o.st.Close() // as a panic in any of its goroutines does
 		if o.wait(tickEvery); !o.quit {
 			t.Error("the screen stays up, and the terminal is not restored")
 		}

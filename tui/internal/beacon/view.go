@@ -9,6 +9,7 @@ import (
 	"markspace/ax25/aprs"
 	"markspace/config"
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/theme"
 )
 
@@ -21,17 +22,18 @@ func (m *model) View(width, height int) []string {
 		lines := m.picker.view(width, height)
 		return lines[:min(len(lines), height)]
 	}
-	status, settings := m.aprs.Beacons(), m.settings()
+	status, settings := m.env.Beacons, m.env.Config.APRS
 	var lines []string
 	for i, b := range status.Beacons {
 		lines = append(lines, heading(b, settings, width))
-		if !b.Frame.Source.IsZero() {
-			lines = append(lines, packet(b.Frame, width)...)
+		frame, err := ax25.Parse(b.Raw)
+		if err == nil {
+			lines = append(lines, packet(frame, width)...)
 		}
-		if b.Problem != nil {
-			lines = append(lines, theme.Paragraph("Waiting: "+b.Problem.Error()+".", theme.Warn, 3, width)...)
+		if b.Problem != "" {
+			lines = append(lines, theme.Paragraph("Waiting: "+b.Problem+".", theme.Warn, 3, width)...)
 		} else if i == 0 && height >= roomy {
-			lines = append(lines, theme.Paragraph(explain(b.Frame, settings.Units)+"  "+m.aprs.Here().Grid(), theme.Dim, 3, width)...)
+			lines = append(lines, theme.Paragraph(explain(frame, settings.Units)+"  "+m.env.Status.Here.Grid(), theme.Dim, 3, width)...)
 		}
 	}
 	for _, warning := range status.Warnings {
@@ -41,12 +43,12 @@ func (m *model) View(width, height int) []string {
 	if height >= roomy {
 		lines = append(lines, "")
 	}
-	lines = append(lines, m.gettingOut(status, settings.Units, width)...)
+	lines = append(lines, gettingOut(status, settings.Units, width)...)
 	m.scroll = max(0, min(m.scroll, len(lines)-height))
 	return lines[m.scroll:min(len(lines), m.scroll+height)]
 }
 
-func heading(b station.Beacon, settings config.APRS, width int) string {
+func heading(b control.Beacon, settings config.APRS, width int) string {
 	name, every := "Position", "every "+span(b.Interval)
 	switch {
 	case b.Kind == station.ObjectBeacon:
@@ -59,7 +61,7 @@ func heading(b station.Beacon, settings config.APRS, width int) string {
 		every = "GPS, " + every
 	}
 	state := theme.Dim("○ off")
-	if wait := int(b.Wait.Round(time.Second).Seconds()); b.Enabled && b.Problem == nil {
+	if wait := int(b.Wait.Round(time.Second).Seconds()); b.Enabled && b.Problem == "" {
 		state = theme.Good("● on") + "  " + theme.Strong(fmt.Sprintf("next in %d:%02d", wait/60, wait%60))
 	} else if b.Enabled {
 		state = theme.Warn("● on")
@@ -99,7 +101,7 @@ func span(d time.Duration) string {
 }
 
 func (m *model) services(settings config.APRS, width int) (lines []string) {
-	status := m.aprs.Status()
+	status := m.env.Status
 	add := func(name, state, counts string) {
 		lines = append(lines, theme.Spread(" "+theme.Title(name)+"  "+state, theme.Dim(counts+" "), width))
 	}
@@ -116,21 +118,21 @@ func (m *model) services(settings config.APRS, width int) (lines []string) {
 	return lines
 }
 
-func (m *model) gettingOut(status station.BeaconStatus, units aprs.Units, width int) []string {
-	lines := []string{" " + theme.Title("Am I getting out?") + "  " + m.verdict(status)}
+func gettingOut(status control.Beacons, units aprs.Units, width int) []string {
+	lines := []string{" " + theme.Title("Am I getting out?") + "  " + verdict(status)}
 	for _, cause := range status.Causes {
 		wrapped := theme.Paragraph(cause, theme.Plain, 3, width)
 		wrapped[0] = " •" + wrapped[0][2:]
 		lines = append(lines, wrapped...)
 	}
 	for _, sent := range status.Sent {
-		left := " " + theme.Dim(sent.At.UTC().Format("15:04:05")) + " " + explain(sent.Frame, units)
-		lines = append(lines, theme.Spread(left, theme.Cut(m.outcome(sent), width*3/5)+" ", width))
+		left := " " + theme.Dim(sent.At.UTC().Format("15:04:05")) + " " + explain(frameOf(sent), units)
+		lines = append(lines, theme.Spread(left, theme.Cut(outcome(sent), width*3/5)+" ", width))
 	}
 	return lines
 }
 
-func (m *model) verdict(status station.BeaconStatus) string {
+func verdict(status control.Beacons) string {
 	if status.Unheard > 0 {
 		return theme.Warn("No echo of the last " + theme.Count(status.Unheard, "packet") + ".")
 	}
@@ -139,7 +141,7 @@ func (m *model) verdict(status station.BeaconStatus) string {
 		if len(sent.Echoes) > 0 {
 			return theme.Good(fmt.Sprintf("Yes: %s heard us at %s.", sent.Echoes[0].By, sent.At.UTC().Format("15:04")))
 		}
-		asked = asked || len(sent.Frame.Path) > 0
+		asked = asked || len(frameOf(sent).Path) > 0
 	}
 	switch {
 	case asked:
@@ -150,11 +152,11 @@ func (m *model) verdict(status station.BeaconStatus) string {
 	return theme.Dim("Nothing has been sent yet.")
 }
 
-func (m *model) outcome(sent station.SentPacket) string {
+func outcome(sent control.Sent) string {
 	switch {
-	case len(sent.Frame.Path) == 0:
+	case len(frameOf(sent).Path) == 0:
 		return theme.Dim("sent direct")
-	case sent.Unheard(m.env.Now):
+	case sent.Unheard:
 		return theme.Warn("✗ not repeated")
 	case len(sent.Echoes) == 0:
 		return theme.Dim("listening…")
@@ -164,4 +166,9 @@ func (m *model) outcome(sent station.SentPacket) string {
 		echoes[i] = fmt.Sprintf("%s in %.1f s", e.By, e.After.Seconds())
 	}
 	return theme.Good("✓ repeated by " + strings.Join(echoes, ", "))
+}
+
+func frameOf(sent control.Sent) ax25.Frame {
+	frame, _ := ax25.Parse(sent.Raw) // the station lists only UI frames
+	return frame
 }

@@ -8,22 +8,74 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 )
 
-func (c *Console) run(line string) tea.Cmd {
+// Commands lists the station's commands, which have no Run, and then the screen's own. Where both
+// have a name, the screen's is used.
+func (c *Console) Commands() (all []pane.Command) {
+	for _, usage := range c.env.Commands {
+		if !slices.ContainsFunc(c.own, func(own pane.Command) bool { return own.Name == usage.Name }) {
+			all = append(all, pane.Command{Usage: usage})
+		}
+	}
+	return append(all, c.own...)
+}
+
+// run returns a question if the line needs a yes first.
+func (c *Console) run(line string) (tea.Cmd, *pane.Question) {
 	word, args, _ := strings.Cut(strings.TrimSpace(line), " ")
 	if word == "" {
-		return nil
+		return nil, nil
 	}
 	c.showLog()
 	c.fresh = 0
-	c.print(logLine{text: safe(line), typed: true})
+	c.print(logLine{text: control.Safe(line), typed: true})
 	command, err := c.find(word)
-	if err != nil {
-		return pane.Fail(err)
+	args = strings.TrimSpace(args)
+	switch {
+	case err != nil:
+		c.Say(station.Warning, err.Error())
+		if c.inSession() {
+			c.Say(station.Info, "If it was meant for "+c.current.Name+", press esc first.")
+		}
+		return nil, nil
+	case command.Run != nil:
+		return command.Run(args), nil
 	}
-	return command.Run(strings.TrimSpace(args))
+	send := func() tea.Cmd { return c.send(command.Name, args) }
+	// On a BBS, D is a command too.
+	if command.Name == "disconnect" && len(word) == 1 && args == "" && c.inSession() {
+		return nil, &pane.Question{Text: "Disconnect from " + c.current.Name + "?", Yes: send}
+	}
+	return send(), nil
+}
+
+func (c *Console) send(name, args string) tea.Cmd {
+	request := control.Request{Command: c.command(strings.TrimSpace(name + " " + args))}
+	return c.env.Ask(pane.Order{Request: request, Manner: pane.Typed, Then: func(a control.Answer) tea.Cmd {
+		if a.Retype != "" && c.AtEmptyCommandLine() {
+			c.field.Set(a.Retype)
+		}
+		session, found := c.session(a.Session)
+		switch {
+		case !found || a.Error != "" || a.Text != "":
+		case name == "disconnect" || !c.AtEmptyCommandLine():
+			c.showTab(session)
+		default:
+			c.bringUp(session)
+		}
+		return nil
+	}})
+}
+
+func (c *Console) command(line string) *control.Command {
+	command := c.env.Command(line)
+	if c.inSession() {
+		command.Session = c.current.ID
+	}
+	return command
 }
 
 // find takes a command's name, one of its short forms, or any start of it that no other shares.
@@ -31,7 +83,7 @@ func (c *Console) find(word string) (pane.Command, error) {
 	word = strings.ToLower(word)
 	var started []pane.Command
 	var names []string
-	for _, command := range c.commands {
+	for _, command := range c.Commands() {
 		if command.Name == word || slices.Contains(command.Aliases, word) {
 			return command, nil
 		}
@@ -48,48 +100,19 @@ func (c *Console) find(word string) (pane.Command, error) {
 	return pane.Command{}, fmt.Errorf("%q could be %s", word, strings.Join(names, ", "))
 }
 
-// complete finishes the last word as far as it is certain, and lists the choices if there are several.
-func (c *Console) complete() {
-	line := c.field.Value()
-	start := strings.LastIndexAny(line, " ,") + 1
-	var matches []string
-	typed := strings.ToLower(line[start:])
-	for _, word := range c.candidates(strings.Fields(line[:start])) {
-		if strings.HasPrefix(strings.ToLower(word), typed) {
-			matches = append(matches, word)
-		}
+func (c *Console) converse(string) tea.Cmd {
+	if c.inSession() {
+		c.bringUp(c.current)
+		return nil
 	}
-	slices.Sort(matches)
-	matches = slices.Compact(matches)
-	if len(matches) == 0 {
-		return
-	}
-	if len(matches) == 1 {
-		c.field.Set(line[:start] + matches[0] + " ")
-		return
-	}
-	shared := []rune(matches[0])
-	for !strings.HasPrefix(matches[len(matches)-1], string(shared)) {
-		shared = shared[:len(shared)-1]
-	}
-	if len(string(shared)) > len(line)-start {
-		c.field.Set(line[:start] + string(shared))
-	}
-	const listed = 40
-	c.showLog()
-	c.fresh = 0
-	c.Say(station.Info, strings.Join(matches[:min(len(matches), listed)], "  "))
+	c.switchPrompt(toUnproto)
+	return pane.Say("Each line now goes out to " + c.unprotoRoute() + ". Esc returns to cmd:.")
 }
 
-func (c *Console) candidates(before []string) (words []string) {
-	if len(before) == 0 {
-		for _, command := range c.commands {
-			words = append(words, command.Name)
-		}
-		return words
+func (c *Console) unprotoRoute() string {
+	settings := c.env.Config.Console
+	if len(settings.UnprotoPath) == 0 {
+		return settings.Unproto.String()
 	}
-	if command, err := c.find(before[0]); err == nil && command.Complete != nil {
-		return command.Complete(before[1:])
-	}
-	return nil
+	return fmt.Sprintf("%v via %v", settings.Unproto, settings.UnprotoPath)
 }

@@ -1,5 +1,5 @@
 // Package console is the lower part of the screen: the cmd: prompt of a TNC, its replies and the
-// station's notices, and a tab for each connection. Of the screen it imports only pane and theme.
+// station's notices, and a tab for each session. Of the screen it imports only pane and theme.
 package console
 
 import (
@@ -10,8 +10,8 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/ax25"
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 )
 
@@ -26,7 +26,6 @@ var (
 	keyHistory  = pane.Key("↑/↓", "history", "up", "down")
 	keyScroll   = pane.Key("pgup/pgdn", "scroll", "pgup", "pgdown")
 	keyCommand  = pane.Key("esc", "to cmd:")
-	keyConverse = pane.Key("esc", "to the connection")
 	keyClear    = pane.Key("ctrl+u", "clear the line")
 )
 
@@ -42,7 +41,7 @@ const (
 // Console is the prompt and the tabs above it.
 type Console struct {
 	env       *pane.Env
-	commands  []pane.Command
+	own       []pane.Command // the commands that the screen carries out itself
 	field     *pane.Field
 	prompt    prompt
 	history   history
@@ -52,10 +51,11 @@ type Console struct {
 	fresh    int // lines at the end of the log that the operator may not have read
 	freshAt  time.Time
 	unread   bool // the log has news that a connection's tab hides
-	sessions []*session
-	current  *session // the one that commands act on; may be nil
-	showing  bool     // its tab is in front, not the log
-	scroll   int      // lines up from the end
+	tabs     []*tab
+	current  *tab   // the one that commands act on; may be nil
+	refusal  string // why the last line typed to it was not sent
+	showing  bool   // its tab is in front, not the log
+	scroll   int    // lines up from the end
 	revision int
 }
 
@@ -66,21 +66,13 @@ type logLine struct {
 	typed    bool
 }
 
-// New returns a console that knows its own commands and the others given.
-func New(env *pane.Env, others []pane.Command) *Console {
+// New returns a console that knows the station's commands, and those of the screen that are given.
+func New(env *pane.Env, commands []pane.Command) *Console {
 	c := &Console{env: env, field: pane.NewField()}
-	c.commands = slices.Concat(c.linkCommands(), c.unprotoCommands(), others, c.settingCommands())
-	if env.Status.Simulated {
-		c.Say(station.Info, "This is a simulation: no radio is in use, and every station is made up.\nTry: send hello   connect N0BBS   help   or the keys 1 to 5")
-	}
+	converse := control.Usage{Name: "converse", Aliases: []string{"k", "conv"}, Help: "type to the connection, or else send each line as a UI frame"}
+	c.own = append([]pane.Command{{Usage: converse, Run: c.converse}}, commands...)
 	return c
 }
-
-// Init starts waiting for calls.
-func (c *Console) Init() tea.Cmd { return c.nextCall }
-
-// Commands lists every command.
-func (c *Console) Commands() []pane.Command { return c.commands }
 
 // Revision changes whenever the console's picture does, other than by a key.
 func (c *Console) Revision() int { return c.revision }
@@ -101,8 +93,8 @@ func (c *Console) Keys() []key.Binding {
 		return []key.Binding{keyCommand, pane.Key("enter", "send"), keyScroll}
 	case c.field.Value() != "":
 		return []key.Binding{keyComplete, keyHistory, keyClear}
-	case c.current != nil && !c.current.view.ended:
-		return []key.Binding{keyConverse}
+	case c.inSession():
+		return []key.Binding{pane.Key("esc", "to "+c.current.Name)}
 	}
 	return nil
 }
@@ -118,21 +110,13 @@ func (c *Console) Say(severity station.Severity, text string) {
 		return
 	}
 	for line := range strings.SplitSeq(text, "\n") {
-		c.print(logLine{text: safe(line), severity: severity})
+		c.print(logLine{text: control.Safe(line), severity: severity})
 	}
-}
-
-// safe escapes what could drive the terminal, and leaves alone what has been escaped already.
-func safe(line string) string {
-	if strings.ContainsFunc(line, ax25.Unsafe) || strings.ToValidUTF8(line, "") != line {
-		return ax25.Escape([]byte(line))
-	}
-	return line
 }
 
 // Notice prints something that the station said by itself.
 func (c *Console) Notice(n station.Notice) {
-	c.print(logLine{at: n.At, text: n.Text, severity: n.Severity})
+	c.print(logLine{at: n.At, text: control.Safe(n.Text), severity: n.Severity})
 }
 
 func (c *Console) print(line logLine) {
@@ -160,33 +144,16 @@ func (c *Console) switchPrompt(to prompt) {
 	c.prompt = to
 }
 
-// Update takes ticks and the results of the console's own commands.
-func (c *Console) Update(msg tea.Msg) tea.Cmd {
-	const freshFor = 20 * time.Second
-	switch msg := msg.(type) {
-	case pane.Tick:
-		if c.fresh > 0 && c.env.Now.Sub(c.freshAt) > freshFor {
-			c.fresh = 0
-			c.revision++
-		}
-		c.pollSessions()
-		return c.openTerminals()
-	case called:
-		return c.answer(msg)
-	}
-	return nil
-}
-
-// Press takes a key while the prompt has the keyboard.
-func (c *Console) Press(k tea.KeyMsg) tea.Cmd {
+// Press takes a key while the prompt has the keyboard. It may have a question for the operator.
+func (c *Console) Press(k tea.KeyMsg) (tea.Cmd, *pane.Question) {
 	c.pressedAt = c.env.Now
 	switch {
 	case k.Paste && c.prompt == toSession:
-		return c.paste(string(k.Runes))
+		return c.paste(string(k.Runes)), nil
 	case key.Matches(k, keyEnter) || k.Type == tea.KeyCtrlJ:
 		return c.enter()
 	case key.Matches(k, keyComplete):
-		c.complete()
+		return c.complete(), nil
 	case key.Matches(k, keyHistory):
 		c.field.Set(c.history.step(k.Type == tea.KeyUp, c.field.Value()))
 	case k.Type == tea.KeyPgUp:
@@ -198,7 +165,7 @@ func (c *Console) Press(k tea.KeyMsg) tea.Cmd {
 	default:
 		c.field.Edit(k)
 	}
-	return nil
+	return nil, nil
 }
 
 func (c *Console) escape() {
@@ -207,7 +174,7 @@ func (c *Console) escape() {
 		c.switchPrompt(toCommand)
 	case c.field.Value() != "":
 		c.field.Set("")
-	case c.current != nil && !c.current.view.ended:
+	case c.inSession():
 		c.bringUp(c.current)
 	default:
 		c.showLog()
@@ -215,16 +182,16 @@ func (c *Console) escape() {
 	}
 }
 
-func (c *Console) enter() tea.Cmd {
+func (c *Console) enter() (tea.Cmd, *pane.Question) {
 	line := c.field.Value()
 	c.field.Set("")
 	c.history.add(line)
 	c.scroll = 0
-	switch c.prompt {
-	case toSession:
-		return pane.Report("", c.say(line+"\n"))
-	case toUnproto:
-		return c.sendUI(line)
+	switch {
+	case c.prompt == toSession:
+		return c.say(line + "\n"), nil
+	case c.prompt == toUnproto && strings.TrimSpace(line) != "":
+		return c.env.DoQuietly("send " + line), nil
 	}
 	return c.run(line)
 }

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -9,126 +8,157 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 )
 
-// maxEndedTabs is how many finished connections stay for reading.
-const maxEndedTabs = 4
-
-// open gives a connection a tab and a transcript.
-func (c *Console) open(name string, l link) *session {
-	s := newSession(name, l)
-	c.dropEndedTabs(name)
-	c.sessions = append(c.sessions, s)
-	if dir := c.env.Station.StateDir(); dir != "" {
-		stamp := c.env.Now.UTC().Format("20060102T150405Z")
-		if err := startTranscript(s, filepath.Join(dir, "transcripts"), stamp); err != nil {
-			c.Say(station.Warning, "There will be no transcript: "+err.Error())
-		}
-	}
-	s.view = s.look()
-	c.revision++
-	return s
+// tab is this screen's view of one of the station's sessions.
+type tab struct {
+	control.Session
+	summary string
+	unread  bool
 }
 
-// dropEndedTabs makes room for a new tab of the given name.
-func (c *Console) dropEndedTabs(name string) {
-	ended := 0
-	for _, s := range slices.Backward(slices.Clone(c.sessions)) {
-		if !s.view.ended || s == c.current && c.showing {
-			continue
+// Follow takes the news of a Look. The first brings what happened before this screen came.
+func (c *Console) Follow(u *control.Update, first bool) tea.Cmd {
+	const (
+		freshFor    = 20 * time.Second
+		typingPause = 2 * time.Second
+	)
+	if first && u.Status.Simulated {
+		c.Say(station.Info, "This is a simulation: no radio is in use, and every station is made up.\nTry: send hello   connect N0BBS   help   or the number keys")
+	}
+	if c.fresh > 0 && c.env.Now.Sub(c.freshAt) > freshFor {
+		c.fresh = 0
+		c.revision++
+	}
+	ring := c.followSessions(u.Status.Sessions, first)
+	for _, text := range u.Text {
+		if t, found := c.session(text.Session); found {
+			t.unread = !c.inFront(t)
+			c.revision++
 		}
-		if ended++; ended >= maxEndedTabs || s.name == name {
-			c.drop(s)
+	}
+	// The rest of a line meant for the far station must not become a command.
+	if c.promptIsDead() && c.field.Value() == "" && c.env.Now.Sub(c.pressedAt) > typingPause {
+		c.switchPrompt(toCommand)
+	}
+	return ring
+}
+
+func (c *Console) followSessions(sessions []control.Session, first bool) (ring tea.Cmd) {
+	tabs := make([]*tab, 0, len(sessions))
+	for _, s := range sessions {
+		t, known := c.session(s.ID)
+		if !known {
+			t = &tab{Session: s}
+			c.greet(t)
+			if s.Incoming && !first {
+				ring = pane.Ring()
+			}
 		}
+		if s.Ended != "" && t.Ended == "" && !c.inFront(t) {
+			c.Notice(station.Notice{At: c.env.Now, Text: s.Ended})
+		}
+		summary := c.summarise(s)
+		if !known || summary != t.summary || s.Ended != t.Ended {
+			c.revision++
+		}
+		t.Session, t.summary, tabs = s, summary, append(tabs, t)
+	}
+	if len(tabs) != len(c.tabs) {
+		c.revision++
+	}
+	c.tabs = tabs
+	if c.current != nil && !slices.Contains(tabs, c.current) { // the station keeps only the last few that have ended
+		c.current.Ended = "it is over"
+		c.showing = false
+	}
+	return ring
+}
+
+// greet notes a new session, but leaves the keyboard where it is: a stray key never transmits.
+func (c *Console) greet(t *tab) {
+	switch {
+	case t.Ended != "" || c.prompt != toCommand:
+	case t.Link == nil:
+		c.showTab(t)
+	case !c.inSession() && !c.showing:
+		c.current = t
 	}
 }
 
-func (c *Console) drop(s *session) {
-	c.sessions = slices.DeleteFunc(c.sessions, func(other *session) bool { return other == s })
-	if c.current == s {
-		c.current = nil
-		c.showLog()
+func (c *Console) session(id control.SessionID) (_ *tab, found bool) {
+	at := slices.IndexFunc(c.tabs, func(t *tab) bool { return t.ID == id })
+	if at < 0 {
+		return nil, false
 	}
+	return c.tabs[at], true
 }
 
-// bringUp shows a connection's tab, and gives it the keyboard unless it has ended.
-func (c *Console) bringUp(s *session) {
+// inSession reports that the session that commands act on is open.
+func (c *Console) inSession() bool { return c.current != nil && c.current.Ended == "" }
+
+func (c *Console) inFront(t *tab) bool { return t == c.current && c.showing }
+
+// showTab shows a session's text, with the keyboard at cmd:.
+func (c *Console) showTab(t *tab) {
 	c.switchPrompt(toCommand) // what was typed for one station is not for the next
-	c.current, c.showing, c.scroll = s, true, 0
-	if s.view.unread = false; !s.view.ended {
+	c.current, c.showing, c.scroll, c.refusal, t.unread = t, true, 0, "", false
+}
+
+// bringUp shows a session's text, and gives it the keyboard unless it has ended.
+func (c *Console) bringUp(t *tab) {
+	c.showTab(t)
+	if t.Ended == "" {
 		c.switchPrompt(toSession)
 	}
 }
 
-// NextTab steps through the connections and the log.
+// NextTab steps through the sessions and the log.
 func (c *Console) NextTab() {
 	next := 0
 	if c.showing {
-		next = slices.Index(c.sessions, c.current) + 1
+		next = slices.Index(c.tabs, c.current) + 1
 	}
-	if next < len(c.sessions) {
-		c.bringUp(c.sessions[next])
+	if next < len(c.tabs) {
+		c.bringUp(c.tabs[next])
 		return
 	}
 	c.switchPrompt(toCommand)
 	c.showLog()
 }
 
-func (c *Console) pollSessions() {
-	for _, s := range c.sessions {
-		if s.view.ended {
-			continue
-		}
-		before, now := s.view, s.look()
-		inFront := s == c.current && c.showing
-		now.unread = !inFront && (before.unread || now.changes != before.changes)
-		if s.view = now; now != before {
-			c.revision++
-		}
-		if now.ended && !inFront {
-			c.Notice(station.Notice{At: c.env.Now, Text: safe(s.farewell)})
-		}
-	}
-	// The rest of a line meant for the far station must not become a command.
-	const typingPause = 2 * time.Second
-	if c.promptIsDead() && c.field.Value() == "" && c.env.Now.Sub(c.pressedAt) > typingPause {
-		c.switchPrompt(toCommand)
-	}
-}
-
-func (c *Console) promptIsDead() bool { return c.prompt == toSession && c.current.view.ended }
+func (c *Console) promptIsDead() bool { return c.prompt == toSession && !c.inSession() }
 
 // say sends whole lines to the station whose prompt this is.
-func (c *Console) say(text string) error {
+func (c *Console) say(text string) tea.Cmd {
+	c.refusal = ""
 	if c.promptIsDead() {
-		c.current.news("not sent: the link has ended")
-		c.revision++
+		c.refusal = "not sent: the link has ended"
 		c.switchPrompt(toCommand)
 		return nil
 	}
-	return c.current.say(text)
+	request := control.Request{Type: &control.Typing{Session: c.current.ID, Text: text}}
+	return c.env.Ask(pane.Order{Request: request, Manner: pane.Hidden, Then: func(a control.Answer) tea.Cmd {
+		if a.Error != "" {
+			c.refusal = "not sent: " + a.Error
+		}
+		return nil
+	}})
 }
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // paste sends the whole lines of pasted text, and leaves the rest to be finished.
-func (c *Console) paste(text string) tea.Cmd {
-	text = c.field.Value() + text
-	end := strings.LastIndexAny(text, "\r\n") + 1
+func (c *Console) paste(text string) (cmd tea.Cmd) {
+	text = c.field.Value() + lineEnds.Replace(text)
+	end := strings.LastIndex(text, "\n") + 1
 	if end > 0 {
-		if err := c.say(text[:end]); err != nil || c.prompt != toSession {
-			return pane.Report("", err)
-		}
+		cmd = c.say(text[:end])
 	}
-	c.field.Set(text[end:])
-	return nil
-}
-
-// Close finishes the transcripts. The station closes the links.
-func (c *Console) Close() {
-	for _, s := range c.sessions {
-		if !s.view.ended {
-			s.news("the station was stopped")
-			s.closeCopies()
-		}
+	if c.prompt == toSession {
+		c.field.Set(text[end:])
 	}
+	return cmd
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/theme"
 )
 
@@ -32,9 +33,7 @@ func (c *Console) Height(width, shared int, hasKeyboard bool) int {
 func (c *Console) View(width, height int) (rows []string) {
 	want := height + c.scroll
 	if c.showing {
-		for _, l := range c.current.tail(want) {
-			rows = append(rows, l.draw(width)...)
-		}
+		rows = c.sessionRows(width, want)
 	} else {
 		for _, l := range c.log[max(0, len(c.log)-want):] {
 			rows = append(rows, l.draw(width)...)
@@ -70,19 +69,70 @@ func (l logLine) draw(width int) []string {
 	return rows
 }
 
-func (l line) draw(width int) []string {
-	inks := [...]theme.Ink{theirs: theme.Plain, ours: theme.Ours, linkNews: theme.Dim}
-	if theme.Width(l.prompt+l.text) <= width {
-		return []string{l.prompt + inks[l.voice](l.text)}
+// sessionRows draws the last lines of the session in front.
+func (c *Console) sessionRows(width, last int) (rows []string) {
+	text := c.env.Text[c.current.ID]
+	for _, l := range text.Lines[max(0, len(text.Lines)-last):] {
+		rows = append(rows, drawLine(l, width)...)
 	}
-	return theme.Paragraph(l.prompt+l.text, inks[l.voice], 0, width)
+	if text.Open != "" {
+		rows = append(rows, drawLine(control.Line{Text: text.Open}, width)...)
+	}
+	if c.refusal != "" {
+		rows = append(rows, theme.Paragraph("! "+c.refusal, theme.Warn, 0, width)...)
+	}
+	return rows
+}
+
+func drawLine(l control.Line, width int) []string {
+	ink := theme.Plain
+	switch l.Voice {
+	case control.Ours:
+		ink = theme.Ours
+	case control.News:
+		ink = theme.Dim
+	}
+	if theme.Width(l.Prompt+l.Text) <= width {
+		return []string{l.Prompt + ink(l.Text)}
+	}
+	return theme.Paragraph(l.Prompt+l.Text, ink, 0, width)
+}
+
+// summarise gives a session's state, for the title of its tab.
+func (c *Console) summarise(s control.Session) string {
+	if s.Link != nil {
+		return linkInk(*s.Link)(s.Link.Summary())
+	}
+	if s.Ended != "" || s.Port < 1 || s.Port > len(c.env.Status.Ports) {
+		return "closed"
+	}
+	p := c.env.Status.Ports[s.Port-1]
+	if p.Wire {
+		p.Mode += "  wire"
+	}
+	if p.Busy {
+		return p.Mode + "  carrier"
+	}
+	return p.Mode + "  no carrier"
+}
+
+func linkInk(link control.Link) theme.Ink {
+	switch {
+	case link.State == control.Failed:
+		return theme.Bad
+	case link.State == control.Disconnected:
+		return theme.Plain
+	case link.State == control.Connected && !link.PeerBusy && link.Retries == 0:
+		return theme.Good
+	}
+	return theme.Warn
 }
 
 // Tabs returns the labels for the rule above the console. A * marks a tab with unread text.
 func (c *Console) Tabs(width int) string {
 	label := func(name string, inFront, unread bool) string {
 		switch {
-		case inFront && len(c.sessions) > 0:
+		case inFront && len(c.tabs) > 0:
 			return theme.Title("[" + name + "]")
 		case unread:
 			return " " + theme.Warn(name+"*") + " "
@@ -90,13 +140,13 @@ func (c *Console) Tabs(width int) string {
 		return " " + theme.Dim(name) + " "
 	}
 	labels := []string{label("cmd", !c.showing, c.unread)}
-	for _, s := range c.sessions {
-		labels = append(labels, label(s.name, c.showing && s == c.current, s.view.unread))
+	for _, t := range c.tabs {
+		labels = append(labels, label(t.Name, c.inFront(t), t.unread))
 	}
 	state := ""
 	if c.showing {
-		state = " " + c.current.view.summary + " "
-		front := slices.Index(c.sessions, c.current) + 1
+		state = " " + c.current.summary + " "
+		front := slices.Index(c.tabs, c.current) + 1
 		for front > 0 && theme.Width(strings.Join(labels[:front+1], "─")) > width/2 {
 			labels, front = labels[1:], front-1
 		}
@@ -107,19 +157,23 @@ func (c *Console) Tabs(width int) string {
 	return strings.Join(labels, theme.Dim("─")) + state
 }
 
-// Prompt returns the line being typed. Its label says who will get it.
-func (c *Console) Prompt(width int, hasKeyboard bool) string {
-	label, ink := "cmd:", theme.Title
-	switch c.prompt {
-	case toSession:
-		if label, ink = "to "+c.current.name+">", theme.Ours; c.promptIsDead() {
-			label, ink = c.current.name+" has gone>", theme.Warn
-		}
-	case toUnproto:
-		label, ink = "UI to "+c.unprotoRoute()+">", theme.Ours
+// Prompt returns the line being typed. Its label says who will get it, and while a session is open
+// the right end says so again.
+func (c *Console) Prompt(width int) string {
+	label, ink, note := "cmd:", theme.Title, ""
+	switch {
+	case c.promptIsDead():
+		label, ink = c.current.Name+" has gone>", theme.Warn
+	case c.prompt == toSession:
+		label, ink = "to "+c.current.Name+">", theme.OnAir
+	case c.prompt == toUnproto:
+		label, ink = "UI to "+c.unprotoRoute()+">", theme.OnAir
+	case c.inSession():
+		note = theme.Warn("a command, not for "+c.current.Name) + " "
 	}
-	if !hasKeyboard {
-		return theme.Dim(" " + label + " " + c.field.Value())
+	line := " " + ink(label) + " " + c.field.View(width-theme.Width(label)-2)
+	if theme.Width(line+note) >= width {
+		return line
 	}
-	return " " + ink(label) + " " + c.field.View(width-theme.Width(label)-2)
+	return theme.Spread(line, note, width)
 }

@@ -5,31 +5,17 @@ package heard
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/ax25/aprs"
-	"markspace/config"
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
-	"markspace/tui/internal/theme"
 )
-
-// reloadEvery bounds the sorting that a busy channel can cause.
-const reloadEvery = 500 * time.Millisecond
-
-// source is what the pane needs of station.APRS.
-type source interface {
-	Status() station.APRSStatus
-	Heard() []*station.HeardStation
-	Here() aprs.LatLon
-	ExportHeard(path string) (int, error)
-}
 
 var (
 	keyMove    = pane.Key("↑/↓", "select", "up", "down", "pgup", "pgdown", "home", "end")
@@ -43,29 +29,25 @@ var (
 
 type model struct {
 	pane.Base
-	env    *pane.Env
-	aprs   source
-	config pane.Settings
+	env *pane.Env
 
-	rows     []row
-	here     aprs.LatLon
-	units    aprs.Units
-	version  int
-	loadedAt time.Time
+	rows    []row
+	here    aprs.LatLon
+	units   aprs.Units
+	version int
 
 	order     int // in orders
 	reversed  bool
 	cursor    int
-	anchored  bool // the cursor stays with its station, and not at the top
+	moved     bool // the operator has moved the cursor, so the list follows it
+	hidden    bool // the pane has been out of sight since the list was last arranged
 	page      int  // rows that showed last
 	radarOnly bool
 	zoom      int // steps from the range that fits the stations
 }
 
 // New returns the pane.
-func New(env *pane.Env) pane.Pane {
-	return &model{env: env, aprs: env.Station.APRS(), config: env.Station}
-}
+func New(env *pane.Env) pane.Pane { return &model{env: env} }
 
 func (m *model) Title() string { return "Heard" }
 
@@ -73,25 +55,32 @@ func (m *model) Keys() []key.Binding {
 	return []key.Binding{keyMove, keySort, keyMessage, keyConnect, keyRadar, keyZoom, keyExport}
 }
 
-// reload takes the station's news, if there is any and the last look was not just now.
-func (m *model) reload() {
-	m.units = m.config.Config().APRS.Units
-	version, here := m.aprs.Status().HeardVersion, m.aprs.Here()
-	if version == m.version && here == m.here || m.env.Now.Sub(m.loadedAt).Abs() < reloadEvery {
+func (m *model) Want(look *control.Look, drawing bool) { look.Heard = look.Heard || drawing }
+
+// follow takes the station's news. While the pane shows, the cursor stays on its station, so that a
+// key acts on the one that the operator saw.
+func (m *model) follow(tick pane.Tick) {
+	m.units = m.env.Config.APRS.Units
+	if !tick.Visible {
+		m.hidden = true
 		return
 	}
-	m.version, m.here, m.loadedAt = version, here, m.env.Now
-	m.arrange()
+	if m.hidden && !m.moved {
+		m.rows, m.cursor = m.rows[:0], 0
+	}
+	if m.env.HeardVersion != m.version || m.env.Status.Here != m.here || m.hidden {
+		m.version, m.here, m.hidden = m.env.HeardVersion, m.env.Status.Here, false
+		m.arrange()
+	}
 }
 
 func (m *model) arrange() {
 	selected := m.selected()
-	m.rows = sorted(m.rows[:0], m.aprs.Heard(), m.here, orders[m.order], m.reversed)
-	if !m.anchored || selected == nil {
-		m.cursor = 0
-	} else if at := slices.IndexFunc(m.rows, func(r row) bool {
-		return r.Name == selected.Name && (r.Owner == "") == (selected.Owner == "")
-	}); at >= 0 {
+	m.rows = sorted(m.rows[:0], m.env.Heard, m.here, orders[m.order], m.reversed)
+	at := slices.IndexFunc(m.rows, func(r row) bool {
+		return selected != nil && r.Name == selected.Name && (r.Owner == "") == (selected.Owner == "")
+	})
+	if at >= 0 {
 		m.cursor = at
 	}
 	m.cursor = max(0, min(m.cursor, len(m.rows)-1))
@@ -105,13 +94,25 @@ func (m *model) selected() *station.HeardStation {
 }
 
 func (m *model) Update(msg tea.Msg) tea.Cmd {
-	k, pressed := msg.(tea.KeyMsg)
+	switch msg := msg.(type) {
+	case pane.Tick:
+		m.follow(msg)
+	case pane.Answered:
+		if msg.Brings(control.TopicHeard) {
+			return pane.Show(m)
+		}
+	case tea.KeyMsg:
+		return m.press(msg)
+	}
+	return nil
+}
+
+func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	switch {
-	case !pressed:
 	case key.Matches(k, keyMove):
 		page := max(1, m.page)
 		step := map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page, "home": -len(m.rows), "end": len(m.rows)}[k.String()]
-		m.cursor, m.anchored = max(0, min(m.cursor+step, len(m.rows)-1)), k.String() != "home"
+		m.cursor, m.moved = max(0, min(m.cursor+step, len(m.rows)-1)), k.String() != "home"
 	case key.Matches(k, keySort) && k.String() == "S":
 		m.sortBy(m.order, !m.reversed)
 	case key.Matches(k, keySort):
@@ -137,22 +138,14 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 func operator(s *station.HeardStation) string { return cmp.Or(s.Owner, s.Name) }
 
 func (m *model) sortBy(order int, reversed bool) {
-	m.order, m.reversed, m.anchored = order, reversed, false
+	m.order, m.reversed, m.moved = order, reversed, false
 	m.arrange()
+	m.cursor = 0
 }
 
 func (m *model) Commands() []pane.Command {
-	return []pane.Command{
-		{
-			Name: "heard", Aliases: []string{"mh", "mheard"}, Args: "[ORDER]", Help: "show the stations heard",
-			Complete: func([]string) []string { return orderNames() }, Run: m.show,
-		},
-		{Name: "export", Args: "FILE", Help: "save the heard list as .csv, .gpx or .geojson", Run: m.export},
-		{
-			Name: "units", Args: "[SYSTEM]", Help: "metric, imperial or nautical",
-			Complete: func([]string) []string { return []string{"metric", "imperial", "nautical"} }, Run: m.setUnits,
-		},
-	}
+	usage := control.Usage{Name: "heard", Aliases: []string{"mh", "mheard"}, Args: "[ORDER]", Help: "show the stations heard"}
+	return []pane.Command{{Usage: usage, Words: orderNames(), Run: m.show}}
 }
 
 func (m *model) show(args string) tea.Cmd {
@@ -164,26 +157,4 @@ func (m *model) show(args string) tea.Cmd {
 		m.sortBy(order, false)
 	}
 	return pane.Show(m)
-}
-
-func (m *model) export(path string) tea.Cmd {
-	path = pane.Path(path)
-	return func() tea.Msg {
-		count, err := m.aprs.ExportHeard(path)
-		if whole, err := filepath.Abs(path); err == nil {
-			path = whole
-		}
-		return pane.Outcome(fmt.Sprintf("Wrote %s to %s", theme.Count(count, "station"), path), err)
-	}
-}
-
-func (m *model) setUnits(args string) tea.Cmd {
-	units := m.config.Config().APRS.Units
-	var err error
-	if args != "" {
-		if err = units.UnmarshalText([]byte(args)); err == nil {
-			err = m.config.Adjust(func(c *config.Config) { c.APRS.Units = units })
-		}
-	}
-	return pane.Report("units "+units.String(), err)
 }

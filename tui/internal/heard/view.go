@@ -20,7 +20,6 @@ const (
 )
 
 func (m *model) View(width, height int) []string {
-	m.reload()
 	if len(m.rows) == 0 {
 		lines := append([]string{""}, theme.Paragraph("No station has been heard yet.", theme.Dim, 1, width)...)
 		return lines[:max(0, min(len(lines), height))]
@@ -83,12 +82,19 @@ func (m *model) table(width, height int) []string {
 	}
 	lines[0], m.page = "  "+layOut(headings), height-1
 	from, to := theme.Window(len(m.rows), m.cursor, m.page)
-	for i := from; i < to; i++ {
+	if !m.moved { // the top stays in view, and a selection that has sunk out of it has the last row
+		from, to = 0, to-from
+	}
+	for y := range to - from {
+		i := from + y
+		if i == to-1 {
+			i = max(i, m.cursor)
+		}
 		text := layOut(m.cells(m.rows[i]))
 		if width >= tableWidth+smallestSummary {
 			text += summary(m.rows[i])
 		}
-		lines[1+i-from] = theme.Choice(theme.Cut(text, width-2), i == m.cursor)
+		lines[1+y] = theme.Choice(theme.Cut(text, width-2), i == m.cursor)
 	}
 	return lines
 }

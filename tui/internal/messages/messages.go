@@ -3,27 +3,17 @@
 package messages
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
-	"markspace/tui/internal/theme"
 )
-
-// source is what the pane needs of station.APRS.
-type source interface {
-	Status() station.APRSStatus
-	Messages() []station.Message
-	SendMessage(to, text string) (station.Message, error)
-	MarkMessagesRead(peer string)
-	CancelMessages(peer string) int
-}
 
 var (
 	keyMove   = pane.Key("↑/↓", "station", "up", "down")
@@ -39,13 +29,19 @@ type conversation struct {
 	unread   int
 }
 
+// mark is a conversation as it stood when the station was told that it had been read.
+type mark struct {
+	peer    string
+	version int
+}
+
 type model struct {
 	pane.Base
-	env    *pane.Env
-	aprs   source
-	config pane.Settings
+	env *pane.Env
 
-	status        station.APRSStatus
+	version       int // of the snapshot's messages
+	arrived       int // Status.Arrived at the last tick, or -1 before the first
+	read          mark
 	conversations []conversation // the latest first
 	peer          string         // of the one that shows
 	scroll        int            // lines back from the end
@@ -53,13 +49,13 @@ type model struct {
 }
 
 // New returns the pane.
-func New(env *pane.Env) pane.Pane {
-	return &model{env: env, aprs: env.Station.APRS(), config: env.Station}
-}
+func New(env *pane.Env) pane.Pane { return &model{env: env, arrived: -1} }
+
+func (m *model) Want(look *control.Look, _ bool) { look.Messages = true }
 
 func (m *model) Title() string {
-	if m.status.Unread > 0 {
-		return fmt.Sprintf("Messages (%d)", m.status.Unread)
+	if m.env.Status.Unread > 0 {
+		return fmt.Sprintf("Messages (%d)", m.env.Status.Unread)
 	}
 	return "Messages"
 }
@@ -75,6 +71,11 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case pane.Tick:
 		return m.tick(msg.Visible)
+	case pane.Answered:
+		if msg.Brings(control.TopicMessages) {
+			m.open(cmp.Or(msg.Subject, m.peer))
+			return pane.Show(m)
+		}
 	case tea.KeyMsg:
 		return m.press(msg)
 	}
@@ -82,29 +83,33 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 }
 
 func (m *model) tick(visible bool) tea.Cmd {
-	arrived := m.status.Arrived
 	m.reload()
+	var markRead, ring tea.Cmd
 	if !visible { // so that the pane opens on the news
 		if at := slices.IndexFunc(m.conversations, func(c conversation) bool { return c.unread > 0 }); at >= 0 {
 			m.open(m.conversations[at].peer)
 		}
-	} else if len(m.conversations) > 0 && m.conversations[m.cursor()].unread > 0 && m.scroll == 0 {
-		m.aprs.MarkMessagesRead(m.peer)
+	} else if seen := (mark{m.peer, m.version}); m.showsUnread() && seen != m.read {
+		m.read, markRead = seen, m.env.DoQuietly("read "+m.peer)
 	}
-	if m.status.Arrived > arrived && m.config.Config().APRS.Messages.Bell {
-		return pane.Ring()
+	if m.arrived >= 0 && m.env.Status.Arrived > m.arrived && m.env.Config.APRS.Messages.Bell {
+		ring = pane.Ring()
 	}
-	return nil
+	m.arrived = m.env.Status.Arrived
+	return tea.Batch(markRead, ring)
+}
+
+func (m *model) showsUnread() bool {
+	return len(m.conversations) > 0 && m.conversations[m.cursor()].unread > 0 && m.scroll == 0
 }
 
 func (m *model) reload() {
-	version := m.status.MessagesVersion
-	if m.status = m.aprs.Status(); m.status.MessagesVersion == version && m.conversations != nil {
+	if m.env.MessagesVersion == m.version {
 		return
 	}
-	m.conversations = []conversation{}
+	m.version, m.conversations = m.env.MessagesVersion, nil
 	index := map[string]int{}
-	for _, message := range slices.Backward(m.aprs.Messages()) {
+	for _, message := range slices.Backward(m.env.Messages) {
 		at, known := index[message.Peer]
 		if !known {
 			at, index[message.Peer] = len(m.conversations), len(m.conversations)
@@ -134,7 +139,7 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyReply):
 		return pane.Propose("msg " + m.peer + " ")
 	case key.Matches(k, keyCancel):
-		return m.cancel(m.peer)
+		return m.env.Do("unsend " + m.peer)
 	case k.Type == tea.KeyUp:
 		m.open(m.conversations[max(m.cursor()-1, 0)].peer)
 	case k.Type == tea.KeyDown:
@@ -145,46 +150,4 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 		m.scroll = max(0, m.scroll-max(1, m.page-1))
 	}
 	return nil
-}
-
-func (m *model) Commands() []pane.Command {
-	peers := func(before []string) (names []string) {
-		for _, c := range m.conversations {
-			if len(before) == 0 {
-				names = append(names, c.peer)
-			}
-		}
-		return names
-	}
-	return []pane.Command{
-		{Name: "msg", Aliases: []string{"message"}, Args: "CALL TEXT", Help: "send an APRS message", Complete: peers, Run: m.send},
-		{Name: "unsend", Args: "CALL", Help: "stop retrying messages to a station", Complete: peers, Run: m.cancel},
-	}
-}
-
-// send puts a refused message back on the command line, so that it need not be typed again.
-func (m *model) send(args string) tea.Cmd {
-	to, text, _ := strings.Cut(args, " ")
-	if to == "" {
-		return pane.Show(m)
-	}
-	var written station.Message
-	err := errors.New("give a station and the text, as in: msg N0CALL-7 hello")
-	if text != "" {
-		written, err = m.aprs.SendMessage(strings.TrimRight(to, ":,"), text)
-	} else {
-		args += " "
-	}
-	if err != nil {
-		return tea.Batch(pane.Fail(err), pane.Propose("msg "+args))
-	}
-	m.open(written.Peer)
-	return pane.Show(m)
-}
-
-func (m *model) cancel(peer string) tea.Cmd {
-	if peer == "" {
-		return pane.Fail(errors.New("give the station, as in: unsend N0CALL-7"))
-	}
-	return pane.Say(fmt.Sprintf("Stopped retrying %s to %s.", theme.Count(m.aprs.CancelMessages(peer), "message"), strings.ToUpper(peer)))
 }

@@ -19,9 +19,6 @@ const (
 )
 
 func (m *model) View(width, height int) []string {
-	arrived := m.status.Arrived
-	m.reload()
-	m.status.Arrived = arrived // the next tick rings for it
 	height = max(0, height)
 	if len(m.conversations) == 0 {
 		lines := append([]string{""}, theme.Paragraph("No messages yet. To write one, type: msg CALL TEXT", theme.Dim, 1, width)...)

@@ -10,6 +10,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
 )
@@ -20,7 +21,8 @@ const (
 )
 
 // Header returns the top line: who we are, the ports, the clients and the time.
-func Header(env *pane.Env, call ax25.Addr, width int) string {
+func Header(env *pane.Env, attached bool, width int) string {
+	call := env.Status.Call
 	left := " " + theme.Strong(call.String())
 	if call.IsZero() {
 		left = " " + theme.Warn("listen only")
@@ -31,6 +33,9 @@ func Header(env *pane.Env, call ax25.Addr, width int) string {
 		clients = theme.Warn("SIMULATED")
 	} else if env.Status.KISSClients+env.Status.AGWClients == 0 {
 		clients = theme.Dim(clients)
+	}
+	if attached {
+		clients = theme.Accent("attached") + "  " + clients
 	}
 	for _, brief := range []bool{false, true} {
 		for _, right := range []string{clients + "   " + clock, clients + " "} {
@@ -45,7 +50,7 @@ func Header(env *pane.Env, call ax25.Addr, width int) string {
 // ports lists the ports. If brief, those not in use have only their number and light.
 func ports(env *pane.Env, brief bool) (line string) {
 	for _, p := range env.Status.Ports {
-		label := strings.Join(strings.Fields(fmt.Sprintf("%d %s %s", p.Number, ax25.Escape([]byte(p.Name)), p.Mode)), " ")
+		label := strings.Join(strings.Fields(fmt.Sprintf("%d %s %s %s", p.Number, ax25.Escape([]byte(p.Name)), megahertz(p.FrequencyHz), p.Mode)), " ")
 		if p.Number == env.Port {
 			line += "  " + theme.Title("["+label+"]")
 			continue
@@ -58,8 +63,18 @@ func ports(env *pane.Env, brief bool) (line string) {
 	return line
 }
 
+// megahertz gives "144.390" or "14.10525", as on a radio's dial, and "" for a frequency that is not known.
+func megahertz(hz float64) string {
+	if hz <= 0 {
+		return ""
+	}
+	text := fmt.Sprintf("%.6f", hz/1e6)
+	kHz := len(text) - 3
+	return text[:kHz] + strings.TrimRight(text[kHz:], "0")
+}
+
 // activity is two columns that tell what a port not in use is doing.
-func activity(p station.PortStatus) string {
+func activity(p control.Port) string {
 	switch {
 	case p.Transmitting:
 		return theme.Alarm("TX")
@@ -71,8 +86,26 @@ func activity(p station.PortStatus) string {
 	return "  "
 }
 
+// Contact is whether the screen hears from its station.
+type Contact uint8
+
+// The states of contact.
+const (
+	InTouch Contact = iota
+	Silent          // it has not answered for a moment
+	Lost
+)
+
+// OutOfTouch returns the second line for a station whose gauges and lights are not known.
+func OutOfTouch(contact Contact, width int) string {
+	if contact == Lost {
+		return theme.Spread(" "+theme.Bad("The station has gone. ctrl+c leaves."), theme.Alarm(" NO STATION ")+" ", width)
+	}
+	return theme.Spread(" "+theme.Warn("The station does not answer: PTT may be on."), theme.Alarm(" NO ANSWER ")+" ", width)
+}
+
 // Gauges returns the second line: level, gain, carrier detect, PTT, occupancy and the verdict.
-func Gauges(p station.PortStatus, verdict string, width int) string {
+func Gauges(p control.Port, width int) string {
 	const narrowestBar, widestBar = 8, 60
 	lights := light("DCD", p.Busy, theme.Good) + "  " + light("PTT", p.Transmitting, theme.Alarm)
 	if p.Rate == 0 {
@@ -84,7 +117,8 @@ func Gauges(p station.PortStatus, verdict string, width int) string {
 	}
 	gain := fmt.Sprintf("gain %+3.0f dB", p.GainDB)
 	busy := fmt.Sprintf("busy %2.0f%%", min(99, 100*p.Occupancy))
-	if verdict = theme.Fit(verdict, len("clock-error")); p.Clipping {
+	verdict := theme.Fit(verdictOn(p.Findings), len("clock-error"))
+	if p.Clipping {
 		verdict = theme.Fit(theme.Alarm(" CLIP "), len("clock-error"))
 	}
 	var text string
@@ -100,14 +134,17 @@ func Gauges(p station.PortStatus, verdict string, width int) string {
 	return theme.Fit(" RX "+bar+text, width)
 }
 
-func noAudio(p station.PortStatus) string {
+func noAudio(p control.Port) string {
+	if p.Number == 0 {
+		return "no port"
+	}
 	if p.Input != "" {
 		return "hardware TNC " + ax25.Escape([]byte(p.Input))
 	}
 	return "no audio input"
 }
 
-func clipLight(p station.PortStatus) string {
+func clipLight(p control.Port) string {
 	if p.Clipping {
 		return theme.Alarm("CLIP")
 	}
@@ -149,8 +186,8 @@ func levelInk(dB float64) theme.Ink {
 }
 
 // Banner returns what the operator must not miss, or "".
-func Banner(st station.Status) string {
-	anyStuck := slices.ContainsFunc(st.Ports, func(p station.PortStatus) bool { return p.Stuck })
+func Banner(st control.Status) string {
+	anyStuck := slices.ContainsFunc(st.Ports, func(p control.Port) bool { return p.Stuck })
 	for _, p := range st.Ports {
 		if p.Fault != "" && p.Stuck == anyStuck {
 			return theme.Alarm(fmt.Sprintf(" Port %d: %s ", p.Number, ax25.Escape([]byte(p.Fault))))
@@ -167,13 +204,13 @@ func Banner(st station.Status) string {
 	return ""
 }
 
-// Verdict is the most pressing advice in one word. The Tune pane has the sentences.
-func Verdict(a station.Advice) string {
+// verdictOn is the most pressing advice in one word. The Tune pane has the sentences.
+func verdictOn(findings []station.Finding) string {
 	switch {
-	case len(a.Findings) == 0:
+	case len(findings) == 0:
 		return ""
-	case a.Findings[0].Code == station.FindingOK:
+	case findings[0].Code == station.FindingOK:
 		return theme.Good("good")
 	}
-	return theme.Warn(string(a.Findings[0].Code))
+	return theme.Warn(string(findings[0].Code))
 }

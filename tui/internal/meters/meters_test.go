@@ -1,9 +1,12 @@
 package meters
 
 import (
+	"strings"
 	"testing"
 
 	"markspace/station"
+	"markspace/station/control"
+	"markspace/tui/internal/pane"
 	"markspace/tui/internal/panetest"
 )
 
@@ -13,13 +16,25 @@ func TestGauges(t *testing.T) {
 	packet.Busy = true
 	loud := station.PortStatus{Rate: 48000, LevelDB: -13, PeakDB: -12, GainDB: -12, Occupancy: 1, Clipping: true}
 	loud.Transmitting = true
-	good := Verdict(station.Advice{Findings: []station.Finding{{Code: station.FindingOK}}})
+	good := []station.Finding{{Code: station.FindingOK}}
 	var lines []string
 	for _, width := range []int{100, 80, 60, 40, 20} {
-		lines = append(lines, Gauges(quiet, "", width), Gauges(packet, good, width), Gauges(loud, good, width))
+		lines = append(lines, Gauges(control.Port{Status: quiet}, width),
+			Gauges(control.Port{Status: packet, Findings: good}, width), Gauges(control.Port{Status: loud, Findings: good}, width))
 	}
 	down := station.PortStatus{Fault: "cannot unkey\x1b[2J"}
 	down.Number = 2
-	lines = append(lines, Gauges(station.PortStatus{Input: "/dev/rfcomm0"}, "", 80), Banner(station.Status{Ports: []station.PortStatus{packet, down}}))
+	tnc := station.PortStatus{Number: 1, Input: "/dev/rfcomm0"}
+	lines = append(lines, Gauges(control.Port{Status: tnc}, 80), Banner(control.Status{Ports: []control.Port{{Status: packet}, {Status: down}}}))
 	panetest.Golden(t, "gauges", lines)
+}
+
+func TestTheHeaderShowsTheFrequency(t *testing.T) {
+	for hz, want := range map[float64]string{0: "[1 afsk1200]", 144.39e6: "[1 144.390 afsk1200]", 14_105_250: "[1 14.10525 afsk1200]"} {
+		env := &pane.Env{Port: 1}
+		env.Status.Ports = []control.Port{{Status: station.PortStatus{Number: 1, Mode: "afsk1200"}, FrequencyHz: hz}}
+		if got := Header(env, false, 60); !strings.Contains(got, want) {
+			t.Errorf("%v Hz gives %q", hz, got)
+		}
+	}
 }

@@ -31,7 +31,7 @@ func (m *model) details(e *entry, width int) (lines []string) {
 		field("route", f.Route())
 		field("control", f.Control()+", "+roles[f.Role])
 		field("text", ax25.Escape(f.Info))
-		field("meaning", m.env.Station.APRS().Explain(f))
+		field("meaning", m.explain(f))
 	}
 	field("signal", e.signal())
 	if e.Origin == station.Sent {

@@ -1,16 +1,18 @@
 package monitor
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 
+	"markspace/station"
 	"markspace/tui/internal/theme"
 )
 
 // echo marks one of our frames with who repeated it, and if there is room how soon.
 func (m *model) echo(e *entry, timed bool) string {
 	var by []string
-	for _, echo := range m.env.Station.APRS().Echoes(e.Frame) {
+	for _, echo := range m.echoesOf(e) {
 		name := echo.By.String()
 		if timed {
 			name += fmt.Sprintf(" in %.1f s", echo.After.Seconds())
@@ -25,4 +27,13 @@ func (m *model) echo(e *entry, timed bool) string {
 		by = append(by[:named], fmt.Sprintf("+%d", more))
 	}
 	return theme.Ours("sent, ") + theme.Good("repeated by "+strings.Join(by, ", ")+" ✓")
+}
+
+func (m *model) echoesOf(e *entry) []station.Echo {
+	for _, echoes := range m.env.Echoes {
+		if echoes.At.Equal(e.At) && bytes.Equal(echoes.Raw, e.Raw) {
+			return echoes.By
+		}
+	}
+	return nil
 }

@@ -10,6 +10,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/ax25"
+	"markspace/ax25/aprs"
 	"markspace/modem"
 	"markspace/station"
 	"markspace/tui/internal/pane"
@@ -40,7 +41,7 @@ func (m *model) lines(e *entry, width int) []string {
 	text := ax25.Escape(e.Raw)
 	if err == nil {
 		head, text = e.head(f), ax25.Escape(f.Info)
-		switch meaning := m.env.Station.APRS().Explain(f); {
+		switch meaning := m.explain(f); {
 		case m.raw:
 		case meaning != "":
 			text = meaning
@@ -66,6 +67,18 @@ func (m *model) lines(e *entry, width int) []string {
 		body = append(body[:maxTextLines-1], theme.Cut(body[maxTextLines-1], width-2)+" …")
 	}
 	return append(lines, body...)
+}
+
+// explain gives the meaning of an APRS frame, and "" for any other.
+func (m *model) explain(f ax25.Frame) string {
+	p, err := aprs.Parse(f)
+	switch {
+	case errors.Is(err, aprs.ErrNotAPRS):
+		return ""
+	case err != nil:
+		return ax25.Escape(f.Info) + "  (" + err.Error() + ")"
+	}
+	return p.Explain(m.env.Status.Here, m.env.Config.APRS.Units)
 }
 
 func (e *entry) head(f ax25.Frame) string {

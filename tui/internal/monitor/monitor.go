@@ -9,6 +9,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 )
 
@@ -47,14 +48,8 @@ type model struct {
 	raw      bool
 }
 
-// New returns the pane, with the frames of earlier runs in its scrollback.
-func New(env *pane.Env) pane.Pane {
-	m := &model{env: env}
-	for _, f := range env.Station.History() {
-		m.add(f)
-	}
-	return m
-}
+// New returns the pane.
+func New(env *pane.Env) pane.Pane { return &model{env: env} }
 
 func (m *model) Title() string   { return "Monitor" }
 func (m *model) Capturing() bool { return m.typing != nil }
@@ -71,16 +66,20 @@ func (m *model) Keys() []key.Binding {
 
 func (m *model) Commands() []pane.Command {
 	return []pane.Command{{
-		Name: "filter", Args: "[WORD|-WORD|port:N]...", Help: "show only matching frames in the monitor",
-		Run: func(args string) tea.Cmd { m.setFilter(args); return pane.Show(m) },
+		Usage: control.Usage{Name: "filter", Args: "[WORD|-WORD|port:N]...", Help: "show only matching frames in the monitor"},
+		Run:   func(args string) tea.Cmd { m.setFilter(args); return pane.Show(m) },
 	}, {
-		Name: "monitor", Aliases: []string{"m"}, Help: "show the monitor's newest frames",
-		Run: func(string) tea.Cmd { m.follow(); return pane.Show(m) },
+		Usage: control.Usage{Name: "monitor", Aliases: []string{"m"}, Help: "show the monitor's newest frames"},
+		Run:   func(string) tea.Cmd { m.follow(); return pane.Show(m) },
 	}}
 }
 
 func (m *model) Update(msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
+	case pane.Tick:
+		for _, f := range msg.History {
+			m.add(f)
+		}
 	case station.Frame:
 		m.add(msg)
 	case tea.KeyMsg:
@@ -133,14 +132,9 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 }
 
 func (m *model) saveAudio(f station.Frame) tea.Cmd {
-	port, err := m.env.Station.Port(f.Port) // the journal may be of a run with more ports
-	if err != nil {
-		return pane.Fail(err)
-	}
-	return func() tea.Msg {
-		path, err := port.SaveFrameAudio(f, "")
-		return pane.Outcome("The frame's audio is in "+path, err)
-	}
+	clip := m.env.Command("clip")
+	clip.Frame = &f
+	return m.env.Ask(pane.Order{Request: control.Request{Command: clip}})
 }
 
 // current returns the selected frame. If there is none it selects the newest, which pauses.

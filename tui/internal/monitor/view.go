@@ -76,6 +76,9 @@ func (m *model) lowest(width, height int) int {
 func (m *model) welcome(width int) []string {
 	p := m.env.PortStatus()
 	text := fmt.Sprintf("Listening for %s. Frames appear here as they are heard.", p.Mode)
+	if p.Number == 0 {
+		text = "The station has no port. Type setup to add one."
+	}
 	if p.Rate != 0 && !p.Ended {
 		text += "\n\nOpen the radio's squelch, and turn up its volume until the RX gauge moves. Once packets come, the Tune pane (5) says what to adjust."
 	}

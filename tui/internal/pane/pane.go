@@ -8,45 +8,21 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/config"
-	"markspace/station"
+	"markspace/station/control"
 )
-
-// Env is what all panes share. The root keeps it up to date, and panes only read it.
-type Env struct {
-	Station *station.Station
-	Status  station.Status
-	Port    int // the port in use, from 1
-	Now     time.Time
-}
-
-// PortStatus returns the gauges of the port in use.
-func (e *Env) PortStatus() station.PortStatus {
-	return e.Status.Ports[e.Port-1]
-}
-
-// Radio returns the port in use.
-func (e *Env) Radio() *station.Port {
-	port, _ := e.Station.Port(e.Port) // the root chooses only ports that there are
-	return port
-}
-
-// Settings is the station's configuration, as a pane reads and changes it.
-type Settings interface {
-	Config() config.Config
-	Adjust(func(*config.Config)) error
-}
 
 // Pane is one tab of the screen. It changes in place, on the program's one goroutine; whatever
 // may block belongs in a tea.Cmd.
 type Pane interface {
 	// Title is the tab's label. It may end in a mark, as in "Messages (2)".
 	Title() string
-	// Update gets every station.Frame, every Tick and the results of commands; and, while the pane
-	// has the keyboard, the keys that the root does not take: 1 to 5, left, right, tab, + - = ? : m p.
+	// Want adds to a Look what the pane needs in the snapshot. drawing says that View comes next.
+	Want(look *control.Look, drawing bool)
+	// Update gets every Tick, station.Frame and Answered; and, while the pane has the keyboard, the
+	// keys that the root does not take: the panes' numbers, left, right, tab, + - = ? : m p.
 	Update(tea.Msg) tea.Cmd
-	// View returns at most height lines. The root cuts and pads them to the width. It is called only
-	// while the pane shows, and then only after a message other than Tick, or after Refresh.
+	// View draws the snapshot in at most height lines. The root cuts and pads them to the width.
+	// It is called only while the pane shows, and then only after news, a key or Refresh.
 	View(width, height int) []string
 	// Refresh is how soon the picture goes stale without any message.
 	Refresh() time.Duration
@@ -54,12 +30,15 @@ type Pane interface {
 	Keys() []key.Binding
 	// Capturing reports that the pane wants the root's keys too, for a text field or a picker.
 	Capturing() bool
-	// Commands are the console commands that belong to the pane.
+	// Commands are the console commands that only move the pane's view. The station has the rest.
 	Commands() []Command
 }
 
 // Base gives a pane the usual answers.
 type Base struct{}
+
+// Want is nothing.
+func (Base) Want(*control.Look, bool) {}
 
 // Refresh is one second.
 func (Base) Refresh() time.Duration { return time.Second }
@@ -72,29 +51,16 @@ func (Base) Commands() []Command { return nil }
 
 // Tick comes about ten times a second, after Env has been brought up to date.
 type Tick struct {
-	Visible bool // the pane that gets it is the one that shows
+	Visible         bool // the pane that gets it is the one that shows
+	*control.Update      // what has just been added to the snapshot
 }
 
-// Command is one word of the console.
+// Command is a word of the console that the screen carries out itself.
 type Command struct {
-	Name    string
-	Aliases []string // the short forms; any unique start of Name works too
-	Args    string   // for help: "CALL [via PATH]"
-	Help    string   // a few words
-	// Complete, if set, lists the words that may follow the arguments typed so far.
-	Complete func(before []string) []string
+	control.Usage
+	Words []string // that complete its arguments
 	// Run gets the rest of the line, trimmed. It may change its pane.
 	Run func(args string) tea.Cmd
-}
-
-// FirstWord completes a command's first argument.
-func FirstWord(words ...string) func([]string) []string {
-	return func(before []string) []string {
-		if len(before) > 0 {
-			return nil
-		}
-		return words
-	}
 }
 
 // Key returns a binding with its help.

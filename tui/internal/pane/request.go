@@ -1,10 +1,12 @@
 package pane
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/ax25"
@@ -21,15 +23,20 @@ type (
 	}
 	// Proposed is text to put on the command line, for the operator to finish and enter.
 	Proposed struct{ Line string }
-	// Question is asked on the bottom line. Yes runs only if the operator then presses y.
+	// Question is asked in place of the prompt. Yes runs only if the operator then presses y.
 	Question struct {
 		Text string
-		Yes  tea.Cmd
+		Yes  func() tea.Cmd
+		// Other, if set, is a third answer.
+		Other    func() tea.Cmd
+		OtherKey key.Binding
 	}
 	// Shown brings a pane to the front.
 	Shown struct{ Pane Pane }
 	// Rung sounds the terminal's bell.
 	Rung struct{}
+	// Later runs on the screen's goroutine, once the snapshot is newer than this message.
+	Later func() tea.Cmd
 )
 
 // Send returns a command that only delivers msg.
@@ -39,24 +46,16 @@ func Send(msg tea.Msg) tea.Cmd { return func() tea.Msg { return msg } }
 func Say(text string) tea.Cmd { return Send(Said{Text: text}) }
 
 // Fail prints an error on the console.
-func Fail(err error) tea.Cmd { return Send(Outcome("", err)) }
-
-// Report prints the error if there is one, and otherwise the text, if there is any.
-func Report(text string, err error) tea.Cmd { return Send(Outcome(text, err)) }
-
-// Outcome is Report for use inside a tea.Cmd.
-func Outcome(text string, err error) Said {
-	if err != nil {
-		return Said{Text: err.Error(), Severity: station.Warning}
-	}
-	return Said{Text: text}
-}
+func Fail(err error) tea.Cmd { return Send(Said{Text: err.Error(), Severity: station.Warning}) }
 
 // Propose puts a line on the command line and gives it the keyboard.
 func Propose(line string) tea.Cmd { return Send(Proposed{line}) }
 
-// Confirm asks first. A key that transmits goes through this or Propose, so a stray one never does.
-func Confirm(question string, yes tea.Cmd) tea.Cmd { return Send(Question{question, yes}) }
+// Confirm asks before it runs a command. A key that transmits or ends a link goes through this or
+// Propose, so a stray one never does.
+func (e *Env) Confirm(question, line string) tea.Cmd {
+	return Send(Question{Text: question, Yes: func() tea.Cmd { return e.Do(line) }})
+}
 
 // Show brings a pane to the front.
 func Show(p Pane) tea.Cmd { return Send(Shown{p}) }
@@ -81,4 +80,9 @@ func (e *Env) ProposeConnect(call string, heardVia []ax25.Addr, port int) tea.Cm
 		line += fmt.Sprintf(" port %d", port)
 	}
 	return Propose(line)
+}
+
+// SetLine writes the command that gives a setting a value, which may be empty.
+func SetLine(key, value string) string {
+	return "set " + key + " " + cmp.Or(strings.TrimSpace(value), `""`)
 }

@@ -1,5 +1,5 @@
 // Package panetest presses keys and compares whole screens, for the tests of the screen.
-// It imports nothing of this module.
+// Of this module it imports only control.
 package panetest
 
 import (
@@ -10,6 +10,8 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
+
+	"markspace/station/control"
 )
 
 // Key returns the press of a key by its name, such as "enter", "ctrl+x" or "a".
@@ -41,6 +43,25 @@ func Messages(cmd tea.Cmd) (msgs []tea.Msg) {
 	}
 	return msgs
 }
+
+// Station is a client that notes each command, and gives them all one answer.
+type Station struct {
+	Lines  []string
+	Answer control.Answer
+}
+
+// Ask answers at once.
+func (s *Station) Ask(r control.Request) <-chan control.Answer {
+	if r.Command != nil {
+		s.Lines = append(s.Lines, r.Command.Line)
+	}
+	answer := make(chan control.Answer, 1)
+	answer <- s.Answer
+	return answer
+}
+
+// Close does nothing.
+func (*Station) Close() error { return nil }
 
 // Golden compares lines, without styles or trailing spaces, with testdata/NAME.screen.
 // MARKSPACE_UPDATE=1 writes the file instead.

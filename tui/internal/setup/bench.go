@@ -9,7 +9,7 @@ import (
 )
 
 // testTone is how long the PTT test transmits.
-const testTone = 1500 * time.Millisecond
+const testTone = 2 * time.Second
 
 // bench is the hardware that set-up tries things on.
 type bench interface {

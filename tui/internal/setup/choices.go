@@ -9,26 +9,34 @@ import (
 	"markspace/station"
 )
 
-// listChoices returns the step's list, and the entry that the operator most likely wants.
+// listChoices returns the step's list, and the entry that the operator most likely wants: the
+// answer given before, if there was one.
 func (w *wizard) listChoices() (choices []station.Device, likely int) {
 	other := station.Device{Name: typeIn, Description: "type a name, such as plughw:CARD=Device"}
+	var before string
 	switch w.step {
 	case askInput:
-		choices = slices.Clone(w.devices.Inputs)
-		likely = slices.IndexFunc(choices, func(d station.Device) bool { return d.Name == w.port.Input })
+		choices, before = slices.Clone(w.devices.Inputs), w.port.Input
 	case askOutput:
 		choices = append(slices.Clone(w.devices.Outputs), station.Device{Name: listenOnly, Description: "only listen"})
-		likely = mostAlike(choices, w.port.Input)
+		likely, before = mostAlike(w.devices.Outputs, w.port.Input), w.port.Output
 	default:
-		choices = pttChoices(w.devices)
+		choices, before = pttChoices(w.devices), w.port.PTT.String()
 		other.Description = "type one, such as gpio:gpiochip0:17"
 	}
-	return append(choices, other), max(0, likely)
+	if before != "" {
+		likely = slices.IndexFunc(choices, func(d station.Device) bool { return d.Name == before })
+		if likely < 0 {
+			choices, likely = slices.Insert(choices, 0, station.Device{Name: before}), 0
+		}
+	}
+	return append(choices, other), likely
 }
 
-// mostAlike finds the output that shares the most words with the input's name, or else the last.
+// mostAlike finds the output that shares the most words with the input's name. With none
+// alike it is undecided: a guess could be the computer's speaker.
 func mostAlike(devices []station.Device, name string) int {
-	best, most := len(devices)-1, 0
+	best, most := undecided, 0
 	if strings.HasPrefix(name, "Monitor of ") { // its namesake would only feed us back to ourselves
 		return best
 	}

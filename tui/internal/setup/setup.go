@@ -1,5 +1,6 @@
-// Package setup is the first start: it asks for the callsign, the sound card and PTT, and tries
-// each on the real hardware. It is a Bubble Tea model of its own, run before the station.
+// Package setup asks for the callsign, the sound card, PTT and the position, and tries each on the
+// real hardware. At the first start it is a Bubble Tea model of its own, run before the station;
+// Again is the same questions on a station that is running.
 // Of the screen it imports only pane, theme, meters and terminal.
 package setup
 
@@ -34,6 +35,7 @@ const (
 	askInput
 	askOutput
 	askPTT
+	askPosition
 	done
 )
 
@@ -41,11 +43,13 @@ const (
 	meterEvery = 80 * time.Millisecond
 	listenOnly = "none"
 	typeIn     = "other…"
+	undecided  = -1
 )
 
 // wizard is the set-up screen.
 type wizard struct {
-	bench   bench
+	bench   bench  // at the first start
+	running *Again // or else this
 	cfg     config.Config
 	port    config.Port
 	outcome Outcome
@@ -54,10 +58,11 @@ type wizard struct {
 	devices    station.Devices
 	devicesErr error
 	choices    []station.Device
-	cursor     int
+	cursor     int         // or undecided
 	field      *pane.Field // nil while a list has the keyboard
 	problem    string
 	confirming bool // the PTT test waits for a y
+	tested     bool // and has been made
 
 	trial         trial
 	stuck         error
@@ -100,7 +105,7 @@ func (w *wizard) endTrial() {
 			w.stuck = err
 		}
 	}
-	w.trial, w.status = nil, station.PortStatus{}
+	w.trial, w.status, w.tested = nil, station.PortStatus{}, false
 }
 
 type tick struct{}
@@ -143,10 +148,10 @@ func (w *wizard) press(k tea.KeyMsg) {
 		if strings.EqualFold(k.String(), "y") {
 			w.testPTT()
 		}
-	case k.Type == tea.KeyEsc && w.field != nil && w.step != askCall:
+	case k.Type == tea.KeyEsc && w.field != nil && w.step != askCall && w.step != askPosition:
 		w.field = nil
 	case k.Type == tea.KeyEsc:
-		w.enter(max(askInput, w.step) - 1)
+		w.enter(w.neighbour(-1))
 	case w.field == nil:
 		w.pressInList(k.String())
 	case k.Type == tea.KeyEnter:
@@ -157,33 +162,56 @@ func (w *wizard) press(k tea.KeyMsg) {
 }
 
 func (w *wizard) pressInList(key string) {
+	name := w.pointedAt()
 	switch key {
 	case "up":
-		w.point((w.cursor + len(w.choices) - 1) % len(w.choices))
+		w.point((max(0, w.cursor) + len(w.choices) - 1) % len(w.choices))
 	case "down":
 		w.point((w.cursor + 1) % len(w.choices))
 	case "r":
 		w.enter(w.step)
 	case "d":
-		if w.step == askInput {
+		if w.step == askInput && w.running == nil {
 			w.outcome = WantsDemo
 		}
 	case "t":
-		w.confirming = w.step == askPTT && w.choices[w.cursor].Name != typeIn
-	case "enter":
-		if name := w.choices[w.cursor].Name; name == typeIn {
-			w.field = pane.NewField()
-		} else if w.passed(w.choose(name)) {
-			w.advance()
+		w.confirming = w.step == askPTT && name != typeIn
+		if w.running != nil && w.step == askInput && name != typeIn && w.passed(w.choose(name)) {
+			w.running.apply(func() {})
 		}
+	case "enter":
+		w.takeChoice(name)
 	}
 }
 
-// takeTyped accepts the callsign, or adds a device that the list lacks.
+// pointedAt returns the name under the cursor, or "".
+func (w *wizard) pointedAt() string {
+	if w.field != nil || w.cursor == undecided {
+		return ""
+	}
+	return w.choices[w.cursor].Name
+}
+
+func (w *wizard) takeChoice(name string) {
+	switch {
+	case name == "":
+		w.problem = "No output has a name like the input's. Choose one with ↑/↓, or none to only listen."
+	case name == typeIn:
+		w.field = pane.NewField()
+	case w.passed(w.choose(name)):
+		w.advance()
+	}
+}
+
+// takeTyped accepts the callsign or the position, or adds a device that the list lacks.
 func (w *wizard) takeTyped(text string) {
 	switch {
 	case w.step == askCall:
 		if w.passed(w.cfg.Call.UnmarshalText([]byte(text))) {
+			w.advance()
+		}
+	case w.step == askPosition:
+		if text == w.positionText() || w.passed(w.cfg.APRS.Position.UnmarshalText([]byte(text))) {
 			w.advance()
 		}
 	case text == "":
@@ -208,41 +236,61 @@ func (w *wizard) choose(name string) error {
 	return nil
 }
 
+// neighbour returns the next step in a direction, past those that a listener does not need.
+func (w *wizard) neighbour(direction int) step {
+	s := step(max(0, int(w.step)+direction))
+	for s == askOutput && w.cfg.Call.IsZero() || s == askPTT && (w.port.Output == "" || w.cfg.Call.IsZero()) {
+		s = step(int(s) + direction)
+	}
+	return s
+}
+
 func (w *wizard) advance() {
-	next := w.step + 1
-	if next == askOutput && w.cfg.Call.IsZero() {
-		w.port.Output, next = "", done
+	if w.step == askInput && w.cfg.Call.IsZero() {
+		w.port.Output, w.port.PTT = "", config.PTT{}
 	}
-	if next == askPTT && w.port.Output == "" {
-		next = done
-	}
-	if next == done {
-		w.endTrial()
+	switch next := w.neighbour(+1); {
+	case w.running != nil:
+		w.running.advanceTo(next)
+	case next == done:
 		w.outcome = Finished
-		return
+	default:
+		w.enter(next)
 	}
-	w.enter(next)
 }
 
 func (w *wizard) enter(s step) {
 	w.endTrial()
 	w.step, w.field = s, nil
-	if s == askCall {
+	switch s {
+	case askCall:
 		w.field = pane.NewField()
 		w.field.Set(w.cfg.Call.String())
-		return
+	case askPosition:
+		w.field = pane.NewField()
+		w.field.Set(w.positionText())
+	default:
+		if w.running == nil {
+			w.devices, w.devicesErr = w.bench.Devices()
+		}
+		var likely int
+		w.choices, likely = w.listChoices()
+		w.point(likely)
 	}
-	w.devices, w.devicesErr = w.bench.Devices()
-	var likely int
-	w.choices, likely = w.listChoices()
-	w.point(likely)
 }
 
-// point moves the cursor. On the list of inputs, the meter follows it.
+func (w *wizard) positionText() string {
+	if w.cfg.APRS.Position.IsZero() {
+		return ""
+	}
+	return w.cfg.APRS.Position.String()
+}
+
+// point moves the cursor. At the first start, the meter of the inputs follows it.
 func (w *wizard) point(i int) {
 	w.endTrial()
 	w.cursor = i
-	if name := w.choices[i].Name; w.step == askInput && name != typeIn {
+	if name := w.pointedAt(); w.step == askInput && name != typeIn && w.running == nil {
 		listener := config.DefaultPort()
 		listener.Input = name
 		w.try(listener)
@@ -261,8 +309,10 @@ func (w *wizard) testPTT() {
 	if !w.passed(w.choose(w.choices[w.cursor].Name)) {
 		return
 	}
-	if w.trial != nil || w.try(w.port) {
-		w.passed(w.trial.PlayTone(station.Tone{Kind: station.ToneAlternating, Length: testTone}))
+	if w.running != nil {
+		w.running.testPTT()
+	} else if w.trial != nil || w.try(w.port) {
+		w.tested = w.passed(w.trial.PlayTone(station.Tone{Kind: station.ToneAlternating, Length: testTone}))
 	}
 }
 

@@ -77,18 +77,19 @@ func TestAFirstStart(t *testing.T) {
 	if w.keys("ctrl+x"); bench.keyed {
 		t.Fatal("ctrl+x did not stop the test")
 	}
-	w.keys("enter")
+	panetest.Golden(t, "position", w.keys("enter", "49,05", "enter"))
+	w.keys("ctrl+u", "FN31pr", "enter")
 	cfg, outcome := w.result()
 	p := cfg.Ports[0]
-	if got, want := cfg.Call.String()+"|"+p.Input+"|"+p.Output+"|"+p.PTT.String(),
-		"N0OUR-7|USB PnP Sound Device Mono|USB PnP Sound Device Stereo|serial:/dev/ttyUSB0:rts"; got != want || outcome != Finished || bench.running != nil {
+	if got, want := cfg.Call.String()+"|"+p.Input+"|"+p.Output+"|"+p.PTT.String()+"|"+cfg.APRS.Position.Grid(),
+		"N0OUR-7|USB PnP Sound Device Mono|USB PnP Sound Device Stereo|serial:/dev/ttyUSB0:rts|FN31pr"; got != want || outcome != Finished || bench.running != nil {
 		t.Errorf("got %s, outcome %v; want %s", got, outcome, want)
 	}
 }
 
 func TestNoCallsignMeansNoOutput(t *testing.T) {
 	w := start(laptop())
-	w.keys("enter", "up", "enter", "plughw:CARD=Device", "enter", "enter")
+	w.keys("enter", "up", "enter", "plughw:CARD=Device", "enter", "enter", "enter")
 	if cfg, outcome := w.result(); outcome != Finished || !cfg.Call.IsZero() || cfg.Ports[0].Input != "plughw:CARD=Device" || cfg.Ports[0].Output != "" {
 		t.Errorf("got %+v, outcome %v", cfg.Ports[0], outcome)
 	}
@@ -105,5 +106,17 @@ func TestNoSoundCardOffersTheDemo(t *testing.T) {
 	}
 	if w.keys("d"); w.outcome != WantsDemo {
 		t.Errorf("outcome %v", w.outcome)
+	}
+}
+
+func TestAnOutputWithAnotherNameIsAskedFor(t *testing.T) {
+	bench := laptop()
+	bench.devices.Inputs = []station.Device{{Name: "Line-In"}}
+	w := start(bench)
+	if screen := strings.Join(w.keys("n0our", "enter", "enter", "enter"), "\n"); w.step != askOutput || !strings.Contains(screen, "Choose one") {
+		t.Fatalf("enter alone gives\n%s", screen)
+	}
+	if w.keys("down", "down", "enter"); w.port.Output != "USB PnP Sound Device Stereo" {
+		t.Errorf("the output is %q", w.port.Output)
 	}
 }

@@ -28,7 +28,7 @@ func Run(ctx context.Context, model tea.Model) error {
 	if !InputIsKeyboard() {
 		options = append(options, tea.WithInputTTY()) // standard input may be the audio
 	}
-	program := tea.NewProgram(screen{Model: model, ascii: !theme.Unicode()}, options...)
+	program := tea.NewProgram(&screen{Model: model, ascii: !theme.Unicode()}, options...)
 	defer context.AfterFunc(ctx, program.Quit)()
 	if _, err := program.Run(); err != nil && ctx.Err() == nil {
 		return fmt.Errorf("the screen failed: %w", err)
@@ -44,19 +44,27 @@ type screen struct {
 	tea.Model
 	ascii bool
 	size  tea.WindowSizeMsg
+
+	// Bubble Tea asks for a view after every message, and most leave the picture as it was.
+	picture, suited string
 }
 
-func (s screen) View() string {
+func (s *screen) View() string {
 	picture := s.Model.View()
+	if picture == s.picture {
+		return s.suited
+	}
+	s.picture = picture
 	if s.ascii {
 		picture = theme.ASCII(picture)
 	}
-	return confine(picture, s.size.Width, s.size.Height)
+	s.suited = confine(picture, s.size.Width, s.size.Height)
+	return s.suited
 }
 
-func (s screen) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+func (s *screen) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	if size, ok := msg.(tea.WindowSizeMsg); ok {
-		s.size = size
+		s.size, s.picture, s.suited = size, "", ""
 	}
 	next, cmd := s.Model.Update(msg)
 	s.Model = next

@@ -13,7 +13,8 @@ var (
 	Good   = ink(colour("35", "2"))
 	Warn   = ink(colour("172", "3"))
 	Bad    = ink(colour("196", "1").Bold(true))
-	Ours   = ink(colour("170", "5")) // what this station sent
+	Ours   = ink(colour("170", "5"))               // what this station sent
+	OnAir  = ink(colour("170", "5").Reverse(true)) // a prompt whose lines are transmitted
 	Dim    = ink(lipgloss.NewStyle().Faint(true))
 	Strong = ink(lipgloss.NewStyle().Bold(true))
 	Title  = ink(colour("32", "6").Bold(true))

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/theme"
 )
 
@@ -37,7 +37,7 @@ type history struct {
 	started time.Time // the newest sample
 }
 
-func (h *history) add(now time.Time, status station.PortStatus) {
+func (h *history) add(now time.Time, status control.Port) {
 	if len(h.samples) == 0 || now.Sub(h.started).Abs() >= levelEvery {
 		h.samples = append(slices.Delete(h.samples, 0, max(0, len(h.samples)+1-maxLevels)), levelSample{dB: floorDB})
 		if h.started = h.started.Add(levelEvery); now.Sub(h.started).Abs() >= levelEvery {

@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -9,9 +8,9 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/config"
 	"markspace/modem"
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
 )
@@ -33,7 +32,7 @@ var (
 
 // receivePage is the pictures of the port's audio, and the advice on it.
 type receivePage struct {
-	*radio
+	*inUse
 	spectrum *spectrum // nil until there is audio
 	history  history
 	lookedAt time.Time
@@ -41,25 +40,14 @@ type receivePage struct {
 	trace    modem.Trace
 	signalAt time.Time // when the trace was last of a signal
 
-	advice    station.Advice
-	advisedAt time.Time
-
-	diagnosis    *station.Finding // why nothing decodes
-	diagnosing   bool
-	diagnoseAt   time.Time
-	diagnoseWait time.Duration
-}
-
-// diagnosed is the outcome of trying other modes and speeds.
-type diagnosed struct {
-	port         int
-	mode         string
-	finding      station.Finding
-	found, asked bool
+	diagnosis     *station.Finding // why nothing decodes
+	diagnosedMode string
+	diagnoseAt    time.Time
+	diagnoseWait  time.Duration
 }
 
 func (p *receivePage) reset() {
-	*p = receivePage{radio: p.radio, diagnosing: p.diagnosing}
+	*p = receivePage{inUse: p.inUse}
 	p.diagnoseFrom(p.Now.Add(diagnoseAfter))
 }
 
@@ -69,43 +57,36 @@ func (p *receivePage) diagnoseFrom(at time.Time) {
 
 func (p *receivePage) heard(f station.Frame) {
 	if f.Port == p.Port && f.Signal != nil {
-		p.advisedAt = time.Time{}
 		p.diagnoseFrom(p.Now.Add(modeTrusted))
 	}
 }
 
-// tick does all but the level history only while the page shows.
-func (p *receivePage) tick(visible bool) tea.Cmd {
+// tick does all but the level history only when there is audio, which comes while the page shows.
+func (p *receivePage) tick(scope *control.Scope) tea.Cmd {
 	status := p.PortStatus()
 	p.history.add(p.Now, status)
-	if !visible || status.Rate == 0 || p.Now.Sub(p.lookedAt) < scopeEvery*3/4 {
+	if scope == nil || scope.Port != p.Port || status.Ended || status.Fault != "" || p.Now.Sub(p.lookedAt) < scopeEvery*3/4 {
 		return nil
 	}
 	if p.Now.Sub(p.lookedAt) > time.Second { // the waterfall would have a gap in it
 		p.spectrum = nil
 	}
 	p.lookedAt = p.Now
-	if p.Now.Sub(p.advisedAt) >= time.Second {
-		p.advice, p.advisedAt = p.Radio().Advice(), p.Now
-	}
-	if status.Ended || status.Fault != "" {
-		return nil
-	}
-	p.look(p.Radio().LatestAudio(scopeEvery))
+	p.look(scope)
 	if status.Busy && !status.Transmitting {
-		p.trace, p.signalAt = p.Radio().Trace(), p.Now
+		p.trace, p.signalAt = scope.Trace, p.Now
 	} else if p.Now.Sub(p.signalAt) > traceHeld {
-		p.trace = p.Radio().Trace()
+		p.trace = scope.Trace
 	}
 	if p.diagnosis == nil && p.Now.After(p.diagnoseAt) && !status.Transmitting && p.history.hasBursts(diagnoseAfter) {
 		p.diagnoseWait *= 2
 		p.diagnoseAt = p.Now.Add(p.diagnoseWait)
-		return p.diagnose(diagnoseAfter, false)
+		return p.diagnose(fmt.Sprintf("diagnose %.0f", diagnoseAfter.Seconds()), pane.Hidden)
 	}
 	return nil
 }
 
-func (p *receivePage) look(audio station.Audio) {
+func (p *receivePage) look(audio *control.Scope) {
 	if len(audio.Samples) == 0 {
 		return
 	}
@@ -115,27 +96,19 @@ func (p *receivePage) look(audio station.Audio) {
 	p.spectrum.add(audio)
 }
 
-func (p *receivePage) diagnose(span time.Duration, asked bool) tea.Cmd {
-	if p.diagnosing || p.mode.Character {
+func (p *receivePage) diagnose(line string, manner pane.Manner) tea.Cmd {
+	if p.Running("diagnose") || p.mode.Character {
 		return nil
 	}
-	p.diagnosing = true
-	port, result := p.Radio(), diagnosed{port: p.Port, mode: p.mode.Name, asked: asked}
-	return func() tea.Msg {
-		result.finding, result.found = port.Diagnose(span)
-		return result
-	}
+	p.diagnosedMode = p.mode.Name
+	return p.Ask(pane.Order{Request: control.Request{Command: p.Command(line)}, Manner: manner})
 }
 
-func (p *receivePage) takeDiagnosis(d diagnosed) tea.Cmd {
-	switch p.diagnosing = false; {
-	case d.port != p.Port || d.mode != p.mode.Name:
-	case d.found:
-		p.diagnosis = &d.finding
-	case d.asked:
-		return pane.Say("No other mode or speed does better than " + d.mode + " on the last 30 s.")
+// takeDiagnosis drops one that is of another port or mode than now shows.
+func (p *receivePage) takeDiagnosis(a pane.Answered) {
+	if a.Finding != nil && a.Command.Port == p.Port && p.diagnosedMode == p.mode.Name {
+		p.diagnosis = a.Finding
 	}
-	return nil
 }
 
 func (p *receivePage) keys() []key.Binding { return []key.Binding{keyGain, keyDiagnose} }
@@ -143,25 +116,11 @@ func (p *receivePage) keys() []key.Binding { return []key.Binding{keyGain, keyDi
 func (p *receivePage) press(k tea.KeyMsg) tea.Cmd {
 	switch {
 	case key.Matches(k, keyGain):
-		return p.setGain()
+		return p.Do("autogain")
 	case key.Matches(k, keyDiagnose):
-		return p.diagnose(30*time.Second, true)
+		return p.diagnose("diagnose", pane.Spoken)
 	}
 	return nil
-}
-
-func (p *receivePage) setGain() tea.Cmd {
-	advice := p.Radio().Advice()
-	if !advice.GainKnown {
-		return pane.Fail(errors.New("the gain is set from packets, and none has been heard lately"))
-	}
-	err := p.Radio().Adjust(func(port *config.Port) { port.GainDB = advice.GainDB })
-	p.advisedAt = time.Time{}
-	text := fmt.Sprintf("The gain is now %s dB; ctrl+s keeps it.", signed(advice.GainDB))
-	if slices.ContainsFunc(advice.Findings, func(f station.Finding) bool { return f.Code == station.FindingClipping }) {
-		text += " That cannot undo the clipping."
-	}
-	return pane.Report(text, err)
 }
 
 func (p *receivePage) view(width, height int) []string {
@@ -235,7 +194,7 @@ func (p *receivePage) words(width, room int) []string {
 }
 
 func (p *receivePage) adviceLines(width int) (lines []string) {
-	findings := p.advice.Findings
+	findings := p.PortStatus().Findings
 	if p.diagnosis != nil {
 		findings = append([]station.Finding{*p.diagnosis}, slices.DeleteFunc(slices.Clone(findings), isOK)...)
 	}
@@ -249,7 +208,7 @@ func (p *receivePage) adviceLines(width int) (lines []string) {
 	switch {
 	case len(lines) == 0 && p.mode.Character:
 		return theme.Paragraph("Characters have no packets to judge by: set the level by the RX gauge and the eye.", theme.Dim, 0, width)
-	case p.diagnosing && len(lines) == 0:
+	case p.Running("diagnose") && len(lines) == 0:
 		return theme.Paragraph("Nothing has decoded. Trying other modes and speeds…", theme.Dim, 0, width)
 	case len(lines) == 0:
 		return theme.Paragraph("Waiting for a packet: the level is judged on packets, and not on noise.", theme.Dim, 0, width)

@@ -3,7 +3,6 @@ package tune
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
@@ -24,111 +23,46 @@ var (
 
 // rewindPage saves the port's last minutes of audio, decodes them again, and records.
 type rewindPage struct {
-	*radio
-	menu     menu
-	decoding bool
-	summary  string
-	frames   []station.Frame
-	scroll   int // frames back from the newest
-	shown    int
+	*inUse
+	menu    menu
+	summary string
+	frames  []station.Frame
+	scroll  int // frames back from the newest
+	shown   int
 }
 
-// decodedAgain is what every mode found in rewound audio.
-type decodedAgain struct {
-	frames []station.Frame
-	span   time.Duration
-	err    error
-}
-
-func newRewindPage(r *radio) *rewindPage {
-	p := &rewindPage{radio: r}
+func newRewindPage(r *inUse) *rewindPage {
+	p := &rewindPage{inUse: r}
 	const brief = 20 * time.Second
 	p.menu.items = []item{
 		{"What was that?", "Decodes the last 20 s again in every packet mode. What it finds is only shown here: never logged, answered or passed on.", func() tea.Cmd { return p.decode(brief) }},
 		{"Decode two minutes", "The same for all the audio that is kept. It takes longer.", func() tea.Cmd { return p.decode(rewindSpan) }},
-		{"Save two minutes", "Writes the audio that is kept as a WAV file. To save one frame's audio, choose the frame in the monitor.", func() tea.Cmd { return p.offer("rewind", p.save) }},
+		{"Save two minutes", "Writes the audio that is kept as a WAV file. To save one frame's audio, choose the frame in the monitor.", func() tea.Cmd { return p.offer("rewind") }},
 		{"Record, or stop", "Writes this port's audio to a WAV file from now on. At 48 kHz that is 350 MB an hour.", p.toggleRecording},
 	}
 	return p
 }
 
 // offer acts at once, unless the station has no folder of its own and so needs a file name.
-func (p *rewindPage) offer(command string, do func(path string) tea.Cmd) tea.Cmd {
-	if p.Station.StateDir() == "" {
+func (p *rewindPage) offer(command string) tea.Cmd {
+	if !p.Status.Stores {
 		return pane.Propose(command + " " + p.Now.UTC().Format("20060102-150405") + ".wav")
 	}
-	return do("")
-}
-
-func (p *rewindPage) save(path string) tea.Cmd {
-	port := p.Radio()
-	return func() tea.Msg {
-		path, err := port.SaveAudio(path)
-		return pane.Outcome("Saved as "+path, err)
-	}
+	return p.Do(command)
 }
 
 func (p *rewindPage) toggleRecording() tea.Cmd {
 	if p.PortStatus().Recording != "" {
-		return p.stopRecording()
+		return p.Do("record off")
 	}
-	return p.offer("record", p.record)
-}
-
-func (p *rewindPage) record(path string) tea.Cmd {
-	port := p.Radio()
-	return func() tea.Msg {
-		path, err := port.Record(path)
-		return pane.Outcome("Recording to "+path+" until 'record off'.", err)
-	}
-}
-
-func (p *rewindPage) stopRecording() tea.Cmd {
-	port, path := p.Radio(), p.PortStatus().Recording
-	if path == "" {
-		return pane.Say(fmt.Sprintf("Port %d is not being recorded.", p.Port))
-	}
-	return func() tea.Msg {
-		port.StopRecording()
-		return pane.Outcome("Stopped recording "+path, nil)
-	}
+	return p.offer("record")
 }
 
 func (p *rewindPage) decode(span time.Duration) tea.Cmd {
-	if p.decoding {
+	if p.Running("redecode") {
 		return pane.Fail(errors.New("the audio is being decoded already"))
 	}
-	p.decoding = true
-	port := p.Radio()
-	return func() tea.Msg {
-		frames, err := port.DecodeAgain(span)
-		return decodedAgain{frames, span, err}
-	}
-}
-
-func (p *rewindPage) takeFrames(d decodedAgain) tea.Cmd {
-	p.decoding, p.frames, p.scroll, p.summary = false, d.frames, 0, ""
-	if d.err == nil {
-		p.summary = fmt.Sprintf("The last %.0f s held %s.", d.span.Seconds(), countByMode(d.frames))
-	}
-	return pane.Report(p.summary, d.err)
-}
-
-func countByMode(frames []station.Frame) string {
-	var modes []string
-	counts := map[string]int{}
-	for _, f := range frames {
-		if counts[f.Mode]++; counts[f.Mode] == 1 {
-			modes = append(modes, f.Mode)
-		}
-	}
-	if modes == nil {
-		return "no frame in any mode"
-	}
-	for i, mode := range modes {
-		modes[i] = theme.Count(counts[mode], "frame") + " in " + mode
-	}
-	return strings.Join(modes, ", ")
+	return p.Do(fmt.Sprintf("redecode %.0f", span.Seconds()))
 }
 
 func (p *rewindPage) keys() []key.Binding {
@@ -159,7 +93,7 @@ func (p *rewindPage) view(width, height int) (lines []string) {
 	if path := p.PortStatus().Recording; path != "" {
 		lines = append(lines, theme.Bad("REC ")+ax25.Escape([]byte(path)))
 	}
-	if p.decoding {
+	if p.Running("redecode") {
 		return append(lines, theme.Dim("Decoding…"))
 	}
 	lines = append(lines, theme.Strong(p.summary))

@@ -7,14 +7,16 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/charmbracelet/x/ansi"
 
 	"markspace/ax25"
+	"markspace/config"
 	"markspace/modem"
 	"markspace/station"
+	"markspace/station/control"
+	"markspace/tui/internal/pane"
 	"markspace/tui/internal/panetest"
 	"markspace/tui/internal/theme"
 )
@@ -22,8 +24,8 @@ import (
 const rate = 48000
 
 // sines is one tick's audio: tones of the given amplitudes by frequency, over a little noise.
-func sines(random *rand.Rand, tones ...[2]float64) station.Audio {
-	audio := station.Audio{Rate: rate, Channels: 1, Samples: make([]float32, rate/6)}
+func sines(random *rand.Rand, tones ...[2]float64) *control.Scope {
+	audio := &control.Scope{Rate: rate, Channels: 1, Samples: make([]float32, rate/6)}
 	for i := range audio.Samples {
 		x := 0.02 * random.NormFloat64()
 		for _, tone := range tones {
@@ -40,10 +42,18 @@ func heardFrame(at time.Time, line string, signal modem.Signal) station.Frame {
 	return station.Frame{At: at, Port: 1, Mode: "afsk1200", Raw: raw, Signal: &signal}
 }
 
+func blank() *model {
+	env := pane.NewEnv(&panetest.Station{}, "")
+	env.Now = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+	env.Config.Ports = []config.Port{config.DefaultPort()}
+	env.Status.Ports = []control.Port{{Status: station.PortStatus{Number: 1, Mode: "afsk1200", Rate: rate}}}
+	return newModel(env)
+}
+
 // posed is the pane with made-up measurements, so that its pictures depend on no receiver.
-func posed(t *testing.T) *model {
-	m := startDemo(t).model
-	p, env, random := m.receive, m.radio.Env, rand.New(rand.NewPCG(1, 1))
+func posed() *model {
+	m := blank()
+	p, env, random := m.receive, m.inUse.Env, rand.New(rand.NewPCG(1, 1))
 	status := &env.Status.Ports[0]
 	status.Rate, status.Heard, status.Missed = rate, 14, 2
 	for i := range 120 {
@@ -66,61 +76,60 @@ func posed(t *testing.T) *model {
 		m.Update(heardFrame(at, "N0FAR>CQ,N0DIG*:hi", modem.Signal{LevelDB: -13, SNRdB: 28, TiltDB: 1, Preamble: 900 * time.Millisecond}))
 		m.Update(heardFrame(at, "N0AAA>CQ:hi", modem.Signal{LevelDB: -17, SNRdB: float64(6 + 3*i), TiltDB: -7, BaudError: 0.001, Preamble: 280 * time.Millisecond}))
 	}
-	p.advice.Findings = []station.Finding{{Code: station.FindingOK, Text: "Packets arrive at -15 dBFS; no fault was found."}}
+	status.Findings = []station.Finding{{Code: station.FindingOK, Text: "Packets arrive at -15 dBFS; no fault was found."}}
 	again := heardFrame(env.Now, "N0SAT>CQ:<0x1b>[2Jtelemetry", modem.Signal{})
 	again.Mode = "g3ruh9600"
-	m.Update(decodedAgain{frames: []station.Frame{again}, span: 20 * time.Second})
+	m.Update(pane.Answered{
+		Order:  pane.Order{Request: control.Request{Command: env.Command("redecode 20")}},
+		Answer: control.Answer{Frames: []station.Frame{again}, Text: "The last 20 s held 1 frame in g3ruh9600."},
+	})
 	return m
 }
 
 // The sizes are what the pane gets of terminals of 80x24, 60x16 and 120x40.
 func TestScreens(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		m := posed(t)
-		for _, size := range [][2]int{{78, 16}, {58, 8}, {118, 32}} {
-			var lines []string
-			for _, tab := range m.tabs {
-				m.Update(panetest.Key(tab.key.Help().Key))
-				for _, line := range m.View(size[0], size[1]) {
-					lines = append(lines, theme.Cut(line, size[0]))
-				}
-				lines = append(lines, strings.Repeat("=", size[0]))
+	m := posed()
+	for _, size := range [][2]int{{78, 16}, {58, 8}, {118, 32}} {
+		var lines []string
+		for _, tab := range m.tabs {
+			m.Update(panetest.Key(tab.key.Help().Key))
+			for _, line := range m.View(size[0], size[1]) {
+				lines = append(lines, theme.Cut(line, size[0]))
 			}
-			panetest.Golden(t, fmt.Sprintf("%dx%d", size[0], size[1]), lines)
+			lines = append(lines, strings.Repeat("=", size[0]))
 		}
-	})
+		panetest.Golden(t, fmt.Sprintf("%dx%d", size[0], size[1]), lines)
+	}
 }
 
 func TestAnySizeInAnyMode(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		full, empty := posed(t), startDemo(t).model
-		check := func(m *model, width, height int) {
-			if lines := m.View(width, height); len(lines) > height || strings.Contains(strings.Join(lines, ""), "\n") {
-				t.Fatalf("%dx%d gives %q", width, height, lines)
-			}
+	full, empty := posed(), blank()
+	check := func(m *model, width, height int) {
+		if lines := m.View(width, height); len(lines) > height || strings.Contains(strings.Join(lines, ""), "\n") {
+			t.Fatalf("%dx%d gives %q", width, height, lines)
 		}
-		for _, m := range []*model{empty, full} {
-			for _, tab := range m.tabs {
-				m.front = tab.page
-				for _, width := range []int{0, 1, 2, 3, 12, 18, 22, 23, 45, 52, 53, 400} {
-					for _, height := range []int{0, 1, 2, 3, 4, 5, 6, 7, 9, 13, 130} {
-						check(m, width, height)
-					}
+	}
+	for _, m := range []*model{empty, full} {
+		for _, tab := range m.tabs {
+			m.front = tab.page
+			for _, width := range []int{0, 1, 2, 3, 12, 18, 22, 23, 45, 52, 53, 400} {
+				for _, height := range []int{0, 1, 2, 3, 4, 5, 6, 7, 9, 13, 130} {
+					check(m, width, height)
 				}
 			}
 		}
-		full.front = full.receive
-		wild := float32(math.Inf(1))
-		for _, mode := range modem.Modes() {
-			full.radio.Status.Ports[0].Mode = mode.Name
-			full.followPort()
-			full.receive.trace = modem.Trace{Constellation: true, Points: []modem.Point{{X: wild}, {Y: wild - wild}}}
-			for _, sample := range []float32{0, wild, 1} {
-				full.receive.look(station.Audio{Rate: mode.MinRate, Channels: mode.Channels(), Samples: slices.Repeat([]float32{sample}, 2*maxFFTLen)})
-				check(full, 78, 16)
-			}
+	}
+	full.front = full.receive
+	wild := float32(math.Inf(1))
+	for _, mode := range modem.Modes() {
+		full.inUse.Status.Ports[0].Mode = mode.Name
+		full.followPort()
+		full.receive.trace = modem.Trace{Constellation: true, Points: []modem.Point{{X: wild}, {Y: wild - wild}}}
+		for _, sample := range []float32{0, wild, 1} {
+			full.receive.look(&control.Scope{Rate: mode.MinRate, Channels: mode.Channels(), Samples: slices.Repeat([]float32{sample}, 2*maxFFTLen)})
+			check(full, 78, 16)
 		}
-	})
+	}
 }
 
 func TestAToneStandsOverItsMarkAtItsLevel(t *testing.T) {
@@ -163,7 +172,7 @@ func TestMemoryIsBounded(t *testing.T) {
 	for i := range 3 * maxSenders {
 		book.add(heardFrame(time.Time{}, fmt.Sprintf("N%d>CQ:", i), modem.Signal{}))
 		book.add(heardFrame(time.Time{}, "N0AAA>CQ:", modem.Signal{}))
-		levels.add(time.Unix(int64(i), 0), station.PortStatus{})
+		levels.add(time.Unix(int64(i), 0), control.Port{})
 	}
 	if len(book.senders) != maxSenders || len(book.senders[0].readings) != keptFrames || len(levels.samples) != maxLevels {
 		t.Errorf("%d senders, %d frames, %d levels", len(book.senders), len(book.senders[0].readings), len(levels.samples))

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"markspace/modem"
-	"markspace/station"
+	"markspace/station/control"
 )
 
 const (
@@ -69,8 +69,8 @@ func newSpectrum(mode modem.Mode, rate int) *spectrum {
 	return s
 }
 
-// add takes the audio since the last call. It ignores any that is shorter than one transform.
-func (s *spectrum) add(audio station.Audio) {
+// add takes the latest audio. It ignores any that is shorter than one transform.
+func (s *spectrum) add(audio *control.Scope) {
 	spare := len(audio.Samples)/audio.Channels - len(s.buffer)
 	if spare < 0 {
 		return

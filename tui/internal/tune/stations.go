@@ -38,7 +38,7 @@ func moved(k tea.KeyMsg, cursor, n int) int {
 
 // stationsPage is each sender's signal, and the frames of the chosen one.
 type stationsPage struct {
-	*radio
+	*inUse
 	chosen *sender // nil for the one heard last
 }
 

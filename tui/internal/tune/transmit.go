@@ -1,18 +1,14 @@
 package tune
 
 import (
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"markspace/config"
-	"markspace/modem"
 	"markspace/station"
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
@@ -44,88 +40,34 @@ var testTones = []struct {
 
 // transmitPage plays test signals and runs self-tests.
 type transmitPage struct {
-	*radio
-	menu    menu
-	testing bool
-	result  string // of the last self-test
+	*inUse
+	menu   menu
+	result string // of the last self-test
 }
 
-// tested is the outcome of a self-test.
-type tested struct {
-	station.SelfTestResult
-	cable bool
-	err   error
-}
-
-func newTransmitPage(r *radio) *transmitPage {
-	p := &transmitPage{radio: r}
+func newTransmitPage(r *inUse) *transmitPage {
+	p := &transmitPage{inUse: r}
 	for _, t := range testTones {
 		p.menu.items = append(p.menu.items, item{t.title, t.about, func() tea.Cmd {
 			question := fmt.Sprintf("Transmit %s on port %d for %.0f s?", t.kind, p.Port, toneLength.Seconds())
-			return pane.Confirm(question, p.play(station.Tone{Kind: t.kind, Length: toneLength}))
+			return p.Confirm(question, fmt.Sprintf("tone %s %.0f", t.kind, toneLength.Seconds()))
 		}})
 	}
 	p.menu.items = append(p.menu.items,
-		item{"Test the modem", "Passes frames from the modulator straight to the receiver. Nothing is transmitted.", func() tea.Cmd { return p.test(false) }},
+		item{"Test the modem", "Passes frames from the modulator straight to the receiver. Nothing is transmitted.", func() tea.Cmd { return p.Do("selftest modem") }},
 		item{"Test with a cable", "Wire the card's output to its input. This keys PTT, sends frames, and counts those that come back and how late.", func() tea.Cmd {
-			return pane.Confirm(fmt.Sprintf("Key port %d and send test frames?", p.Port), pane.Send(cableAgreed{}))
+			return p.Confirm(fmt.Sprintf("Key port %d and send test frames?", p.Port), "selftest cable")
 		}})
 	return p
 }
 
-// cableAgreed is the operator's yes to a test that transmits.
-type cableAgreed struct{}
-
-// play transmits only when the command is run.
-func (p *transmitPage) play(tone station.Tone) tea.Cmd {
-	port := p.Radio()
-	return func() tea.Msg {
-		return pane.Outcome(fmt.Sprintf("Sending %s once the channel is clear; ctrl+x stops it.", tone.Kind), port.PlayTone(tone))
+// pointAt moves the cursor to a kind of tone.
+func (p *transmitPage) pointAt(kind string) {
+	for i, t := range testTones {
+		if t.kind.String() == kind {
+			p.menu.cursor = i
+		}
 	}
-}
-
-func (p *transmitPage) remote(args string) tea.Cmd {
-	code, err := strconv.Atoi(args)
-	if err != nil {
-		return pane.Fail(fmt.Errorf("write remote CODE, such as remote 184, not %q", args))
-	}
-	port := p.Radio()
-	return func() tea.Msg {
-		return pane.Outcome(fmt.Sprintf("Sending code %d once the channel is clear.", code), port.SendRemoteCode(modem.RemoteCode(code)))
-	}
-}
-
-func (p *transmitPage) test(cable bool) tea.Cmd {
-	if p.testing {
-		return pane.Fail(errors.New("a self-test is running already"))
-	}
-	p.testing = true
-	run := p.Radio().TestModem
-	if cable {
-		run = p.Radio().TestCable
-	}
-	return func() tea.Msg {
-		result, err := run()
-		return tested{result, cable, err}
-	}
-}
-
-func (p *transmitPage) takeResult(t tested) tea.Cmd {
-	p.testing, p.result = false, ""
-	if t.err != nil {
-		return pane.Fail(t.err)
-	}
-	route := "Modem"
-	if t.cable {
-		route = "Cable"
-	}
-	p.result = fmt.Sprintf("%s test: %d of %d frames back, %.0f%% lost", route, t.Heard, t.Sent, 100*t.FrameErrorRate())
-	if t.Heard > 0 {
-		p.result += fmt.Sprintf(", delay %d ms.", t.Delay.Milliseconds())
-	} else {
-		p.result += ". Check the cable, and that neither end is muted."
-	}
-	return pane.Say(p.result)
 }
 
 func (p *transmitPage) sending() bool { return p.PortStatus().Sending != "" }
@@ -144,27 +86,30 @@ func (p *transmitPage) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyLouder):
 		return p.stepLevel(+1)
 	case key.Matches(k, keyStop) && p.sending():
-		p.Radio().Stop()
-		return nil
+		return p.DoQuietly("tone off")
 	}
 	return p.menu.press(k)
 }
 
-func (p *transmitPage) stepLevel(dB float64) tea.Cmd {
-	if err := p.Radio().Adjust(func(port *config.Port) { port.TXLevelDB = min(0, max(lowestLevelDB, port.TXLevelDB+dB)) }); err != nil {
-		return pane.Fail(err)
+func (p *transmitPage) levelDB() float64 {
+	if p.Port > len(p.Config.Ports) {
+		return lowestLevelDB
 	}
-	return nil
+	return p.Config.Ports[p.Port-1].TXLevelDB
+}
+
+func (p *transmitPage) stepLevel(dB float64) tea.Cmd {
+	return p.DoQuietly(fmt.Sprint("txlevel ", min(0, max(lowestLevelDB, p.levelDB()+dB))))
 }
 
 func (p *transmitPage) view(width, height int) []string {
-	top := []string{p.levelLine(p.Station.Config().Ports[p.Port-1].TXLevelDB, width)}
+	top := []string{p.levelLine(p.levelDB(), width)}
 	if height > len(p.menu.items)+2 {
 		top = slices.Concat([]string{""}, top, []string{""})
 	}
 	lines := slices.Concat(top, p.menu.view(width, height-len(top)))
 	switch {
-	case p.testing:
+	case p.Running("selftest"):
 		lines = append(lines, "", theme.Dim("Testing…"))
 	case p.result != "":
 		lines = append(append(lines, ""), theme.Wrap(p.result, width)...)

@@ -13,6 +13,7 @@ import (
 
 	"markspace/modem"
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
 )
@@ -31,8 +32,8 @@ type tab struct {
 	key   key.Binding
 }
 
-// radio is the port in use, as the pages share it.
-type radio struct {
+// inUse is the port in use, as the pages share it.
+type inUse struct {
 	*pane.Env
 	mode     modem.Mode
 	stations signalBook
@@ -40,7 +41,7 @@ type radio struct {
 
 type model struct {
 	pane.Base
-	radio    *radio
+	inUse    *inUse
 	port     int // that the pictures are of
 	receive  *receivePage
 	transmit *transmitPage
@@ -53,11 +54,11 @@ type model struct {
 func New(env *pane.Env) pane.Pane { return newModel(env) }
 
 func newModel(env *pane.Env) *model {
-	r := &radio{Env: env}
-	m := &model{radio: r, receive: &receivePage{radio: r}, transmit: newTransmitPage(r), rewind: newRewindPage(r)}
+	r := &inUse{Env: env}
+	m := &model{inUse: r, receive: &receivePage{inUse: r}, transmit: newTransmitPage(r), rewind: newRewindPage(r)}
 	m.tabs = []tab{
 		{m.receive, "Receive", pane.Key("r", "receive")},
-		{&stationsPage{radio: r}, "Stations", pane.Key("s", "stations")},
+		{&stationsPage{inUse: r}, "Stations", pane.Key("s", "stations")},
 		{m.transmit, "Transmit", pane.Key("t", "transmit")},
 		{m.rewind, "Rewind", pane.Key("w", "rewind")},
 	}
@@ -75,6 +76,12 @@ func (m *model) Refresh() time.Duration {
 	return time.Second
 }
 
+func (m *model) Want(look *control.Look, drawing bool) {
+	if status := m.inUse.PortStatus(); drawing && m.front == m.receive && status.Rate != 0 {
+		look.Scope = status.Number
+	}
+}
+
 func (m *model) Keys() []key.Binding {
 	return append(m.front.keys(), pane.Key("r/s/t/w", "page"))
 }
@@ -83,18 +90,12 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 	m.followPort()
 	switch msg := msg.(type) {
 	case pane.Tick:
-		return m.receive.tick(msg.Visible && m.front == m.receive)
+		return m.receive.tick(msg.Scope)
 	case station.Frame:
-		m.radio.stations.add(msg)
+		m.inUse.stations.add(msg)
 		m.receive.heard(msg)
-	case diagnosed:
-		return m.receive.takeDiagnosis(msg)
-	case cableAgreed:
-		return m.transmit.test(true)
-	case tested:
-		return m.transmit.takeResult(msg)
-	case decodedAgain:
-		return m.rewind.takeFrames(msg)
+	case pane.Answered:
+		return m.takeAnswer(msg)
 	case tea.KeyMsg:
 		for _, t := range m.tabs {
 			if key.Matches(msg, t.key) {
@@ -107,18 +108,38 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 	return nil
 }
 
+func (m *model) takeAnswer(a pane.Answered) tea.Cmd {
+	switch a.Name() {
+	case "diagnose":
+		m.receive.takeDiagnosis(a)
+	case "selftest":
+		m.transmit.result = a.Text
+	case "redecode":
+		m.rewind.frames, m.rewind.summary, m.rewind.scroll = a.Frames, a.Text, 0
+	}
+	switch {
+	case a.Brings(control.TopicTone):
+		m.front = m.transmit
+		m.transmit.pointAt(a.Subject)
+	case a.Brings(control.TopicRewind):
+		m.front = m.rewind
+	default:
+		return nil
+	}
+	return pane.Show(m)
+}
+
 // followPort starts the pictures afresh when the port in use, or its mode, has changed.
 func (m *model) followPort() {
-	if status := m.radio.PortStatus(); m.port != m.radio.Port || status.Mode != m.radio.mode.Name {
-		m.port = m.radio.Port
-		m.radio.mode, _ = modem.Lookup(status.Mode) // the settings have been validated
+	if status := m.inUse.PortStatus(); m.port != m.inUse.Port || status.Mode != m.inUse.mode.Name {
+		m.port = m.inUse.Port
+		m.inUse.mode, _ = modem.Lookup(status.Mode) // the settings have been validated
 		m.receive.reset()
 	}
 }
 
 func (m *model) View(width, height int) []string {
 	const roomForStrip = 4
-	m.followPort()
 	if width < 2 || height < 1 {
 		return nil
 	}
@@ -142,7 +163,7 @@ func (m *model) strip(width int) string {
 			labels.WriteString(" " + t.key.Help().Key + " " + theme.Dim(t.title) + " ")
 		}
 	}
-	status := m.radio.PortStatus()
+	status := m.inUse.PortStatus()
 	missed := fmt.Sprintf("%d missed ", status.Missed)
 	if status.Recording != "" {
 		missed += theme.Bad(" REC ")

@@ -1,0 +1,125 @@
+package tui
+
+import (
+	"testing"
+	"time"
+
+	"markspace/station"
+	"markspace/station/control"
+)
+
+func TestQuittingAsksBeforeItLosesAnything(t *testing.T) {
+	for name, c := range map[string]struct {
+		command, question string
+		keys              []string
+		quits, saves      bool
+	}{
+		"nothing to lose": {"status", "", nil, true, false},
+		"no":              {"txdelay 250", "unsaved settings (port.1.txdelay_ms)?", []string{"n"}, false, false},
+		"no, then again":  {"txdelay 250", "unsaved settings", []string{"n", "ctrl+c"}, false, false},
+		"a second ctrl+c": {"c N0BBS", "the link with N0BBS?", []string{"ctrl+c"}, true, false},
+		"yes":             {"object AID9 42.1N 71.1W", "unsaved objects?", []string{"y"}, true, false},
+		"save on the way": {"txdelay 250", "s save and quit", []string{"s"}, true, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			atQuietStation(t, func(o *operator) {
+				o.enter(c.command)
+				o.press("ctrl+c")
+				o.expect(c.question)
+				o.press(c.keys...)
+				if o.quit != c.quits || o.shows("Saved in") != c.saves {
+					t.Errorf("quit is %v:\n%s", o.quit, o.View())
+				}
+			})
+		})
+	}
+}
+
+func TestQuittingDropsPTTBeforeItAsks(t *testing.T) {
+	atDemo(t, func(o *operator) {
+		o.enter("c N0BBS")
+		o.press("esc")
+		o.enter("tone mark 60")
+		o.waitFor("is transmitting mark")
+		o.press("ctrl+c")
+		o.wait(tickEvery)
+		if o.quit || o.st.Status().Ports[0].Transmitting {
+			t.Errorf("quit is %v:\n%s", o.quit, o.View())
+		}
+	})
+}
+
+func TestALaterScreenSeesTheSessionsAndOnlyDetaches(t *testing.T) {
+	atQuietStation(t, func(first *operator) {
+		first.enter("txdelay 250")
+		first.enter("c N0BBS")
+		first.enter("typed on the first")
+		second := first.another(attachedScreen)
+		second.expect("attached", "N0BBS*", "cmd: ▏", "ctrl+s save")
+		second.press("esc")
+		second.expect("│typed on the first")
+		second.enter("typed on the second")
+		first.waitFor("│typed on the second")
+		if second.press("ctrl+c"); !second.quit {
+			t.Errorf("it has not detached:\n%s", second.View())
+		}
+		second.client.Close()
+		first.wait(time.Second)
+		first.expect("[N0BBS] calling")
+	})
+}
+
+func TestAnAttachedScreenSaysThatItsStationHasGone(t *testing.T) {
+	atQuietStation(t, func(own *operator) {
+		o := own.another(attachedScreen)
+		defer o.client.Close()
+		o.expect("PTT ○")
+		o.st.Close()
+		o.waitFor("NO STATION")
+		if o.press("ctrl+x", "2", "+"); o.quit || o.shows("PTT") {
+			t.Errorf("quit is %v:\n%s", o.quit, o.View())
+		}
+	})
+}
+
+// stalling answers nothing while it has a gate, and counts the Looks.
+type stalling struct {
+	control.Client
+	gate  chan struct{}
+	looks int
+}
+
+func (s *stalling) Ask(r control.Request) <-chan control.Answer {
+	if r.Look != nil {
+		s.looks++
+	}
+	answer, gate := s.Client.Ask(r), s.gate
+	if gate == nil {
+		return answer
+	}
+	late := make(chan control.Answer, 1)
+	go func() {
+		<-gate
+		late <- <-answer
+	}()
+	return late
+}
+
+func TestAStationThatStallsIsNotBelieved(t *testing.T) {
+	client := &stalling{}
+	sitAt(t, quietStation, func(st *station.Station) control.Client { client.Client = st.Attach(); return client }, func(o *operator) {
+		client.looks = 0
+		if o.wait(time.Second); client.looks != 10 {
+			t.Errorf("%d Looks in an idle second", client.looks)
+		}
+		client.gate, client.looks = make(chan struct{}), 0
+		o.wait(2 * time.Second)
+		o.press("still typing")
+		if o.expect("NO ANSWER", "cmd: still typing▏"); client.looks != 1 || o.shows("PTT ○") {
+			t.Errorf("%d Looks are in flight:\n%s", client.looks, o.View())
+		}
+		close(client.gate)
+		client.gate = nil
+		o.waitFor("PTT ○")
+	})
+}

@@ -1,0 +1,59 @@
+package tui
+
+import (
+	"time"
+
+	"github.com/charmbracelet/bubbles/key"
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// longestHold is how long keys wait for an answer. Only a slow command, such as selftest, takes so long.
+const longestHold = 500 * time.Millisecond
+
+// typeAhead holds keys while the station answers the one before them, because an answer can change
+// what a key means: the line after "connect N0BBS" is for the BBS, however fast it is typed.
+type typeAhead struct {
+	keys    []tea.KeyMsg
+	awaited int // the serial of the order
+	until   time.Time
+}
+
+func (t *typeAhead) release(serial int) {
+	if serial == t.awaited {
+		t.until = time.Time{}
+	}
+}
+
+// takeKey splits characters that arrived together, as they do from a fast typist or a slow line.
+// The keys that stop the transmitter overtake all that are held, and cancel them.
+func (r *root) takeKey(k tea.KeyMsg) tea.Cmd {
+	t := &r.typeAhead
+	switch {
+	case key.Matches(k, keyStop, keyQuit):
+		*t = typeAhead{}
+		return r.press(k)
+	case k.Type != tea.KeyRunes || k.Paste:
+		t.keys = append(t.keys, k)
+	default:
+		for _, c := range k.Runes {
+			t.keys = append(t.keys, tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{c}, Alt: k.Alt})
+		}
+	}
+	return r.pressHeld()
+}
+
+func (r *root) pressHeld() tea.Cmd {
+	t := &r.typeAhead
+	var cmds []tea.Cmd
+	for len(t.keys) > 0 && !r.env.Now.Before(t.until) && r.feed.begun {
+		before, k := r.env.LastSerial(), t.keys[0]
+		t.keys = t.keys[1:]
+		cmds = append(cmds, r.press(k))
+		r.closeOverlay()
+		r.picture.spoil()
+		if r.env.LastSerial() != before {
+			t.awaited, t.until = r.env.LastSerial(), r.env.Now.Add(longestHold)
+		}
+	}
+	return tea.Batch(cmds...)
+}
