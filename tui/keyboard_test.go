@@ -89,3 +89,13 @@ func TestPastedLinesGoToTheSession(t *testing.T) {
 		o.expect("│one ", "│two ", "to N0BBS> thr▏")
 	})
 }
+
+func TestEscAndTheNextKeyInOnePiece(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.enter("c n0bbs")
+		o.send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("status"), Alt: true})
+		o.expect("cmd: status▏")
+		o.send(tea.KeyMsg{Type: tea.KeyCtrlX, Alt: true})
+		o.waitFor("the operator stopped")
+	})
+}

@@ -10,6 +10,9 @@ import (
 // longestHold is how long keys wait for an answer. Only a slow command, such as selftest, takes so long.
 const longestHold = 500 * time.Millisecond
 
+// keysWithAlt edit a line by words; and alt+enter, as esc and enter, would be one key that transmits.
+var keysWithAlt = key.NewBinding(key.WithKeys("alt+left", "alt+right", "alt+backspace", "alt+b", "alt+f", "alt+enter", "alt+ctrl+j"))
+
 // typeAhead holds keys while the station answers the one before them, because an answer can change
 // what a key means: the line after "connect N0BBS" is for the BBS, however fast it is typed.
 type typeAhead struct {
@@ -24,10 +27,13 @@ func (t *typeAhead) release(serial int) {
 	}
 }
 
-// takeKey splits characters that arrived together, as they do from a fast typist or a slow line.
+// takeKey splits keys that arrived together, as they do from a fast typist or a slow line.
 // The keys that stop the transmitter overtake all that are held, and cancel them.
 func (r *root) takeKey(k tea.KeyMsg) tea.Cmd {
 	t := &r.typeAhead
+	if k.Alt && !key.Matches(k, keysWithAlt) { // Esc and the next key have come in one piece
+		k.Alt, t.keys = false, append(t.keys, tea.KeyMsg{Type: tea.KeyEsc})
+	}
 	switch {
 	case key.Matches(k, keyStop, keyQuit):
 		*t = typeAhead{}
