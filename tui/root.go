@@ -136,6 +136,7 @@ func (r *root) takeAnswer(a pane.Answered) tea.Cmd {
 		r.console.Say(station.Warning, a.Error)
 	case a.Brings(control.TopicModes):
 		r.overlay = newModePicker(r.env)
+	case a.Manner == pane.Typed && a.Topic != "" && a.Command.Line == a.Name(): // the pane says it better
 	case a.Manner != pane.Quiet:
 		r.console.Say(station.Info, a.Text)
 	}
