@@ -2,7 +2,12 @@
 // It imports only Lip Gloss, x/ansi and the standard library.
 package theme
 
-import "github.com/charmbracelet/lipgloss"
+import (
+	"strings"
+	"sync"
+
+	"github.com/charmbracelet/lipgloss"
+)
 
 // Ink styles one line of text. With NO_COLOR it does nothing, so meaning never rests on it alone.
 type Ink func(text string) string
@@ -27,11 +32,18 @@ func colour(of256, of16 string) lipgloss.Style {
 	return lipgloss.NewStyle().Foreground(lipgloss.CompleteColor{TrueColor: of256, ANSI256: of256, ANSI: of16})
 }
 
+// ink works out a style's escape codes once: rendering them anew was a quarter of the screen's time.
 func ink(style lipgloss.Style) Ink {
+	codes := sync.OnceValues(func() (on, off string) {
+		const mark = "@"
+		on, off, _ = strings.Cut(style.Render(mark), mark)
+		return on, off
+	})
 	return func(text string) string {
 		if text == "" {
 			return ""
 		}
-		return style.Render(text)
+		on, off := codes()
+		return on + text + off
 	}
 }

@@ -16,7 +16,7 @@ const (
 	// A spectrum is kept as bands, whatever the width of the terminal.
 	bands = 320
 	// segments of each block of audio are transformed and averaged, to steady the noise.
-	segments      = 6
+	segments      = 4
 	maxFFTLen     = 1 << 13
 	spectraPerRow = 3 // of the waterfall
 	maxRows       = 100
