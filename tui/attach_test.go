@@ -1,11 +1,16 @@
 package tui
 
 import (
+	"slices"
 	"testing"
 	"time"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"markspace/station"
 	"markspace/station/control"
+	"markspace/tui/internal/pane"
+	"markspace/tui/internal/panetest"
 )
 
 func TestQuittingAsksBeforeItLosesAnything(t *testing.T) {
@@ -121,5 +126,18 @@ func TestAStationThatStallsIsNotBelieved(t *testing.T) {
 		close(client.gate)
 		client.gate = nil
 		o.waitFor("PTT ○")
+	})
+}
+
+func TestACallRingsButLeavesTheKeyboard(t *testing.T) {
+	atQuietStation(t, func(o *operator) {
+		o.press("half typed")
+		status := o.env.Status
+		status.Sessions = []control.Session{{ID: 1, Name: "N0FAR", Incoming: true, Link: &control.Link{State: control.Connected}}}
+		rung := panetest.Messages(o.console.Follow(&control.Update{Status: status}, false))
+		o.picture.spoil()
+		if o.expect("N0FAR", "cmd: half typed▏"); !slices.Equal(rung, []tea.Msg{pane.Rung{}}) {
+			t.Errorf("the call gives %v", rung)
+		}
 	})
 }

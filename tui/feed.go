@@ -72,7 +72,11 @@ func (r *root) look() tea.Cmd {
 	if f.looking || f.lost != "" {
 		return nil
 	}
-	f.drawing = f.wanted || r.env.Now.Sub(f.drawnFor) >= r.panes[r.front].Refresh()-tickEvery/4
+	refresh := r.panes[r.front].Refresh()
+	if r.overlay != nil {
+		refresh = r.overlay.Refresh()
+	}
+	f.drawing = f.wanted || r.env.Now.Sub(f.drawnFor) >= refresh-tickEvery/4
 	if f.drawing {
 		f.drawnFor = r.env.Now
 	}
@@ -114,7 +118,7 @@ func (r *root) takeLook(answer looked) tea.Cmd {
 func (r *root) takeUpdate(u *control.Update) tea.Cmd {
 	r.env.Apply(u)
 	r.env.Port = max(1, min(r.env.Port, len(u.Status.Ports)))
-	if r.feed.drawing || r.overlay != nil || len(u.Events) > 0 || u.Echoes != nil || u.Messages != nil || u.Config != nil {
+	if r.feed.drawing || len(u.Events) > 0 || u.Echoes != nil || u.Messages != nil || u.Config != nil {
 		r.picture.spoil()
 	}
 	cmds := []tea.Cmd{r.console.Follow(u, !r.feed.begun)}

@@ -11,6 +11,7 @@ import (
 
 // help lists every key and command. It is made from the bindings themselves, so it cannot go stale.
 type help struct {
+	pane.Base
 	groups   []keyGroup
 	commands []pane.Command
 	top      int

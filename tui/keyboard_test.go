@@ -58,7 +58,9 @@ func TestOneLetterEndsNoLinkUnasked(t *testing.T) {
 
 func TestKeysTypedAheadGoWhereTheOperatorMeant(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
-		o.burst("c n0bbs", "enter", "send me the list", "enter")
+		o.burst("3", "tab", "n", "N0CALL-7 ok")
+		o.expect("cmd: msg N0CALL-7 ok▏")
+		o.burst("ctrl+u", "c n0bbs", "enter", "send me the list", "enter")
 		o.expect("│send me the list", "to N0BBS> ▏")
 	})
 }

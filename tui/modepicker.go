@@ -13,6 +13,7 @@ import (
 
 // modePicker lists the table of modes for the port in use.
 type modePicker struct {
+	pane.Base
 	env    *pane.Env
 	modes  []modem.Mode
 	cursor int

@@ -55,6 +55,7 @@ type overlay interface {
 	View(width, height int) []string
 	Press(tea.KeyMsg) tea.Cmd
 	Keys() []binding
+	Refresh() time.Duration
 	Closed() bool
 }
 
@@ -108,10 +109,15 @@ func (r *root) handle(msg tea.Msg) tea.Cmd {
 		return msg()
 	case pane.Said:
 		r.console.Say(msg.Severity, msg.Text)
+		if msg.Severity != station.Info {
+			r.typeAhead.release(paneRequest)
+		}
 	case pane.Proposed:
+		r.typeAhead.release(paneRequest)
 		r.console.Propose(msg.Line)
 		r.onPane, r.overlay = false, nil
 	case pane.Question:
+		r.typeAhead.release(paneRequest)
 		r.question = &msg
 	case pane.Shown:
 		r.show(msg.Pane)

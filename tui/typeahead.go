@@ -17,9 +17,12 @@ var keysWithAlt = key.NewBinding(key.WithKeys("alt+left", "alt+right", "alt+back
 // what a key means: the line after "connect N0BBS" is for the BBS, however fast it is typed.
 type typeAhead struct {
 	keys    []tea.KeyMsg
-	awaited int // the serial of the order
+	awaited int // the serial of the order, or paneRequest
 	until   time.Time
 }
+
+// paneRequest is awaited after a key that makes a pane propose a command, ask a question or refuse.
+const paneRequest = -1
 
 func (t *typeAhead) release(serial int) {
 	if serial == t.awaited {
@@ -53,12 +56,16 @@ func (r *root) pressHeld() tea.Cmd {
 	var cmds []tea.Cmd
 	for len(t.keys) > 0 && !r.env.Now.Before(t.until) && r.feed.begun {
 		before, k := r.env.LastSerial(), t.keys[0]
+		inPane := r.onPane && r.overlay == nil && !key.Matches(k, keyRedraw)
 		t.keys = t.keys[1:]
-		cmds = append(cmds, r.press(k))
+		cmd := r.press(k)
+		cmds = append(cmds, cmd)
 		r.closeOverlay()
 		r.picture.spoil()
 		if r.env.LastSerial() != before {
 			t.awaited, t.until = r.env.LastSerial(), r.env.Now.Add(longestHold)
+		} else if inPane && cmd != nil {
+			t.awaited, t.until = paneRequest, r.env.Now.Add(longestHold)
 		}
 	}
 	return tea.Batch(cmds...)

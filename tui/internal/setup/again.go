@@ -3,6 +3,7 @@ package setup
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
@@ -59,6 +60,9 @@ func (a *Again) Title() string { return fmt.Sprintf("Set-up of port %d", a.numbe
 
 // Closed reports that the set-up is over.
 func (a *Again) Closed() bool { return a.closed }
+
+// Refresh suits the meter.
+func (*Again) Refresh() time.Duration { return meterEvery }
 
 // Keys lists the step's keys.
 func (a *Again) Keys() []key.Binding { return a.keyHelp() }
