@@ -22,7 +22,9 @@ import (
 //
 // From the first Attach on, the station greets those who call its own callsign and keeps their text,
 // so they no longer come out of Calls.
-func (s *Station) Attach() control.Client {
+func (s *Station) Attach() control.Client { return s.attach() }
+
+func (s *Station) attach() *client {
 	c := &client{station: s}
 	if s.group.Context().Err() == nil {
 		s.console.attend()
@@ -43,6 +45,7 @@ type consolePart struct {
 	attended  atomic.Bool // a client has attached, or can
 	attending sync.Mutex
 	adjusted  task.Bell
+	remote    remoteClients
 }
 
 func newConsolePart(s *Station) *consolePart {

@@ -26,7 +26,7 @@ func (s *Station) stationCommands() command.Table {
 	names := func() []string { return s.console.commands.Names() }
 	return command.Table{
 		{Name: "mode", Args: "[MODE]", Help: "set the port's modem", Run: s.onPort(s.modeCommand), Complete: command.FirstOf(modem.ModeNames)},
-		{Name: "freq", Args: "[MHZ [MODE]]", Help: "tune the radio, through rigctld", Run: s.onPort(s.freqCommand)},
+		{Name: "freq", Args: "[MHZ [MODE]]", Help: "tune the radio, through rigctld", Run: s.onPort(freqCommand)},
 		{Name: "profile", Args: "[NAME]", Help: "switch to a named set of settings", Run: s.profileCommand, Complete: command.FirstOf(s.profileNames)},
 		{Name: "stop", Help: "drop PTT, and give up all that waits", Run: s.stopCommand, Halts: always},
 		{Name: "xmitok", Args: "[on|off]", Help: "allow or forbid all transmitting", Run: s.xmitokCommand, Halts: isOff, Complete: completeOnOff},
@@ -58,21 +58,27 @@ func (s *Station) modeCommand(c command.Call, p *Port) (control.Answer, error) {
 	return command.Report(fmt.Sprintf("Port %d is now %s.", c.Port, mode.Name), err)
 }
 
-func (s *Station) freqCommand(c command.Call, p *Port) (control.Answer, error) {
+func freqCommand(c command.Call, p *Port) (control.Answer, error) {
 	words := slices.DeleteFunc(strings.Fields(c.Args), func(word string) bool { return strings.EqualFold(word, "MHz") })
 	if len(words) == 0 {
-		rig := s.portForClients(p)
-		if rig.FrequencyHz == 0 {
-			return command.Fail(fmt.Errorf("the frequency of port %d is not known: that takes a radio that answers through ptt = rigctld", c.Port))
+		rig, err := p.running().ReadRig()
+		if err == nil && rig.Hz == 0 {
+			err = errors.New("the radio cannot be asked while there is something to send: try again")
 		}
-		return command.Say(describeRig(c.Port, rig.FrequencyHz/1e6, rig.RigMode))
+		return command.Report(describeRig(c.Port, rig.Hz/1e6, rig.Mode), err)
 	}
 	megahertz, err := command.ParseNumber(words[0], "MHz", 144.39)
 	if err != nil || megahertz <= 0 || len(words) > 2 {
 		return command.Fail(errors.New("give the frequency in MHz, and perhaps the radio's mode: freq 144.39 FM"))
 	}
 	rigMode := strings.ToUpper(strings.Join(words[1:], ""))
-	return command.Report(describeRig(c.Port, megahertz, rigMode), p.Tune(megahertz, rigMode))
+	if err := p.Tune(megahertz, rigMode); err != nil {
+		return command.Fail(err)
+	}
+	if rig, err := p.running().ReadRig(); err == nil && rig.Hz != 0 { // a radio has its own steps, and some cannot say
+		megahertz, rigMode = rig.Hz/1e6, rig.Mode
+	}
+	return command.Say(describeRig(c.Port, megahertz, rigMode))
 }
 
 func describeRig(port int, megahertz float64, rigMode string) string {

@@ -53,6 +53,7 @@ const (
 	NoticeBeacon     NoticeCode = "beacon" // also identification, and packets that nobody repeats
 	NoticeDigipeater NoticeCode = "digipeater"
 	NoticeIGate      NoticeCode = "igate"
+	NoticeControl    NoticeCode = "control" // the control socket and its clients
 	NoticeSession    NoticeCode = "session" // a caller, or a transcript
 )
 

@@ -146,7 +146,8 @@ func (s *Station) statusForClients(counts APRSStatus) control.Status {
 
 func (s *Station) portForClients(p *Port) control.Port {
 	advice := s.console.advice.of(p, s.config.Load())
-	described := control.Port{Status: p.Status(), Findings: advice.Findings}
+	rig := p.running().Rig()
+	described := control.Port{Status: p.Status(), Findings: advice.Findings, FrequencyHz: rig.Hz, RigMode: control.Safe(rig.Mode)}
 	if advice.GainKnown {
 		described.BestGainDB = &advice.GainDB
 	}

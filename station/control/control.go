@@ -24,22 +24,22 @@ type Client interface {
 
 // Request is one thing asked of the station. Exactly one field is set.
 type Request struct {
-	Command  *Command `json:",omitempty"`
-	Complete *Command `json:",omitempty"` // asks for the words that could end its Line
-	Type     *Typing  `json:",omitempty"`
-	Look     *Look    `json:",omitempty"`
+	Command  *Command
+	Complete *Command // asks for the words that could end its Line
+	Type     *Typing
+	Look     *Look
 }
 
 // Command is a line of the console, with what the operator has in front of them.
 type Command struct {
 	Line    string
-	Port    int       `json:",omitzero"` // the port in use, from 1; 0 for the first
-	Session SessionID `json:",omitzero"` // the session in front; 0 for the only one that is open
+	Port    int       // the port in use, from 1; 0 for the first
+	Session SessionID // the session in front; 0 for the only one that is open
 	// Folder is where a relative file name starts: the client's working folder, not the station's.
-	Folder string `json:",omitzero"`
+	Folder string
 	// Agreed says that the operator has answered yes to the Question that this line raises.
-	Agreed bool       `json:",omitzero"`
-	Frame  *air.Frame `json:",omitempty"` // the frame that is selected
+	Agreed bool
+	Frame  *air.Frame // the frame that is selected
 }
 
 // Typing is text for the far end of a session. Each line ends with "\n".
@@ -51,25 +51,25 @@ type Typing struct {
 // Answer is the station's reply to one request. All its text is safe to print.
 type Answer struct {
 	// Error says why the request was refused, and what to do.
-	Error string `json:",omitzero"`
+	Error string
 	// Lost says that the client no longer has its station. Error says why.
-	Lost bool `json:",omitzero"`
+	Lost bool
 
-	Text string `json:",omitzero"` // for the operator; it may have several lines
+	Text string // for the operator; it may have several lines
 	// Question says that nothing was done: ask the operator, and then send the command again as Agreed.
-	Question string `json:",omitzero"`
+	Question string
 	// Retype is a refused line to offer again, so that it need not be typed twice.
-	Retype string `json:",omitzero"`
+	Retype string
 	// Topic and Subject say what the command was about, so that a screen can show it.
-	Topic   Topic     `json:",omitzero"`
-	Subject string    `json:",omitzero"` // a station's name, or a kind of tone
-	Session SessionID `json:",omitzero"` // that the command opened or acted on
+	Topic   Topic
+	Subject string    // a station's name, or a kind of tone
+	Session SessionID // that the command opened or acted on
 
-	Words    []string             `json:",omitempty"` // for Complete
-	Update   *Update              `json:",omitempty"` // for Look
-	Frames   []air.Frame          `json:",omitempty"` // for redecode
-	Finding  *advice.Finding      `json:",omitempty"` // for diagnose, if it found something
-	SelfTest *port.SelfTestResult `json:",omitempty"` // for selftest
+	Words    []string             // for Complete
+	Update   *Update              // for Look
+	Frames   []air.Frame          // for redecode
+	Finding  *advice.Finding      // for diagnose, if it found something
+	SelfTest *port.SelfTestResult // for selftest
 }
 
 // Topic is a part of the station that a screen has a view of.
@@ -89,8 +89,8 @@ const (
 // Usage describes one of the station's commands.
 type Usage struct {
 	Name    string
-	Aliases []string `json:",omitempty"` // the short forms; any start of Name that no other shares works too
-	Args    string   `json:",omitzero"`  // "CALL [via PATH]"
+	Aliases []string // the short forms; any start of Name that no other shares works too
+	Args    string   // "CALL [via PATH]"
 	Help    string
 }
 

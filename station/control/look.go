@@ -14,39 +14,39 @@ import (
 // Look asks what has changed since this client's last Look. Status always comes; the rest costs
 // something, and comes only if it is asked for.
 type Look struct {
-	Events   bool `json:",omitzero"` // frames and notices; the first such Look starts them, with the last few
-	Console  bool `json:",omitzero"` // the commands, the settings in force, the sessions' text, and echoes
-	History  bool `json:",omitzero"` // once, before the first Events: the frames that came before them
-	Heard    bool `json:",omitzero"`
-	Messages bool `json:",omitzero"`
-	Beacons  bool `json:",omitzero"`
-	Settings bool `json:",omitzero"`
-	Scope    int  `json:",omitzero"` // the port whose latest audio is wanted
+	Events   bool // frames and notices; the first such Look starts them, with the last few
+	Console  bool // the commands, the settings in force, the sessions' text, and echoes
+	History  bool // once, before the first Events: the frames that came before them
+	Heard    bool
+	Messages bool
+	Beacons  bool
+	Settings bool
+	Scope    int // the port whose latest audio is wanted
 }
 
 // Update is the answer to a Look. What is nil has not changed, or was not asked for.
 type Update struct {
 	Status Status
 
-	History []air.Frame `json:",omitempty"`
-	Events  []Event     `json:",omitempty"`
-	Missed  int         `json:",omitzero"` // events lost since the last Look, because it was so long ago
+	History []air.Frame
+	Events  []Event
+	Missed  int // events lost since the last Look, because it was so long ago
 
-	Commands []Usage            `json:",omitempty"`
-	Config   *config.Config     `json:",omitempty"`
-	Text     []SessionText      `json:",omitempty"`
-	Echoes   []Echoes           `json:",omitzero"`
-	Heard    *HeardNews         `json:",omitempty"`
-	Messages []messages.Message `json:",omitzero"`
-	Beacons  *Beacons           `json:",omitempty"`
-	Settings []Setting          `json:",omitempty"`
-	Scope    *Scope             `json:",omitempty"`
+	Commands []Usage
+	Config   *config.Config
+	Text     []SessionText
+	Echoes   []Echoes
+	Heard    *HeardNews
+	Messages []messages.Message
+	Beacons  *Beacons
+	Settings []Setting
+	Scope    *Scope
 }
 
 // Event is one thing that happened. One field is set; ignore an event that has none that you know.
 type Event struct {
-	Frame  *air.Frame  `json:",omitempty"`
-	Notice *air.Notice `json:",omitempty"`
+	Frame  *air.Frame
+	Notice *air.Notice
 }
 
 // HeardNews is how the heard list has changed.
@@ -54,7 +54,7 @@ type HeardNews struct {
 	// Changed goes to the front of the list, in place of any entries for the same stations.
 	Changed []*heard.Station
 	// Gone names objects that have been killed. It applies before Changed, and may name more.
-	Gone []string `json:",omitempty"`
+	Gone []string
 	// Length is that of the whole list, whose oldest entries have gone if it would be longer.
 	Length int
 }

@@ -12,24 +12,24 @@ type Session struct {
 	Name     string // the far station, or "port 2"
 	Port     int
 	Incoming bool  // the far station called us
-	Link     *Link `json:",omitempty"` // nil for a port in a character mode
+	Link     *Link // nil for a port in a character mode
 	// Ended says why it is over, or is empty while it is open.
-	Ended string `json:",omitzero"`
+	Ended string
 }
 
 // SessionText is what a session's scrollback has gained.
 type SessionText struct {
 	Session SessionID
-	Lines   []Line `json:",omitempty"`
+	Lines   []Line
 	// Open is what the far station has sent since its last line end, such as a prompt.
-	Open string `json:",omitzero"`
+	Open string
 }
 
 // Line is one line of a session. Its text is safe to print.
 type Line struct {
 	At     time.Time
 	Voice  Voice
-	Prompt string `json:",omitzero"` // what the far station had left on the line that we typed on
+	Prompt string // what the far station had left on the line that we typed on
 	Text   string
 }
 

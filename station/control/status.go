@@ -45,10 +45,10 @@ type Port struct {
 	port.Status
 	Findings []advice.Finding // the most pressing first
 	// BestGainDB brings the latest packets to the best level. It is nil until one has been heard.
-	BestGainDB *float64 `json:",omitempty"`
+	BestGainDB *float64
 	// FrequencyHz and RigMode are as rigctld last gave them, or zero.
-	FrequencyHz float64 `json:",omitzero"`
-	RigMode     string  `json:",omitzero"`
+	FrequencyHz float64
+	RigMode     string
 }
 
 // Summary gives the port's devices, counts and fault, in lines that are safe to print.

@@ -19,7 +19,8 @@ const (
 )
 
 var subcommands = []func() *cobra.Command{
-	newRunCommand, newDemoCommand, newConnectCommand, newDevicesCommand, newCheckCommand,
+	newRunCommand, newDemoCommand, newAttachCommand, newStatusCommand, newCmdCommand,
+	newConnectCommand, newDevicesCommand, newCheckCommand,
 	newDecodeCommand, newEncodeCommand, newParseCommand, newLogCommand, newImportCommand,
 }
 

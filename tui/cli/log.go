@@ -22,6 +22,8 @@ const maxLogLast = 1_000_000 // frames
 type logFlags struct {
 	query                     station.JournalQuery
 	since, until, format, dir string
+	follow                    bool
+	target                    *target
 }
 
 func newLogCommand() *cobra.Command {
@@ -46,6 +48,8 @@ A TIME is in UTC unless it has a zone: 2026-03-01, "2026-03-01 09:30", 2026-03-0
 	flags.IntVar(&f.query.Last, "last", 0, "only the last `N` frames that match")
 	flags.StringVar(&f.format, "format", formatMonitor.String(), "`FORMAT`: "+logFormats())
 	flags.StringVar(&f.dir, "dir", "", "read the journal in this `FOLDER`")
+	flags.BoolVarP(&f.follow, "follow", "f", false, "print a running station's frames as they come, after any that --since or --last asks for")
+	f.target = addTargetFlags(flags)
 	return cmd
 }
 
@@ -54,6 +58,9 @@ func logFormats() string { return strings.Join(frameFormatNames, ", ") + ", csv"
 func (f *logFlags) run(cmd *cobra.Command, _ []string) error {
 	if err := f.complete(time.Now()); err != nil {
 		return usageError{err}
+	}
+	if f.follow {
+		return f.followStation(cmd.OutOrStdout())
 	}
 	dir, err := f.folder()
 	if err != nil {
@@ -93,6 +100,10 @@ func (f *logFlags) complete(now time.Time) (err error) {
 		return fmt.Errorf("--until: %w", err)
 	}
 	switch {
+	case f.follow && f.until != "":
+		return errors.New("--follow has no end, so leave out --until")
+	case !f.follow && f.target.given():
+		return errors.New("--config and --socket choose the station for --follow: another journal is named by --dir")
 	case f.until != "" && !f.query.Since.Before(f.query.Until):
 		return errors.New("--since must be earlier than --until")
 	case f.query.Last < 0 || f.query.Last > maxLogLast:

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"markspace/station/control"
 	"markspace/station/internal/task"
@@ -78,8 +79,9 @@ func (r *Runner) release(name string) {
 
 // Queue is one client's commands and typing, which take effect in order.
 type Queue struct {
-	runner  *Runner
-	drained chan struct{}
+	runner    *Runner
+	drained   chan struct{}
+	abandoned atomic.Bool
 
 	mu     sync.Mutex
 	jobs   chan job
@@ -101,7 +103,11 @@ func (r *Runner) NewQueue() *Queue {
 		defer close(q.drained)
 		defer stopWatching()
 		for j := range q.jobs {
-			r.take(j)
+			if q.abandoned.Load() {
+				j.answer <- control.Answer{Error: "this client has been dropped", Lost: true}
+			} else {
+				r.take(j)
+			}
 		}
 	})
 	return q
@@ -185,6 +191,9 @@ func (q *Queue) shut() {
 		close(q.jobs)
 	}
 }
+
+// Abandon has Close, and the time until then, run no more of what is queued.
+func (q *Queue) Abandon() { q.abandoned.Store(true) }
 
 // Close waits for what is queued, so that a save just before quitting is not lost.
 func (q *Queue) Close() {

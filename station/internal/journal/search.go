@@ -36,7 +36,6 @@ func Search(dir string, q Query, found func(air.Frame) error) (unreadable int, e
 	if err != nil {
 		return 0, err
 	}
-	q.Call, q.Text = strings.ToUpper(strings.TrimSpace(q.Call)), strings.ToLower(q.Text)
 	files = slices.DeleteFunc(files, func(f file) bool {
 		return !q.Since.IsZero() && f.day < dayOf(q.Since) || !q.Until.IsZero() && f.day > dayOf(q.Until)
 	})
@@ -45,7 +44,7 @@ func Search(dir string, q Query, found func(air.Frame) error) (unreadable int, e
 		err := readForward(filepath.Join(dir, f.name()), offset, f.size, func(line []byte) error {
 			if frame, ok := decode(line); !ok {
 				unreadable++
-			} else if q.matches(frame) {
+			} else if q.Matches(frame) {
 				return found(frame)
 			}
 			return nil
@@ -64,7 +63,7 @@ func (q Query) start(dir string, files []file) (_ []file, offset int64) {
 	wanted := q.Last
 	for i := len(files) - 1; i >= 0 && wanted > 0; i-- {
 		readBackward(filepath.Join(dir, files[i].name()), files[i].size, func(line []byte, at int64) bool {
-			if frame, ok := decode(line); ok && q.matches(frame) {
+			if frame, ok := decode(line); ok && q.Matches(frame) {
 				wanted, offset = wanted-1, at
 			}
 			return wanted > 0
@@ -100,7 +99,9 @@ func readForward(path string, from, to int64, each func(line []byte) error) erro
 	}
 }
 
-func (q Query) matches(f air.Frame) bool {
+// Matches reports whether the query chooses a frame, leaving Last aside.
+func (q Query) Matches(f air.Frame) bool {
+	q.Call, q.Text = strings.ToUpper(strings.TrimSpace(q.Call)), strings.ToLower(q.Text)
 	return !f.At.Before(q.Since) && (q.Until.IsZero() || f.At.Before(q.Until)) &&
 		(q.Port == 0 || q.Port == f.Port) &&
 		(q.Call == "" || q.names(f.Raw)) &&

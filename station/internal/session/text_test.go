@@ -55,4 +55,3 @@ func FuzzRemoteText(f *testing.F) {
 		}
 	})
 }
-

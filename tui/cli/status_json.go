@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"encoding/json"
+	"math"
+	"time"
+
+	"markspace/station/control"
+)
+
+type stationJSON struct {
+	Call              string     `json:"call"`
+	Started           time.Time  `json:"started"`
+	TransmitForbidden bool       `json:"transmit_forbidden"`
+	Ports             []portJSON `json:"ports"`
+	Links             []linkJSON `json:"links"`
+	KISSClients       int        `json:"kiss_clients"`
+	AGWClients        int        `json:"agw_clients"`
+	DroppedForClients int        `json:"dropped_for_clients"`
+	StationsHeard     int        `json:"stations_heard"`
+	MessagesArrived   int        `json:"messages_arrived"`
+	MessagesUnread    int        `json:"messages_unread"`
+	Digipeated        int        `json:"digipeated"`
+	IGateConnected    bool       `json:"igate_connected"`
+	Gated             int        `json:"igate_gated"`
+	GateDropped       int        `json:"igate_dropped"`
+	GatedToRadio      int        `json:"igate_to_radio"`
+	Unsaved           []string   `json:"unsaved"`
+}
+
+type portJSON struct {
+	Port           int           `json:"port"`
+	Name           string        `json:"name"`
+	Mode           string        `json:"mode"`
+	Input          string        `json:"input"`
+	Output         string        `json:"output"`
+	Fault          string        `json:"fault"`
+	FrequencyHz    float64       `json:"frequency_hz,omitempty"`
+	RigMode        string        `json:"rig_mode,omitempty"`
+	Level          *float64      `json:"level_dbfs,omitempty"`
+	Occupancy      float64       `json:"occupancy"`
+	Busy           bool          `json:"busy"`
+	CanTransmit    bool          `json:"can_transmit"`
+	Transmitting   bool          `json:"transmitting"`
+	Heard          int           `json:"heard"`
+	Missed         int           `json:"missed"`
+	Sent           int           `json:"sent"`
+	Queued         int           `json:"queued"`
+	DroppedFrames  int           `json:"dropped_frames"`
+	DroppedSamples int           `json:"dropped_samples"`
+	Findings       []findingJSON `json:"findings"`
+}
+
+type linkJSON struct {
+	Port           int    `json:"port"`
+	Local          string `json:"local"`
+	Remote         string `json:"remote"`
+	State          string `json:"state"`
+	Version        string `json:"version"`
+	Unacknowledged int    `json:"unacknowledged"`
+	Retries        int    `json:"retries"`
+	RoundTrip      int64  `json:"round_trip_ms"`
+}
+
+func statusJSON(st control.Status) string {
+	all := stationJSON{
+		Call: st.Call.String(), Started: st.Started.UTC().Truncate(time.Second), TransmitForbidden: st.TransmitForbidden,
+		Ports: []portJSON{}, Links: []linkJSON{}, Unsaved: append([]string{}, st.Unsaved...),
+		KISSClients: st.KISSClients, AGWClients: st.AGWClients, DroppedForClients: st.DroppedForClients,
+		StationsHeard: st.Heard, MessagesArrived: st.Arrived, MessagesUnread: st.Unread, Digipeated: st.Digipeated,
+		IGateConnected: st.IGate.Connected, Gated: st.IGate.Gated, GateDropped: st.IGate.Dropped, GatedToRadio: st.GatedToRadio,
+	}
+	for _, p := range st.Ports {
+		all.Ports = append(all.Ports, describePortJSON(p))
+	}
+	for _, l := range st.Links {
+		all.Links = append(all.Links, linkJSON{l.Port, l.Local, l.Remote, string(l.State), l.Version, l.Unacknowledged, l.Retries, l.RoundTrip.Milliseconds()})
+	}
+	text, _ := json.Marshal(all) // every number is finite
+	return string(text) + "\n"
+}
+
+func describePortJSON(p control.Port) portJSON {
+	port := portJSON{
+		Port: p.Number, Name: p.Name, Mode: p.Mode, Input: p.Input, Output: p.Output, Fault: p.Fault,
+		FrequencyHz: finite(p.FrequencyHz, 1), RigMode: p.RigMode, Occupancy: finite(p.Occupancy, 1000),
+		Busy: p.Busy, CanTransmit: p.CanTransmit, Transmitting: p.Transmitting,
+		Heard: p.Heard, Missed: p.Missed, Sent: p.Sent, Queued: p.Queued, DroppedFrames: p.DroppedFrames, DroppedSamples: p.DroppedSamples,
+		Findings: []findingJSON{},
+	}
+	if p.Rate != 0 {
+		port.Level = new(finite(p.LevelDB, 10))
+	}
+	for _, f := range p.Findings {
+		port.Findings = append(port.Findings, findingJSON{Code: string(f.Code), Text: f.Text})
+	}
+	return port
+}
+
+// finite rounds to so many steps in a unit, and gives 0 for what JSON cannot hold.
+func finite(x, steps float64) float64 {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0
+	}
+	return math.Round(x*steps) / steps
+}
