@@ -116,7 +116,7 @@ func declare(dir string, own Cap) (maxBytes int64, notice string) {
 			largest.MaxMB, own.MaxMB, filepath.Join(dir, capsName))
 	}
 	if !slices.Contains(all.Caps, record) {
-		all.Caps = append(others, record)
+		all.Caps = slices.Concat(others, []capRecord{record})
 		_ = all.write(dir)
 	}
 	return maxBytes, notice

@@ -57,9 +57,11 @@ func (e *echoes) writing(now time.Time, wire []byte) {
 		e.drainedAt = now
 	}
 	e.drainedAt = e.drainedAt.Add(time.Duration(len(wire)) * e.byteTime)
-	for f := range e.decoder.Decode(wire) {
-		whole, addresses := fingerprints(f)
-		e.written = remember(e.written, writtenFrame{whole, addresses, e.drainedAt.Add(echoDelay)})
+	for f, damage := range e.decoder.Decode(wire) {
+		if damage == nil {
+			whole, addresses := fingerprints(f)
+			e.written = remember(e.written, writtenFrame{whole, addresses, e.drainedAt.Add(echoDelay)})
+		}
 	}
 }
 

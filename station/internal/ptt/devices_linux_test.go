@@ -122,8 +122,8 @@ func TestDeniedAccessNamesTheDeviceAndTheCure(t *testing.T) {
 
 func TestAChipIsFoundByItsLabel(t *testing.T) {
 	chips := []chip{{"gpiochip0", "gpio-brcmstb@107d508500", 32, nil}, {"gpiochip4", "pinctrl-rp1", 54, nil}, {"gpiochip5", "ftdi-cbus", 4, nil}, {"gpiochip6", "ftdi-cbus", 4, nil}}
-	real := listChips
-	defer func() { listChips = real }()
+	usual := listChips
+	defer func() { listChips = usual }()
 	listChips = func() []chip { return chips }
 	for name, want := range map[string]string{
 		"pinctrl-rp1": "/dev/gpiochip4", "4": "/dev/gpiochip4", "gpiochip0": "/dev/gpiochip0",
