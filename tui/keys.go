@@ -173,9 +173,12 @@ func (r *root) stepPane(forward bool) {
 // hints lists the keys for the bottom line, the most useful first.
 func (r *root) hints() []binding {
 	front := r.panes[r.front]
-	var save []binding
+	var news []binding // keys that something has just made useful
+	if r.console.HasUnreadTab() {
+		news = append(news, keyTabs)
+	}
 	if len(r.env.Status.Unsaved) > 0 {
-		save = []binding{keySave}
+		news = append(news, keySave)
 	}
 	switch {
 	case r.question != nil:
@@ -185,12 +188,12 @@ func (r *root) hints() []binding {
 	case r.onPane && front.Capturing():
 		return front.Keys()
 	case r.onPane:
-		return slices.Concat([]binding{keyHelp}, front.Keys(), save, []binding{keyFocus, keyMode, keyPort, keyGain})
+		return slices.Concat([]binding{keyHelp}, front.Keys(), news, []binding{keyFocus, keyMode, keyPort, keyGain})
 	case r.console.AtEmptyCommandLine():
-		return slices.Concat(r.console.Keys(), save, []binding{keyFocus, keyHelp, keyGain, r.keyLeave(), r.keyPane()})
+		return slices.Concat(r.console.Keys(), news, []binding{keyFocus, keyHelp, keyGain, r.keyLeave(), r.keyPane()})
 	case r.console.Completes():
 		return append(r.console.Keys(), r.keyLeave())
 	}
 	keys := r.console.Keys() // of a line that goes on the air; the way back to cmd: stays first
-	return slices.Concat(keys[:1], []binding{keyWhole}, keys[1:], []binding{r.keyLeave()})
+	return slices.Concat(keys[:1], news, []binding{keyWhole}, keys[1:], []binding{r.keyLeave()})
 }

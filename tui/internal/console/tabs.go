@@ -99,6 +99,11 @@ func (c *Console) session(id control.SessionID) (_ *tab, found bool) {
 // inSession reports that the session that commands act on is open.
 func (c *Console) inSession() bool { return c.current != nil && c.current.Ended == "" }
 
+// HasUnreadTab reports that a session that is not in front has new text.
+func (c *Console) HasUnreadTab() bool {
+	return slices.ContainsFunc(c.tabs, func(t *tab) bool { return t.unread })
+}
+
 func (c *Console) inFront(t *tab) bool { return t == c.current && c.showing }
 
 // showTab shows a session's text, with the keyboard at cmd:.
