@@ -6,6 +6,8 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/panetest"
 )
 
@@ -74,12 +76,29 @@ func TestStopCancelsWhatWasTypedAhead(t *testing.T) {
 	})
 }
 
+// doubting answers each command with a question, until it is agreed.
+type doubting struct{ control.Client }
+
+func (d doubting) Ask(r control.Request) <-chan control.Answer {
+	if r.Command == nil || r.Command.Agreed {
+		return d.Client.Ask(r)
+	}
+	answer := make(chan control.Answer, 1)
+	answer <- control.Answer{Question: "Really " + r.Command.Line + "?"}
+	return answer
+}
+
 func TestTheStationsQuestionIsAsked(t *testing.T) {
-	atQuietStation(t, func(o *operator) {
-		o.enter("igate on")
-		o.expect("y/n", "aprs2.net")
-		if o.press("enter"); o.st.Config().APRS.IGate.Enabled || o.shows("y/n") {
-			t.Errorf("enter is taken for yes:\n%s", o.View())
+	sitAt(t, quietStation, func(st *station.Station) control.Client { return doubting{st.Attach()} }, func(o *operator) {
+		for _, step := range []struct {
+			key  string
+			gain float64
+		}{{"enter", 0}, {"n", 0}, {"y", 5}} {
+			o.enter("gain 5")
+			o.expect("Really gain 5?", "y/n")
+			if o.press(step.key); o.st.Config().Ports[0].GainDB != step.gain || o.shows("y/n") {
+				t.Errorf("after %s:\n%s", step.key, o.View())
+			}
 		}
 	})
 }

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"context"
+	"net"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -31,6 +32,21 @@ type operator struct {
 }
 
 func inProcess(st *station.Station) control.Client { return st.Attach() }
+
+// overSocket speaks the JSON protocol, through a pipe so that time can be simulated.
+func overSocket(st *station.Station) control.Client {
+	near, far := net.Pipe()
+	go func() {
+		client := st.Attach()
+		defer client.Close()
+		_ = control.Serve(context.Background(), far, control.Hello{}, client) // a failure shows on the screen
+	}()
+	remote, err := control.Connect(near)
+	if err != nil {
+		panic(err)
+	}
+	return remote
+}
 
 func sitAt(t *testing.T, start func(*testing.T) (*station.Station, error), attach func(*station.Station) control.Client, test func(*operator)) {
 	synctest.Test(t, func(t *testing.T) {
@@ -73,10 +89,11 @@ func quietStation(t *testing.T) (*station.Station, error) {
 // atQuietStation runs a test through each kind of client.
 func atQuietStation(t *testing.T, test func(*operator)) {
 	t.Run("in process", func(t *testing.T) { sitAt(t, quietStation, inProcess, test) })
+	t.Run("over the socket", func(t *testing.T) { sitAt(t, quietStation, overSocket, test) })
 }
 
 func atDemo(t *testing.T, test func(*operator)) {
-	sitAt(t, func(*testing.T) (*station.Station, error) { return station.StartDemo(context.Background()) }, inProcess, test)
+	sitAt(t, func(*testing.T) (*station.Station, error) { return station.StartDemo(context.Background()) }, overSocket, test)
 }
 
 func (o *operator) run(cmd tea.Cmd) {

@@ -115,7 +115,7 @@ func TestTheConsoleCanHaveTheWholeScreen(t *testing.T) {
 }
 
 func TestAStrayKeyNeverTransmits(t *testing.T) {
-	atQuietStation(t, func(o *operator) {
+	sitAt(t, quietStation, inProcess, func(o *operator) {
 		o.hearTheNeighbours()
 		keys := []string{"enter", "up", "down", "pgup", "backspace", "delete"}
 		for c := ' '; c <= '~'; c++ {
