@@ -45,6 +45,11 @@ func BenchmarkSensitivity(b *testing.B) {
 		{"hdlc", link{mode: "fo12-uplink"}, 11, 5},
 		{"hdlc", link{mode: "qpsk2400", offsetHz: 20}, 10, 4},
 		{"speaker", link{mode: "qpsk2400", radio: speaker}, 13, 5},
+		{"il2p", link{mode: "qpsk600", offsetHz: 190, framing: phy.IL2PCRC}, 8, 2},
+		{"moderate", link{mode: "qpsk600", offsetHz: 40, framing: phy.IL2PCRC, echo: 0.001, spreadHz: 0.5}, 26, 6},
+		{"il2p", link{mode: "qpsk2400-nino", offsetHz: 200, framing: phy.IL2PCRC}, 8, 2},
+		{"il2p", link{mode: "qpsk3600", offsetHz: 20, framing: phy.IL2PCRC}, 8, 2},
+		{"speaker", link{mode: "qpsk3600", radio: speaker, framing: phy.IL2PCRC}, 14, 4},
 		{"hdlc", link{mode: "8psk4800", offsetHz: 20}, 14, 8},
 		{"speaker", link{mode: "8psk4800", radio: speaker}, 17, 9},
 	} {

@@ -14,9 +14,10 @@ type constellation struct {
 }
 
 var (
-	bpsk = newConstellation(1, 1, 0)                   // IL2P on a NinoTNC: a 0 reverses the phase
-	qpsk = newConstellation(2, 0, 1, 3, 2)             // V.26
-	psk8 = newConstellation(3, 1, 0, 2, 3, 7, 6, 4, 5) // V.27
+	bpsk     = newConstellation(1, 1, 0)                   // IL2P on a NinoTNC: a 0 reverses the phase
+	qpsk     = newConstellation(2, 0, 1, 3, 2)             // V.26
+	ninoQPSK = newConstellation(2, 3, 2, 0, 1)             // IL2P's: V.26 A with every bit inverted
+	psk8     = newConstellation(3, 1, 0, 2, 3, 7, 6, 4, 5) // V.27
 )
 
 func newConstellation(bits int, labels ...byte) *constellation {

@@ -12,6 +12,7 @@ type scheme struct {
 	*constellation
 	baud      int
 	carrierHz float64
+	rollOff   float64 // of the pulse: the spectrum is 1 + rollOff times as wide as the symbol rate
 	rangeHz   float64 // how far from carrierHz the receiver looks
 	agility   float64 // the carrier loop's gain: about 1 / its memory in symbols
 	memory    float64 // the equaliser's, in symbols
@@ -29,20 +30,27 @@ const twistB = math.Pi / 4
 // Modes returns the family's entries for the table of modes.
 func Modes() []phy.Mode {
 	return []phy.Mode{
-		scheme{constellation: bpsk, baud: 300, carrierHz: 1500, rangeHz: 500, agility: 0.12, memory: 24, hf: true}.
+		scheme{constellation: bpsk, baud: 300, carrierHz: 1500, rollOff: usualRollOff, rangeHz: 500, agility: 0.12, memory: 24, hf: true}.
 			mode("bpsk300", "300 bit/s BPSK for HF, as a NinoTNC sends it", 8000),
-		scheme{constellation: bpsk, baud: 1200, carrierHz: 1500, rangeHz: 500, agility: 0.08, memory: 128}.
+		scheme{constellation: bpsk, baud: 1200, carrierHz: 1500, rollOff: usualRollOff, rangeHz: 500, agility: 0.08, memory: 128}.
 			mode("bpsk1200", "1200 bit/s BPSK on SSB: satellites and the FO-12 downlink", 8000),
-		scheme{constellation: bpsk, baud: 9600, carrierHz: 12000, rangeHz: 2000, agility: 0.08, memory: 128, scrambler: linecode.G3RUH}.
+		scheme{constellation: bpsk, baud: 9600, carrierHz: 12000, rollOff: usualRollOff, rangeHz: 2000, agility: 0.08, memory: 128, scrambler: linecode.G3RUH}.
 			mode("bpsk9600", "9600 bit/s BPSK on a 12 kHz carrier: satellites", 44100),
-		scheme{constellation: bpsk, baud: 1200, carrierHz: 1200, rangeHz: 50, agility: 0.05, memory: 256, manchester: true}.
+		scheme{constellation: bpsk, baud: 1200, carrierHz: 1200, rollOff: usualRollOff, rangeHz: 50, agility: 0.05, memory: 256, manchester: true}.
 			mode("fo12-uplink", "1200 bit/s Manchester on FM: the uplink of FO-12 and the Pacsats", 8000),
-		scheme{constellation: qpsk, baud: 1200, carrierHz: 1800, rangeHz: 60, agility: 0.05, memory: 256, twist: twistB}.
+		scheme{constellation: qpsk, baud: 1200, carrierHz: 1800, rollOff: usualRollOff, rangeHz: 60, agility: 0.05, memory: 256, twist: twistB}.
 			mode("qpsk2400", "2400 bit/s V.26 QPSK: sends alternative B, receives A and B", 8000),
-		scheme{constellation: qpsk, baud: 1200, carrierHz: 1800, rangeHz: 60, agility: 0.05, memory: 256}.
+		scheme{constellation: qpsk, baud: 1200, carrierHz: 1800, rollOff: usualRollOff, rangeHz: 60, agility: 0.05, memory: 256}.
 			mode("qpsk2400-a", "2400 bit/s V.26 QPSK: sends alternative A, receives A and B", 8000),
-		scheme{constellation: psk8, baud: 1600, carrierHz: 1800, rangeHz: 60, agility: 0.05, memory: 256}.
+		scheme{constellation: psk8, baud: 1600, carrierHz: 1800, rollOff: usualRollOff, rangeHz: 60, agility: 0.05, memory: 256}.
 			mode("8psk4800", "4800 bit/s V.27 8PSK", 8000),
+		// The roll-offs are those of the NinoTNC's designer.
+		scheme{constellation: ninoQPSK, baud: 300, carrierHz: 1500, rollOff: 0.6, rangeHz: 250, agility: 0.1, memory: 48, hf: true}.
+			mode("qpsk600", "600 bit/s QPSK for HF, as a NinoTNC sends it", 8000),
+		scheme{constellation: ninoQPSK, baud: 1200, carrierHz: 1500, rollOff: 0.9, rangeHz: 225, agility: 0.05, memory: 256}.
+			mode("qpsk2400-nino", "2400 bit/s QPSK on SSB or FM, as a NinoTNC sends it", 8000),
+		scheme{constellation: ninoQPSK, baud: 1800, carrierHz: 1650, rollOff: 0.3, rangeHz: 60, agility: 0.05, memory: 256}.
+			mode("qpsk3600", "3600 bit/s QPSK on FM, as a NinoTNC sends it", 8000),
 	}
 }
 
@@ -68,4 +76,4 @@ func (s *scheme) cellLen() int {
 }
 
 // reachHz is how far from the nominal carrier a signal's spectrum may extend.
-func (s *scheme) reachHz() float64 { return s.rangeHz + float64(s.baud)*(1+rollOff)/2 }
+func (s *scheme) reachHz() float64 { return s.rangeHz + float64(s.baud)*(1+s.rollOff)/2 }

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// rollOff is that of V.27. A NinoTNC and most satellites are close to it.
-	rollOff = 0.5
+	// usualRollOff is that of V.27. A NinoTNC's BPSK and most satellites are close to it.
+	usualRollOff = 0.5
 	// pulseReach is how far a pulse extends each way, in symbols.
 	pulseReach = 4
 	// offPole moves an instant off the removable singularities of rootRaisedCosine.
@@ -17,10 +17,10 @@ const (
 
 // rootRaisedCosine is the pulse t symbols from its peak. Sent and then matched, it is a raised
 // cosine, and leaves no interference between symbols. Its energy is 1.
-func rootRaisedCosine(t float64) float64 {
+func (s *scheme) rootRaisedCosine(t float64) float64 {
 	t += offPole
-	x := 4 * rollOff * t
-	return (math.Sin(math.Pi*t*(1-rollOff)) + x*math.Cos(math.Pi*t*(1+rollOff))) / (math.Pi * t * (1 - x*x))
+	x := 4 * s.rollOff * t
+	return (math.Sin(math.Pi*t*(1-s.rollOff)) + x*math.Cos(math.Pi*t*(1+s.rollOff))) / (math.Pi * t * (1 - x*x))
 }
 
 // manchester is one bit of Manchester code: a half that is high and a half that is low. Each half

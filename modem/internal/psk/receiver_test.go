@@ -29,6 +29,9 @@ func TestWeakSignals(t *testing.T) {
 		{"white", link{mode: "8psk4800"}, 12, 9},
 		{"IL2P", link{mode: "bpsk300", framing: phy.IL2PCRC}, 5.7, 9},
 		{"16 bits of preamble", link{mode: "bpsk300", framing: phy.IL2PCRC, frameLen: 16, leadBits: 16}, 6, 9},
+		{"IL2P", link{mode: "qpsk600", framing: phy.IL2PCRC, offsetHz: 110}, 6.2, 9},
+		{"IL2P", link{mode: "qpsk2400-nino", framing: phy.IL2PCRC, leadBits: 32}, 6.2, 9},
+		{"IL2P", link{mode: "qpsk3600", framing: phy.IL2PCRC, leadBits: 32}, 6.2, 9},
 		{"Doppler", link{mode: "bpsk300", offsetHz: 140, driftHz: 30}, 8.4, 9},
 		{"Doppler", link{mode: "bpsk1200", offsetHz: 300, driftHz: 250}, 8.4, 9},
 		{"Doppler", link{mode: "bpsk9600", offsetHz: 1500, driftHz: 5000, leadBits: 200}, 8.4, 9},
@@ -45,6 +48,7 @@ func TestWeakSignals(t *testing.T) {
 func TestCarrierRange(t *testing.T) {
 	for mode, rangeHz := range map[string]float64{
 		"bpsk300": 500, "bpsk1200": 500, "bpsk9600": 2000, "qpsk2400": 60, "qpsk2400-a": 60, "8psk4800": 60,
+		"qpsk600": 250, "qpsk2400-nino": 225, "qpsk3600": 60,
 	} {
 		t.Run(mode, func(t *testing.T) {
 			for i := 1; i <= 5; i++ {
@@ -53,7 +57,7 @@ func TestCarrierRange(t *testing.T) {
 				heard := modemtest.Receive(named(mode), rate, phy.Options{}, audio)
 				modemtest.Count(sent, heard).Require(t, len(sent))
 				for _, f := range heard {
-					if miss := math.Abs(f.Signal.OffsetHz) - l.offsetHz; math.Abs(miss) > 1+rangeHz/200 {
+					if miss := math.Abs(f.Signal.OffsetHz) - l.offsetHz; math.Abs(miss) > 1+max(rangeHz/200, named(mode).BitRate/3000) {
 						t.Errorf("offset %.1f Hz, want ±%.1f", f.Signal.OffsetHz, l.offsetHz)
 					}
 				}

@@ -45,7 +45,7 @@ type search struct {
 	span    int     // symbols in a look
 	hop     int64   // symbols from one look to the next
 
-	blind            *equaliser // nil for BPSK
+	blind            *equaliser // nil for BPSK, and on HF
 	fft              *fourier.CmplxFFT
 	samples, symbols []complex128 // working space: two and one to a symbol
 	spectrum         []complex128
@@ -53,24 +53,31 @@ type search struct {
 }
 
 func newSearch(s *scheme) *search {
-	n := int(math.Ceil(8 * s.rangeHz / float64(s.baud))) // at most a quarter of the symbol rate apart
+	// Tuners are at most a quarter of the symbol rate apart. QPSK's line repeats at that distance, so
+	// its tuners are twice as close, and the one that is in tune has the highest line.
+	n := int(math.Ceil(4 * float64(min(s.order(), 4)) * s.rangeHz / float64(s.baud)))
 	f := &search{
 		scheme: s, spacing: s.radians(2*s.rangeHz) / float64(n), span: 64,
 		hop: max(16, int64(s.baud/300)), // oftener than 300 times a second would gain nothing
 		all: make([]sighting, 0, n), best: make([]sighting, 0, n),
 	}
-	if s.constellation != bpsk { // higher powers are noisier, and do not survive a closed eye
-		f.span, f.blind, f.samples = 96, newEqualiser(s.constellation), make([]complex128, 2*blindSpan+maxTaps)
+	if s.constellation != bpsk { // higher powers are noisier
+		f.span = 96
+	}
+	if s.constellation != bpsk && !s.hf { // nor do they survive an eye that a radio's filters have closed
+		f.blind, f.samples = newEqualiser(s.constellation), make([]complex128, 2*blindSpan+maxTaps)
 	}
 	bins := 1 << bits.Len(uint(2*f.span-1)) // zeros pad the symbols to twice their length or more
 	f.fft, f.symbols, f.spectrum = fourier.NewCmplxFFT(bins), make([]complex128, bins), make([]complex128, bins)
 	for i := range n {
-		t := newTuner(s.cellLen())
+		t := newTuner(s)
 		t.start(0, (float64(i)-float64(n-1)/2)*f.spacing)
 		f.tuners = append(f.tuners, t)
 	}
 	return f
 }
+
+func (f *search) middle() *tuner { return f.tuners[len(f.tuners)/2] }
 
 func (f *search) push(cell []complex64) {
 	for _, t := range f.tuners {
@@ -108,7 +115,7 @@ func (f *search) shadowed(s sighting) bool {
 
 // lookBlind looks for a carrier through an equaliser that it fits to the latest symbols.
 func (f *search) lookBlind() (s sighting, ok bool) {
-	t, eq := f.tuners[0], f.blind
+	t, eq := f.middle(), f.blind
 	x := f.samples[:2*(blindSpan-1)+eq.taps()]
 	cell, fraction := symbolsEnd(t, blindSpan)
 	gain := 1 / math.Sqrt(t.meanEnergy(t.cells, blindSpan)+tiny)
@@ -207,7 +214,7 @@ func (f *search) peak(centre, width int) (bin, height float64) {
 
 // latest fills points with the newest symbols of the middle tuner.
 func (f *search) latest(points []complex128) {
-	t := f.tuners[len(f.tuners)/2]
+	t := f.middle()
 	cell, fraction := symbolsEnd(t, len(points))
 	for i := range points {
 		points[i] = t.at(cell+int64(i+1-len(points)), fraction)

@@ -47,7 +47,7 @@ var shapeAgility = [shapes]float64{0.15, 0.1, 0.04}
 func pulseAt(delay float64) (r response) {
 	for k := range r {
 		t := float64(k-pathSpan/2) - delay
-		r[k] = [2]float64{dsp.RaisedCosine(t-0.5, rollOff), dsp.RaisedCosine(t, rollOff)}
+		r[k] = [2]float64{dsp.RaisedCosine(t-0.5, usualRollOff), dsp.RaisedCosine(t, usualRollOff)}
 	}
 	return r
 }

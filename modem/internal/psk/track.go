@@ -50,7 +50,7 @@ type track struct {
 	eq               *equaliser
 	window           []complex128 // the equaliser's input, the newest last
 	plain, equalised branch
-	fading           *fadingBranch // on HF only
+	fading           *fadingBranch // for BPSK on HF only
 	readers          []*reader     // of every branch
 
 	running   bool
@@ -64,11 +64,11 @@ type track struct {
 }
 
 func newTrack(s *scheme, out *outlet) *track {
-	t := &track{scheme: s, tuner: newTuner(s.cellLen()), eq: newEqualiser(s.constellation)}
+	t := &track{scheme: s, tuner: newTuner(s), eq: newEqualiser(s.constellation)}
 	t.window = make([]complex128, t.eq.taps())
 	t.plain.reader, t.equalised.reader = newReader(s, out), newReader(s, out)
 	t.readers = []*reader{t.plain.reader, t.equalised.reader}
-	if s.hf {
+	if s.hf && s.constellation == bpsk {
 		t.fading = &fadingBranch{reader: newReader(s, out)}
 		t.readers = append(t.readers, t.fading.reader)
 	}

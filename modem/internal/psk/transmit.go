@@ -20,7 +20,7 @@ type waveform struct {
 }
 
 func newWaveform(s *scheme, rate int, line phy.Line) *waveform {
-	shape, carrierHz := rootRaisedCosine, s.carrierHz
+	shape, carrierHz := s.rootRaisedCosine, s.carrierHz
 	if s.manchester { // the pulse holds the carrier, which keeps it in step with the bits
 		shape, carrierHz = manchester, 0
 	}
@@ -53,7 +53,10 @@ func pulseTable(shape func(float64) float64) []float64 {
 // symbols maps the line's bits to points, after one point that serves as the reference of phase.
 func (s *scheme) symbols(line phy.Line) []complex64 {
 	labels := line.Bits
-	if s.constellation == bpsk {
+	switch {
+	case line.Plain && (s.constellation == bpsk || s.constellation == ninoQPSK):
+		labels = withZeroPreamble(line.Bits)
+	case s.constellation == bpsk:
 		labels = s.binaryLabels(line)
 	}
 	symbols, index := append(make([]complex64, 0, len(labels)/s.bits+2), 1), 0
@@ -68,19 +71,20 @@ func (s *scheme) symbols(line phy.Line) []complex64 {
 	return symbols
 }
 
+// withZeroPreamble returns IL2P's bits as a NinoTNC sends them in PSK: with zeros, which reverse the
+// phase, in place of the preamble of 0101…
+func withZeroPreamble(bits []byte) []byte {
+	preamble := 0
+	for preamble < len(bits) && bits[preamble] == byte(preamble&1) {
+		preamble++
+	}
+	preamble &^= 7 // whole bytes
+	return append(make([]byte, preamble, len(bits)), bits[preamble:]...)
+}
+
 // binaryLabels returns, for each bit of the line, 1 to keep the phase and 0 to reverse it.
 func (s *scheme) binaryLabels(line phy.Line) []byte {
 	labels := make([]byte, len(line.Bits))
-	if line.Plain {
-		// A NinoTNC sends IL2P's bits as they are, and reversals for their preamble of 0101…
-		preamble := 0
-		for preamble < len(labels) && line.Bits[preamble] == byte(preamble&1) {
-			preamble++
-		}
-		preamble &^= 7 // whole bytes
-		copy(labels[preamble:], line.Bits[preamble:])
-		return labels
-	}
 	encoder, before := linecode.Encoder{Scrambler: s.scrambler}, byte(0)
 	for i, bit := range line.Bits {
 		level := encoder.Push(bit)

@@ -19,6 +19,7 @@ func TestWaveform(t *testing.T) {
 	for mode, band := range map[string][2]float64{
 		"bpsk300": {1250, 1750}, "bpsk1200": {550, 2450}, "bpsk9600": {4400, 19600}, "fo12-uplink": {0, 2400},
 		"qpsk2400": {850, 2750}, "qpsk2400-a": {850, 2750}, "8psk4800": {550, 3050},
+		"qpsk600": {1240, 1760}, "qpsk2400-nino": {330, 2670}, "qpsk3600": {400, 2900},
 	} {
 		line, err := framing.Encode(modemtest.Frames(modemtest.Rand(1), 1, 100), phy.HDLC, 32, 16)
 		if err != nil {

@@ -27,11 +27,12 @@ type tuner struct {
 // tunerDelay is how many symbols a tuner's output lags its input.
 const tunerDelay = pulseReach
 
-func newTuner(cellLen int) *tuner {
+func newTuner(s *scheme) *tuner {
+	cellLen := s.cellLen()
 	t := &tuner{cellLen: cellLen, taps: make([]float32, 2*pulseReach*cellLen)}
 	for i := range t.taps {
 		at := float64(i+1)/float64(cellLen) - pulseReach
-		t.taps[i] = float32(rootRaisedCosine(at) / float64(cellLen))
+		t.taps[i] = float32(s.rootRaisedCosine(at) / float64(cellLen))
 	}
 	t.re, t.im = make([]float32, len(t.taps)+cellLen-1), make([]float32, len(t.taps)+cellLen-1)
 	return t
