@@ -60,6 +60,8 @@ func TestOneLetterEndsNoLinkUnasked(t *testing.T) {
 
 func TestKeysTypedAheadGoWhereTheOperatorMeant(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
+		o.burst("beacon", "enter", "2")
+		o.expect("[Heard]")
 		o.burst("3", "tab", "n", "N0CALL-7 ok")
 		o.expect("cmd: msg N0CALL-7 ok▏")
 		o.burst("ctrl+u", "c n0bbs", "enter", "send me the list", "enter")

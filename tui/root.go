@@ -120,6 +120,7 @@ func (r *root) handle(msg tea.Msg) tea.Cmd {
 		r.typeAhead.release(paneRequest)
 		r.question = &msg
 	case pane.Shown:
+		r.typeAhead.release(paneRequest)
 		r.show(msg.Pane)
 	case pane.Rung:
 		r.ringing, r.picture.rungAt = true, r.env.Now
@@ -129,6 +130,9 @@ func (r *root) handle(msg tea.Msg) tea.Cmd {
 
 func (r *root) takeAnswer(a pane.Answered) tea.Cmd {
 	r.env.Settle(a)
+	if a.Manner == pane.Typed && a.Topic != "" && a.Topic != control.TopicModes && a.Serial == r.typeAhead.awaited {
+		r.typeAhead.awaited = paneRequest // its pane is about to come to the front
+	}
 	r.typeAhead.release(a.Serial)
 	if a.Question != "" && a.Command != nil {
 		agreed := *a.Command

@@ -21,7 +21,7 @@ type typeAhead struct {
 	until   time.Time
 }
 
-// paneRequest is awaited after a key that makes a pane propose a command, ask a question or refuse.
+// paneRequest is awaited after a key that makes a pane propose, ask, refuse or come to the front.
 const paneRequest = -1
 
 func (t *typeAhead) release(serial int) {
