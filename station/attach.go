@@ -41,6 +41,8 @@ type consolePart struct {
 	desk     *session.Desk
 	advice   adviceCache
 	started  time.Time
+	// usualServer is the APRS-IS server of a station whose operator has chosen none.
+	usualServer string
 
 	attended  atomic.Bool // a client has attached, or can
 	attending sync.Mutex
@@ -49,7 +51,7 @@ type consolePart struct {
 }
 
 func newConsolePart(s *Station) *consolePart {
-	c := &consolePart{station: s, started: time.Now(), adjusted: task.NewBell()}
+	c := &consolePart{station: s, started: time.Now(), usualServer: config.Default().APRS.IGate.Server, adjusted: task.NewBell()}
 	c.desk = &session.Desk{
 		Group: s.group, Greeting: func() string { return s.config.Load().Console.Greeting },
 		Notify: func(port int, severity Severity, text string) { s.notifier(NoticeSession, port)(severity, text) },

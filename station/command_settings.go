@@ -66,7 +66,7 @@ func (s *Station) saveCommand(command.Call) (control.Answer, error) {
 func (s *Station) reloadCommand(c command.Call) (control.Answer, error) {
 	before := s.layers.Load()
 	if file, err := config.Load(s.opt.ConfigPath); err == nil && s.opt.ConfigPath != "" { // Reload reports the error
-		if err := consentToGate(c, before.InForce, before.Reloaded(file).InForce); err != nil {
+		if err := s.consentToGate(c, before.InForce, before.Reloaded(file).InForce); err != nil {
 			return command.Fail(err)
 		}
 	}
@@ -92,13 +92,13 @@ func (s *Station) assign(c command.Call, all ...assignment) error {
 				return before, err
 			}
 		}
-		return next, consentToGate(c, before.InForce, next.InForce)
+		return next, s.consentToGate(c, before.InForce, next.InForce)
 	})
 }
 
 // consentToGate asks before packets begin to go to the usual APRS-IS server, which nobody has chosen.
-func consentToGate(c command.Call, before, next config.Config) error {
-	usual := config.Default().APRS.IGate.Server
+func (s *Station) consentToGate(c command.Call, before, next config.Config) error {
+	usual := s.console.usualServer
 	gates := func(cfg config.Config) bool { return cfg.APRS.IGate.Enabled && cfg.APRS.IGate.Server == usual }
 	if c.Agreed || gates(before) || !gates(next) {
 		return nil

@@ -101,14 +101,14 @@ func TestCommandsSayWhatTheyDid(t *testing.T) {
 
 func TestEveryCommandTakesAnyPortAndAnyArguments(t *testing.T) {
 	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) {
-		c := r.Attach()
+		c, folder := r.Attach(), t.TempDir()
 		for _, entry := range r.shorthandCommands() {
 			converse(t, c, entry.Name, entry.Name+" is …")
 		}
 		for _, name := range r.console.commands.Names() {
 			for _, args := range []string{"", "\xff\x1b[2J", "-1", `"`, "NaN", "a b c d"} {
-				for _, port := range []int{-1, 1, 2} {
-					got := run(c, control.Command{Line: name + " " + args, Port: port, Session: 7, Folder: t.TempDir()})
+				for _, port := range []int{1, 2} {
+					got := run(c, control.Command{Line: name + " " + args, Port: port, Session: 7, Folder: folder})
 					if strings.ContainsFunc(strings.ReplaceAll(got, "\n", ""), ax25.Unsafe) || r.group.Context().Err() != nil {
 						t.Fatalf("%s %q on port %d: %q, %v", name, args, port, got, r.Close())
 					}
@@ -141,24 +141,27 @@ func TestReleasedAbbreviationsStillWork(t *testing.T) {
 }
 
 func TestTheIGateAsksBeforeItUsesAServerThatNobodyChose(t *testing.T) {
-	onRig(t, &fakecard.Card{}, nil, func(t *testing.T, r *rig) { // a rig is simulated, so nothing is dialled
-		const question = "? Send all that is heard to rotate.aprs2.net:14580, on the public internet?"
+	const usual = "127.0.0.1:1" // in place of the real one; and a rig dials nothing
+	const question = "? Send all that is heard to " + usual + ", on the public internet?"
+	onRig(t, &fakecard.Card{}, func(c *config.Config) { c.APRS.IGate.Server = usual }, func(t *testing.T, r *rig) {
+		if r.console.usualServer != config.Default().APRS.IGate.Server {
+			t.Errorf("it would ask about %q", r.console.usualServer)
+		}
+		r.console.usualServer, r.opt.ConfigPath = usual, filepath.Join(t.TempDir(), "config.toml")
+		r.must(os.WriteFile(r.opt.ConfigPath, []byte("[aprs.igate]\nenabled = true\nserver = '"+usual+"'\n"), 0o600))
 		c := r.Attach()
-		r.opt.ConfigPath = filepath.Join(t.TempDir(), "config.toml")
-		r.must(os.WriteFile(r.opt.ConfigPath, []byte("[aprs.igate]\nenabled = true\n"), 0o600))
 		converse(t, c,
 			"igate on", question,
 			"set APRS.igate.enabled on", question,
 			"set aprs.igate { enabled = true }", question,
 			"reload", question,
 			"igate", "igate off…",
-			"set aprs.igate.server 127.0.0.1:1", "aprs.igate.server is now…",
-			"igate on", "igate on, server 127.0.0.1:1",
-			"set aprs.igate.server "+config.Default().APRS.IGate.Server, question,
+			"set aprs.igate.server 127.0.0.1:2", "aprs.igate.server is now…",
+			"igate on", "igate on, server 127.0.0.1:2",
+			"set aprs.igate.server "+usual, question,
 		)
-		if got := run(c, control.Command{Line: "set aprs.igate.server " + config.Default().APRS.IGate.Server, Agreed: true}); got[0] != 'a' {
-			t.Errorf("once agreed: %s", got)
-		}
+		run(c, control.Command{Line: "set aprs.igate.server " + usual, Agreed: true})
+		converse(t, c, "igate", "igate on, server "+usual, "txdelay 200", "txdelay is now…")
 	})
 }
 

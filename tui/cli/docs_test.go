@@ -115,7 +115,7 @@ func TestTheCommandsThatTheManualShows(t *testing.T) {
 			err = cmd.ValidateArgs(cmd.Flags().Args())
 		}
 		switch onFiles := slices.Contains([]string{"decode", "encode", "parse", "log", "import"}, cmd.Name()); {
-		case err != nil:
+		case err != nil, cmd.Flags().Changed("follow"): // which needs a station
 		case onFiles || cmd.Name() == "check" && cmd.Flags().NArg() > 0:
 			err = runOnSamples(t, cmd.Name(), args)
 		case cmd.Flags().Lookup("kiss-tcp") != nil:

@@ -21,7 +21,7 @@ import (
 )
 
 // waitUntil polls for what another process does. The limit only ends a test that has failed.
-func waitUntil(t *testing.T, what string, done func() bool) {
+func waitUntil(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	poll := time.NewTicker(10 * time.Millisecond)
 	defer poll.Stop()
@@ -59,7 +59,7 @@ type program struct {
 }
 
 // newProgram readies a command with empty configuration and state folders.
-func newProgram(t *testing.T, name string, args ...string) *program {
+func newProgram(t testing.TB, name string, args ...string) *program {
 	p := &program{Cmd: exec.Command(name, args...)}
 	home := t.TempDir()
 	p.Env = append(os.Environ(), "XDG_CONFIG_HOME="+home, "XDG_STATE_HOME="+home, "GORACE=atexit_sleep_ms=0")
@@ -79,7 +79,7 @@ func (p *program) printed() string {
 	return p.output.String()
 }
 
-func (p *program) launch(t *testing.T) *program {
+func (p *program) launch(t testing.TB) *program {
 	if err := p.Start(); err != nil {
 		t.Fatal(err)
 	}

@@ -19,13 +19,13 @@ import (
 // terminal is a pseudo-terminal of 80x24 that never answers a question, with markspace on it.
 type terminal struct {
 	*program
-	t        *testing.T
+	t        testing.TB
 	keyboard *os.File
 	line     *os.File
 	before   unix.Termios
 }
 
-func onTerminal(t *testing.T, env []string, args ...string) *terminal {
+func onTerminal(t testing.TB, env []string, args ...string) *terminal {
 	keyboard, line, err := pty.Open()
 	if err != nil {
 		t.Fatal(err)
