@@ -56,6 +56,7 @@ type burst struct {
 	matches   []phasor  // of each bit with its decided shape
 	phasors   []phasor  // at the start of each bit
 	stretches []stretch
+	sliced    bool // the plain detector placed and decided the bits, and the model is not fitted to them
 
 	// These are kept only so that a pass allocates nothing. Each is filled by the step that uses it.
 	ahead      []phasor  // the phase at each bit, as the later ones tell it
@@ -115,10 +116,15 @@ type guess struct {
 	brief  bool    // it is refined only once, unless there are clicks
 }
 
-// place finds the bits in the audio, and sizes the buffers to match.
+// place finds the bits in the audio.
 func (b *burst) place(window float32) {
 	b.starts = b.clock.starts(b.starts[:0], b.seen, b.heard, window)
-	b.core = span{b.bitAt(b.heard.from), b.bitAt(b.heard.to)}
+	b.core, b.sliced = span{b.bitAt(b.heard.from), b.bitAt(b.heard.to)}, false
+	b.allot()
+}
+
+// allot sizes the buffers for the bits as they are placed, and cuts the audio into them.
+func (b *burst) allot() {
 	n := len(b.starts)
 	b.raw.resize(n)
 	b.white.resize(n)

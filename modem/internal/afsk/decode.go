@@ -49,9 +49,12 @@ const (
 // decoder is the part of the receiver that works on stored signal. Only credit outlasts a decoding.
 type decoder struct {
 	burst    burst
+	plain    plainDetector
 	from     streamBit        // of the burst's first sighting
+	open     streamBit        // no frame that is still to be found starts before this
+	onset    streamBit        // where the signal seemed to begin
 	deframer framing.Deframer // reads the bits of each pass
-	onset    hdlc.Decoder     // reads a frame that has a single flag before it
+	opener   hdlc.Decoder     // reads a frame that has a single flag before it
 	search   repair.Search
 	repaired *phy.Frame // kept back in case no guessing is needed
 	work     int        // on this burst
@@ -71,7 +74,7 @@ const (
 func (r *receiver) decode(end streamBit, ended bool, emit func(phy.Frame)) {
 	d, spotted := &r.decoder, r.cue.spotted
 	r.state, r.cue = following, cue{}
-	d.repaired, d.from = nil, r.firstOpen()
+	d.start(r.firstOpen(), r.progress.open, r.presence.first)
 	heard := span{d.sighting(r.presence.first), d.sighting(end)}
 	if heard.to < minBits || heard.len() < minBits/2 {
 		return
@@ -99,6 +102,12 @@ func (r *receiver) decode(end streamBit, ended bool, emit func(phy.Frame)) {
 	}
 }
 
+// start readies the decoder for a burst from a bit on.
+func (d *decoder) start(from, open, onset streamBit) {
+	d.from, d.open, d.onset, d.repaired, d.work = from, open, onset, nil, 0
+	d.search.Reset()
+}
+
 // sighting returns the burst's sighting at a place in the stream, or its first if that is later.
 func (d *decoder) sighting(at streamBit) int { return int(max(0, at-d.from)) }
 
@@ -111,9 +120,7 @@ func (d *decoder) startOf(k int) streamBit {
 }
 
 // exhausted reports whether the burst has no room for another frame after those found.
-func (r *receiver) exhausted() bool {
-	return r.decoder.from+streamBit(r.decoder.burst.heard.to)-r.progress.open < minBits
-}
+func (d *decoder) exhausted() bool { return d.from+streamBit(d.burst.heard.to)-d.open < minBits }
 
 // load points the burst at the stored signal from a bit on.
 func (r *receiver) load(from streamBit, heard span) {
@@ -125,9 +132,14 @@ func (r *receiver) load(from streamBit, heard span) {
 
 // begin makes the first pass from a guess.
 func (r *receiver) begin(g guess) {
-	b := &r.decoder.burst
-	b.begin(r.scout.senders[commonestBank(b.seen[b.heard.from:b.heard.to])].pitches, g)
+	r.decoder.burst.begin(r.likeliestPitches(), g)
 	r.decoder.spend()
+}
+
+// likeliestPitches are those of the sender that the scout favoured in the loaded burst.
+func (r *receiver) likeliestPitches() pitches {
+	b := &r.decoder.burst
+	return r.scout.senders[commonestBank(b.seen[b.heard.from:b.heard.to])].pitches
 }
 
 // peek makes a first pass over the end of a stretch, which costs less than one over all of it.
@@ -140,7 +152,6 @@ func (r *receiver) peek(from, to streamBit) {
 // search makes passes over the burst from each guess in turn, and delivers the frames that they find.
 func (r *receiver) search(ended bool, emit func(phy.Frame)) verdict {
 	d, b := &r.decoder, &r.decoder.burst
-	d.search.Reset()
 	d.work = 0
 	for _, g := range guesses {
 		r.begin(g)
@@ -151,7 +162,9 @@ func (r *receiver) search(ended bool, emit func(phy.Frame)) verdict {
 		if outcome == finished {
 			return finished
 		}
-		r.repair()
+		if !r.signal.awaiting {
+			r.repair()
+		}
 		limit := float32(hopelessNats)
 		if b.noise.clicks() {
 			limit = clickyNats
@@ -170,9 +183,9 @@ func (r *receiver) converge(g guess, ended bool, emit func(phy.Frame)) verdict {
 	for range maxPasses {
 		b.refine()
 		d.spend()
-		r.collect(ended, emit)
+		r.signal.awaiting = r.collect(ended, emit)
 		falseCue := !ended && (r.signal.awaiting || b.flagCost() > flagNats)
-		if falseCue || r.exhausted() {
+		if falseCue || d.exhausted() {
 			return finished
 		}
 		doubt := b.trellis.doubt(b.core)

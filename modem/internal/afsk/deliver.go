@@ -25,24 +25,25 @@ const (
 )
 
 // collect delivers the frames in the burst as it is now decided. If the signal has ended, a block
-// that is still open gets graceBits of no confidence.
-func (r *receiver) collect(ended bool, emit func(phy.Frame)) {
+// that is still open gets graceBits of no confidence. It reports whether the bits end inside a block.
+func (r *receiver) collect(ended bool, emit func(phy.Frame)) (inBlock bool) {
 	deframer, bits := &r.decoder.deframer, r.decoder.burst.soft
 	deframer.Reset()
 	for k, soft := range bits {
 		r.accept(deframer.Push(soft), k, emit)
 	}
-	r.signal.awaiting = deframer.InBlock()
+	inBlock = deframer.InBlock()
 	for k := len(bits); ended && deframer.Waiting() && k < len(bits)+graceBits; k++ {
 		r.accept(deframer.Push(0), k, emit)
 	}
+	return inBlock
 }
 
 // collectFromOnset delivers a frame that has a single flag before it. That flag lacks its first bit,
 // which in NRZI is a change from a tone that was never sent.
 func (r *receiver) collectFromOnset(emit func(phy.Frame)) verdict {
 	b := &r.decoder.burst
-	if r.progress.open > r.presence.first {
+	if r.decoder.open > r.decoder.onset || r.decoder.exhausted() {
 		return unsolved
 	}
 	var history toneHistory
@@ -56,7 +57,7 @@ func (r *receiver) collectFromOnset(emit func(phy.Frame)) verdict {
 			continue
 		}
 		r.deliver(r.measured(&framing.Found{Data: data}, span{k + 1, k + 1 + length}), emit)
-		if r.exhausted() {
+		if r.decoder.exhausted() {
 			return finished
 		}
 		break
@@ -66,9 +67,9 @@ func (r *receiver) collectFromOnset(emit func(phy.Frame)) verdict {
 
 // frameAfterFlag returns the frame, and its bits, that follows if the first tone is a flag's last.
 func (d *decoder) frameAfterFlag(soft []float32) (frame []byte, length int) {
-	d.onset.Reset()
+	d.opener.Reset()
 	for i := range flagBits {
-		d.onset.Push(hdlc.Flag >> i & 1)
+		d.opener.Push(hdlc.Flag >> i & 1)
 	}
 	var history toneHistory
 	for k, s := range soft {
@@ -76,7 +77,7 @@ func (d *decoder) frameAfterFlag(soft []float32) (frame []byte, length int) {
 		if k == 0 {
 			continue
 		}
-		frame, length = d.onset.Push(byte(history.data() & 1))
+		frame, length = d.opener.Push(byte(history.data() & 1))
 		if frame != nil && plausible.Guess(frame) {
 			return bytes.Clone(frame), length
 		}
@@ -95,10 +96,12 @@ func (r *receiver) accept(found *framing.Found, k int, emit func(phy.Frame)) {
 	b := &r.decoder.burst
 	end := min(k+1-found.Age, len(b.soft))
 	at := span{max(0, end-found.Span), end}
-	if at.len() <= 0 || r.decoder.startOf(end-1) < r.progress.open+2*overlapBits {
+	if at.len() <= 0 || r.decoder.startOf(end-1) < r.decoder.open+2*overlapBits {
 		return
 	}
-	if found.Framing != phy.HDLC || plausible.Addresses(found.Data) || b.trellis.doubt(at) < unsureNats {
+	// The plain detector has many tries, each of which may pass a wrong frame.
+	usual := plausible.Addresses(found.Data) && (!b.sliced || plausible.Guess(found.Data))
+	if found.Framing != phy.HDLC || usual || b.trellis.doubt(at) < unsureNats {
 		r.deliver(r.measured(found, at), emit)
 	}
 }
@@ -107,6 +110,9 @@ func (r *receiver) accept(found *framing.Found, k int, emit func(phy.Frame)) {
 func (r *receiver) measured(found *framing.Found, at span) phy.Frame {
 	b, base := &r.decoder.burst, float64(r.decoder.from*samplesPerBit)
 	frame := r.frame(found, base+b.starts[at.from], base+b.starts[at.to-1]+samplesPerBit)
+	if b.sliced {
+		b.adopt(r.likeliestPitches())
+	}
 	frame.Signal = b.measure(at, r.baud, r.front.pitches)
 	return frame
 }
@@ -118,9 +124,11 @@ func (r *receiver) deliver(frame phy.Frame, emit func(phy.Frame)) {
 	if s.pristine() && s.flagsFrom != 0 && s.flagsFrom < d.from {
 		frame.Signal.Preamble += time.Duration(float64(d.from-s.flagsFrom) / r.baud * float64(time.Second))
 	}
-	s.decoded = true
-	r.progress.closeAt(r.bitOf(frame.End))
-	if d.repaired != nil && r.bitOf(d.repaired.Start) < r.progress.open {
+	end := r.bitOf(frame.End)
+	s.decoded, d.open = r.state != idle, max(d.open, end-overlapBits)
+	r.progress.closeAt(end)
+	r.vigil.closeAt(end)
+	if d.repaired != nil && r.bitOf(d.repaired.Start) < d.open {
 		d.repaired = nil
 	}
 	emit(frame)
@@ -129,12 +137,12 @@ func (r *receiver) deliver(frame phy.Frame, emit func(phy.Frame)) {
 // repair looks for a frame among the paths that narrowly lost, and keeps it back.
 func (r *receiver) repair() {
 	d, b := &r.decoder, &r.decoder.burst
-	if r.opt.NoRepair || d.repaired != nil || r.signal.awaiting {
+	if r.opt.NoRepair || d.repaired != nil {
 		return
 	}
 	b.findStretches()
 	for _, stretch := range b.stretches {
-		if stretch.from < d.burstBit(r.progress.open) {
+		if stretch.from < d.burstBit(d.open) {
 			continue
 		}
 		guess := d.search.Find(b.trellis.tones, b.trellis.rivals, stretch.from, stretch.to)

@@ -12,6 +12,8 @@
 //	  track.go, model.go          the sender's pitches, phase and waveforms, from those tones
 //	  noise.go                    the noise's colour and tails, from what is left
 //	deliver.go                  frames from the tones, or from the paths that narrowly lost
+//	lookout.go                  a plain detector that always runs, and notices strong signals
+//	rescue.go, plain.go         plain detectors over a strong signal that gave no frame
 //
 // receiver.go holds the state that joins them. classic.go is a separate and much simpler receiver.
 //
@@ -38,6 +40,10 @@
 //	doubt      -ln of the chance that every bit is right, from the rivals
 //	stretch    the bits between two flags
 //	block      an FX.25 or IL2P packet, whose length is known from its start
+//	lookout    the scout's plain counterpart; its vigil says when a rescue is due
+//	rescue     a decoding by the plain detector, through each ear, or way to prepare the audio
+//	slicing    one try of a rescue, with one clock and one balance of the tones
+//	eye        how alike the sizes of the sliced bits are: 1 on a perfect signal
 //	credit     the passes that may yet be made, in bits; it bounds the load
 //
 // # Units

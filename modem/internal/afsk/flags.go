@@ -29,6 +29,22 @@ func (h toneHistory) endsInFlags(n int) bool { return h.data().EndsInFlags(n) }
 // endsLikeFlag reports whether the latest tones are a change after five of the same.
 func (h toneHistory) endsLikeFlag() bool { return (h^h>>1)&0b11111 == 1 }
 
+// sequelBits after a flag tell one that ends a frame from an error inside it. They also let the
+// scout's cue for the same flag come first.
+const sequelBits = 2 * flagBits
+
+// followsFrame reports whether the latest tones are a flag, and sequelBits of what may follow a frame:
+// another flag, the start of a callsign, or an idle line.
+func (h toneHistory) followsFrame() bool {
+	data := h.data()
+	if !(data >> sequelBits).EndsInFlags(1) {
+		return false
+	}
+	sequel := bits.Reverse16(uint16(data))
+	first, second := byte(sequel), byte(sequel>>8)
+	return first == hdlc.Flag || first == second || plausible.CallByte(first) && plausible.CallByte(second)
+}
+
 // endsInIdle reports whether the last four bytes, and no more, were the same, as in the tail of a
 // transmission.
 func (h toneHistory) endsInIdle() bool {

@@ -39,7 +39,8 @@ const (
 )
 
 // receiver is the sequence-detecting receiver. Its scout runs on every bit. Where the scout sees a
-// frame end, or the signal go, the stored signal is decoded as a whole.
+// frame end, or the signal go, the stored signal is decoded as a whole. Beside that, the lookout calls
+// for a rescue of any strong signal that gives no frame.
 type receiver struct {
 	baud      float64
 	opt       phy.Options
@@ -51,6 +52,8 @@ type receiver struct {
 	presence presence
 	carrier  carrier
 	watcher  watcher
+	lookout  lookout
+	vigil    vigil
 	decoder  decoder
 
 	state    state
@@ -96,7 +99,8 @@ func (k keying) newReceiver(rate int, opt phy.Options) phy.Demodulator {
 	front := k.newFrontEnd(rate)
 	return &receiver{
 		baud: k.baud, opt: opt, inPerStep: float64(rate) / (samplesPerBit * k.baud),
-		front: front, scout: newScout(k.senders(front.pitches)), decoder: decoder{credit: maxCredit},
+		front: front, lookout: newLookout(front.pitches),
+		scout: newScout(k.senders(front.pitches)), decoder: decoder{credit: maxCredit},
 	}
 }
 
@@ -108,8 +112,11 @@ func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
 	for len(r.store.audio) >= len(r.store.seen)*samplesPerBit+scoutReach {
 		r.listen()
 		r.act(emit)
+		if r.vigil.due && (r.state != cued || r.now() >= r.cue.due) { // the trellis goes first
+			r.rescue(emit)
+		}
 	}
-	r.store.forget(min(r.firstOpen(), r.now()-traceBits))
+	r.store.forget(min(r.firstOpen(), r.vigil.from, r.now()-traceBits))
 }
 
 func (r *receiver) Flush(emit func(phy.Frame)) {
@@ -126,7 +133,7 @@ func (r *receiver) Status() phy.Status {
 	return status
 }
 
-// listen runs the scout over one bit, and tells all that follow it.
+// listen runs the scout and the lookout over one bit, and tells all that follow them.
 func (r *receiver) listen() {
 	audio := r.store.audio[len(r.store.seen)*samplesPerBit:][:scoutReach]
 	seen := r.scout.step(audio)
@@ -140,6 +147,14 @@ func (r *receiver) listen() {
 	r.carrier.update(r.scout, seen, audio[scoutReach-samplesPerBit:])
 	r.signal.hadCarrier = r.signal.hadCarrier || r.carrier.on
 	r.presence.update(seen.fit, r.now(), r.signal.inBlock)
+	switch {
+	case r.carrier.on && r.carrier.fit > trainedFit: // the scout is sure of the sender's tuning
+		r.lookout.tune(r.front.pitches.plus(r.scout.senders[seen.bank].offset))
+	case r.state == idle && !r.vigil.clear:
+		r.lookout.tune(r.front.pitches)
+	}
+	ended := r.lookout.step(audio)
+	r.vigil.update(&r.lookout, ended, r.carrier.on, r.now())
 	r.decoder.earn()
 }
 

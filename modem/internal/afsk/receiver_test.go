@@ -234,7 +234,7 @@ func TestFramesKeepTheirPlaceAfterMonths(t *testing.T) {
 	aged := vhf
 	aged.Demodulate = func(rate int, opt phy.Options) phy.Demodulator {
 		r := vhf.Demodulate(rate, opt).(*receiver)
-		r.store.origin, r.presence.first = start, start
+		r.store.origin, r.presence.first, r.vigil.from, r.vigil.tried = start, start, start, start
 		return r
 	}
 	want, got := modemtest.Receive(vhf, testRate, phy.Options{}, audio), modemtest.Receive(aged, testRate, phy.Options{}, audio)

@@ -22,7 +22,7 @@ const (
 	// maxTries is how many frames may be tried at the FCS for one signal.
 	maxTries = 12
 	// maxGuesses bounds the work, as most guesses are implausible and never reach the FCS.
-	maxGuesses = 100
+	maxGuesses, briefGuesses = 100, 12
 	// MaxBits is the longest stretch that is worth that work.
 	MaxBits = 4000
 	// maxRivals is how many a combination can name.
@@ -68,6 +68,8 @@ type combination struct {
 // for the frames that it finds.
 type Search struct {
 	tried   []uint32      // hashes of the frames
+	spare   int           // how many more than maxTries there may be
+	brief   bool          // a search makes only briefGuesses
 	rivals  []Rival       // of the stretch, cheapest first
 	queue   []combination // dearest first
 	guess   []uint8       // the tones being tried
@@ -75,7 +77,11 @@ type Search struct {
 }
 
 // Reset starts on another signal, which gets its own tries at the FCS.
-func (s *Search) Reset() { s.tried = s.tried[:0] }
+func (s *Search) Reset() { s.tried, s.spare, s.brief = s.tried[:0], 0, false }
+
+// Allow lets so many more frames be tried for this signal, and no more, as when another detector has
+// its turn. Each search from then on is brief.
+func (s *Search) Allow(tries int) { s.spare, s.brief = len(s.tried)+tries-maxTries, true }
 
 // Find looks for a frame in the best path's tones, each 0 or 1. A flag ends just before bit from, and
 // another starts at bit to.
@@ -96,7 +102,11 @@ func (s *Search) Find(tones []uint8, rivals []Rival, from, to int) Frame {
 	flagged := tones[first:min(len(tones), to+hdlc.FlagBits)]
 	s.queue = slices.Grow(s.queue[:0], maxGuesses+1)
 	s.extend(combination{}, allowed)
-	for n := 0; n < maxGuesses && len(s.queue) > 0 && len(s.tried) < maxTries; n++ {
+	guesses := maxGuesses
+	if s.brief {
+		guesses = briefGuesses
+	}
+	for n := 0; n < guesses && len(s.queue) > 0 && len(s.tried) < maxTries+s.spare; n++ {
 		c := s.queue[len(s.queue)-1]
 		s.queue = s.queue[:len(s.queue)-1]
 		// Every set is reached once: by adding the next rival, or by swapping the last for it.

@@ -1,0 +1,115 @@
+package afsk
+
+import "markspace/modem/internal/phy"
+
+// Each ear, clock and level fails on other frames, so together they hear more than the best alone.
+// They are by trial, on senders whose phase or timing jumps and on audio that loses samples.
+var (
+	ears = [...]ear{
+		{limit: 1.2, filter: briefFilter},
+		{tuned: true, filter: usualFilter},
+		{emphasised: true, limit: 1.5, filter: usualFilter},
+	}
+	// A slow clock rides over edges that jitter, and a quick one follows lost samples and a wrong rate.
+	// The memory is for the trellis, which is given the timing that the first ear finds.
+	clocks = [...]struct{ pull, memory float32 }{{0.15, 0.12}, {0.4, 0.35}}
+	// upperGains are 0, ±1.5 and ±3 dB.
+	upperGains = [...]float32{1, 1.19, 0.84, 1.41, 0.71}
+)
+
+const (
+	// shutEye is the least eye that is worth more slicings. A lower one found no more frames.
+	shutEye = 0.88
+	// triesEach is the tries at the FCS that each repair gets, so that a rescue has at most 32.
+	triesEach = 4
+	// overdraft is the credit that only a rescue may use, so that the trellis cannot starve it.
+	overdraft = maxCredit / 2
+)
+
+// rescue gives the plain detector the strong signal that has given no frame.
+func (r *receiver) rescue(emit func(phy.Frame)) {
+	d, v := &r.decoder, &r.vigil
+	owed := v.hasRoom(r.now()) || v.inBlock // unless the trellis has found the frame meanwhile
+	v.due, v.inBlock = false, false
+	if !owed || d.credit < -overdraft {
+		v.clear = false
+		return
+	}
+	d.start(v.from, v.from, v.from+rescueLead)
+	r.load(d.from, span{0, d.sighting(r.now())})
+	for i, e := range ears {
+		r.hear(e, i == 0, emit)
+		if d.exhausted() || !d.hasTimeFor(len(clocks)) {
+			break
+		}
+	}
+	if d.repaired != nil {
+		r.deliver(*d.repaired, emit)
+	}
+	v.rescued(r.now())
+}
+
+// hear tries one ear with each clock, and if asked, lets the trellis decide again at that timing.
+func (r *receiver) hear(e ear, withTrellis bool, emit func(phy.Frame)) {
+	d, b, at := &r.decoder, &r.decoder.burst, r.lookout.pitches
+	if e.tuned {
+		at = r.likeliestPitches()
+	}
+	d.plain.listen(b, e, at)
+	for _, clock := range clocks {
+		d.spend() // the slicings and their repair cost about as much as a pass
+		best, eye := r.sliceLevels(clock.pull, emit)
+		if d.exhausted() {
+			return
+		}
+		if eye < shutEye || r.vigil.inBlock {
+			continue
+		}
+		d.plain.slice(b, best)
+		d.search.Allow(triesEach)
+		r.repair()
+		if !withTrellis {
+			continue
+		}
+		d.spend()
+		b.redecide(at, clock.memory)
+		r.collect(true, emit)
+		if d.exhausted() {
+			return
+		}
+		d.search.Allow(triesEach)
+		r.repair()
+	}
+}
+
+// sliceLevels delivers the frames that one clock finds at any level. It returns the best slicing.
+func (r *receiver) sliceLevels(pull float32, emit func(phy.Frame)) (best slicing, bestEye float32) {
+	d := &r.decoder
+	for _, gain := range upperGains {
+		s := slicing{gain, pull}
+		eye := d.plain.slice(&d.burst, s)
+		if eye > bestEye {
+			best, bestEye = s, eye
+		}
+		if bestEye < shutEye {
+			break
+		}
+		inBlock := r.collect(true, emit)
+		r.vigil.inBlock = r.vigil.inBlock || inBlock
+		r.collectFromOnset(emit)
+		if d.exhausted() {
+			break
+		}
+	}
+	return best, bestEye
+}
+
+// redecide runs the trellis over a sliced burst, at the timing of the slicing.
+func (b *burst) redecide(p pitches, memory float32) {
+	b.adopt(p)
+	b.model.memory, b.sliced = memory, false
+	b.trackPhase()
+	b.whiten()
+	b.learnNoise()
+	b.decide()
+}
