@@ -26,6 +26,7 @@ type Config struct {
 	Console  Console   `toml:"console"`
 	Link     Link      `toml:"link"`
 	APRS     APRS      `toml:"aprs"`
+	Map      Map       `toml:"map"`
 	Journal  Journal   `toml:"journal"`
 	Profiles []Profile `toml:"profile"`
 }
@@ -83,6 +84,13 @@ type Console struct {
 	UnprotoPath ax25.Path `toml:"unproto_path"`
 	AcceptCalls bool      `toml:"accept_calls"`
 	Greeting    string    `toml:"greeting"`
+}
+
+// Map is the files that the map shows. A relative name starts at the configuration file's folder.
+type Map struct {
+	Tiles    string   `toml:"tiles"`  // PMTiles
+	Course   string   `toml:"course"` // GPX, GeoJSON, KML or KMZ, as the overlays are
+	Overlays []string `toml:"overlays"`
 }
 
 // Journal is the record of every frame heard and sent.

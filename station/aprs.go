@@ -2,6 +2,7 @@ package station
 
 import (
 	"markspace/config"
+	"markspace/station/internal/atlas"
 	"markspace/station/internal/beacon"
 	"markspace/station/internal/digipeat"
 	"markspace/station/internal/echo"
@@ -17,6 +18,7 @@ type APRS struct {
 	settings   func() *config.Config
 	gps        *gps.Part
 	heard      *heard.Part
+	atlas      *atlas.Part
 	messages   *messages.Part
 	echoes     *echo.Part
 	beacons    *beacon.Sender

@@ -60,7 +60,7 @@ func newConsolePart(s *Station) *consolePart {
 		c.desk.Folder = filepath.Join(s.opt.StateDir, "transcripts")
 	}
 	c.commands = command.NewRunner(s.group, slices.Concat(
-		s.linkCommands(), s.stationCommands(), s.heardCommands(), s.messageCommands(),
+		s.linkCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(),
 		s.beaconCommands(), s.tuneCommands(), s.settingCommands(), s.shorthandCommands(),
 	))
 	return c

@@ -14,6 +14,7 @@ import (
 	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/command"
+	"markspace/station/internal/heard"
 )
 
 func (s *Station) heardCommands() command.Table {
@@ -77,7 +78,7 @@ func (s *Station) whereCommand(c command.Call) (control.Answer, error) {
 		case h.Report == nil:
 			refusal = fmt.Errorf("%s was heard %s, but has given no position", h.Name, ago(h.Last))
 		default:
-			return command.Say(s.describePlace(h.Name, h.Report.Position.LatLon, ago(h.Placed)))
+			return command.Say(s.describePlace(h.Name, h.Report.Position.LatLon, ago(h.Placed)) + s.describeProgress(h.Report.Position.LatLon, heard.Trail(h)))
 		}
 	}
 	return command.Fail(refusal)

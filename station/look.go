@@ -24,6 +24,7 @@ type view struct {
 	config   *config.Config
 	sessions session.Reader
 	echoes   []control.Echoes
+	atlas    mapView
 
 	heard                         []*HeardStation
 	hasHeard, hasMessages         bool
@@ -49,6 +50,9 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 		now := s.aprs.Heard()
 		u.Heard = heardNews(v.heard, now)
 		v.heard, v.heardVersion, v.hasHeard = now, counts.HeardVersion, true
+	}
+	if wanted.Map {
+		v.atlas.follow(s, counts.HeardVersion, u)
 	}
 	if wanted.Messages && (!v.hasMessages || v.messagesVersion != counts.MessagesVersion) {
 		u.Messages = append([]Message{}, s.aprs.Messages()...) // nil would mean no change

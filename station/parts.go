@@ -2,9 +2,11 @@ package station
 
 import (
 	"context"
+	"path/filepath"
 
 	"markspace/ax25/aprs"
 	"markspace/config"
+	"markspace/station/internal/atlas"
 	"markspace/station/internal/beacon"
 	"markspace/station/internal/digipeat"
 	"markspace/station/internal/echo"
@@ -32,6 +34,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 	a.heard = heard.NewPart(s.env(NoticeHeard), s.History, func(name string) (*aprs.Devices, error) {
 		return LoadAPRSDevices(name, s.opt.ConfigPath)
 	})
+	a.atlas = atlas.NewPart(s.env(NoticeHeard), filepath.Dir(s.opt.ConfigPath))
 	a.messages = messages.NewPart(s.env(NoticeMessage))
 	a.echoes = echo.NewPart(s.env(NoticeBeacon), a.messages.Echoed)
 	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps)
@@ -41,7 +44,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 
 	s.parts = []part.Part{
 		s.ports, s.kiss, s.agw, s.links, s.journal, s.console,
-		a.digipeater, a.igate, a.gps, a.heard, a.messages, a.echoes, a.beacons, s.announcer,
+		a.digipeater, a.igate, a.gps, a.atlas, a.heard, a.messages, a.echoes, a.beacons, s.announcer,
 	}
 }
 

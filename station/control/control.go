@@ -78,6 +78,7 @@ type Topic string
 // The topics. A later release may add more.
 const (
 	TopicHeard    Topic = "heard"
+	TopicMap      Topic = "map"
 	TopicMessages Topic = "messages"
 	TopicBeacons  Topic = "beacons"
 	TopicTone     Topic = "tone"

@@ -18,6 +18,7 @@ type Look struct {
 	Console  bool // the commands, the settings in force, the sessions' text, and echoes
 	History  bool // once, before the first Events: the frames that came before them
 	Heard    bool
+	Map      bool // the map's files, and the stations' trails
 	Messages bool
 	Beacons  bool
 	Settings bool
@@ -37,6 +38,8 @@ type Update struct {
 	Text     []SessionText
 	Echoes   []Echoes
 	Heard    *HeardNews
+	Map      *Map
+	Trails   []TrailNews
 	Messages []messages.Message
 	Beacons  *Beacons
 	Settings []Setting

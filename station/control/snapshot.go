@@ -22,6 +22,9 @@ type Snapshot struct {
 	// HeardVersion and MessagesVersion change whenever Heard or Messages does.
 	HeardVersion, MessagesVersion int
 
+	Map    Map
+	Trails map[HeardKey][]Fix // of the stations that have moved, each oldest first
+
 	Beacons  Beacons
 	Settings []Setting
 	Scope    Scope
@@ -43,6 +46,10 @@ func (s *Snapshot) Apply(u *Update) {
 	if u.Heard != nil {
 		s.applyHeard(u.Heard)
 	}
+	if u.Map != nil {
+		s.Map = *u.Map
+	}
+	s.applyTrails(u.Trails)
 	if u.Messages != nil {
 		s.Messages = u.Messages
 		s.MessagesVersion++
@@ -75,20 +82,16 @@ func (s *Snapshot) applyText(gained []SessionText) {
 }
 
 func (s *Snapshot) applyHeard(news *HeardNews) {
-	type identity struct {
-		name   string
-		object bool
-	}
-	changed := make(map[identity]bool, len(news.Changed))
+	changed := make(map[HeardKey]bool, len(news.Changed))
 	for _, entry := range news.Changed {
-		changed[identity{entry.Name, entry.Owner != ""}] = true
+		changed[KeyOf(entry)] = true
 	}
 	for _, name := range news.Gone {
-		changed[identity{name, true}] = true
+		changed[HeardKey{name, true}] = true
 	}
 	list := append(make([]*heard.Station, 0, news.Length), news.Changed...)
 	for _, entry := range s.Heard {
-		if len(list) < news.Length && !changed[identity{entry.Name, entry.Owner != ""}] {
+		if len(list) < news.Length && !changed[KeyOf(entry)] {
 			list = append(list, entry)
 		}
 	}

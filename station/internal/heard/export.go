@@ -16,6 +16,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/station/internal/geo"
 )
 
 // Export writes the stations to a new file, in the format that its extension names. It returns how
@@ -71,6 +72,8 @@ type row struct {
 	Comment    string   `json:"comment,omitempty"`
 	Status     string   `json:"status,omitempty"`
 	Device     string   `json:"device,omitempty"`
+
+	trail []geo.Fix
 }
 
 func rounded(x float64, decimals int) *float64 {
@@ -84,7 +87,7 @@ func rounded(x float64, decimals int) *float64 {
 func rowOf(s *Station, here aprs.LatLon) row {
 	r := row{
 		Name: s.Name, Owner: s.Owner, First: s.First.UTC().Format(time.RFC3339), Last: s.Last.UTC().Format(time.RFC3339),
-		Packets: s.Packets, Port: s.Port, Via: s.Route(), Status: s.Status, Device: s.Device,
+		Packets: s.Packets, Port: s.Port, Via: s.Route(), Status: s.Status, Device: s.Device, trail: s.trail,
 	}
 	if signal := s.Signal; signal != nil {
 		r.LevelDB, r.SNRdB = rounded(signal.LevelDB, 1), rounded(signal.SNRdB, 1)
@@ -138,27 +141,50 @@ func writeCSV(w io.Writer, rows []row) error {
 	return csv.NewWriter(w).WriteAll(records)
 }
 
+// gpxPoint has its fields in the order that the schema demands.
+type gpxPoint struct {
+	Lat     string `xml:"lat,attr"`
+	Lon     string `xml:"lon,attr"`
+	Ele     string `xml:"ele,omitempty"`
+	Time    string `xml:"time"`
+	Name    string `xml:"name,omitempty"`
+	Comment string `xml:"desc,omitempty"`
+	Symbol  string `xml:"type,omitempty"`
+}
+
+func gpxPointAt(lat, lon float64, when string) gpxPoint {
+	east := rounded(lon, 6)
+	if *east == 180 { // the schema stops short of it
+		*east = -180
+	}
+	return gpxPoint{Lat: number(rounded(lat, 6)), Lon: number(east), Time: when}
+}
+
+// writeGPX writes a waypoint for each station, and a track for each that has moved.
 func writeGPX(w io.Writer, rows []row) error {
-	type waypoint struct { // in the order that the schema demands
-		Lat     string `xml:"lat,attr"`
-		Lon     string `xml:"lon,attr"`
-		Ele     string `xml:"ele,omitempty"`
-		Time    string `xml:"time"`
-		Name    string `xml:"name"`
-		Comment string `xml:"desc,omitempty"`
-		Symbol  string `xml:"type"`
+	type track struct {
+		Name   string     `xml:"name"`
+		Points []gpxPoint `xml:"trkseg>trkpt"`
 	}
 	doc := struct {
 		XMLName   xml.Name   `xml:"http://www.topografix.com/GPX/1/1 gpx"`
 		Version   string     `xml:"version,attr"`
 		Creator   string     `xml:"creator,attr"`
-		Waypoints []waypoint `xml:"wpt"`
+		Waypoints []gpxPoint `xml:"wpt"`
+		Tracks    []track    `xml:"trk"`
 	}{Version: "1.1", Creator: "markspace"}
 	for _, r := range rows {
-		if *r.Lon == 180 { // the schema stops short of it
-			r.Lon = new(-180.0)
+		waypoint := gpxPointAt(*r.Lat, *r.Lon, r.Last)
+		waypoint.Ele, waypoint.Name, waypoint.Comment, waypoint.Symbol = number(r.AltitudeM), r.Name, r.Comment, r.Symbol
+		doc.Waypoints = append(doc.Waypoints, waypoint)
+		if len(r.trail) < 2 {
+			continue
 		}
-		doc.Waypoints = append(doc.Waypoints, waypoint{number(r.Lat), number(r.Lon), number(r.AltitudeM), r.Last, r.Name, r.Comment, r.Symbol})
+		moves := track{Name: r.Name}
+		for _, fix := range r.trail {
+			moves.Points = append(moves.Points, gpxPointAt(fix.Lat, fix.Lon, time.Unix(fix.Unix, 0).UTC().Format(time.RFC3339)))
+		}
+		doc.Tracks = append(doc.Tracks, moves)
 	}
 	text, err := xml.MarshalIndent(doc, "", " ")
 	if err == nil {

@@ -1,5 +1,5 @@
 // Package heard is the list of the stations and objects heard, and its export.
-// Of this module it imports only config, modem, ax25, air and part.
+// Of this module it imports only config, modem, ax25, air, geo and part.
 package heard
 
 import (
@@ -11,6 +11,7 @@ import (
 	"markspace/ax25/aprs"
 	"markspace/modem"
 	"markspace/station/internal/air"
+	"markspace/station/internal/geo"
 )
 
 const (
@@ -39,6 +40,7 @@ type Station struct {
 
 	direct      time.Time // when it was last heard so
 	definitions *aprs.Definitions
+	trail       []geo.Fix
 }
 
 // Route returns "direct", or the digipeaters with commas between.
@@ -65,6 +67,7 @@ type List struct {
 	byKey   map[key]*list.Element
 	order   list.List // of *Station, the latest first
 	version int
+	fixes   int // added to trails since they were last counted
 }
 
 // Version changes whenever the list does.
@@ -163,6 +166,7 @@ func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
 	}
 	if s.takesPosition(p.Position) {
 		s.Report, s.Placed = &p, heard.At
+		l.extendTrail(s)
 	}
 	if p.Telemetry != nil {
 		s.Telemetry = s.knownDefinitions().Explain(*p.Telemetry)

@@ -15,6 +15,8 @@ type Env struct {
 	control.Snapshot
 	Port int // the port in use, from 1
 	Now  time.Time
+	// Selected is the station that Heard and the map both have selected. Either may change it.
+	Selected control.HeardKey
 
 	client  control.Client
 	folder  string
