@@ -30,6 +30,8 @@ type Mode struct {
 	MinRate   int       // lowest usable sample rate, Hz
 	IQ        bool      // samples are interleaved I and Q pairs; rates and positions count pairs
 	HF        bool      // meant for SSB on short wave
+	SSB       bool      // sent on SSB, so At can move it
+	Centre    Centre    // as given to At
 	Character bool      // carries characters, not frames
 	Tones     []float64 // Hz: mark then space, or the carrier; none for baseband
 
@@ -42,7 +44,7 @@ func packetModes(families ...[]phy.Mode) (modes []Mode) {
 	for _, m := range slices.Concat(families...) {
 		modes = append(modes, Mode{
 			Name: m.Name, Summary: m.Summary, BitRate: m.BitRate, MinRate: m.MinRate,
-			IQ: m.IQ, HF: m.HF, Tones: m.Tones, packet: m,
+			IQ: m.IQ, HF: m.HF, SSB: m.Tuning != nil, Tones: m.Tones, packet: m,
 		})
 	}
 	return modes

@@ -6,8 +6,8 @@ type (
 	// Frame is one received frame that passed its checks. It has Data, Framing, Corrected, Repaired,
 	// Start, End and Signal.
 	Frame = phy.Frame
-	// Signal is the quality of one frame's audio: LevelDB, Clipped, SNRdB, TiltDB, OffsetHz, BaudError
-	// and Preamble.
+	// Signal is the quality of one frame's audio: LevelDB, Clipped, SNRdB, TiltDB, OffsetHz, CentreHz,
+	// BaudError and Preamble.
 	Signal = phy.Signal
 	// Options are a receiver's settings. The zero value is the default, and NoRepair forbids guessing.
 	Options = phy.Options

@@ -37,7 +37,7 @@ func (k keying) newFrontEnd(rate int) *frontEnd {
 	const rejectDB = 43 // aliases then lie under what the model leaves of a clean signal
 	outRate := samplesPerBit * k.baud
 	f := &frontEnd{pitches: pitches{k.mark / k.baud, k.space / k.baud}, quarter: 1}
-	if k.space < outRate/2 {
+	if k.mistuning == 0 { // on FM, the tones fit that rate as they are
 		// The band is kept as wide as it can be, since clicks are easiest to see outside the signal.
 		edge := min(float64(rate), outRate) / 2
 		f.resampler = dsp.NewResampler(rate, int(outRate), dsp.Band{PassHz: 0.7 * edge, StopHz: 1.3 * edge, RejectDB: rejectDB})

@@ -19,13 +19,21 @@ func (k keying) centre() float64 { return (k.mark + k.space) / 2 }
 
 // Modes returns the family's entries for the table of modes, the default first.
 func Modes() []phy.Mode {
-	hf := hf300.mode("afsk300", "300 baud packet for HF; finds each sender within 150 Hz", hf300.newReceiver)
-	hf.HF = true
 	return []phy.Mode{
 		bell202.mode("afsk1200", "1200 baud packet and APRS on VHF and UHF FM", bell202.newReceiver),
 		bell202.mode("afsk1200-classic", "1200 baud with a delay-line receiver, for the smallest computers", bell202.newClassic),
-		hf,
+		hfMode(hf300.centre()),
 	}
+}
+
+// hfMode returns the HF mode with its tones either side of centreHz.
+func hfMode(centreHz float64) phy.Mode {
+	k := hf300
+	k.mark, k.space = k.mark+centreHz-hf300.centre(), k.space+centreHz-hf300.centre()
+	m := k.mode("afsk300", "300 baud packet for HF; finds each sender within 150 Hz", k.newReceiver)
+	m.HF = true
+	m.Tuning = &phy.Tuning{CentreHz: centreHz, WidthHz: k.space - k.mark + k.baud, RangeHz: k.mistuning, At: hfMode}
+	return m
 }
 
 func (k keying) mode(name, summary string, demodulate func(int, phy.Options) phy.Demodulator) phy.Mode {

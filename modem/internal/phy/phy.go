@@ -16,9 +16,18 @@ type Mode struct {
 	IQ      bool      // samples are interleaved I and Q pairs; rates and positions count pairs
 	HF      bool      // meant for SSB on short wave
 	Tones   []float64 // Hz: mark then space, or the carrier; none for baseband
+	Tuning  *Tuning   // nil unless the mode is sent on SSB
 
 	Demodulate func(rate int, opt Options) Demodulator
 	Modulate   func(rate int, line Line) Waveform
+}
+
+// Tuning describes a mode that is sent on SSB, where the audio may be centred anywhere.
+type Tuning struct {
+	CentreHz float64 // the usual one
+	WidthHz  float64 // of the signal
+	RangeHz  float64 // how far from its centre a receiver finds one
+	At       func(centreHz float64) Mode
 }
 
 // Options are a receiver's settings. The zero value is the default.
@@ -86,6 +95,7 @@ type Signal struct {
 	SNRdB     float64       // energy per bit over noise density, Eb/N0, in the audio
 	TiltDB    float64       // level of the upper tone over that of the lower
 	OffsetHz  float64       // centre frequency less the nominal one
+	CentreHz  float64       // where it lay in the audio, if the mode was given a centre; in I/Q, from the middle
 	BaudError float64       // relative: 0.01 is 1% fast
 	Preamble  time.Duration // flags or training heard before the frame
 }
