@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"strings"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
@@ -19,23 +18,52 @@ type APRS struct {
 	Units     aprs.Units  `toml:"units"`
 	Tocalls   string      `toml:"tocalls"` // empty for tocalls.yaml beside the configuration file
 
-	Beacon     Beacon     `toml:"beacon"`
-	Objects    []Object   `toml:"object"`
-	TextBeacon TextBeacon `toml:"text_beacon"`
-	Identify   Identify   `toml:"identify"`
-	Messages   Messages   `toml:"messages"`
-	Digipeater Digipeater `toml:"digipeater"`
-	IGate      IGate      `toml:"igate"`
+	Beacon       Beacon        `toml:"beacon"`
+	ExtraBeacons []ExtraBeacon `toml:"extra_beacon"`
+	Objects      []Object      `toml:"object"`
+	TextBeacon   TextBeacon    `toml:"text_beacon"`
+	Identify     Identify      `toml:"identify"`
+	Messages     Messages      `toml:"messages"`
+	Digipeater   Digipeater    `toml:"digipeater"`
+	IGate        IGate         `toml:"igate"`
 }
 
 // Beacon is the report of our own position.
 type Beacon struct {
-	Enabled    bool        `toml:"enabled"`
-	Interval   Seconds     `toml:"interval_s"` // with SmartBeaconing, when at rest
+	Enabled    bool    `toml:"enabled"`
+	Interval   Seconds `toml:"interval_s"` // with SmartBeaconing, when at rest
+	Comment    string  `toml:"comment"`
+	Compressed bool    `toml:"compressed"`
+	Ambiguity  int     `toml:"ambiguity"` // digits left out, 0 to 4
+	Delivery
+	Smart SmartBeacon `toml:"smart"`
+}
+
+// Delivery is where and when a beacon goes out.
+type Delivery struct {
+	Port     int        `toml:"port"`     // from 1; 0 for that of APRS
+	Internet bool       `toml:"internet"` // to APRS-IS, and not on the air
+	Path     *ax25.Path `toml:"path"`     // nil for that of APRS
+	Delay    Seconds    `toml:"delay_s"`  // before the first; 0 for the usual
+	Slot     Seconds    `toml:"slot_s"`   // past the hour, from which the intervals count; 0 for none
+}
+
+// ExtraBeacon is a further report of our position, or else a fixed Text, or else the IGate's Statistics.
+type ExtraBeacon struct {
+	Delivery
+	Interval Seconds   `toml:"interval_s"` // 0 for the beacon's
+	To       ax25.Addr `toml:"to"`         // zero for this program's own destination
+
+	Position   aprs.LatLon `toml:"position"` // zero for the station's, with its altitude
+	AltitudeM  *float64    `toml:"altitude_m"`
+	Symbol     aprs.Symbol `toml:"symbol"` // zero for the station's
 	Comment    string      `toml:"comment"`
 	Compressed bool        `toml:"compressed"`
-	Ambiguity  int         `toml:"ambiguity"` // digits left out, 0 to 4
-	Smart      SmartBeacon `toml:"smart"`
+	Ambiguity  int         `toml:"ambiguity"`
+	Messaging  bool        `toml:"messaging"`
+
+	Text       string `toml:"text"` // the whole information field
+	Statistics bool   `toml:"statistics"`
 }
 
 // SmartBeacon is SmartBeaconing: more reports at speed, and one at each corner. It needs a GPS.
@@ -52,12 +80,14 @@ type SmartBeacon struct {
 
 // Object is a place that we put on other stations' maps.
 type Object struct {
-	Name     string      `toml:"name"`
-	Position aprs.LatLon `toml:"position"`
-	Symbol   aprs.Symbol `toml:"symbol"` // zero for a red dot
-	Comment  string      `toml:"comment"`
-	Interval Seconds     `toml:"interval_s"` // 0 for the beacon's
-	Killed   bool        `toml:"killed"`     // tells other stations to take it off their maps
+	Name      string      `toml:"name"`
+	Position  aprs.LatLon `toml:"position"`
+	Symbol    aprs.Symbol `toml:"symbol"` // zero for a red dot
+	Comment   string      `toml:"comment"`
+	Interval  Seconds     `toml:"interval_s"` // 0 for the beacon's
+	Killed    bool        `toml:"killed"`     // tells other stations to take it off their maps
+	Permanent bool        `toml:"permanent"`  // stamped 111111z, and not with the time
+	Delivery
 }
 
 // TextBeacon is a line of plain text sent at an interval, as a TNC's BTEXT is.
@@ -100,45 +130,7 @@ func (i *Identify) UnmarshalText(text []byte) error {
 type Messages struct {
 	Acknowledge bool `toml:"acknowledge"`
 	Bell        bool `toml:"bell"`
-}
-
-// Digipeater is the repeating of other stations' frames.
-type Digipeater struct {
-	Enabled      bool        `toml:"enabled"`
-	Aliases      []ax25.Addr `toml:"aliases"`
-	Generic      []string    `toml:"generic"`      // "WIDE2" answers to WIDE2-1 through WIDE2-7
-	FillInOnly   bool        `toml:"fill_in_only"` // of the generic hops, only WIDE1-1
-	MaxHops      int         `toml:"max_hops"`     // in a packet's whole path; 0 for no limit
-	ViscousDelay Seconds     `toml:"viscous_delay_s"`
-	Connected    bool        `toml:"connected"` // also frames that are not APRS, by callsign or alias
-	Routes       []Route     `toml:"route"`     // with none, each port repeats what it hears
-}
-
-// Route has the digipeater send on one port what it hears on another, or on the same.
-type Route struct {
-	From int `toml:"from"`
-	To   int `toml:"to"`
-}
-
-// IGate is the gateway between the radio and APRS-IS.
-type IGate struct {
-	Enabled  bool   `toml:"enabled"`
-	Server   string `toml:"server"`   // HOST[:PORT]
-	Passcode *int   `toml:"passcode"` // nil for the one that belongs to our callsign
-
-	Transmit       bool `toml:"transmit"`    // messages from the internet, for stations nearby
-	NearbyHops     int  `toml:"nearby_hops"` // 0 for only those heard direct
-	PerMinute      int  `toml:"max_per_minute"`
-	PerFiveMinutes int  `toml:"max_per_5_minutes"`
-}
-
-// Address returns the server as net.Dial takes it.
-func (g IGate) Address() (string, error) {
-	address, err := dialAddress(g.Server, "14580")
-	if err != nil || strings.TrimSpace(g.Server) == "" {
-		return "", fmt.Errorf("%q is not an APRS-IS server: use HOST:PORT, such as %s", g.Server, defaultIGateServer)
-	}
-	return address, nil
+	Internet    bool `toml:"internet"` // new conversations go by APRS-IS; this implies IGate.Messages
 }
 
 const (
@@ -157,6 +149,11 @@ func defaultAPRS() APRS {
 		Digipeater: Digipeater{Generic: []string{"WIDE1", "WIDE2"}, Connected: true},
 		IGate:      IGate{Server: defaultIGateServer, NearbyHops: 1, PerMinute: 6, PerFiveMinutes: 10},
 	}
+}
+
+// InternetMessages reports whether our own messages may come and go by APRS-IS.
+func (c Config) InternetMessages() bool {
+	return c.APRS.IGate.Enabled && (c.APRS.IGate.Messages || c.APRS.Messages.Internet || len(c.Ports) == 0)
 }
 
 // PathFor returns the path of our packets on a port: Path if it is set, and otherwise none on HF,

@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"markspace/ax25"
@@ -15,8 +14,6 @@ const (
 	maxObjects            = 50
 	maxCommentLen         = 200 // leaves room in a packet for an object's name, position and altitude
 )
-
-var genericHop = regexp.MustCompile(`^(?i)[A-Z0-9]{1,5}[1-7]$`)
 
 func (a APRS) check(p *problems) {
 	checkEndpoint(p, "aprs.gps", a.GPS, ParseGPS)
@@ -31,6 +28,7 @@ func (a APRS) check(p *problems) {
 		p.add("aprs.beacon.enabled", `a beacon needs a position: under [aprs], write one such as position = "49.0583N 72.0292W", or gps = "gpsd"`)
 	}
 	a.Beacon.check(p)
+	a.checkExtraBeacons(p)
 	a.checkObjects(p)
 	a.TextBeacon.check(p)
 	a.Digipeater.check(p)
@@ -51,13 +49,56 @@ func checkAirText(p *problems, key, text string, limit int) {
 	}
 }
 
+func checkAmbiguity(p *problems, key string, digits int, compressed bool) {
+	within(p, key, digits, 0, 4)
+	if compressed && digits > 0 {
+		p.add(key, "a compressed position cannot be ambiguous: switch one of them off")
+	}
+}
+
+func (d Delivery) check(p *problems, key string) {
+	within(p, key+".port", d.Port, 0, maxPorts)
+	if d.Internet && d.Port != 0 {
+		p.add(key+".internet", "a beacon goes to a port or to APRS-IS: for both, add an [[aprs.extra_beacon]]")
+	}
+	if d.Path != nil {
+		checkUnused(p, key+".path", *d.Path)
+	}
+	within(p, key+".delay_s", d.Delay, 0, maxInterval)
+	within(p, key+".slot_s", d.Slot, 0, 3600)
+}
+
+func (a APRS) checkExtraBeacons(p *problems) {
+	if len(a.ExtraBeacons) > maxObjects {
+		p.add(fmt.Sprintf("aprs.extra_beacon.%d", maxObjects), fmt.Sprintf("a station has at most %d extra beacons: remove this one and any after it", maxObjects))
+		return
+	}
+	for i, b := range a.ExtraBeacons {
+		key := fmt.Sprintf("aprs.extra_beacon.%d", i)
+		b.check(p, key)
+		if b.Interval != 0 {
+			within(p, key+".interval_s", b.Interval, minInterval, maxInterval)
+		}
+		if b.AltitudeM != nil {
+			within(p, key+".altitude_m", *b.AltitudeM, -500, 50_000)
+		}
+		checkAirText(p, key+".comment", b.Comment, maxCommentLen)
+		checkAirText(p, key+".text", b.Text, aprs.MaxInfoLen)
+		checkAmbiguity(p, key+".ambiguity", b.Ambiguity, b.Compressed)
+		if b.Text != "" && b.Statistics {
+			p.add(key+".text", "a beacon carries text or statistics: remove one")
+		}
+		if b.Text == "" && !b.Statistics && b.Position.IsZero() && a.Position.IsZero() && a.GPS == "" {
+			p.add(key, `a beacon needs a position or a text: write one such as position = "49.0583N 72.0292W"`)
+		}
+	}
+}
+
 func (b Beacon) check(p *problems) {
 	within(p, "aprs.beacon.interval_s", b.Interval, minInterval, maxInterval)
 	checkAirText(p, "aprs.beacon.comment", b.Comment, maxCommentLen)
-	within(p, "aprs.beacon.ambiguity", b.Ambiguity, 0, 4)
-	if b.Compressed && b.Ambiguity > 0 {
-		p.add("aprs.beacon.ambiguity", "a compressed position cannot be ambiguous: switch one of them off")
-	}
+	checkAmbiguity(p, "aprs.beacon.ambiguity", b.Ambiguity, b.Compressed)
+	b.Delivery.check(p, "aprs.beacon")
 	const key = "aprs.beacon.smart."
 	within(p, key+"slow_kmh", b.Smart.SlowKmh, 1, 1000)
 	within(p, key+"fast_kmh", b.Smart.FastKmh, 1, 2000)
@@ -88,6 +129,7 @@ func (a APRS) checkObjects(p *problems) {
 		if object.Position.IsZero() {
 			p.add(key, `an object needs a position: write one such as position = "49.0583N 72.0292W"`)
 		}
+		object.check(p, key)
 		checkAirText(p, key+".comment", object.Comment, maxCommentLen)
 		if object.Interval != 0 {
 			within(p, key+".interval_s", object.Interval, minInterval, maxInterval)
@@ -102,36 +144,4 @@ func (b TextBeacon) check(p *problems) {
 	}
 	checkUnused(p, "aprs.text_beacon.path", b.Path)
 	within(p, "aprs.text_beacon.interval_s", b.Interval, minInterval, maxInterval)
-}
-
-func (d Digipeater) check(p *problems) {
-	for _, name := range d.Generic {
-		if !genericHop.MatchString(name) {
-			p.add("aprs.digipeater.generic", fmt.Sprintf(`%q is not a generic hop: write a prefix and a digit from 1 to 7 with no -N, such as "WIDE2"`, name))
-		}
-	}
-	within(p, "aprs.digipeater.max_hops", d.MaxHops, 0, 7*ax25.MaxHops)
-	within(p, "aprs.digipeater.viscous_delay_s", d.ViscousDelay, 0, 15) // well inside other stations' duplicate checks
-	seen := map[Route]bool{}
-	for i, route := range d.Routes {
-		key := fmt.Sprintf("aprs.digipeater.route.%d", i)
-		within(p, key+".from", route.From, 1, maxPorts)
-		within(p, key+".to", route.To, 1, maxPorts)
-		if seen[route] {
-			p.add(key, "this route is listed twice: remove one")
-		}
-		seen[route] = true
-	}
-}
-
-func (g IGate) check(p *problems) {
-	if _, err := g.Address(); err != nil {
-		p.add("aprs.igate.server", err.Error())
-	}
-	if g.Passcode != nil {
-		within(p, "aprs.igate.passcode", *g.Passcode, 0, 32767)
-	}
-	within(p, "aprs.igate.nearby_hops", g.NearbyHops, 0, 2)
-	within(p, "aprs.igate.max_per_minute", g.PerMinute, 1, 20)
-	within(p, "aprs.igate.max_per_5_minutes", g.PerFiveMinutes, 1, 80)
 }

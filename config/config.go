@@ -34,6 +34,7 @@ type Config struct {
 // Port is one radio: a sound card or one channel of it, a file, a pipe, or a hardware TNC.
 type Port struct {
 	Name    string        `toml:"name"`
+	Call    ax25.Addr     `toml:"call"` // zero for the station's
 	Mode    string        `toml:"mode"`
 	TXMode  string        `toml:"tx_mode"` // empty for the same as Mode
 	Framing modem.Framing `toml:"framing"` // on transmit
@@ -60,8 +61,11 @@ type Port struct {
 	DutyCycle        int     `toml:"duty_cycle_percent"` // of any ten minutes
 	MaxWait          Seconds `toml:"max_wait_s"`         // a frame queued for longer is dropped
 
-	Line     Line     `toml:"line"`
-	Repeater Repeater `toml:"repeater"`
+	ClientPort *int `toml:"client_port"` // its number on KISS and AGWPE, from 0; nil for its place in the list
+
+	IGate    PortIGate `toml:"igate"`
+	Line     Line      `toml:"line"`
+	Repeater Repeater  `toml:"repeater"`
 }
 
 // KISS is the servers through which other programs use the station as their TNC.
@@ -140,6 +144,6 @@ func DefaultPort() Port {
 		Mode: modem.DefaultMode, TXLevelDB: -6, Repair: true,
 		TXDelay: 300, TXTail: 30, Persistence: 63, SlotTime: 100,
 		Watchdog: 60, DutyCycle: 100, MaxWait: 120,
-		Repeater: defaultRepeater(),
+		IGate: PortIGate{Uplink: true, Downlink: true}, Repeater: defaultRepeater(),
 	}
 }

@@ -37,7 +37,7 @@ func TestSetThenGet(t *testing.T) {
 		{"aprs.digipeater.generic", "WIDE1, MA2", `["WIDE1", "MA2"]`},
 		{"aprs.digipeater.aliases", `["RELAY"]`, `["RELAY"]`},
 		{"aprs.digipeater.generic", "none", "[]"},
-		{"aprs.digipeater.route.1", "{ from = 1, to = 2 }", "{ from = 1, to = 2 }"},
+		{"aprs.digipeater.route.1", "{ from = 1, to = 2 }", `{ from = 1, to = 2, frames = "", alias_pattern = "", generic_pattern = "", preempt = "", filter = "" }`},
 	} {
 		got, err := withSettings(t, c.key+" "+c.typed).Get(c.key)
 		if err != nil || got != c.want {

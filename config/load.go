@@ -72,6 +72,10 @@ func (c *Config) tidyWords() {
 		port := &c.Ports[i]
 		port.Mode, port.TXMode, port.IQ = tidy(port.Mode), tidy(port.TXMode), tidy(port.IQ)
 	}
+	for i := range c.APRS.Digipeater.Routes {
+		route := &c.APRS.Digipeater.Routes[i]
+		route.Frames, route.Preempt = RouteFrames(tidy(string(route.Frames))), Preempt(tidy(string(route.Preempt)))
+	}
 	for i := range c.Profiles {
 		c.Profiles[i].Mode = tidy(c.Profiles[i].Mode)
 	}

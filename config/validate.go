@@ -36,6 +36,7 @@ func (c Config) problems() problems {
 	for i, port := range c.Ports[:min(len(c.Ports), maxPorts)] {
 		port.check(p, fmt.Sprintf("port.%d", i))
 	}
+	c.checkPortIdentities(p)
 	c.checkSharedOutputs(p)
 	c.checkRemoteLines(p)
 	c.checkServers(p)
@@ -84,6 +85,7 @@ func (port Port) check(p *problems, key string) {
 	within(p, key+".watchdog_s", port.Watchdog, 1, 600)
 	within(p, key+".duty_cycle_percent", port.DutyCycle, 1, 100)
 	within(p, key+".max_wait_s", port.MaxWait, 1, 3600)
+	port.IGate.check(p, key+".igate")
 	port.Line.check(p, key+".line")
 	port.Repeater.check(p, key+".repeater")
 }

@@ -11,6 +11,9 @@ import (
 type airAccess struct{ station *Station }
 
 func (a airAccess) Send(o air.Outgoing) error {
+	if o.Port == air.Internet {
+		return a.station.aprs.igate.Send(o)
+	}
 	p, err := a.portFor(o)
 	if err != nil {
 		return err
@@ -47,6 +50,9 @@ func (a airAccess) Ports() (ports []air.PortInfo) {
 }
 
 func (a airAccess) Refusal(number int) error {
+	if number == air.Internet {
+		return a.station.aprs.igate.Refusal()
+	}
 	p, err := a.station.Port(number)
 	switch {
 	case err != nil:

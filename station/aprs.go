@@ -10,6 +10,7 @@ import (
 	"markspace/station/internal/heard"
 	"markspace/station/internal/igate"
 	"markspace/station/internal/messages"
+	"markspace/station/internal/verdict"
 )
 
 // APRS is a station's beacons, messages, heard list, digipeater and IGate. They follow config.APRS,
@@ -24,6 +25,7 @@ type APRS struct {
 	beacons    *beacon.Sender
 	digipeater *digipeat.Part
 	igate      *igate.Part
+	verdicts   verdict.Log // of the digipeater and the IGate
 }
 
 // APRS returns the station's APRS services.
@@ -37,7 +39,7 @@ type APRSStatus struct {
 	Arrived      int // messages for us since the start
 	Unread       int // messages that MarkMessagesRead has not covered
 	Digipeated   int // frames repeated since the start
-	GatedToRadio int // messages from APRS-IS sent since the start
+	GatedToRadio int // packets from APRS-IS sent since the start
 	IGate        IGateStatus
 }
 
@@ -49,6 +51,6 @@ func (a *APRS) Status() APRSStatus {
 	mail := a.messages.Counts()
 	return APRSStatus{
 		HeardVersion: a.heard.Version(), MessagesVersion: mail.Version, Arrived: mail.Arrived, Unread: mail.Unread,
-		Digipeated: a.digipeater.Repeated(), GatedToRadio: a.igate.GatedToRadio(), IGate: a.igate.Status(),
+		Digipeated: a.verdicts.Passed(verdict.Digipeater), GatedToRadio: a.verdicts.Passed(verdict.Downlink), IGate: a.igate.Status(),
 	}
 }

@@ -25,11 +25,12 @@ const (
 	PositionBeacon = beacon.Position
 	ObjectBeacon   = beacon.Object
 	TextBeacon     = beacon.Text
+	ExtraBeacon    = beacon.Extra
 )
 
 // BeaconStatus is what the station sends by itself, and whether it is getting out.
 type BeaconStatus struct {
-	Beacons  []Beacon // the position beacon, enabled or not; then the objects and the text beacon
+	Beacons  []Beacon // the position beacon, enabled or not; then the objects, the text beacon and the extra ones
 	Symbol   aprs.Symbol
 	Warnings []string     // of settings that are hard on the channel
 	Sent     []SentPacket // the latest first

@@ -77,7 +77,11 @@ func (c *consolePart) attend() {
 
 // handlers says who answers the calls to each callsign.
 func (c *consolePart) handlers() session.Table {
-	return session.Table{c.station.Callsign(): c.desk}
+	table := session.Table{}
+	for _, call := range c.station.config.Load().Calls() {
+		table[call] = c.desk
+	}
+	return table
 }
 
 // openTerminals gives a session to each port in a character mode that has none.

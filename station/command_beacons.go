@@ -100,6 +100,9 @@ func describeBeacon(a config.APRS) string {
 	if len(a.Objects) > 0 {
 		others = append(others, describeObjects(a)+", until 'object NAME none'")
 	}
+	if n := len(a.ExtraBeacons); n > 0 {
+		others = append(others, command.Count(n, "extra beacon")+", until 'set aprs.extra_beacon none'")
+	}
 	if !a.Beacon.Enabled && len(others) > 0 {
 		text += "; still sending " + strings.Join(others, "; and ")
 	}

@@ -135,7 +135,7 @@ func (s *Station) sendCommand(c command.Call) (control.Answer, error) {
 		return command.Fail(errors.New("give the text: send hello"))
 	}
 	cfg := s.config.Load()
-	return command.Report("", s.Send(c.Port, ax25.NewUI(cfg.Call, cfg.Console.Unproto, cfg.Console.UnprotoPath, ax25.Unescape(c.Args))))
+	return command.Report("", s.Send(c.Port, ax25.NewUI(cfg.CallOn(c.Port), cfg.Console.Unproto, cfg.Console.UnprotoPath, ax25.Unescape(c.Args))))
 }
 
 func (s *Station) unprotoCommand(c command.Call) (control.Answer, error) {

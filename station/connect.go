@@ -63,7 +63,7 @@ func (s *Station) Open(call Call) (*Conn, error) {
 	if err := (airAccess{s}).Refusal(call.Port); err != nil {
 		return nil, err
 	}
-	return s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().Call, Remote: call.To, Via: call.Via})
+	return s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().CallOn(call.Port), Remote: call.To, Via: call.Via})
 }
 
 // Listen answers calls to a callsign, on every port. Its connections are *Conn.
@@ -90,10 +90,10 @@ func newLinksPart(s *Station) *linksPart {
 	return &linksPart{manager: links.New(links.Options{
 		Air:    airAccess{s},
 		Params: func(peer ax25.Addr) link.Params { return s.config.Load().Link.Params(peer) },
-		Policy: func() links.Policy {
+		Policy: func(port int) links.Policy {
 			cfg := s.config.Load()
 			shared := s.kiss.server.Load().Clients() > 0 || s.agw.server.Load().HasRawClient()
-			return links.Policy{Call: cfg.Call, Accept: cfg.Console.AcceptCalls, Shared: shared}
+			return links.Policy{Call: cfg.CallOn(port), Accept: cfg.Console.AcceptCalls, Shared: shared}
 		},
 	})}
 }

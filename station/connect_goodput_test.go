@@ -65,7 +65,7 @@ func (c goodputCase) lossyLinks(t *testing.T, input, output string) *links.Manag
 		cfg.Call.SSID = 15 // so that its own links stay out of it
 		cfg.Ports[0].Input, cfg.Ports[0].Output, cfg.Ports[0].TXTail = input, output, 100
 	})
-	m := links.New(links.Options{Air: airAccess{s}, Params: s.Config().Link.Params, Policy: func() links.Policy { return links.Policy{} }})
+	m := links.New(links.Options{Air: airAccess{s}, Params: s.Config().Link.Params, Policy: func(int) links.Policy { return links.Policy{} }})
 	events, random := s.Subscribe(), rand.New(rand.NewPCG(uint64(input[len(input)-2]), 0))
 	s.group.Go(func() { m.Run(s.group.Context()) })
 	go func() {

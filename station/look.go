@@ -47,7 +47,7 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 		u.Status.Sessions = s.console.desk.List()
 	}
 	if wanted.Heard && (!v.hasHeard || v.heardVersion != counts.HeardVersion) {
-		now := s.aprs.Heard()
+		now := s.aprs.heard.Everyone()
 		u.Heard = heardNews(v.heard, now)
 		v.heard, v.heardVersion, v.hasHeard = now, counts.HeardVersion, true
 	}
@@ -185,7 +185,7 @@ func (s *Station) beaconsForClients() *control.Beacons {
 	status := s.aprs.Beacons()
 	all := &control.Beacons{Symbol: status.Symbol, Warnings: status.Warnings, Unheard: status.Unheard, Causes: status.Causes}
 	for _, b := range status.Beacons {
-		one := control.Beacon{Kind: b.Kind, Name: b.Name, Enabled: b.Enabled, Raw: rawOf(b.Frame), Interval: b.Interval, Wait: b.Wait}
+		one := control.Beacon{Kind: b.Kind, Name: b.Name, Port: b.Port, Enabled: b.Enabled, Raw: rawOf(b.Frame), Interval: b.Interval, Wait: b.Wait}
 		if b.Problem != nil {
 			one.Problem = control.Safe(b.Problem.Error())
 		}

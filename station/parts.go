@@ -37,9 +37,9 @@ func (s *Station) assemble(hardware port.Hardware) {
 	a.atlas = atlas.NewPart(s.env(NoticeHeard), filepath.Dir(s.opt.ConfigPath))
 	a.messages = messages.NewPart(s.env(NoticeMessage))
 	a.echoes = echo.NewPart(s.env(NoticeBeacon), a.messages.Echoed)
-	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps)
-	a.digipeater = digipeat.NewPart(s.env(NoticeDigipeater))
-	a.igate = igate.NewPart(s.env(NoticeIGate))
+	a.igate = igate.NewPart(s.env(NoticeIGate), &a.verdicts, a.gps.Here, s.routeFromInternet)
+	a.digipeater = digipeat.NewPart(s.env(NoticeDigipeater), &a.verdicts, a.igate.Known)
+	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps, a.igate.Statistics)
 	s.announcer = beacon.NewAnnouncer(s.env(NoticeBeacon), s.sendMorse)
 
 	s.parts = []part.Part{
@@ -103,6 +103,18 @@ func (s *Station) route(f Frame) {
 		p.Hear(h)
 	}
 	s.events.publish(Event{Frame: &f})
+}
+
+// routeFromInternet hands a packet from APRS-IS to the parts that ask for those. It is no event.
+func (s *Station) routeFromInternet(packet aprs.Packet) {
+	if !s.awaitStart() {
+		return
+	}
+	for _, p := range s.parts {
+		if hearer, asks := p.(part.InternetHearer); asks {
+			hearer.HearInternet(packet)
+		}
+	}
 }
 
 // awaitStart reports whether every part came up.

@@ -25,9 +25,10 @@ type portSet struct {
 	inUse    atomic.Pointer[[]*Port]
 	// proven says that the settings being applied have worked before, so that a port waits for a
 	// device that is missing. Otherwise it refuses them.
-	proven    bool
-	inputEnds task.Bell
-	ended     chan struct{}
+	proven      bool
+	hasInternet atomic.Bool // the IGate has been on, so a station with no port still has an input
+	inputEnds   task.Bell
+	ended       chan struct{}
 }
 
 func newPortSet(s *Station, hardware port.Hardware) *portSet {
@@ -94,6 +95,7 @@ func (ps *portSet) Apply(cfg *config.Config) error {
 	}
 	inUse := slices.Clone(ps.handles[:len(cfg.Ports)])
 	ps.inUse.Store(&inUse)
+	ps.hasInternet.Store(ps.hasInternet.Load() || cfg.APRS.IGate.Enabled)
 	ps.inputEnds.Ring()
 	return nil
 }
@@ -150,7 +152,7 @@ func (ps *portSet) Run(ctx context.Context) {
 	const drainPoll = 50 * time.Millisecond
 	for ctx.Err() == nil {
 		switch ports := ps.all(); {
-		case slices.ContainsFunc(ports, func(p *Port) bool { return !p.Status().Ended }):
+		case len(ports) == 0 && ps.hasInternet.Load(), slices.ContainsFunc(ports, func(p *Port) bool { return !p.Status().Ended }):
 			ps.inputEnds.Wait(ctx)
 		case task.Sleep(ctx, drainPoll) != nil:
 		case !slices.ContainsFunc(ports, func(p *Port) bool { return p.Status().Queued > 0 }):

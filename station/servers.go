@@ -38,6 +38,7 @@ func (k *kissPart) Apply(cfg *config.Config) error {
 		return err
 	})
 	if err == nil {
+		k.server.Load().Renumber(cfg.ClientPorts())
 		k.server.Load().PassRepaired(cfg.KISS.Repaired)
 	}
 	return err
@@ -77,6 +78,7 @@ func (a *agwPart) Apply(cfg *config.Config) error {
 		return err
 	})
 	if err == nil {
+		a.server.Load().Renumber(cfg.ClientPorts())
 		a.server.Load().PassRepaired(cfg.AGW.Repaired)
 	}
 	return err

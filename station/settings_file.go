@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"reflect"
 	"slices"
 
 	"markspace/config"
@@ -73,7 +74,7 @@ func (s *Station) toSave(l settings.Layers, stored config.Config) (before, after
 	case s.aprs.digipeater.Check(new(stored.Merged(before, after))) != nil: // a route needs these ports
 		before.Ports = before.Ports[:known]
 	}
-	addsPorts := known < len(after.Ports) && !slices.Equal(before.Ports[min(known, len(before.Ports)):], after.Ports[known:])
+	addsPorts := known < len(after.Ports) && !reflect.DeepEqual(before.Ports[min(known, len(before.Ports)):], after.Ports[known:])
 	if addsPorts && stored.Call.IsZero() || s.aprs.igate.Check(new(stored.Merged(before, after))) != nil {
 		before.Call = stored.Call
 	}

@@ -51,6 +51,9 @@ func (s *Station) Send(port int, f ax25.Frame) error {
 	if !f.Source.Regular() {
 		return cmp.Or(s.permit(), fmt.Errorf("the source %q is not a callsign: make it with ax25.ParseAddr", f.Source))
 	}
+	if _, err := s.Port(port); err != nil {
+		return err
+	}
 	return s.env(NoticePort).Send(f, air.Outgoing{Port: port})
 }
 

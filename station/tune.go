@@ -107,5 +107,5 @@ func (p *Port) TestModem() (SelfTestResult, error) {
 // TestCable transmits frames on a port whose output is wired to its input, and blocks until it
 // has counted those that came back.
 func (p *Port) TestCable() (SelfTestResult, error) {
-	return p.running().TestCable(p.station.group.Context(), p.station.config.Load().Call)
+	return p.running().TestCable(p.station.group.Context(), p.station.config.Load().CallOn(p.number))
 }

@@ -8,6 +8,7 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/aprs"
 	"markspace/station/internal/advice"
+	"markspace/station/internal/air"
 	"markspace/station/internal/beacon"
 	"markspace/station/internal/echo"
 	"markspace/station/internal/igate"
@@ -107,9 +108,17 @@ const (
 	Failed        LinkState = "failed"
 )
 
+// PortName returns "port 1", or "APRS-IS" for the number that stands for it.
+func PortName(number int) string {
+	if number == air.Internet {
+		return "APRS-IS"
+	}
+	return fmt.Sprint("port ", number)
+}
+
 // Beacons is what the station sends by itself, and whether it is getting out.
 type Beacons struct {
-	Beacons  []Beacon // the position beacon, enabled or not; then the objects and the text beacon
+	Beacons  []Beacon // the position beacon, enabled or not; then the objects, the text beacon and the extra ones
 	Symbol   aprs.Symbol
 	Warnings []string // of settings that are hard on the channel
 	Sent     []Sent   // the latest first
@@ -120,7 +129,8 @@ type Beacons struct {
 // Beacon is one packet that is sent again and again.
 type Beacon struct {
 	Kind     beacon.Kind
-	Name     string // of an object
+	Name     string // of an object, or the number of an extra beacon
+	Port     int    // from 1, or -1 for APRS-IS
 	Enabled  bool
 	Raw      []byte // the frame as it would go out now; empty if it cannot be built
 	Problem  string // why it cannot go out

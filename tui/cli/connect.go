@@ -113,7 +113,7 @@ func startForConnect(flags *stationFlags) (*station.Station, error) {
 func keepToTheConnection(file *config.Config) {
 	file.Console.AcceptCalls = false // there is no console to take them
 	a := &file.APRS
-	a.Beacon.Enabled, a.Objects, a.TextBeacon.Text, a.GPS = false, nil, "", ""
+	a.Beacon.Enabled, a.ExtraBeacons, a.Objects, a.TextBeacon.Text, a.GPS = false, nil, nil, "", ""
 	a.Messages.Acknowledge = false // which also leaves an earlier run's messages alone
 	a.Digipeater.Enabled, a.IGate.Enabled = false, false
 }

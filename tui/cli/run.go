@@ -72,7 +72,7 @@ func makeRun(cmd *cobra.Command) *cobra.Command {
 				return attach(ctx, running)
 			}
 		}
-		if len(cfg.Ports) == 0 && !flags.given() && !shown.headless {
+		if len(cfg.Ports) == 0 && !flags.given() && !shown.headless && !cfg.APRS.IGate.Enabled && !flags.set.Changed("igate") {
 			answers, outcome, err := setup.Run(ctx, cfg)
 			switch {
 			case err != nil:

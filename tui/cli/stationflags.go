@@ -96,7 +96,8 @@ func (f *stationFlags) readFile() (cfg config.Config, err error) {
 // apply lays the flags over the settings.
 func (f *stationFlags) apply(cfg config.Config) (config.Config, error) {
 	cfg = cfg.Clone()
-	if len(cfg.Ports) == 0 {
+	hadNoPort := len(cfg.Ports) == 0
+	if hadNoPort {
 		cfg.Ports = []config.Port{config.DefaultPort()}
 	}
 	f.rewire(&cfg)
@@ -106,7 +107,11 @@ func (f *stationFlags) apply(cfg config.Config) (config.Config, error) {
 			change(&cfg)
 		}
 	})
-	if first := cfg.Ports[0]; first.Input+first.Output+first.TNC == "" {
+	switch first := cfg.Ports[0]; {
+	case first.Input+first.Output+first.TNC != "":
+	case hadNoPort && cfg.APRS.IGate.Enabled: // APRS-IS alone
+		cfg.Ports = nil
+	default:
 		return cfg, usagef("no radio is set up: give --input or --tnc, or run markspace alone for the set-up; markspace devices lists the sound cards")
 	}
 	if err := cfg.Validate(); err != nil {

@@ -114,5 +114,5 @@ func (c *client) transmit(port uint8, raw []byte) error {
 	if len(raw) > ax25.MaxFrameLen {
 		return fmt.Errorf("the frame has %d bytes and the limit is %d", len(raw), ax25.MaxFrameLen)
 	}
-	return c.server.share.Send(c.conn.Context(), air.Outgoing{Port: radioPort(port), Raw: raw})
+	return c.server.share.Send(c.conn.Context(), air.Outgoing{Port: c.server.StationPort(port), Raw: raw})
 }

@@ -24,7 +24,7 @@ func rawFrame(port uint8, raw []byte) agw.Frame {
 // A space comes before it, and after it CR, the frame's information unchanged, CR and NUL.
 func monitorFrame(port uint8, f ax25.Frame, sent bool, at time.Time) agw.Frame {
 	out := agw.Frame{Port: port, Kind: agw.MonitorOther, PID: f.PID, From: f.Source.String(), To: f.Dest.String()}
-	text := fmt.Appendf(nil, " %d:Fm %s To %s ", radioPort(port), out.From, out.To)
+	text := fmt.Appendf(nil, " %d:Fm %s To %s ", int(port)+1, out.From, out.To)
 	if len(f.Path) > 0 {
 		text = fmt.Appendf(text, "Via %v ", f.Path)
 	}

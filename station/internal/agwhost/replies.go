@@ -11,7 +11,6 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/agw"
 	"markspace/ax25/link"
-	"markspace/station/internal/air"
 )
 
 // answer replies to a request that only asks.
@@ -20,7 +19,7 @@ func (c *client) answer(f agw.Frame) error {
 	case agw.Version:
 		c.reply(f, versionData())
 	case agw.Ports:
-		c.reply(f, portsData(c.server.links.Air.Ports()))
+		c.reply(f, c.server.portsData())
 	case agw.PortDetail:
 		c.reply(f, c.server.portDetail(f.Port))
 	case agw.PortOutstanding:
@@ -51,11 +50,12 @@ func versionData() []byte { return append(countData(2005), countData(127)...) }
 func countData(n int) []byte { return binary.LittleEndian.AppendUint32(nil, uint32(n)) }
 
 // portsData is the reply to Ports.
-func portsData(ports []air.PortInfo) []byte {
+func (s *Server) portsData() []byte {
+	ports := s.links.Air.Ports()
 	out := fmt.Appendf(nil, "%d;", len(ports))
 	for _, info := range ports {
 		description := strings.TrimSpace(info.Name + " " + info.Mode)
-		out = fmt.Appendf(out, "Port%d %s;", info.Number, strings.ReplaceAll(description, ";", ","))
+		out = fmt.Appendf(out, "Port%d %s;", s.ClientPort(info.Number)+1, strings.ReplaceAll(description, ";", ","))
 	}
 	return append(out, 0)
 }

@@ -21,6 +21,7 @@ const backlog = 4 << 20 // bytes of monitored frames for one client; minutes of 
 
 // Server is the AGWPE server. It is safe for concurrent use.
 type Server struct {
+	clients.Numbering
 	group    *task.Group
 	links    *links.Manager
 	notices  *clients.Notices
@@ -91,7 +92,7 @@ func (s *Server) Hear(heard air.Frame) {
 		return
 	}
 	f, err := ax25.ParseEither(heard.Raw)
-	port, sent := agwPort(heard.Port), heard.Origin == air.Sent
+	port, sent := s.ClientPort(heard.Port), heard.Origin == air.Sent
 	// The clients share these, so that many cost no more memory than one.
 	raw := sync.OnceValue(func() []byte { return rawFrame(port, heard.Raw).Encode() })
 	text := sync.OnceValue(func() []byte { return monitorFrame(port, f, sent, heard.At).Encode() })
@@ -120,16 +121,10 @@ func (s *Server) heardOn(port uint8) heardList {
 	return s.heard[port]
 }
 
-// radioPort is the station's number for an AGWPE port, which counts from 0.
-func radioPort(port uint8) int { return int(port) + 1 }
-
-// agwPort is the inverse of radioPort.
-func agwPort(number int) uint8 { return uint8(number - 1) }
-
 // portInfo describes an AGWPE port, if the station has it.
 func (s *Server) portInfo(port uint8) (air.PortInfo, bool) {
 	for _, info := range s.links.Air.Ports() {
-		if info.Number == radioPort(port) {
+		if info.Number == s.StationPort(port) {
 			return info, true
 		}
 	}

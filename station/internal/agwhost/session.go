@@ -84,7 +84,7 @@ func (c *client) listen(f agw.Frame) error {
 		defer context.AfterFunc(c.out.left, func() { listener.Close() })()
 		for conn, err := listener.AcceptConn(); err == nil; conn, err = listener.AcceptConn() {
 			st := conn.Status()
-			key := sessionKey{agwPort(st.Port), call, st.Remote}
+			key := sessionKey{c.server.ClientPort(st.Port), call, st.Remote}
 			c.start(&session{Conn: conn, key: key, local: f.From, remote: st.Remote.String(), pid: ax25.PIDNone, incoming: true})
 		}
 	})
@@ -127,7 +127,7 @@ func (c *client) call(key sessionKey, f agw.Frame) (*links.Conn, error) {
 		}
 		route.Via = path.Addrs()
 	}
-	return c.server.links.Open(radioPort(f.Port), route)
+	return c.server.links.Open(c.server.StationPort(f.Port), route)
 }
 
 // start relays a link's events to the client, after those of any earlier link of the same name.

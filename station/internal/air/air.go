@@ -62,6 +62,9 @@ func (f Frame) Certain() bool {
 	return (f.Origin == FromRadio || f.Origin == FromTNC) && !f.Repaired
 }
 
+// Internet stands for APRS-IS where a port's number would. No Frame ever has it.
+const Internet = -1
+
 // Outgoing is one frame to transmit.
 type Outgoing struct {
 	Port int    // from 1

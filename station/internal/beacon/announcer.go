@@ -63,9 +63,9 @@ func (a *Announcer) tick(now time.Time) {
 func (a *Announcer) identify(port int, done func(error)) error {
 	cfg := a.env.Settings()
 	if cfg.APRS.Identify == config.IdentifyMorse {
-		if err := a.morse(port, "DE "+cfg.Call.Call, done); err == nil {
+		if err := a.morse(port, "DE "+cfg.CallOn(port).Call, done); err == nil {
 			return nil
 		}
 	}
-	return a.env.Send(identification(cfg.Call), air.Outgoing{Port: port, Done: done})
+	return a.env.Send(identification(cfg.CallOn(port)), air.Outgoing{Port: port, Done: done})
 }

@@ -11,12 +11,13 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/aprs"
 	"markspace/config"
+	"markspace/station/internal/air"
 )
 
 var start = time.Date(2026, 1, 9, 23, 45, 0, 0, time.UTC)
 
 func fixed() Situation {
-	s := Situation{Call: ax25.Addr{Call: "N0CALL"}, Settings: config.Default().APRS}
+	s := Situation{Outlet: Outlet{Call: ax25.Addr{Call: "N0CALL"}}, Settings: config.Default().APRS}
 	s.Settings.Position, s.Settings.Beacon.Enabled = aprs.LatLon{Lat: 49.5, Lon: -72.75}, true
 	return s
 }
@@ -88,7 +89,7 @@ func TestShownFirstThenEveryHalfHour(t *testing.T) {
 	if wait := r.Beacons(r.now(), fixed())[0].Wait; wait != 1415*time.Second {
 		t.Errorf("the next is in %v", wait)
 	}
-	if err := r.Force(r.now(), Beacon{Kind: Position}, fixed()); err != nil {
+	if err := r.Force(r.now(), fixed().own(), fixed()); err != nil {
 		t.Fatal(err)
 	}
 	r.expect(t, fixed(), 2000, 5800)
@@ -97,11 +98,11 @@ func TestShownFirstThenEveryHalfHour(t *testing.T) {
 func TestABeaconOnDemandKeepsItsDistance(t *testing.T) {
 	var r rig
 	r.expect(t, fixed(), 24, 15)
-	if err := r.Force(r.now(), Beacon{Kind: Position}, fixed()); err == nil || !strings.Contains(err.Error(), "try again in 1 s") {
+	if err := r.Force(r.now(), fixed().own(), fixed()); err == nil || !strings.Contains(err.Error(), "try again in 1 s") {
 		t.Errorf("9 s after a beacon: %v", err)
 	}
 	r.expect(t, fixed(), 1)
-	if err := r.Force(r.now(), Beacon{Kind: Position}, fixed()); err != nil {
+	if err := r.Force(r.now(), fixed().own(), fixed()); err != nil {
 		t.Errorf("10 s after a beacon: %v", err)
 	}
 }
@@ -205,4 +206,29 @@ func TestIdentifiesOnlyAfterActivity(t *testing.T) {
 	if !slices.Equal(got, []string{"2@570", "2@1170"}) {
 		t.Error(got)
 	}
+}
+
+func TestEachBeaconHasItsOwnDelivery(t *testing.T) {
+	s := fixed()
+	s.Outlets = map[int]Outlet{2: {Port: 2, Call: ax25.Addr{Call: "N0HF"}, HF: true}, air.Internet: {Port: air.Internet, Call: s.Call}}
+	s.Settings.Objects = []config.Object{{Name: "146.94", Position: s.Settings.Position, Permanent: true, Delivery: config.Delivery{Path: &ax25.Path{}}}}
+	s.Settings.ExtraBeacons = []config.ExtraBeacon{
+		{Delivery: config.Delivery{Port: 2}, Comment: "HF"}, {Delivery: config.Delivery{Internet: true}, Text: ">up"},
+	}
+	var got []string
+	for _, b := range s.Beacons(start)[1:] {
+		got = append(got, fmt.Sprint(b.Port, " ", b.Frame))
+	}
+	want := []string{"0 N0CALL>APZMKS:;146.94   *111111z4930.00N/07245.00W/", "2 N0HF>APZMKS:!4930.00N/07245.00W-HF", "-1 N0CALL>APZMKS,TCPIP*:>up"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestDelayAndSlot(t *testing.T) {
+	s := fixed()
+	s.Settings.Beacon.Delay = 5
+	new(rig).expect(t, s, 2000, 5, 1805)
+	s.Settings.Beacon.Slot, s.Settings.Beacon.Interval = 70, 600 // the rig starts at 23:45:00
+	new(rig).expect(t, s, 2000, 370, 970, 1570)
 }

@@ -1,17 +1,19 @@
 package beacon
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"time"
 
 	"markspace/ax25"
+	"markspace/station/internal/air"
 )
 
 const (
 	// lead is how long the operator has to read a beacon before it first goes out.
 	lead = 15 * time.Second
-	// spacing parts any two beacons, so that those that fall due together make no burst.
+	// spacing parts any two beacons on one port, so that those that fall due together make no burst.
 	spacing = 10 * time.Second
 	// patience is how long a beacon may be held up, as in a tunnel, before the operator is told.
 	patience = time.Minute
@@ -22,9 +24,29 @@ type id struct {
 	call ax25.Addr
 	kind Kind
 	name string
+	port int
 }
 
-func (s Situation) idOf(b Beacon) id { return id{s.Call, b.Kind, b.Name} }
+func (b Beacon) id() id { return id{b.call, b.Kind, b.Name, b.Port} }
+
+// firstWait returns how long a beacon waits once it is ready.
+func (b Beacon) firstWait(now time.Time) time.Duration {
+	wait := cmp.Or(b.delivery.Delay.Duration(), lead)
+	if late := b.pastSlot(now.Add(wait)); late > 0 {
+		wait += b.Interval - late
+	}
+	return wait
+}
+
+// pastSlot returns how long ago the beacon's last slot was, or 0 if it has none. A moment before a
+// slot counts as in it, since the schedule's clock is not the wall's.
+func (b Beacon) pastSlot(now time.Time) time.Duration {
+	const moment = time.Second
+	if b.delivery.Slot == 0 {
+		return 0
+	}
+	return (time.Duration(now.UnixNano())-b.delivery.Slot.Duration()+moment)%b.Interval - moment
+}
 
 func (b Beacon) ready() bool { return b.Enabled && b.Problem == nil }
 
@@ -36,11 +58,12 @@ type history struct {
 	reported  bool          // the operator has been told of its problem
 	sent      bool
 	sentAt    time.Duration
-	course    int // as last reported; 0 at rest
+	late      time.Duration // after its slot, when it was sent
+	course    int           // as last reported; 0 at rest
 }
 
 // observe takes the beacon as it is now, and reports whether to show it to the operator.
-func (h *history) observe(at time.Duration, b Beacon) (isNews bool) {
+func (h *history) observe(now time.Time, at time.Duration, b Beacon) (isNews bool) {
 	if b.Enabled && b.Problem != nil {
 		h.announced = h.announced && h.sent // one that has never gone out is shown again first
 		isNews = !h.reported && at-h.readyAt >= patience
@@ -49,7 +72,7 @@ func (h *history) observe(at time.Duration, b Beacon) (isNews bool) {
 	}
 	isNews = b.Enabled && !h.announced
 	if isNews {
-		h.notBefore = at + lead
+		h.notBefore = at + b.firstWait(now)
 	}
 	h.announced, h.readyAt, h.reported = b.Enabled, at, false
 	return isNews
@@ -60,7 +83,7 @@ func (h *history) due(b Beacon, s Situation) time.Duration {
 	if !h.sent {
 		return h.notBefore
 	}
-	interval := b.Interval
+	interval := b.Interval - h.late
 	if b.Kind == Position && s.cornered(h.course) {
 		interval = min(interval, s.Settings.Beacon.Smart.TurnInterval.Duration())
 	}
@@ -72,7 +95,7 @@ func (h *history) due(b Beacon, s Situation) time.Duration {
 type Schedule struct {
 	clock     clock
 	histories map[id]history
-	quietTill time.Duration // the end of the spacing after the last beacon
+	quietTill map[int]time.Duration // by port: the end of the spacing after the last beacon
 }
 
 // Tick returns the beacons to show the operator, which have just become ready or have long had a
@@ -81,12 +104,12 @@ func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Be
 	at, current := c.clock.advance(now), map[id]history{}
 	var longestDue time.Duration
 	for _, b := range s.Beacons(now) {
-		h, known := c.histories[s.idOf(b)]
+		h, known := c.histories[b.id()]
 		if !known {
 			h.readyAt = at
 		}
-		isNews := h.observe(at, b)
-		current[s.idOf(b)] = h
+		isNews := h.observe(now, at, b)
+		current[b.id()] = h
 		due := h.due(b, s)
 		switch {
 		case isNews:
@@ -98,7 +121,7 @@ func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Be
 	}
 	c.histories = current
 	if send != nil {
-		c.sent(at, *send, s)
+		c.sent(now, at, *send, s)
 	}
 	return announce, send
 }
@@ -108,37 +131,43 @@ func (c *Schedule) wait(at time.Duration, b Beacon, due time.Duration) time.Dura
 	if !b.ready() {
 		return 0
 	}
-	return max(due, c.quietTill, at) - at
+	return max(due, c.quietTill[b.Port], at) - at
 }
 
 // Force takes a beacon that the operator wants sent now, and starts its interval again, or says why
 // it must wait.
 func (c *Schedule) Force(now time.Time, b Beacon, s Situation) error {
 	at := c.clock.advance(now)
-	if wait := c.quietTill - at; wait > 0 {
+	if wait := c.quietTill[b.Port] - at; wait > 0 {
 		return fmt.Errorf("beacons are at least %.0f s apart: try again in %.0f s", spacing.Seconds(), math.Ceil(wait.Seconds()))
 	}
-	c.sent(at, b, s)
+	c.sent(now, at, b, s)
 	return nil
 }
 
-func (c *Schedule) sent(at time.Duration, b Beacon, s Situation) {
+func (c *Schedule) sent(now time.Time, at time.Duration, b Beacon, s Situation) {
 	if c.histories == nil {
 		c.histories = map[id]history{}
 	}
-	h := c.histories[s.idOf(b)]
+	h := c.histories[b.id()]
 	_, h.course = s.motion()
-	h.sent, h.sentAt = true, at
-	c.histories[s.idOf(b)], c.quietTill = h, at+spacing
+	h.sent, h.sentAt, h.late = true, at, b.pastSlot(now)
+	c.histories[b.id()] = h
+	if c.quietTill == nil {
+		c.quietTill = map[int]time.Duration{}
+	}
+	if b.Port != air.Internet {
+		c.quietTill[b.Port] = at + spacing
+	}
 }
 
 // Beacons is Situation.Beacons with the time to the next of each.
 func (c *Schedule) Beacons(now time.Time, s Situation) []Beacon {
 	at, beacons := c.clock.advance(now), s.Beacons(now)
 	for i, b := range beacons {
-		h := c.histories[s.idOf(b)]
+		h := c.histories[b.id()]
 		if !h.announced {
-			h.notBefore = at + lead
+			h.notBefore = at + b.firstWait(now)
 		}
 		beacons[i].Wait = c.wait(at, b, h.due(b, s))
 	}

@@ -22,23 +22,39 @@ type Locator interface {
 // Sender is the part that puts the beacons on the air. It is safe for concurrent use.
 type Sender struct {
 	part.Base
-	env    part.Env
-	gps    Locator
-	warned []string // of the settings last applied
+	env        part.Env
+	gps        Locator
+	statistics func() string
+	warned     []string // of the settings last applied
 
 	mu       sync.Mutex // never held while sending
 	schedule Schedule
-	queued   map[identity]chan struct{} // withdraws each beacon that is in a transmit queue
+	queued   map[id]chan struct{} // withdraws each beacon that is in a transmit queue
 }
 
-type identity struct {
-	kind Kind
-	name string
+// NewSender returns the part. statistics gives the IGate's, as a beacon carries them.
+func NewSender(env part.Env, gps Locator, statistics func() string) *Sender {
+	return &Sender{env: env, gps: gps, statistics: statistics, queued: map[id]chan struct{}{}}
 }
 
-// NewSender returns the part.
-func NewSender(env part.Env, gps Locator) *Sender {
-	return &Sender{env: env, gps: gps, queued: map[identity]chan struct{}{}}
+// Check refuses a beacon that names a port that the station lacks.
+func (s *Sender) Check(cfg *config.Config) error {
+	highest := map[string]int{}
+	if cfg.APRS.Beacon.Enabled {
+		highest["beacon"] = cfg.APRS.Beacon.Port
+	}
+	for _, object := range cfg.APRS.Objects {
+		highest["object"] = max(highest["object"], object.Port)
+	}
+	for _, extra := range cfg.APRS.ExtraBeacons {
+		highest["extra_beacon"] = max(highest["extra_beacon"], extra.Port)
+	}
+	for table, port := range highest {
+		if port > len(cfg.Ports) {
+			return fmt.Errorf("aprs.%s: there is no port %d: the station has %d", table, port, len(cfg.Ports))
+		}
+	}
+	return nil
 }
 
 // Apply warns of each setting that is hard on the channel, once.
@@ -80,15 +96,34 @@ func (s *Sender) SendPosition(now time.Time) error {
 	if err != nil {
 		return err
 	}
-	return s.send(own, situation.Settings.Port)
+	return s.send(own)
 }
 
 func (s *Sender) situation(now time.Time, cfg *config.Config) Situation {
-	situation := Situation{Call: cfg.Call, Settings: cfg.APRS, HF: s.env.Port(cfg.APRS.Port).HF, Barred: s.env.Air.Refusal(cfg.APRS.Port)}
+	situation := Situation{Settings: cfg.APRS, Outlets: map[int]Outlet{air.Internet: s.outlet(cfg, air.Internet)}}
+	for i := range cfg.Ports {
+		situation.Outlets[i+1] = s.outlet(cfg, i+1)
+	}
+	situation.Outlet = s.outlet(cfg, usualPort(cfg))
+	if slices.ContainsFunc(cfg.APRS.ExtraBeacons, func(b config.ExtraBeacon) bool { return b.Statistics }) {
+		situation.Statistics = s.statistics()
+	}
 	if fix, fresh := s.gps.Fix(now); fresh {
 		situation.Fix = &fix
 	}
 	return situation
+}
+
+func (s *Sender) outlet(cfg *config.Config, port int) Outlet {
+	return Outlet{Port: port, Call: cfg.CallOn(port), HF: s.env.Port(port).HF, Barred: s.env.Air.Refusal(port)}
+}
+
+// usualPort is APRS-IS for an IGate that has no port, or whose APRS port only listens.
+func usualPort(cfg *config.Config) int {
+	if cfg.APRS.IGate.Enabled && !part.HasOutput(cfg, cfg.APRS.Port) && cfg.APRS.Port <= max(len(cfg.Ports), 1) {
+		return air.Internet
+	}
+	return cfg.APRS.Port
 }
 
 func (s *Sender) tick(now time.Time) {
@@ -106,15 +141,15 @@ func (s *Sender) tick(now time.Time) {
 	if due == nil {
 		return
 	}
-	if err := s.send(*due, situation.Settings.Port); err != nil {
+	if err := s.send(*due); err != nil {
 		s.env.Notify(air.Warning, fmt.Sprintf("A beacon was not sent: %v.", err))
 	}
 }
 
 // send takes back an earlier copy that is still waiting, so that a channel that has been busy for
 // minutes does not then get them all.
-func (s *Sender) send(b Beacon, port int) error {
-	id, withdrawn := identity{b.Kind, b.Name}, make(chan struct{})
+func (s *Sender) send(b Beacon) error {
+	id, withdrawn := id{kind: b.Kind, name: b.Name}, make(chan struct{})
 	s.mu.Lock()
 	if earlier, waiting := s.queued[id]; waiting {
 		close(earlier)
@@ -128,7 +163,7 @@ func (s *Sender) send(b Beacon, port int) error {
 			delete(s.queued, id)
 		}
 	}
-	err := s.env.Send(b.Frame, air.Outgoing{Port: port, Withdrawn: withdrawn, Done: done})
+	err := s.env.Send(b.Frame, air.Outgoing{Port: b.Port, Withdrawn: withdrawn, Done: done})
 	if err != nil {
 		done(err)
 	}

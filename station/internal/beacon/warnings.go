@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"markspace/ax25/aprs"
+	"markspace/station/internal/air"
 )
 
 // The most that a beacon can ask of a shared channel without drawing a warning.
@@ -15,20 +16,15 @@ const (
 
 // Warnings lists the settings that are hard on a shared channel.
 func (s Situation) Warnings() (warnings []string) {
-	settings := s.Settings
-	shortest := politeInterval
-	if settings.Beacon.Enabled {
-		shortest = min(shortest, settings.Beacon.Interval.Duration())
-	}
-	if smart := settings.Beacon.Smart; settings.Beacon.Enabled && s.smart() {
-		shortest = min(shortest, smart.FastInterval.Duration(), smart.TurnInterval.Duration())
-	}
-	for _, object := range settings.Objects {
-		shortest = min(shortest, s.objectInterval(object))
-	}
-	hops := aprs.Hops(settings.PathFor(s.HF))
-	if text := settings.TextBeacon; text.Text != "" {
-		shortest, hops = min(shortest, text.Interval.Duration()), max(hops, aprs.Hops(text.Path))
+	shortest, hops := politeInterval, aprs.Hops(s.Settings.PathFor(s.HF))
+	for _, b := range s.Beacons(time.Time{}) {
+		if !b.Enabled || b.Port == air.Internet {
+			continue
+		}
+		shortest, hops = min(shortest, b.Interval), max(hops, aprs.Hops(b.Frame.Path))
+		if smart := s.Settings.Beacon.Smart; b.Kind == Position && s.smart() {
+			shortest = min(shortest, s.Settings.Beacon.Interval.Duration(), smart.FastInterval.Duration(), smart.TurnInterval.Duration())
+		}
 	}
 	if shortest < politeInterval {
 		warnings = append(warnings, fmt.Sprintf("A beacon every %.0f s crowds out other stations: use %.0f s or more.", shortest.Seconds(), politeInterval.Seconds()))

@@ -10,6 +10,7 @@ import (
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/digipeat"
+	"markspace/station/internal/verdict"
 )
 
 const kmPerDegree = 111.195
@@ -74,12 +75,12 @@ func weather(t time.Duration) aprs.Packet {
 
 // castDigipeater adds a hilltop station that runs the real digipeater.
 func (w *World) castDigipeater() {
-	call, settings := ax25.Addr{Call: "N0DIG"}, config.Default().APRS.Digipeater
-	settings.Enabled = true
-	var machine digipeat.Digipeater
+	call, settings := ax25.Addr{Call: "N0DIG"}, config.Default()
+	settings.Call, settings.Ports, settings.APRS.Digipeater.Enabled = call, []config.Port{{}}, true
+	machine, rules := digipeat.Digipeater{Log: new(verdict.Log)}, digipeat.NewRules(&settings)
 	access := w.join(vhf, signal{levelDB: -13, snrDB: 30}, func(access air.Access, f air.Frame) {
 		machine.Tick(f.At, true)
-		for _, o := range machine.Hear(f.At, call, settings, f) {
+		for _, o := range machine.Hear(f.At, rules, f) {
 			_ = access.Send(o) // on a full channel a packet is simply not repeated
 		}
 	})

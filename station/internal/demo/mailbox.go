@@ -11,7 +11,7 @@ import (
 func (w *World) castBBS() {
 	manager := links.New(links.Options{
 		Params: func(ax25.Addr) link.Params { return link.DefaultParams() },
-		Policy: func() links.Policy { return links.Policy{Call: ax25.Addr{Call: "N0BBS"}, Accept: true} },
+		Policy: func(int) links.Policy { return links.Policy{Call: ax25.Addr{Call: "N0BBS"}, Accept: true} },
 	})
 	manager.Air = w.join(vhf, signal{levelDB: -20, snrDB: 19, tilt: -0.2}, func(_ air.Access, f air.Frame) { manager.Hear(f) })
 	ctx := w.group.Context()

@@ -8,24 +8,28 @@ import (
 	"sync/atomic"
 	"time"
 
+	"markspace/ax25/filter"
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/part"
+	"markspace/station/internal/verdict"
 )
 
 // Part is a station's digipeater. It is safe for concurrent use.
 type Part struct {
 	part.Base
-	env      part.Env
-	mute     bool // the settings last applied switch it on, but let it send nothing
-	repeated atomic.Int64
+	env   part.Env
+	mute  bool // the settings last applied switch it on, but let it send nothing
+	rules atomic.Pointer[Rules]
 
 	mu         sync.Mutex // never held while sending
 	digipeater Digipeater
 }
 
 // NewPart returns the part.
-func NewPart(env part.Env) *Part { return &Part{env: env} }
+func NewPart(env part.Env, log *verdict.Log, known func() filter.Known) *Part {
+	return &Part{env: env, digipeater: Digipeater{Log: log, Known: known}}
+}
 
 // Check refuses a route to or from a port that the station lacks.
 func (p *Part) Check(cfg *config.Config) error {
@@ -37,8 +41,9 @@ func (p *Part) Check(cfg *config.Config) error {
 	return nil
 }
 
-// Apply warns if the digipeater is on and cannot transmit.
+// Apply takes up the rules, and warns if the digipeater is on and cannot transmit.
 func (p *Part) Apply(cfg *config.Config) error {
+	p.rules.Store(NewRules(cfg))
 	hasOutput := func(p config.Port) bool { return p.Output != "" || p.TNC != "" }
 	mute := cfg.APRS.Digipeater.Enabled && (cfg.Call.IsZero() || !slices.ContainsFunc(cfg.Ports, hasOutput))
 	if mute && !p.mute {
@@ -50,9 +55,8 @@ func (p *Part) Apply(cfg *config.Config) error {
 
 // Hear repeats a frame, or holds it for the viscous delay.
 func (p *Part) Hear(h part.Heard) {
-	cfg := p.env.Settings()
 	p.mu.Lock()
-	repeats := p.digipeater.Hear(time.Now(), cfg.Call, cfg.APRS.Digipeater, h.Frame)
+	repeats := p.digipeater.Hear(time.Now(), p.rules.Load(), h.Frame)
 	p.mu.Unlock()
 	p.send(repeats)
 }
@@ -71,16 +75,10 @@ func (p *Part) tick(now time.Time, enabled bool) []air.Outgoing {
 	return p.digipeater.Tick(now, enabled)
 }
 
-// Repeated counts the frames that have been on the air.
-func (p *Part) Repeated() int { return int(p.repeated.Load()) }
-
 func (p *Part) send(repeats []air.Outgoing) {
 	for _, o := range repeats {
-		o.Done = func(err error) {
-			if err == nil {
-				p.repeated.Add(1)
-			}
+		if err := p.env.Air.Send(o); err != nil { // as on a port that only listens, or is full
+			o.Done(err)
 		}
-		_ = p.env.Air.Send(o) // a port that only listens, or is full, repeats nothing
 	}
 }

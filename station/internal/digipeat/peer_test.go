@@ -50,7 +50,7 @@ func TestDireWolfRepeatsTheSame(t *testing.T) {
 			repeated = append(repeated, path)
 		}
 		repeated = slices.Compact(repeated) // with both kinds of repeating on, it sends a UI frame twice
-		if ours := paths(new(Digipeater).Hear(start, us, usual(), tableFrame(t, i))); !received || strings.Join(repeated, " ") != ours {
+		if ours := paths(newDigipeater().Hear(start, rulesOf(usual()), tableFrame(t, i))); !received || strings.Join(repeated, " ") != ours {
 			t.Errorf("%+v: we send %q, and Dire Wolf %q (heard: %v)", row, ours, repeated, received)
 		}
 	}

@@ -2,11 +2,10 @@ package digipeat
 
 import (
 	"slices"
-	"strings"
 
 	"markspace/ax25"
-	"markspace/ax25/aprs"
 	"markspace/config"
+	"markspace/station/internal/verdict"
 )
 
 // The address field is edited in place, so that every other bit of the frame stays as it came.
@@ -18,48 +17,36 @@ const (
 	repeatedBit = 0x80
 )
 
-// maxGenericN is the most hops that an n-N hop can ask for.
-const maxGenericN = 7
+// hopStart and hopEnd give where a hop begins in the frame, and where its last byte is.
+func hopStart(hop int) int { return firstHop + hop*addrLen }
+func hopEnd(hop int) int   { return hopStart(hop) + addrLen - 1 }
 
-var fillInHop = ax25.Addr{Call: "WIDE1", SSID: 1}
-
-// rewrite returns the frame as we would repeat it, or nil if its next hop is not for us. With
-// generic, the hop was an n-N one that any digipeater may take.
-func rewrite(raw []byte, path ax25.Path, call ax25.Addr, settings config.Digipeater) (out []byte, generic bool) {
-	used := path.Used()
-	if used == len(path) {
-		return nil, false
-	}
-	next, at := path[used].Addr, firstHop+used*addrLen
-	named := next == call || slices.Contains(settings.Aliases, next)
-	if !named && !answersGeneric(next, path, settings) {
-		return nil, false
-	}
-	out = slices.Clone(raw)
-	switch last := &out[at+addrLen-1]; {
-	case next == call:
-		*last |= repeatedBit
-	case named || next.SSID == 1:
-		copy(out[at:], usedHop(call, *last&lastAddrBit))
-	default:
+// rewrite returns the frame as a route repeats it, having chosen this hop for this reason.
+func (r route) rewrite(raw []byte, path ax25.Path, hop int, why verdict.Reason) []byte {
+	out := slices.Clone(raw)
+	switch last := &out[hopEnd(hop)]; {
+	case why == byGeneric && path[hop].Addr.SSID > 1:
 		*last -= ssidStep
 		if len(path) < ax25.MaxHops && len(raw)+addrLen <= ax25.MaxFrameLen {
-			out = slices.Insert(out, at, usedHop(call, 0)...)
+			out = slices.Insert(out, hopStart(hop), usedHop(r.callOut, 0)...)
 		}
+	case path[hop].Addr == r.callOut:
+		*last |= repeatedBit
+	default:
+		copy(out[hopStart(hop):], usedHop(r.callOut, *last&lastAddrBit))
 	}
-	return out, !named
-}
-
-func answersGeneric(next ax25.Addr, path ax25.Path, settings config.Digipeater) bool {
 	switch {
-	case next.SSID == 0 || next.SSID > maxGenericN:
-		return false
-	case settings.MaxHops > 0 && aprs.Hops(path) > settings.MaxHops:
-		return false
-	case settings.FillInOnly:
-		return next == fillInHop
+	case why != outOfTurn:
+	case r.Preempt == config.PreemptMark:
+		for skipped := path.Used(); skipped < hop; skipped++ {
+			out[hopEnd(skipped)] |= repeatedBit
+		}
+	case r.Preempt == config.PreemptDrop:
+		out = slices.Delete(out, hopStart(0), hopStart(hop))
+	default:
+		out = slices.Delete(out, hopStart(path.Used()), hopStart(hop))
 	}
-	return slices.ContainsFunc(settings.Generic, func(name string) bool { return strings.EqualFold(name, next.Call) })
+	return out
 }
 
 // usedHop returns call as a hop that has been passed. last is its lastAddrBit.

@@ -28,7 +28,7 @@ type Station struct {
 	Owner       string        // who reports an object; empty for a station
 	First, Last time.Time     // when it was heard
 	Packets     int           // with those that it repeated, if it is a digipeater
-	Port        int           // of the last packet, from 1
+	Port        int           // of the last packet, from 1; -1 for APRS-IS
 	Via         []ax25.Addr   // the digipeaters of the last packet; none if it was heard direct
 	Signal      *modem.Signal // of its own last transmission; nil if our modem never heard it direct
 	Report      *aprs.Packet  // the last with a position; nil if there was none
@@ -43,8 +43,11 @@ type Station struct {
 	trail       []geo.Fix
 }
 
-// Route returns "direct", or the digipeaters with commas between.
+// Route returns "direct", "APRS-IS", or the digipeaters with commas between.
 func (s *Station) Route() string {
+	if s.Port == air.Internet {
+		return "APRS-IS"
+	}
 	if len(s.Via) == 0 {
 		return "direct"
 	}
@@ -107,6 +110,16 @@ func (l *List) Hear(own ax25.Addr, heard air.Frame, f ax25.Frame, p aprs.Packet)
 		}
 		l.learn(s, heard, p)
 	}
+}
+
+// HearInternet takes a packet from APRS-IS. A list takes these or frames, never both.
+func (l *List) HearInternet(now time.Time, p aprs.Packet) {
+	came := air.Frame{At: now, Port: air.Internet}
+	s := l.update(key{name: ax25.Escape([]byte(p.Source))}, came, nil)
+	if device := l.Devices.Name(p); device != "" {
+		s.Device = device
+	}
+	l.learn(s, came, p)
 }
 
 // update returns a new copy of an entry, already in the list, for the caller to finish.

@@ -2,7 +2,9 @@ package heard
 
 import (
 	"fmt"
+	"slices"
 	"sync"
+	"time"
 
 	"markspace/ax25/aprs"
 	"markspace/config"
@@ -19,8 +21,9 @@ type Part struct {
 	opened      bool
 	tocalls     string // the setting that the list's devices came from
 
-	mu   sync.Mutex
-	list List
+	mu       sync.Mutex
+	list     List
+	internet List // who was seen on APRS-IS, which is not to have been heard
 }
 
 // NewPart returns the part. Its list starts with the frames of earlier runs, which history gives.
@@ -47,7 +50,7 @@ func (p *Part) Apply(cfg *config.Config) error {
 		p.env.Notify(air.Warning, fmt.Sprintf("Radios and programs go unnamed: %v.", err))
 	}
 	p.mu.Lock()
-	p.list.Devices = devices
+	p.list.Devices, p.internet.Devices = devices, devices
 	p.mu.Unlock()
 	if !p.opened {
 		for _, past := range p.history() {
@@ -62,14 +65,47 @@ func (p *Part) Apply(cfg *config.Config) error {
 func (p *Part) Hear(h part.Heard) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.list.Hear(p.env.Settings().Call, h.Frame, h.AX25, h.APRS)
+	cfg := p.env.Settings()
+	own := cfg.CallOn(h.Port)
+	if h.AX25.Source != own && slices.Contains(cfg.Calls(), h.AX25.Source) { // another of our ports
+		own = h.AX25.Source
+	}
+	p.list.Hear(own, h.Frame, h.AX25, h.APRS)
 }
 
-// Version is the List's.
+// HearInternet adds to the list of APRS-IS, if the operator has asked the server for anything.
+func (p *Part) HearInternet(packet aprs.Packet) {
+	if cfg := p.env.Settings(); cfg.APRS.IGate.ServerFilter == "" && !cfg.InternetMessages() {
+		return
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.internet.HearInternet(time.Now(), packet)
+}
+
+// Everyone returns the stations heard and those seen only on APRS-IS, the latest first.
+func (p *Part) Everyone() []*Station {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	onAir := p.list.Stations()
+	all := make([]*Station, 0, len(onAir)+p.internet.order.Len())
+	for _, s := range p.internet.Stations() {
+		if p.list.byKey[key{s.Name, s.Owner != ""}] != nil {
+			continue
+		}
+		for len(onAir) > 0 && onAir[0].Last.After(s.Last) {
+			all, onAir = append(all, onAir[0]), onAir[1:]
+		}
+		all = append(all, s)
+	}
+	return append(all, onAir...)
+}
+
+// Version changes whenever Stations or Everyone does.
 func (p *Part) Version() int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return p.list.Version()
+	return p.list.Version() + p.internet.Version()
 }
 
 // Len returns the length of the list.

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -30,11 +31,16 @@ const (
 	steadyAfter  = time.Minute // a connection that lasts this long resets the back-off
 )
 
-var errUnverified = errors.New("it did not accept the passcode: correct aprs.igate.passcode, or leave it out")
+var (
+	errUnverified = errors.New("it did not accept the passcode: correct aprs.igate.passcode, or leave it out")
+	errOffline    = errors.New("there is no connection to APRS-IS")
+	errLate       = errors.New("it could not reach APRS-IS in time")
+)
 
 type queued struct {
 	at   time.Time
 	line []byte
+	done func(error)
 }
 
 // Client is the connection to APRS-IS. It is safe for concurrent use.
@@ -70,17 +76,31 @@ func (c *Client) Status() Status {
 	return Status{c.connected.Load(), int(c.gated.Load()), int(c.dropped.Load())}
 }
 
-// Send passes a line from Uplink to the server, or drops it if that cannot be done soon after it
-// was heard.
-func (c *Client) Send(line []byte, heardAt time.Time) {
-	if c.connected.Load() {
-		select {
-		case c.queue <- queued{heardAt, line}:
-			return
-		default:
-		}
+// Send passes a line to the server, or drops it if that cannot be done soon after it was heard.
+// Unless it returns an error, done follows as in air.Outgoing.
+func (c *Client) Send(line []byte, heardAt time.Time, done func(error)) error {
+	if !c.connected.Load() {
+		c.dropped.Add(1)
+		return errOffline
 	}
-	c.dropped.Add(1)
+	select {
+	case c.queue <- queued{heardAt, line, done}:
+		return nil
+	default:
+		c.dropped.Add(1)
+		return errLate
+	}
+}
+
+func (c *Client) finish(q queued, err error) {
+	if err == nil {
+		c.gated.Add(1)
+	} else {
+		c.dropped.Add(1)
+	}
+	if q.done != nil {
+		q.done(err)
+	}
 }
 
 // Run keeps the connection up until ctx ends. It starts its reader in g.
@@ -143,12 +163,16 @@ func (c *Client) session(parent context.Context, g *task.Group, conn net.Conn) e
 		defer close(ended)
 		fail(c.read(conn, backlog))
 	})
-	fail(c.write(ctx, conn))
+	err := c.write(ctx, conn)
 	c.connected.Store(false)
+	select { // a server that refuses us may hang up before the login is written, and its reason is still to be read
+	case <-ended:
+	case <-time.After(time.Second):
+	}
+	fail(err)
 	<-ended
 	for len(c.queue) > 0 {
-		<-c.queue
-		c.dropped.Add(1)
+		c.finish(<-c.queue, errOffline)
 	}
 	return context.Cause(ctx)
 }
@@ -160,7 +184,7 @@ func (c *Client) write(ctx context.Context, conn net.Conn) error {
 		return err
 	}
 	c.connected.Store(true) // what is queued from now on follows the login
-	err := put(fmt.Appendf(nil, "user %s pass %d vers markspace %s\r\n", c.login.Call, c.login.Passcode, release))
+	err := put(c.login.line())
 	for err == nil {
 		select {
 		case <-ctx.Done():
@@ -169,35 +193,56 @@ func (c *Client) write(ctx context.Context, conn net.Conn) error {
 			err = put([]byte("# markspace\r\n"))
 		case q := <-c.queue:
 			if air.Elapsed(q.at, time.Now()) > maxAge {
-				c.dropped.Add(1)
-			} else if err = put(q.line); err != nil {
-				c.dropped.Add(1)
-			} else {
-				c.gated.Add(1)
+				c.finish(q, errLate)
+				continue
 			}
+			err = put(q.line)
+			c.finish(q, err)
 		}
 	}
 	return err
 }
 
+// routine fits the comments that every server sends: its program and version, and its answer to a login.
+var routine = regexp.MustCompile(`^(logresp |filter |\S+ \d+\.\d)`)
+
+// remarkIn returns the text of a server's comment that may say why it hangs up, or "".
+func remarkIn(line string) string {
+	const maxLen = 200
+	text, isComment := strings.CutPrefix(line, "#")
+	text = strings.TrimSpace(text)
+	if !isComment || routine.MatchString(text) {
+		return ""
+	}
+	return text[:min(len(text), maxLen)]
+}
+
 func (c *Client) read(conn net.Conn, backlog *air.Backlog) error {
 	lines := bufio.NewReaderSize(conn, 2*maxLineLen)
+	var remark string // of the last line
+	var remarkAt time.Time
 	for overlong := false; ; {
 		_ = conn.SetReadDeadline(time.Now().Add(silenceLimit)) // if it fails, so does the read
 		backlog.Await(time.Now())
 		raw, err := lines.ReadSlice('\n')
 		late := backlog.Took(time.Now(), 0)
+		line, _, _ := strings.Cut(strings.TrimSuffix(string(raw), "\n"), "\r")
+		if line != "" {
+			remark, remarkAt = remarkIn(line), time.Now()
+		}
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			if remark != "" && time.Since(remarkAt) < timeout {
+				return fmt.Errorf(`the server said "%s", and closed it`, remark)
+			}
 			return err
 		}
-		line, _, _ := strings.Cut(strings.TrimSuffix(string(raw), "\n"), "\r")
 		switch {
 		case overlong || err != nil: // the rest of a line that fills the buffer is skipped too
 			overlong = err != nil
 		case strings.HasPrefix(line, "# logresp ") && strings.Contains(line, " unverified"):
 			return errUnverified
 		case strings.HasPrefix(line, "# logresp "):
-			c.notify(air.Info, fmt.Sprintf("The IGate is logged in to %s as %s.", c.login.Address, c.login.Call))
+			c.notify(air.Info, fmt.Sprintf("The IGate is logged in to %s as %s.", c.login.Address, c.login.Name))
 		case line != "" && line[0] != '#' && late <= maxAge:
 			c.receive(line)
 		}

@@ -38,7 +38,7 @@ func withServer(t *testing.T, test func(*server)) {
 			defer s.mu.Unlock()
 			*list = append(*list, text)
 		}
-		s.client = NewClient(Login{"test", us, 123}, func(line string) { note(&s.received, line) }, func(_ air.Severity, text string) { note(&s.notices, text) })
+		s.client = NewClient(Login{Address: "test", Name: us.String(), Passcode: 123}, func(line string) { note(&s.received, line) }, func(_ air.Severity, text string) { note(&s.notices, text) })
 		s.client.dial = func(context.Context, string, string) (net.Conn, error) {
 			s.mu.Lock()
 			defer s.mu.Unlock()
@@ -90,7 +90,7 @@ func TestBothWaysAndKeepAlive(t *testing.T) {
 	withServer(t, func(s *server) {
 		s.accept()
 		s.say("# aprsc\r\n# logresp N0CALL-10 verified, server T\r\nA>B:>one \r\n" + strings.Repeat("A>B:>long", 999) + "\r\nA>B:>two\n")
-		s.client.Send([]byte("up\r\n"), time.Now())
+		_ = s.client.Send([]byte("up\r\n"), time.Now(), nil)
 		s.expect("up")
 		time.Sleep(30 * time.Second)
 		s.say("# keep-alive\r\n")
@@ -104,15 +104,15 @@ func TestBothWaysAndKeepAlive(t *testing.T) {
 
 func TestNothingStaleAfterAnOutage(t *testing.T) {
 	withServer(t, func(s *server) {
-		s.client.Send([]byte("before the first connection\r\n"), time.Now())
+		_ = s.client.Send([]byte("before the first connection\r\n"), time.Now(), nil)
 		s.accept()
 		for range 2 * queueDepth { // the server has stopped reading
-			s.client.Send([]byte("stalled\r\n"), time.Now())
+			_ = s.client.Send([]byte("stalled\r\n"), time.Now(), nil)
 		}
 		time.Sleep(timeout + time.Millisecond)
-		s.client.Send([]byte("while down\r\n"), time.Now())
+		_ = s.client.Send([]byte("while down\r\n"), time.Now(), nil)
 		s.accept()
-		s.client.Send([]byte("fresh\r\n"), time.Now())
+		_ = s.client.Send([]byte("fresh\r\n"), time.Now(), nil)
 		s.expect("fresh")
 		synctest.Wait()
 		if status := s.client.Status(); status != (Status{true, 1, 2*queueDepth + 2}) {
@@ -124,10 +124,10 @@ func TestNothingStaleAfterAnOutage(t *testing.T) {
 func TestNothingThatHasWaitedOver5Seconds(t *testing.T) {
 	withServer(t, func(s *server) {
 		s.accept()
-		s.client.Send([]byte("being written\r\n"), time.Now())
-		s.client.Send([]byte("too old\r\n"), time.Now())
+		_ = s.client.Send([]byte("being written\r\n"), time.Now(), nil)
+		_ = s.client.Send([]byte("too old\r\n"), time.Now(), nil)
 		time.Sleep(time.Millisecond)
-		s.client.Send([]byte("just in time\r\n"), time.Now())
+		_ = s.client.Send([]byte("just in time\r\n"), time.Now(), nil)
 		time.Sleep(5 * time.Second) // the server is slow to read
 		s.expect("being written")
 		s.expect("just in time")
@@ -167,4 +167,22 @@ func TestWrongPasscode(t *testing.T) {
 			s.t.Errorf("%+v, %q", s.client.Status(), notices)
 		}
 	})
+}
+
+func TestTheServersLastWordsAreShown(t *testing.T) {
+	for words, want := range map[string]string{
+		"# Login by user not allowed\r\n": `the server said "Login by user not allowed"`,
+		"# Port full.":                    `the server said "Port full."`,
+		"# aprsc 2.1.19-g730c5c0\r\n":     "the server closed it",
+	} {
+		withServer(t, func(s *server) {
+			s.accept()
+			fmt.Fprint(s.conn, words)
+			s.conn.Close()
+			synctest.Wait()
+			if last := s.notices[len(s.notices)-1]; !strings.Contains(last, want) {
+				t.Errorf("after %q: %s", words, last)
+			}
+		})
+	}
 }

@@ -1,8 +1,6 @@
 package igate
 
 import (
-	"bytes"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -10,141 +8,266 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
-	"markspace/config"
+	"markspace/ax25/filter"
 	"markspace/station/internal/air"
 	"markspace/station/internal/messages"
+	"markspace/station/internal/part"
+	"markspace/station/internal/verdict"
 )
 
 const (
-	recently        = 30 * time.Minute // for which a station counts as being where it was seen
-	duplicateWindow = 30 * time.Second
-	maxStations     = 10_000
+	messageWindow = 30 * time.Second // in which a message is a duplicate; its sender's retry comes later
+	packetWindow  = time.Minute      // and any other packet
+	owedFor       = 3 * time.Hour    // after a message, in which its sender's position may follow
+	maxOnAir      = 2000             // packets remembered as having been on the air
 )
 
-// errRateLimit is why a message that the rules allow is not sent.
-var errRateLimit = errors.New("the IGate is at its limit of messages to the radio")
+// Why a packet from APRS-IS goes out.
+const (
+	forNearby      verdict.Reason = "its addressee is nearby"
+	passesFilter   verdict.Reason = "the filter passes it"
+	senderPosition verdict.Reason = "it is the position of a message's sender"
+)
 
-// sighting is how and when a station was last seen. Each time is zero for never.
-type sighting struct {
-	onRadio, onInternet time.Time
-	nearby              time.Time // within the hops that the settings allow
-	port, hops          int       // when nearby
-}
+// Why it does not.
+const (
+	noDownlink      verdict.Reason = "no port sends packets from APRS-IS"
+	unreadable      verdict.Reason = "its addresses cannot be read"
+	pathForbids     verdict.Reason = "its path forbids gating"
+	thirdParty      verdict.Reason = "it is a third-party packet already"
+	forUs           verdict.Reason = "it is addressed to us"
+	notAMessage     verdict.Reason = "it is not a message"
+	notNearby       verdict.Reason = "its addressee has not been heard nearby"
+	outOfReach      verdict.Reason = "its addressee was heard only on ports that do not send it"
+	alreadyOnline   verdict.Reason = "its addressee is on APRS-IS"
+	senderIsNearby  verdict.Reason = "its sender is nearby too"
+	tooLong         verdict.Reason = "it is too long"
+	duplicate       verdict.Reason = "it is a duplicate"
+	overLimit       verdict.Reason = "the IGate is at its limit of packets to the radio"
+	overLimitOfPort verdict.Reason = "the port is at its limit of packets from APRS-IS"
+)
 
-type gated struct {
-	at   time.Time
+// onPort is a packet without its path, or else a callsign, on one port.
+type onPort struct {
+	port int
 	text string
 }
 
-// Downlink chooses the messages from APRS-IS that go out by radio. It is ready to use as it is,
-// and is for one goroutine at a time.
-type Downlink struct {
-	stations map[string]sighting
-	sent     []gated // in the last five minutes
+func packetOn(port int, source, dest, info string) onPort {
+	return onPort{port, source + ">" + dest + ":" + strings.TrimRight(info, " \r\n")}
 }
 
-func within(now, then time.Time, span time.Duration) bool { return now.Sub(then).Abs() < span }
+type gated struct {
+	onPort
+	at time.Time
+}
 
-// Hear notes who is on the radio. The sender inside a third-party packet is not, and the
-// station that carries one from the internet is an IGate, which gets its own messages there.
-func (d *Downlink) Hear(now time.Time, settings config.IGate, heard air.Frame, f ax25.Frame) {
-	if !heard.Certain() || f.Kind != ax25.UI {
+// debt is the positions that may still follow a station's message.
+type debt struct {
+	positions, hops int
+	since           time.Time
+}
+
+// Downlink chooses the packets from APRS-IS that go out by radio. It is for one goroutine at a time.
+type Downlink struct {
+	stations sightings
+	onAir    []gated // heard or sent in the last packetWindow
+	sent     []gated // by us, in the last five minutes
+	owed     map[onPort]debt
+}
+
+// NewDownlink returns one that has heard nobody.
+func NewDownlink() *Downlink { return &Downlink{stations: sightings{}, owed: map[onPort]debt{}} }
+
+// Hear notes who and what is on the radio.
+func (d *Downlink) Hear(now time.Time, rules *Rules, h part.Heard) {
+	f := h.AX25
+	if f.Source.IsZero() || f.Kind != ax25.UI || !h.Certain() && h.Origin != air.Sent {
 		return
 	}
-	s := d.stations[f.Source.String()]
-	s.onRadio = now
-	if carriesFromInternet(f.Info) {
-		s.onInternet = now
+	if h.Origin != air.Sent {
+		d.stations.hear(now, rules.NearbyHops, h)
 	}
-	// A digipeater's copy must not hide that the same packet was just heard direct.
-	hops := len(aprs.Repeaters(f.Path))
-	if hops <= settings.NearbyHops && (hops <= s.hops || !within(now, s.nearby, duplicateWindow)) {
-		s.nearby, s.port, s.hops = now, heard.Port, hops
+	for len(d.onAir) >= maxOnAir || len(d.onAir) > 0 && !within(now, d.onAir[0].at, packetWindow) {
+		d.onAir = d.onAir[1:]
 	}
-	d.note(now, f.Source.String(), s)
+	if rules.port(h.Port).Downlink {
+		d.onAir = append(d.onAir, gated{packetOn(h.Port, f.Source.String(), f.Dest.String(), string(f.Info)), now})
+	}
 }
 
-func carriesFromInternet(info []byte) bool {
-	inner, wrapped := bytes.CutPrefix(info, []byte("}"))
-	head, _, _ := bytes.Cut(inner, []byte(":"))
-	_, path, _ := bytes.Cut(head, []byte(","))
-	return wrapped && hasHop(string(path), "TCPIP", "TCPXX")
+// Line is a packet from the server.
+type Line struct {
+	aprs.Packet // with only its addresses if the rest cannot be read
+	text, info  string
 }
 
-// note stores a sighting. A full table first loses a quarter or more, the longest silent first.
-func (d *Downlink) note(now time.Time, name string, s sighting) {
-	if d.stations == nil {
-		d.stations = map[string]sighting{}
-	}
-	if _, known := d.stations[name]; !known && len(d.stations) >= maxStations {
-		for span := recently; len(d.stations) > maxStations*3/4; span /= 2 {
-			maps.DeleteFunc(d.stations, func(_ string, s sighting) bool { return !within(now, s.onRadio, span) })
-		}
-	}
-	d.stations[name] = s
+// ReadLine takes a line without its end.
+func ReadLine(text string) Line {
+	l := Line{text: text}
+	l.Packet, _ = aprs.ParseLine(text)
+	_, l.info, _ = strings.Cut(text, ":")
+	return l
 }
 
-// Gate returns the frame and the port for a line from the server. The port is 0 if the line stays
-// off the air, with an error only if the rate limit is the reason.
-func (d *Downlink) Gate(now time.Time, call ax25.Addr, settings config.IGate, line string) (_ ax25.Frame, port int, _ error) {
-	p, err := aprs.ParseLine(line)
-	if sender, known := d.stations[p.Source]; known && len(p.Carriers) == 0 && hasHop(p.Path, "TCPIP", "TCPXX") {
+func (l Line) isPosition() bool { return l.info != "" && strings.Contains("!=/@'`", l.info[:1]) }
+
+// isAddressed includes bulletins and directed queries.
+func (l Line) isAddressed() bool {
+	return messages.IsMessage(l.Packet) || l.Message != nil && l.Type != aprs.TypeDefinition
+}
+
+// Decision is what becomes of a line on one port, or with port 0 on all.
+type Decision struct {
+	Port  int
+	Frame *ax25.Frame // nil if it stays off the air
+	Why   verdict.Reason
+
+	wanted bool
+	hops   int // to its addressee
+}
+
+// Gate returns at least one decision for a line. here is our position, for the filters.
+func (d *Downlink) Gate(now time.Time, rules *Rules, here aprs.LatLon, l Line) (all []Decision) {
+	if sender, known := d.stations[l.Source]; known && len(l.Carriers) == 0 && hasHop(l.Path, "TCPIP", "TCPXX") {
 		sender.onInternet = now
-		d.stations[p.Source] = sender
+		d.stations[l.Source] = sender
 	}
-	if err != nil || !settings.Transmit || !d.wanted(now, call, p) {
-		return ax25.Frame{}, 0, nil
+	if why := rules.barsFromRadio(l); why != "" {
+		return []Decision{{Why: why}}
 	}
-	_, info, _ := strings.Cut(line, ":")
-	text := "}" + p.Source + ">" + p.Dest + ",TCPIP," + call.String() + "*:" + info
-	if len(text) > aprs.MaxInfoLen {
-		return ax25.Frame{}, 0, nil
-	}
-	if fresh, err := d.admit(now, settings, text); !fresh {
-		return ax25.Frame{}, 0, err
-	}
-	to := d.stations[strings.ToUpper(p.Message.To)]
-	return ax25.NewUI(call, aprs.Tocall(), pathOf(to.hops), []byte(text)), to.port, nil
-}
-
-// pathOf returns the path that goes so many hops, and no further.
-func pathOf(hops int) ax25.Path {
-	switch hops {
-	case 0:
-		return nil
-	case 1:
-		return ax25.Path{{Addr: ax25.Addr{Call: "WIDE1", SSID: 1}}}
-	}
-	return ax25.Path{{Addr: ax25.Addr{Call: "WIDE2", SSID: uint8(hops)}}}
-}
-
-// wanted reports whether p is a message that only the radio can deliver, and that may go there.
-func (d *Downlink) wanted(now time.Time, call ax25.Addr, p aprs.Packet) bool {
-	if !messages.IsMessage(p) || len(p.Carriers) > 0 || hasHop(p.Path, "TCPXX", "NOGATE", "RFONLY", "qAX") {
-		return false
-	}
-	if p.Source == call.String() || strings.EqualFold(p.Message.To, call.String()) { // our echoes make us seem nearby
-		return false
-	}
-	from, to := d.stations[p.Source], d.stations[strings.ToUpper(p.Message.To)]
-	return within(now, to.nearby, recently) && !within(now, to.onInternet, recently) && !within(now, from.nearby, recently)
-}
-
-// admit counts a packet as sent, unless it is a duplicate or the rate limit forbids it.
-func (d *Downlink) admit(now time.Time, settings config.IGate, text string) (bool, error) {
-	d.sent = slices.DeleteFunc(d.sent, func(g gated) bool { return !within(now, g.at, 5*time.Minute) })
-	lastMinute := 0
-	for _, g := range d.sent {
-		if g.text == text && within(now, g.at, duplicateWindow) {
-			return false, nil
+	hasUnfiltered := false
+	for _, port := range rules.ports {
+		sender := onPort{port.number, l.Source}
+		switch owed := d.owed[sender]; {
+		case !port.Downlink:
+		case l.isPosition() && owed.positions > 0 && within(now, owed.since, owedFor):
+			owed.positions--
+			d.owed[sender] = owed
+			all = append(all, Decision{Port: port.number, Why: senderPosition, wanted: true, hops: owed.hops})
+		case port.isFiltered():
+			all = append(all, d.byFilter(now, rules, port, here, l))
+		default:
+			hasUnfiltered = true
 		}
+	}
+	if hasUnfiltered {
+		all = append(all, d.byAddressee(now, rules, l))
+	}
+	for i, decision := range all {
+		if decision.wanted {
+			all[i] = d.admit(now, rules, decision, l)
+		}
+	}
+	return all
+}
+
+// barsFromRadio says why no filter may send a line, or returns "".
+func (r *Rules) barsFromRadio(l Line) verdict.Reason {
+	switch {
+	case l.Message != nil && r.isOwn(l.Message.To): // our echoes make us seem nearby
+		return forUs
+	case !slices.ContainsFunc(r.ports, func(p portRules) bool { return p.Downlink }):
+		return noDownlink
+	case l.Source == "" || l.info == "":
+		return unreadable
+	case l.info[0] == '}':
+		return thirdParty
+	case hasHop(l.Path, "TCPXX", "NOGATE", "RFONLY", "qAX"):
+		return pathForbids
+	case r.isOwn(l.Source):
+		return verdict.Ours
+	}
+	return ""
+}
+
+func (d *Downlink) byFilter(now time.Time, rules *Rules, port portRules, here aprs.LatLon, l Line) Decision {
+	known := filter.Known{Here: here, NearbyHops: rules.reach(port), Heard: func(call string) (filter.Sighting, bool) {
+		return d.stations.find(now, call)
+	}}
+	if !port.down.MatchLine(l.text, known) {
+		return Decision{Port: port.number, Why: verdict.Filtered}
+	}
+	decision := Decision{Port: port.number, Why: passesFilter, wanted: true}
+	if l.Message != nil {
+		n, _ := d.stations[l.Message.To].best(now, func(number int) bool { return number == port.number })
+		decision.hops = n.hops
+	}
+	return decision
+}
+
+// byAddressee passes a message that only the radio can deliver, to the port that heard its addressee best.
+func (d *Downlink) byAddressee(now time.Time, rules *Rules, l Line) Decision {
+	isQuery := l.Type == aprs.TypeQuery && l.Message != nil
+	if !messages.IsMessage(l.Packet) && (!isQuery || !rules.Queries) {
+		return Decision{Why: notAMessage}
+	}
+	to := d.stations[strings.ToUpper(l.Message.To)]
+	n, inReach := to.best(now, func(number int) bool { return rules.port(number).Downlink && !rules.port(number).isFiltered() })
+	switch {
+	case !to.isNearby(now):
+		return Decision{Why: notNearby}
+	case !inReach:
+		return Decision{Why: outOfReach}
+	case within(now, to.onInternet, recently):
+		return Decision{Why: alreadyOnline}
+	case d.stations[l.Source].isNearby(now):
+		return Decision{Why: senderIsNearby}
+	}
+	return Decision{Port: n.port, Why: forNearby, wanted: true, hops: n.hops}
+}
+
+// admit builds the frame and counts it as sent, unless it is a duplicate or a limit forbids it.
+func (d *Downlink) admit(now time.Time, rules *Rules, decision Decision, l Line) Decision {
+	port := rules.port(decision.Port)
+	info := "}" + l.Source + ">" + l.Dest + ",TCPIP," + port.call.String() + "*:" + l.info
+	packet := packetOn(port.number, l.Source, l.Dest, l.info)
+	d.sent = slices.DeleteFunc(d.sent, func(g gated) bool { return !within(now, g.at, 5*time.Minute) })
+	allowance := 1
+	if l.isAddressed() {
+		allowance = max(rules.MessageAllowance, 1)
+	}
+	switch {
+	case len(info) > aprs.MaxInfoLen:
+		decision.Why = tooLong
+	case d.isDuplicate(now, packet, l):
+		decision.Why = duplicate
+	case d.isAtLimit(now, 0, allowance*rules.PerMinute, allowance*rules.PerFiveMinutes):
+		decision.Why = overLimit
+	case d.isAtLimit(now, port.number, allowance*port.PerMinute, allowance*port.PerFiveMinutes):
+		decision.Why = overLimitOfPort
+	default:
+		decision.Frame = new(ax25.NewUI(port.call, aprs.Tocall(), port.pathTo(decision.hops), []byte(info)))
+		d.sent = append(d.sent, gated{packet, now})
+		if l.isAddressed() && rules.SenderPositions > 0 {
+			maps.DeleteFunc(d.owed, func(_ onPort, old debt) bool { return !within(now, old.since, owedFor) })
+			d.owed[onPort{port.number, l.Source}] = debt{rules.SenderPositions, decision.hops, now}
+		}
+	}
+	return decision
+}
+
+func (d *Downlink) isDuplicate(now time.Time, packet onPort, l Line) bool {
+	isIn := func(list []gated, window time.Duration) bool {
+		return slices.ContainsFunc(list, func(g gated) bool { return g.onPort == packet && within(now, g.at, window) })
+	}
+	if l.isAddressed() {
+		return isIn(d.sent, messageWindow)
+	}
+	return isIn(d.sent, packetWindow) || isIn(d.onAir, packetWindow)
+}
+
+// isAtLimit counts what one port has sent, or with port 0 all. A limit of 0 is none.
+func (d *Downlink) isAtLimit(now time.Time, port, perMinute, perFiveMinutes int) bool {
+	lastMinute, lastFive := 0, 0
+	for _, g := range d.sent {
+		if port != 0 && g.port != port {
+			continue
+		}
+		lastFive++
 		if within(now, g.at, time.Minute) {
 			lastMinute++
 		}
 	}
-	if lastMinute >= settings.PerMinute || len(d.sent) >= settings.PerFiveMinutes {
-		return false, errRateLimit
-	}
-	d.sent = append(d.sent, gated{now, text})
-	return true, nil
+	return perMinute > 0 && lastMinute >= perMinute || perFiveMinutes > 0 && lastFive >= perFiveMinutes
 }

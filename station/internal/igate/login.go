@@ -1,34 +1,61 @@
 package igate
 
 import (
+	"cmp"
 	"errors"
-
-	"markspace/ax25"
+	"fmt"
+	"markspace/config"
+	"strings"
 )
 
-// Login is who connects to which server.
+// Login is who connects to which server, and what it asks for.
 type Login struct {
 	Address  string // HOST:PORT
-	Call     ax25.Addr
+	Name     string
 	Passcode int
+	Filter   string
 }
 
-// CheckCall says why a callsign may not log in, if it may not.
-func CheckCall(call ax25.Addr) error {
-	switch {
-	case call.IsZero():
+// loginOf is zero while the IGate is off.
+func loginOf(cfg *config.Config) Login {
+	settings := cfg.APRS.IGate
+	if !settings.Enabled {
+		return Login{}
+	}
+	login := Login{Name: cmp.Or(strings.ToUpper(settings.Login), cfg.Call.String()), Filter: strings.Join(strings.Fields(settings.ServerFilter), " ")}
+	login.Address, _ = settings.Address() // the settings are valid
+	login.Passcode = Passcode(login.Name)
+	if settings.Passcode != nil {
+		login.Passcode = *settings.Passcode
+	}
+	return login
+}
+
+func (l Login) line() []byte {
+	line := fmt.Appendf(nil, "user %s pass %d vers markspace %s", l.Name, l.Passcode, release)
+	if l.Filter != "" {
+		line = append(line, " filter "+l.Filter...)
+	}
+	return append(line, "\r\n"...)
+}
+
+// CheckCall says why a callsign may not be used on APRS-IS, if it may not.
+func CheckCall(name string) error {
+	switch call, _, _ := strings.Cut(name, "-"); call {
+	case "":
 		return errors.New("the IGate needs a callsign: give yours with --call")
-	case call.Call == "N0CALL" || call.Call == "NOCALL":
-		return errors.New("the IGate cannot log in as " + call.Call + ", which is a placeholder: give your own callsign with --call")
+	case "N0CALL", "NOCALL":
+		return errors.New("the IGate cannot log in as " + call + ", which is a placeholder: give your own callsign with --call")
 	}
 	return nil
 }
 
 // Passcode returns APRS-IS's hash of a callsign.
-func Passcode(call ax25.Addr) int {
+func Passcode(name string) int {
+	call, _, _ := strings.Cut(name, "-")
 	hash := 0x73E2
-	for i := range len(call.Call) {
-		hash ^= int(call.Call[i]) << (8 * (1 - i%2))
+	for i := range len(call) {
+		hash ^= int(call[i]) << (8 * (1 - i%2))
 	}
 	return hash & 0x7FFF
 }

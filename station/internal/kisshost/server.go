@@ -27,6 +27,7 @@ type Station interface {
 
 // Server is all of the station's KISS interfaces. It is safe for concurrent use.
 type Server struct {
+	clients.Numbering
 	group    *task.Group
 	station  Station
 	share    *clients.Share

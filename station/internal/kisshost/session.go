@@ -34,15 +34,16 @@ func (c *session) portOf(nibble uint8) int {
 	if nibble == 0 && c.secondRadio.Load() {
 		return 2
 	}
-	return int(nibble) + 1
+	return c.server.StationPort(nibble)
 }
 
 // nibbleOf is the inverse of portOf. It is false for a port that the client cannot reach.
 func (c *session) nibbleOf(port int) (uint8, bool) {
-	if port <= 2 && c.secondRadio.Load() {
+	nibble := c.server.ClientPort(port)
+	if (nibble == 0 || port == 2) && c.secondRadio.Load() {
 		return 0, port == 2
 	}
-	return uint8(port - 1), true
+	return nibble, true
 }
 
 // read obeys the client until its stream ends. A frame that the end cuts short is never sent.
@@ -80,8 +81,8 @@ func (c *session) obey(ctx context.Context, f kiss.Frame) {
 		return
 	}
 	port := c.portOf(f.Port)
-	if ports := len(c.server.station.Ports()); port > ports {
-		c.complain(clients.Refusal, "used KISS port %d, which is radio port %d, and the station has %d: KISS counts from 0", f.Port, port, ports)
+	if ports := len(c.server.station.Ports()); port < 1 || port > ports {
+		c.complain(clients.Refusal, "used KISS port %d, which is none of the station's %d: KISS counts from 0, unless a port has a client_port", f.Port, ports)
 		return
 	}
 	switch f.Command {

@@ -66,11 +66,11 @@ func (c *session) setKS12(nibble uint8, value byte) {
 		c.complain(clients.Rubbish, "sent the SetHardware byte %d, which means nothing here: use 0, 8 ... 48, plus 128 for radio 2", value)
 		return
 	}
-	port := int(nibble) + 1
+	port := c.server.StationPort(nibble)
 	if second {
 		port = 2
 	}
-	if port > len(c.server.station.Ports()) {
+	if port < 1 || port > len(c.server.station.Ports()) {
 		c.complain(clients.Refusal, "picked radio 2 with SetHardware, and the station has one radio port")
 		return
 	}

@@ -44,7 +44,7 @@ var ErrShutDown = errors.New("this station has shut down")
 
 // Policy is what the station wants done with frames for callsigns that have no Listener.
 type Policy struct {
-	Call   ax25.Addr // the station's own
+	Call   ax25.Addr // the port's own
 	Accept bool      // calls to it are answered, and go to Calls
 	// Shared means that a client with raw frames may run links of its own under our callsigns. A DM
 	// from us would break them, so frames that belong to no link of ours get no reply, except those
@@ -57,7 +57,7 @@ type Policy struct {
 type Options struct {
 	Air    air.Access
 	Params func(peer ax25.Addr) link.Params
-	Policy func() Policy
+	Policy func(port int) Policy
 }
 
 // Manager is all the links of a station. It is safe for concurrent use, and works while Run does.
@@ -187,7 +187,7 @@ func (m *Manager) Hear(heard air.Frame) {
 	if err != nil || f.Source == f.Dest || f.Kind == ax25.UI && !f.PollFinal { // APRS, mostly: no link has a use for it
 		return
 	}
-	policy, params := m.Policy(), m.Params(f.Source)
+	policy, params := m.Policy(heard.Port), m.Params(f.Source)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if c := m.find(heard.Port, f.Dest, f.Source); c != nil {

@@ -27,7 +27,7 @@ func always(Message) bool { return true }
 
 // tick gives the information fields that are sent.
 func (b *Box) tick(second int) string {
-	sends, _ := b.Tick(at(second), us, always)
+	sends, _ := b.Tick(at(second), []ax25.Addr{us}, always)
 	var all []string
 	for _, send := range sends {
 		b.Sent(at(second), send, true)
@@ -83,7 +83,7 @@ func TestRetriesGrowAndEnd(t *testing.T) {
 	b.write(t, 0, "n0aaa", " hello ")
 	var sent, gaveUp []int
 	for second := range 4000 {
-		sends, unanswered := b.Tick(at(second), us, func(Message) bool { return second >= 10 })
+		sends, unanswered := b.Tick(at(second), []ax25.Addr{us}, func(Message) bool { return second >= 10 })
 		for _, send := range sends {
 			b.Sent(at(second), send, true)
 			sent = append(sent, second)
@@ -159,7 +159,7 @@ func TestOnlyATryOnTheAirCounts(t *testing.T) {
 	b.write(t, 0, "BLN1", "x")
 	var offered []int
 	for second := range 1800 {
-		sends, _ := b.Tick(at(second), us, always)
+		sends, _ := b.Tick(at(second), []ax25.Addr{us}, always)
 		for _, send := range sends {
 			offered = append(offered, second)
 			b.Sent(at(second), send, false)
@@ -176,7 +176,7 @@ func TestOnlyATryOnTheAirCounts(t *testing.T) {
 func TestATryThatWaitsInThePort(t *testing.T) {
 	var b Box
 	b.write(t, 0, "N0AAA", "x")
-	sends, _ := b.Tick(at(0), us, always)
+	sends, _ := b.Tick(at(0), []ax25.Addr{us}, always)
 	if again := b.tick(100); again != "" {
 		t.Errorf("sent %q behind it", again)
 	}
@@ -199,10 +199,10 @@ func TestAnotherCallsignsMessageEndsOnlyWithAge(t *testing.T) {
 		p, _ := aprs.Parse(f)
 		b.Hear(at(5), other, 1, nil, p)
 		b.CancelAll(other)
-		if sends, _ := b.Tick(at(3600), other, always); len(sends) > 0 || b.messages[0].State != Pending {
+		if sends, _ := b.Tick(at(3600), []ax25.Addr{other}, always); len(sends) > 0 || b.messages[0].State != Pending {
 			t.Errorf("as %q: sent %v, and left it %s", other, sends, b.messages[0].State)
 		}
-		if b.Tick(at(3601), other, always); b.messages[0].State != Unanswered {
+		if b.Tick(at(3601), []ax25.Addr{other}, always); b.messages[0].State != Unanswered {
 			t.Errorf("as %q: after an hour it is %s", other, b.messages[0].State)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/station/internal/air"
 	"markspace/station/internal/echo"
 )
 
@@ -38,17 +39,23 @@ func (b *Box) Hear(now time.Time, own ax25.Addr, port int, path ax25.Path, p apr
 		At: now, Own: own, Peer: peer, Port: port, Text: ax25.Escape([]byte(strings.TrimRight(p.Message.Text, " "))),
 		Number: number, State: Unread, lastCopy: now, lastPath: path.String(),
 	}
+	if port == air.Internet {
+		m.lastPath = "TCPIP"
+	}
 	earlier := b.last(m.repeats)
 	switch {
 	case earlier == nil:
 		b.add(m)
+	case port != air.Internet && earlier.Port == air.Internet: // an IGate's copy came first, and the sender is in reach
+		earlier.Port, earlier.lastCopy, earlier.lastPath = port, now, m.lastPath
+		b.version++
 	case earlier.lastPath != m.lastPath && now.Sub(earlier.lastCopy).Abs() < copyWindow:
 		return Message{}, false // the same transmission by another route, which has its answer
 	default:
 		earlier.lastCopy, earlier.lastPath = now, m.lastPath
 	}
 	if number != "" && len(b.acks) < maxAcks {
-		b.acks = append(b.acks, Send{Port: port, Message: aprs.Message{Kind: aprs.Ack, To: p.Source, ID: p.Message.ID}})
+		b.acks = append(b.acks, Send{From: own, Port: port, Message: aprs.Message{Kind: aprs.Ack, To: p.Source, ID: p.Message.ID}})
 	}
 	return m, earlier == nil
 }

@@ -32,7 +32,7 @@ type Message struct {
 	At      time.Time // when it was written, or first heard
 	Own     ax25.Addr // our callsign at the time
 	Peer    string    // the other station, or a bulletin's name, in capitals
-	Port    int       // from 1
+	Port    int       // from 1, or -1 for APRS-IS
 	Text    string    // safe to print; ax25.Unescape gives the bytes
 	Number  string    // what an answer quotes; empty if it wants none
 	State   State

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"markspace/ax25"
@@ -23,6 +25,8 @@ type Part struct {
 	hasMail   task.Bell
 	startedAt time.Time
 	file      *file // nil until the part is open
+
+	toldOfInternet atomic.Bool
 
 	mu      sync.Mutex // never held while sending or writing a file
 	box     *Box
@@ -54,16 +58,38 @@ func (p *Part) Run(ctx context.Context) {
 
 // Hear takes the messages and acknowledgements that are for us.
 func (p *Part) Hear(h part.Heard) {
-	if !h.Certain() || h.APRS.Message == nil {
+	if h.Certain() && h.APRS.Message != nil {
+		p.take(p.env.Settings().CallOn(h.Port), h.Port, h.AX25.Path, h.APRS)
+	}
+}
+
+// HearInternet is Hear for APRS-IS. Unless the settings allow messages there, it only says that one came.
+func (p *Part) HearInternet(packet aprs.Packet) {
+	if !IsMessage(packet) {
 		return
 	}
+	cfg := p.env.Settings()
+	for _, own := range cfg.Calls() {
+		switch {
+		case peerName(packet.Message.To) != own.String():
+		case cfg.InternetMessages():
+			p.take(own, air.Internet, nil, packet)
+		case packet.Message.Kind == aprs.Text && !p.toldOfInternet.Swap(true):
+			p.env.Notify(air.Info, fmt.Sprintf("A message from %s came by APRS-IS: %s. To take and answer such messages: set aprs.igate.messages on", packet.Source, packet.Message.Text))
+		}
+	}
+}
+
+func (p *Part) take(own ax25.Addr, port int, path ax25.Path, packet aprs.Packet) {
 	p.mu.Lock()
-	m, isNew := p.box.Hear(time.Now(), p.env.Settings().Call, h.Port, h.AX25.Path, h.APRS)
+	m, isNew := p.box.Hear(time.Now(), own, port, path, packet)
 	if isNew {
 		p.arrived++
 	}
 	p.mu.Unlock()
-	if isNew {
+	if isNew && port == air.Internet {
+		p.env.Notify(air.Info, fmt.Sprintf("Message from %s, by APRS-IS: %s", m.Peer, ax25.Unescape(m.Text)))
+	} else if isNew {
 		p.env.Notify(air.Info, fmt.Sprintf("Message from %s: %s", m.Peer, ax25.Unescape(m.Text)))
 	}
 	p.hasMail.Ring()
@@ -72,7 +98,10 @@ func (p *Part) Hear(h part.Heard) {
 // Halt cancels every retry.
 func (p *Part) Halt() {
 	p.mu.Lock()
-	cancelled := p.box.CancelAll(p.env.Settings().Call)
+	cancelled := 0
+	for _, own := range p.env.Settings().Calls() {
+		cancelled += p.box.CancelAll(own)
+	}
 	p.mu.Unlock()
 	switch {
 	case cancelled == 1:
@@ -131,30 +160,38 @@ func (p *Part) Write(to, text string) (Message, error) {
 	p.mu.Lock()
 	port := p.box.PortOf(to)
 	p.mu.Unlock()
-	if port > len(cfg.Ports) { // from a time with more ports
+	if port > len(cfg.Ports) || port == air.Internet && !cfg.InternetMessages() { // from a time with other settings
 		port = 0
 	}
-	port = cmp.Or(port, cfg.APRS.Port)
+	port = cmp.Or(port, usualPort(cfg))
 	if err := p.env.Air.Refusal(port); err != nil {
 		return Message{}, err
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	defer p.hasMail.Ring()
-	return p.box.Write(time.Now(), cfg.Call, port, to, text)
+	return p.box.Write(time.Now(), cfg.CallOn(port), port, to, text)
+}
+
+// usualPort is where a new conversation starts.
+func usualPort(cfg *config.Config) int {
+	if cfg.InternetMessages() && (cfg.APRS.Messages.Internet || !part.HasOutput(cfg, cfg.APRS.Port)) {
+		return air.Internet
+	}
+	return cfg.APRS.Port
 }
 
 // tick saves before it sends, so that no crash can lose a message that was acknowledged.
 func (p *Part) tick(now time.Time, claims *Claims) {
 	cfg := p.env.Settings()
-	canSend := p.sendRule(cfg)
+	canSend, own := p.sendRule(cfg), cfg.Calls()
 	p.mu.Lock()
 	pending := p.box.Pending()
 	p.mu.Unlock()
-	news := claims.Take(now, pending, func(m Message) bool { return m.Own == cfg.Call && canSend(m) })
+	news := claims.Take(now, pending, func(m Message) bool { return slices.Contains(own, m.Own) && canSend(m) })
 	p.mu.Lock()
 	p.box.Learn(news)
-	sends, unanswered := p.box.Tick(now, cfg.Call, func(m Message) bool { return canSend(m) && claims.Has(m) })
+	sends, unanswered := p.box.Tick(now, own, func(m Message) bool { return canSend(m) && claims.Has(m) })
 	p.mu.Unlock()
 	if len(sends) > 0 || p.file.mayTry(now) {
 		p.save(now, claims)
@@ -172,7 +209,7 @@ func (p *Part) tick(now time.Time, claims *Claims) {
 // sendRule says which messages can go out now: those whose port is working. A station that
 // acknowledges nothing does not take up those of an earlier run either.
 func (p *Part) sendRule(cfg *config.Config) func(Message) bool {
-	working := map[int]bool{}
+	working := map[int]bool{air.Internet: cfg.InternetMessages() && p.env.Air.Refusal(air.Internet) == nil}
 	for _, port := range p.env.Air.Ports() {
 		working[port.Number] = port.CanTransmit && port.Down == nil
 	}
@@ -190,7 +227,7 @@ func (p *Part) send(cfg *config.Config, send Send) error {
 		defer p.mu.Unlock()
 		p.box.Sent(time.Now(), send, err == nil)
 	}
-	f, err := aprs.Packet{Type: aprs.TypeMessage, Message: &send.Message}.Frame(cfg.Call, cfg.APRS.PathFor(p.env.Port(send.Port).HF))
+	f, err := aprs.Packet{Type: aprs.TypeMessage, Message: &send.Message}.Frame(send.From, cfg.APRS.PathFor(p.env.Port(send.Port).HF))
 	if err == nil {
 		err = p.env.Send(f, air.Outgoing{Port: send.Port, Withdrawn: send.Withdrawn, Done: done})
 	}

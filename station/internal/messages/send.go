@@ -1,6 +1,7 @@
 package messages
 
 import (
+	"slices"
 	"time"
 
 	"markspace/ax25"
@@ -22,6 +23,7 @@ const (
 
 // Send is a packet to transmit.
 type Send struct {
+	From    ax25.Addr
 	Port    int
 	Message aprs.Message
 	// Withdrawn is closed when a message needs this try no longer. It is nil for an acknowledgement.
@@ -30,29 +32,30 @@ type Send struct {
 
 // Tick returns the acknowledgements and the messages to send now, and the messages that it has
 // just given up on. Each message that it returns needs a call of Sent. Those that canSend holds
-// back, and those from another callsign than own, wait until they are too old.
-func (b *Box) Tick(now time.Time, own ax25.Addr, canSend func(Message) bool) (send []Send, unanswered []Message) {
+// back, and those from a callsign that is not in own, wait until they are too old.
+func (b *Box) Tick(now time.Time, own []ax25.Addr, canSend func(Message) bool) (send []Send, unanswered []Message) {
 	send, b.acks = b.acks, nil
 	for i := range b.messages {
 		m := &b.messages[i]
-		if m.State == Pending && m.expired(now, own) {
+		isOurs := slices.Contains(own, m.Own)
+		if m.State == Pending && m.expired(now, isOurs) {
 			m.State = Unanswered
 			unanswered = append(unanswered, *m)
 			b.version++
 		}
 		switch {
-		case m.withdraw != nil && (m.State != Pending || m.Own != own):
+		case m.withdraw != nil && (m.State != Pending || !isOurs):
 			m.takeBack()
-		case m.withdraw == nil && m.State == Pending && m.Own == own && !now.Before(m.NextTry) && canSend(*m) && b.spaced(now, m):
+		case m.withdraw == nil && m.State == Pending && isOurs && !now.Before(m.NextTry) && canSend(*m) && b.spaced(now, m):
 			m.withdraw = make(chan struct{})
-			send = append(send, Send{m.Port, aprs.Message{To: m.Peer, Text: string(ax25.Unescape(m.Text)), ID: m.Number}, m.withdraw})
+			send = append(send, Send{m.Own, m.Port, aprs.Message{To: m.Peer, Text: string(ax25.Unescape(m.Text)), ID: m.Number}, m.withdraw})
 		}
 	}
 	return send, unanswered
 }
 
-func (m *Message) expired(now time.Time, own ax25.Addr) bool {
-	return now.Sub(m.At).Abs() > maxPendingAge || m.Own == own && m.Tries >= MaxTries && !now.Before(m.NextTry)
+func (m *Message) expired(now time.Time, isOurs bool) bool {
+	return now.Sub(m.At).Abs() > maxPendingAge || isOurs && m.Tries >= MaxTries && !now.Before(m.NextTry)
 }
 
 // takeBack withdraws the try that a port holds. It may be called again before the port lets go.

@@ -61,7 +61,13 @@ func Parse(frame air.Frame) Heard {
 	return h
 }
 
-// Air is the station's ports, as a part sees them.
+// InternetHearer is a part that takes packets from APRS-IS too. They never come to Hear.
+type InternetHearer interface {
+	// HearInternet must not block.
+	HearInternet(aprs.Packet)
+}
+
+// Air is the station's ports, and air.Internet for packets of our own, as a part sees them.
 type Air interface {
 	air.Access
 	// Refusal says why no frame may be sent on a port now, or returns nil.
@@ -96,6 +102,11 @@ func (e Env) Port(number int) air.PortInfo {
 		return ports[number-1]
 	}
 	return air.PortInfo{}
+}
+
+// HasOutput reports whether the settings give a port, counted from 1, the means to transmit.
+func HasOutput(cfg *config.Config, port int) bool {
+	return port >= 1 && port <= len(cfg.Ports) && (cfg.Ports[port-1].Output != "" || cfg.Ports[port-1].TNC != "")
 }
 
 // tickEvery is fine enough for timers of ten seconds and more, and costs few wake-ups.

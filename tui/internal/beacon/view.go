@@ -55,6 +55,8 @@ func heading(b control.Beacon, settings config.APRS, width int) string {
 		name = "Object " + b.Name
 	case b.Kind == station.TextBeacon:
 		name = "Text"
+	case b.Kind == station.ExtraBeacon:
+		name = "Extra " + b.Name
 	case settings.GPS != "" && settings.Beacon.Smart.Enabled:
 		every = "GPS, " + every + " and at corners"
 	case settings.GPS != "":
@@ -66,7 +68,7 @@ func heading(b control.Beacon, settings config.APRS, width int) string {
 	} else if b.Enabled {
 		state = theme.Warn("● on")
 	}
-	return theme.Spread(" "+theme.Title(name)+"  "+state, theme.Dim(fmt.Sprintf("%s, port %d ", every, settings.Port)), width)
+	return theme.Spread(" "+theme.Title(name)+"  "+state, theme.Dim(every+", "+control.PortName(b.Port)+" "), width)
 }
 
 // packet breaks the line anywhere, since every space in it is part of what goes out.

@@ -9,6 +9,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/station/control"
 	"markspace/tui/internal/theme"
 )
 
@@ -160,7 +161,7 @@ func (m *model) details(width, height int) []string {
 	if signal := r.Signal; signal != nil {
 		facts = append(facts, fmt.Sprintf("%.0f dBFS", signal.LevelDB))
 	}
-	facts = append(facts, fmt.Sprintf("port %d", r.Port), "first heard "+age(m.env.Now.Sub(r.First))+" ago")
+	facts = append(facts, control.PortName(r.Port), "first heard "+age(m.env.Now.Sub(r.First))+" ago")
 	text := strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")
 	name, place := "─ "+r.Name+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
 	rule := theme.Dim("─ ") + theme.Strong(r.Name) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)

@@ -83,7 +83,7 @@ type Station struct {
 func (c *Channel) Join(policy links.Policy, params link.Params) *Station {
 	s := &Station{channel: c}
 	s.Manager = links.New(links.Options{
-		Air: s, Params: func(ax25.Addr) link.Params { return params }, Policy: func() links.Policy { return policy },
+		Air: s, Params: func(ax25.Addr) link.Params { return params }, Policy: func(int) links.Policy { return policy },
 	})
 	c.Group.Go(func() { s.Run(c.Group.Context()) })
 	c.mu.Lock()
