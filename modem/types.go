@@ -7,7 +7,7 @@ type (
 	// Start, End and Signal.
 	Frame = phy.Frame
 	// Signal is the quality of one frame's audio: LevelDB, Clipped, SNRdB, TiltDB, OffsetHz, CentreHz,
-	// BaudError and Preamble.
+	// BaudError, Preamble and Jumps.
 	Signal = phy.Signal
 	// Options are a receiver's settings. The zero value is the default, and NoRepair forbids guessing.
 	Options = phy.Options

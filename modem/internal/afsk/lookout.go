@@ -20,14 +20,14 @@ type lookout struct {
 	filters [2]toneFilter
 	sizes   [2][3 * samplesPerBit]float32 // of each tone, over the latest three bits
 	peaks   [2]float32                    // of each tone's size
-	clock   edgeClock                     // in sizes
+	clock   dsp.EdgeClock                 // in sizes
 	history toneHistory
 	size    float32 // the running mean of the bits' magnitude
 	power   float32 // and of their square
 }
 
 func newLookout(p pitches) lookout {
-	return lookout{pitches: p, filters: usualFilter.at(p), clock: edgeClock{centre: 2 * samplesPerBit, pull: lookoutPull}}
+	return lookout{pitches: p, filters: usualFilter.at(p), clock: dsp.EdgeClock{PerBit: samplesPerBit, Pull: lookoutPull, Centre: 2 * samplesPerBit}}
 }
 
 func (l *lookout) tune(p pitches) {
@@ -51,10 +51,10 @@ func (l *lookout) step(audio []float32) (ended bool) {
 	gain := l.peaks[0] / (l.peaks[1] + tiny)
 	contrast := l.sizes[0]
 	dsp.AddScaled(contrast[:], l.sizes[1][:], -gain)
-	l.clock.centre -= samplesPerBit
-	for l.clock.within(contrast[:]) {
-		i := int(l.clock.centre)
-		soft := l.clock.next(contrast[:]) / (l.sizes[0][i] + gain*l.sizes[1][i] + tiny)
+	l.clock.Centre -= samplesPerBit
+	for l.clock.Within(contrast[:]) {
+		i := int(l.clock.Centre)
+		soft := l.clock.Next(contrast[:], 0) / (l.sizes[0][i] + gain*l.sizes[1][i] + tiny)
 		for tone := range l.peaks {
 			rise := l.sizes[tone][i] - l.peaks[tone]
 			l.peaks[tone] += max(rise*peakRise, rise*peakFall)

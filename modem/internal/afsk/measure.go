@@ -45,7 +45,31 @@ func (b *burst) measure(frame span, baud float64, nominal pitches) phy.Signal {
 		OffsetHz:  (m.pitches.centre()*speed - nominal.centre()) * baud,
 		BaudError: speed - 1,
 		Preamble:  time.Duration(float64(b.preambleBits(frame.from)) / (baud * speed) * float64(time.Second)),
+		Jumps:     b.jumps(frame),
 	}
+}
+
+// jumps counts the places in a frame where the bits before and the bits after disagree on the phase.
+func (b *burst) jumps(frame span) (count int) {
+	const (
+		memory = 0.6 // a few bits each way, so that one click is outvoted
+		// agreement is the cosine of 50°, which four samples lost at 48 kHz give. Radios give up to half.
+		agreement = 0.64
+		apart     = 4 // bits: one jump shows in several
+	)
+	advance := b.advances(memory)
+	b.lookAhead(advance)
+	var past phasor
+	latest := frame.from + apart // past needs some bits
+	for k := frame.from; k < frame.to-apart; k++ {
+		past = past.plus(b.matches[k])
+		step := b.ahead[k].against(past)
+		if k >= latest+apart && step.re < agreement*step.abs() {
+			count, latest = count+1, k
+		}
+		past = past.times(advance[b.trellis.tones[k]])
+	}
+	return count
 }
 
 func decibels(power, reference float32) float64 {

@@ -19,7 +19,7 @@ type ear struct {
 // A slicing is a way to decide bits from the sizes of the two tones.
 type slicing struct {
 	upperGain float32 // of the upper tone, once the two are balanced
-	pull      float32 // as that of an edgeClock
+	pull      float32 // of the clock
 }
 
 // A filterShape describes a pair of tone filters. A longer one lets less noise through, and smears
@@ -136,39 +136,6 @@ func magnitudes(out, re, im []float32) {
 	}
 }
 
-// halfBit is the samples from the first of a bit to its centre.
-const halfBit = (samplesPerBit - 1) / 2.0
-
-// edgeClock samples a detector's output once a bit, and is pulled by the edges between.
-type edgeClock struct {
-	centre float64 // of the next bit, in samples; a bit or more from the start
-	pull   float32 // the share of an edge's lateness by which that moves
-	high   bool    // the last bit was positive
-}
-
-// within reports whether the next bit is in y.
-func (c *edgeClock) within(y []float32) bool { return int(c.centre)+1 < len(y) }
-
-// next returns y at the centre of the next bit.
-func (c *edgeClock) next(y []float32) float32 {
-	i := int(c.centre)
-	fraction := float32(c.centre - float64(i))
-	value := y[i] + (y[i+1]-y[i])*fraction
-	c.centre += samplesPerBit
-	if high := value > 0; high != c.high {
-		// Half of the samples since the last centre are of the old tone, if the edge is on time.
-		old := 0
-		for _, v := range y[i+1-samplesPerBit : i+1] {
-			old += index((v > 0) != high)
-		}
-		c.centre += float64((float32(old) - halfBit - fraction) * c.pull)
-		c.high = high
-	} else if (y[i-samplesPerBit/2] > 0) != high { // a lone bit fell between the centres, as in flags
-		c.centre += float64(halfBit * c.pull)
-	}
-	return value
-}
-
 // balance returns the gain that makes the upper tone, where it is the larger, as large as the lower.
 func balance(lower, upper []float32) float32 {
 	const stride = 3 // samples: enough of them, and at every place in a bit
@@ -187,16 +154,17 @@ func balance(lower, upper []float32) float32 {
 
 // slice decides the burst's bits, in place of the trellis. It returns how open the eye is.
 func (p *plainDetector) slice(b *burst, s slicing) (eye float32) {
+	const halfBit = (samplesPerBit - 1) / 2.0 // samples from the first of a bit to its centre
 	y := p.contrast
 	copy(y, p.sizes[0])
 	dsp.AddScaled(y, p.sizes[1], -s.upperGain)
 	b.starts, b.soft, b.sliced = b.starts[:0], b.soft[:0], true
-	clock := edgeClock{centre: samplesPerBit, pull: s.pull}
-	for clock.within(y) {
+	clock := dsp.EdgeClock{PerBit: samplesPerBit, Pull: s.pull, Centre: samplesPerBit}
+	for clock.Within(y) {
 		// Over the sum of the sizes, the contrast does not depend on the level, and is small in a click.
-		i := int(clock.centre)
-		b.starts = append(b.starts, clock.centre+scoutShift-halfBit)
-		b.soft = append(b.soft, clock.next(y)/(p.sizes[0][i]+s.upperGain*p.sizes[1][i]+tiny))
+		i := int(clock.Centre)
+		b.starts = append(b.starts, clock.Centre+scoutShift-halfBit)
+		b.soft = append(b.soft, clock.Next(y, 0)/(p.sizes[0][i]+s.upperGain*p.sizes[1][i]+tiny))
 	}
 	b.core = span{b.bitAt(b.heard.from), b.bitAt(b.heard.to)}
 	b.weighSlices()

@@ -78,12 +78,13 @@ var slicerTaps, timingTaps = func() (low, band [2*filterReach + 1]float32) {
 	return low, band
 }()
 
-// process appends the symbols that the audio completes.
-func (c *clock) process(out []symbol, audio []float32) []symbol {
+// process appends the symbols that the audio completes. The plain slicers get each group as it is filtered.
+func (c *clock) process(out []symbol, audio []float32, plain *plainBank) []symbol {
 	c.wide = c.resampler.Process(c.wide, audio)
 	rest := c.wide
 	for ; len(rest) >= groupLen+2*filterReach; rest = rest[groupLen:] {
-		c.measure(rest)
+		smooth := c.measure(rest)
+		plain.take(rest, smooth)
 		out = c.sample(out)
 	}
 	c.wide = c.wide[:copy(c.wide, rest)]
@@ -91,7 +92,7 @@ func (c *clock) process(out []symbol, audio []float32) []symbol {
 }
 
 // measure filters one group, and takes its spectral line.
-func (c *clock) measure(wide []float32) {
+func (c *clock) measure(wide []float32) (smooth []float32) {
 	first := c.groups * groupLen % ringLen
 	smooth, integral := c.smooth[first:][:groupLen], c.integral[first:][:groupLen]
 	c.groups++
@@ -113,6 +114,7 @@ func (c *clock) measure(wide []float32) {
 	scale := 1 / (power[0] + power[1] + power[2] + power[3] + tiny)
 	copy(c.lines[:], c.lines[1:])
 	c.lines[len(c.lines)-1] = complex128(complex(scale*(power[0]-power[2]), scale*(power[1]-power[3])))
+	return smooth
 }
 
 // turn returns how far the line turns from one group to the next, by the sender's clock error.

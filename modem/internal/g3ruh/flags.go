@@ -35,7 +35,7 @@ func (w *flagWatcher) push(n int64, soft float32) (opened int64, closed bool) {
 
 // credible reports whether to believe a frame that ended at bit n. Noise passes the FCS about once a
 // day in each branch, as a short frame with no callsigns. Some satellites send such frames too, but
-// with an open eye, and after flags or another frame.
+// with an open eye, and after flags or another frame. The plain slicers take one flag, with a wider eye.
 func (r *receiver) credible(found *framing.Found, decisions *ring[decision], n int64) bool {
 	const longestByChance = 2048 // bits without a flag or an abort
 	if found.Framing != phy.HDLC || found.Span > longestByChance || plausible.AX25(found.Data) {

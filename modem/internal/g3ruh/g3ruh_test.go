@@ -231,16 +231,12 @@ func TestNoCarrierWithoutPackets(t *testing.T) {
 	}
 }
 
-func TestFrameWithoutCallsignsNeedsFlagsBeforeIt(t *testing.T) {
+func TestFrameWithoutCallsignsAfterOneFlag(t *testing.T) {
 	odd := []byte("no AX.25 addresses in here")
-	for flags, want := range map[int]int{1: 0, 2: 1} {
-		bits := hdlc.AppendFrame(nil, modemtest.Frame(modemtest.Rand(1), 60))
-		bits = hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(append(bits, 0, 0), flags), odd), 4)
-		linecode.NRZI(bits)
-		if heard := receive(m9600, modemtest.Samples(m9600.Modulate(rate, phy.Line{Bits: bits}))); len(heard) != want {
-			t.Errorf("%d frames after %d flags, want %d", len(heard), flags, want)
-		}
-	}
+	bits := hdlc.AppendFrame(nil, modemtest.Frame(modemtest.Rand(1), 60))
+	bits = hdlc.AppendFlags(hdlc.AppendFrame(hdlc.AppendFlags(append(bits, 0, 0), 1), odd), 1)
+	linecode.NRZI(bits)
+	modemtest.Count([][]byte{odd}, receive(m9600, modemtest.Samples(m9600.Modulate(rate, phy.Line{Bits: bits})))).Require(t, 1)
 }
 
 func TestMissedBursts(t *testing.T) {

@@ -35,6 +35,7 @@ type receiver struct {
 	sliced   ring[decision]
 	deframer framing.Deframer
 
+	plain     plainBank
 	window    window
 	gauge     clickGauge
 	detectors []*detector
@@ -45,7 +46,7 @@ type receiver struct {
 }
 
 func newReceiver(baud, rate int, opt phy.Options) *receiver {
-	r := &receiver{baud: baud, rate: rate, repairs: !opt.NoRepair, clock: newClock(baud, rate)}
+	r := &receiver{baud: baud, rate: rate, repairs: !opt.NoRepair, clock: newClock(baud, rate), plain: newPlainBank()}
 	r.deframer.SetScrambler(linecode.G3RUH)
 	for _, h := range hypotheses {
 		r.detectors = append(r.detectors, newDetector(h))
@@ -58,13 +59,14 @@ func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
 	// That says nothing of the threshold or the timing, so both are held until it ends.
 	inIL2P := r.deframer.InIL2P()
 	r.clock.coasting = inIL2P && r.slicer.inRun()
-	r.fresh = r.clock.process(r.fresh[:0], block)
+	r.fresh = r.clock.process(r.fresh[:0], block, &r.plain)
 	for _, s := range r.fresh {
 		n := r.count
 		r.count++
-		s.sliced = r.slicer.decide(s.value, inIL2P)
+		s.sliced = r.slicer.decide(s.value, trackRate, inIL2P)
 		*r.symbols.at(n), *r.sliced.at(n) = s, decision{soft: r.slicer.sureness(s.sliced)}
-		if found := r.deframer.Push(s.sliced); found != nil && r.credible(found, &r.sliced, n) {
+		found := r.deframer.Push(s.sliced)
+		if found != nil && r.credible(found, &r.sliced, n) {
 			emit(r.frame(found, &r.sliced, n))
 		}
 		if r.count%chunkBits == 0 {
@@ -85,6 +87,7 @@ func (r *receiver) Status() phy.Status {
 // carrier detect.
 func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
 	seen := sighting{eye: r.eye(r.count-eyeBits, r.count), inBlock: r.deframer.InBlock()}
+	from, to := first-settleBits, first+chunkBits-settleBits // the decisions that become final
 	promising := seen.eye > promisingEye || r.carrier.on
 	if promising {
 		if r.count >= r.sleepAt {
@@ -94,11 +97,13 @@ func (r *receiver) chunk(first int64, emit func(phy.Frame)) {
 	}
 	if r.count < r.sleepAt {
 		seen.coherent = r.detect(first, promising, seen.eye > spotlessEye)
-		from, to := first-settleBits, first+chunkBits-settleBits // the decisions that are now final
 		for _, d := range r.detectors {
 			r.deframe(d, from, to, emit)
 			seen.inBlock = seen.inBlock || d.deframer.InBlock()
 		}
+	}
+	r.rescue(to, emit)
+	if r.count < r.sleepAt {
 		seen.flags = r.repair(from, to, emit)
 	}
 	r.carrier.update(r.count, seen, r.slicer.recent)
@@ -138,7 +143,8 @@ func (r *receiver) detect(first int64, promising, spotless bool) (coherent bool)
 // deframe delivers the frames that end in a detector's decisions, from one bit up to another.
 func (r *receiver) deframe(d *detector, from, to int64, emit func(phy.Frame)) {
 	for n := from; n < to; n++ {
-		if found := d.deframer.Push(d.decisions.at(n).soft); found != nil && r.credible(found, &d.decisions, n) {
+		found := d.deframer.Push(d.decisions.at(n).soft)
+		if found != nil && r.credible(found, &d.decisions, n) {
 			emit(r.frame(found, &d.decisions, n))
 		}
 	}

@@ -25,8 +25,9 @@ type slicer struct {
 }
 
 // decide returns a bit's distance above the threshold. A long run of one level is taken for an
-// offset in frequency, unless the caller knows that runs may be data.
-func (s *slicer) decide(value float32, runsAreData bool) float32 {
+// offset in frequency, unless the caller knows that runs may be data. The threshold follows the
+// decisions at the given rate.
+func (s *slicer) decide(value, follow float32, runsAreData bool) float32 {
 	soft := value - s.centre
 	negative := math.Float32bits(soft) >> 31
 	s.recent = s.recent<<1 | uint64(negative)
@@ -37,7 +38,7 @@ func (s *slicer) decide(value float32, runsAreData bool) float32 {
 			pull = 0
 		}
 	}
-	s.centre += miss*(1-2*float32(negative))*trackRate + soft*pull
+	s.centre += miss*(1-2*float32(negative))*follow + soft*pull
 	s.amplitude += (dsp.Abs(soft) + tiny - s.amplitude) * trackRate
 	return soft
 }

@@ -84,7 +84,11 @@ func (h *Header) standsWithoutCRC(l layout, payload outcome, t trailer) bool {
 	if payload.zeros && (l.payload > 2 || t.idle()) {
 		return false
 	}
-	return trusted && payload.Evidence >= reedsolomon.Sure && (t.idle() || t.distanceToAnyCRC() > suspicious)
+	// A header that needed no correction is wrong once in 65,536 times that it has three wrong bytes.
+	// Beside a payload with full parity, a sender that makes its CRC in another way is far likelier.
+	beyondDoubt := h.corrected == 0 && l.payload > 0 && l.parity == fullParity
+	return payload.Evidence >= reedsolomon.Sure &&
+		(beyondDoubt || trusted && (t.idle() || t.distanceToAnyCRC() > suspicious))
 }
 
 // outcome has the corrections of all a payload's blocks, and the evidence of the weakest.

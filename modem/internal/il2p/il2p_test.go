@@ -130,6 +130,11 @@ func TestCorrectsAHeaderByteOrEightOfThePayload(t *testing.T) {
 func TestWhatFollowsThePacket(t *testing.T) {
 	frame, packet := example(2)
 	packet = packet[:len(packet)-trailerLen]
+	another := trailerOf(hdlc.FCS(frame) ^ 0x1234)
+	if got, ok := decode(slices.Concat(packet, another[:])); !ok || got.CRC {
+		t.Errorf("a spotless packet with another CRC: delivered %v, CRC %v", ok, got.CRC)
+	}
+	packet[3] ^= 1 // so that the header needs the CRC to vouch for it
 	for name, c := range map[string]struct {
 		after   trailer
 		ok, crc bool
@@ -161,7 +166,7 @@ func TestSenderStopsBeforeTheLastByteOfTheCRC(t *testing.T) {
 	} {
 		after := trailerOf(c.sent)
 		copy(packet[len(packet)-trailerLen:], after[:])
-		if got, ok := decodeFading(packet, c.faintFrom); ok != c.ok || got.CRC != c.ok {
+		if got, ok := decodeFading(packet, c.faintFrom); !ok || got.CRC != c.ok {
 			t.Errorf("%s: delivered %v, CRC %v", name, ok, got.CRC)
 		}
 	}

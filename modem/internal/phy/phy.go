@@ -98,6 +98,9 @@ type Signal struct {
 	CentreHz  float64       // where it lay in the audio, if the mode was given a centre; in I/Q, from the middle
 	BaudError float64       // relative: 0.01 is 1% fast
 	Preamble  time.Duration // flags or training heard before the frame
+	// Jumps counts the places where the tones' phase broke: a few where samples were lost, and many
+	// from a sender that does not keep it. Noise makes them too, below an SNR of about 18 dB.
+	Jumps int
 }
 
 // Line is the levels of one transmission, one bit a byte, after framing and NRZI.
