@@ -34,8 +34,8 @@ type Config struct {
 // Port is one radio: a sound card or one channel of it, a file, a pipe, or a hardware TNC.
 type Port struct {
 	Name    string        `toml:"name"`
-	Call    ax25.Addr     `toml:"call"` // zero for the station's
-	Mode    string        `toml:"mode"`
+	Call    ax25.Addr     `toml:"call"`    // zero for the station's
+	Mode    string        `toml:"mode"`    // or several, with commas
 	TXMode  string        `toml:"tx_mode"` // empty for the same as Mode
 	Framing modem.Framing `toml:"framing"` // on transmit
 

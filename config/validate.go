@@ -71,9 +71,11 @@ func checkVersion(p *problems, version int) {
 
 func (port Port) check(p *problems, key string) {
 	port.checkSource(p, key)
-	port.checkMode(p, key+".mode", port.Mode)
-	if port.TXMode != "" {
-		port.checkMode(p, key+".tx_mode", port.TXMode)
+	port.checkModes(p, key+".mode", port.Mode)
+	if strings.Contains(port.TXMode, ",") {
+		p.add(key+".tx_mode", "a frame goes out in one mode: name one, or none to answer each station in its own")
+	} else if port.TXMode != "" {
+		port.checkModes(p, key+".tx_mode", port.TXMode)
 	}
 	within(p, key+".channel", port.Channel, 0, maxChannel)
 	within(p, key+".gain_db", port.GainDB, -maxGainDB, maxGainDB)
@@ -104,10 +106,12 @@ func (port Port) checkSource(p *problems, key string) {
 	}
 }
 
-func (port Port) checkMode(p *problems, key, name string) {
-	mode, err := modem.Lookup(name)
-	if err == nil && port.Rate != 0 {
-		err = mode.CheckRate(port.Rate)
+func (port Port) checkModes(p *problems, key, names string) {
+	modes, err := modem.LookupList(names)
+	for _, mode := range modes {
+		if err == nil && port.Rate != 0 && port.IQ == "" {
+			err = mode.CheckRate(port.Rate)
+		}
 	}
 	if err != nil {
 		p.add(key, err.Error())
@@ -151,7 +155,7 @@ func (c Config) checkProfiles(p *problems) {
 
 func (profile Profile) check(p *problems, key string) {
 	within(p, key+".port", profile.Port, 0, maxPorts)
-	if _, err := modem.Lookup(profile.Mode); err != nil && profile.Mode != "" {
+	if _, err := modem.LookupList(profile.Mode); err != nil && profile.Mode != "" {
 		p.add(key+".mode", err.Error())
 	}
 	if profile.GainDB != nil {

@@ -72,6 +72,26 @@ func Lookup(name string) (Mode, error) {
 	return Mode{}, fmt.Errorf("unknown mode %q: use one of %s", name, strings.Join(ModeNames(), ", "))
 }
 
+// LookupList finds the modes in a list of names with commas, which are to be received together.
+func LookupList(names string) ([]Mode, error) {
+	var modes []Mode
+	for name := range strings.SplitSeq(names, ",") {
+		mode, err := Lookup(name)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(modes, func(m Mode) bool { return m.Name == mode.Name }) {
+			modes = append(modes, mode)
+		}
+	}
+	for _, mode := range modes {
+		if len(modes) > 1 && (mode.Character || mode.IQ) {
+			return nil, fmt.Errorf("%s cannot be received together with another mode: name it alone", mode.Name)
+		}
+	}
+	return modes, nil
+}
+
 // CheckRate says what the mode needs if it cannot work at this sample rate.
 func (m Mode) CheckRate(rate int) error {
 	maxRate := maxAudioRate

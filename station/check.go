@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"markspace/config"
-	"markspace/modem"
 	"markspace/station/internal/advice"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
+	"markspace/station/internal/decoder"
 	"markspace/station/internal/task"
 )
 
@@ -91,13 +91,11 @@ func CheckPort(ctx context.Context, port config.Port, length time.Duration) (Che
 		defer file.Close()
 		return CheckRecording(file, DecodeOptions{Mode: port.Mode, Channel: port.Channel, Rate: port.Rate, IQ: port.IQ})
 	}
-	mode, err := modem.Lookup(port.Mode)
-	if err == nil && port.IQ != "" && audio.KindOf(port.Input) != audio.Card {
-		mode, err = mode.FromIQ()
-	}
+	modes, err := decoder.Modes(port.Mode, port.IQ != "" && audio.KindOf(port.Input) != audio.Card)
 	if err != nil {
 		return CheckReport{}, err
 	}
+	mode := modes[0]
 	group := task.NewGroup(ctx)
 	defer group.Stop()
 	system := audio.NewSystem(group)

@@ -12,6 +12,7 @@ import (
 	"markspace/modem"
 	"markspace/station/control"
 	"markspace/station/internal/command"
+	"markspace/station/internal/decoder"
 )
 
 var completeOnOff = command.FirstWord("on", "off")
@@ -25,7 +26,7 @@ func (s *Station) stationCommands() command.Table {
 	}
 	names := func() []string { return s.console.commands.Names() }
 	return command.Table{
-		{Name: "mode", Args: "[MODE]", Help: "set the port's modem", Run: s.onPort(s.modeCommand), Complete: command.FirstOf(modem.ModeNames)},
+		{Name: "mode", Args: "[MODE[,MODE]]", Help: "set the port's modem", Run: s.onPort(s.modeCommand), Complete: command.FirstOf(modem.ModeNames)},
 		{Name: "freq", Args: "[MHZ [MODE]]", Help: "tune the radio, through rigctld", Run: s.onPort(freqCommand)},
 		{Name: "profile", Args: "[NAME]", Help: "switch to a named set of settings", Run: s.profileCommand, Complete: command.FirstOf(s.profileNames)},
 		{Name: "stop", Help: "drop PTT, and give up all that waits", Run: s.stopCommand, Halts: always},
@@ -48,14 +49,15 @@ func (s *Station) onPort(run func(command.Call, *Port) (control.Answer, error)) 
 
 func (s *Station) modeCommand(c command.Call, p *Port) (control.Answer, error) {
 	if c.Args == "" {
-		text := fmt.Sprintf("Port %d is %s. The modes: %s", c.Port, p.Status().Mode, strings.Join(modem.ModeNames(), ", "))
+		text := fmt.Sprintf("Port %d is %s. The modes: %s", c.Port, p.Status().Modes, strings.Join(modem.ModeNames(), ", "))
 		return control.Answer{Text: text, Topic: control.TopicModes}, nil
 	}
-	mode, err := modem.Lookup(c.Args)
+	modes, err := modem.LookupList(c.Args)
+	names := decoder.Names(modes)
 	if err == nil {
-		err = s.assign(c, assignment{portKey(c, "mode"), mode.Name}, assignment{portKey(c, "tx_mode"), `""`})
+		err = s.assign(c, assignment{portKey(c, "mode"), names}, assignment{portKey(c, "tx_mode"), `""`})
 	}
-	return command.Report(fmt.Sprintf("Port %d is now %s.", c.Port, mode.Name), err)
+	return command.Report(fmt.Sprintf("Port %d is now %s.", c.Port, names), err)
 }
 
 func freqCommand(c command.Call, p *Port) (control.Answer, error) {

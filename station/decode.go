@@ -1,18 +1,17 @@
 package station
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"iter"
-	"slices"
 	"time"
 
 	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audiofile"
+	"markspace/station/internal/decoder"
 )
 
 // decodeBlock is how many values are read at once: few system calls, yet within the CPU's cache.
@@ -20,7 +19,7 @@ const decodeBlock = 1 << 15
 
 // DecodeOptions say how to read a recording. The zero value suits a 1200 baud file with a header.
 type DecodeOptions struct {
-	Mode     string     // a name from modem.ModeNames; empty for the default
+	Mode     string     // a name from modem.ModeNames, or several with commas; empty for the default
 	Channel  int        // from 1; 0 for all
 	Rate     int        // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
 	IQ       string     // the samples are I/Q pairs with no header: cu8, cs8, cs16 or cf32
@@ -33,26 +32,32 @@ type DecodeOptions struct {
 
 // Check reports what is wrong with the options, whatever the recording.
 func (o DecodeOptions) Check() error {
-	_, err := o.mode()
+	_, err := o.modes()
 	return err
 }
 
 func (o DecodeOptions) raw() audiofile.Raw { return audiofile.Raw{Rate: o.Rate, IQ: o.IQ} }
 
-func (o DecodeOptions) mode() (modem.Mode, error) {
-	mode, err := modem.Lookup(cmp.Or(o.Mode, modem.DefaultMode))
-	if err == nil && o.IQ != "" {
-		mode, err = mode.FromIQ()
-	}
+func (o DecodeOptions) modes() ([]modem.Mode, error) {
+	modes, err := decoder.Modes(cmp.Or(o.Mode, modem.DefaultMode), o.IQ != "")
 	switch {
 	case err != nil:
-		return mode, err
+		return nil, err
 	case o.Channel < 0:
-		return mode, fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
-	case mode.IQ && o.Channel != 0:
-		return mode, fmt.Errorf("%s takes I and Q from both channels: leave out --channel", mode.Name)
+		return nil, fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
+	case modes[0].IQ && o.Channel != 0:
+		return nil, fmt.Errorf("%s takes I and Q from both channels: leave out --channel", modes[0].Name)
 	}
-	return mode, o.raw().Check()
+	return modes, o.raw().Check()
+}
+
+// mode is the first of the modes, for what takes only one.
+func (o DecodeOptions) mode() (modem.Mode, error) {
+	modes, err := o.modes()
+	if err != nil {
+		return modem.Mode{}, err
+	}
+	return modes[0], nil
 }
 
 func (o DecodeOptions) warn(text string) {
@@ -75,14 +80,14 @@ func (o DecodeOptions) fault(err error) error {
 // Decode gives the frames in a recording as it reads them, in constant memory. The recording is
 // WAV, FLAC, Ogg Vorbis, MP3, AU or raw samples. An error is the last thing given.
 //
-// A frame's Port is its audio channel, and a frame on two channels at once is given once. Its At
+// A frame's Port is its audio channel, and a frame on two channels or in two modes at once is given once. Its At
 // is where it ends in the recording, counted from the Unix epoch.
 func Decode(recording io.Reader, opt DecodeOptions) iter.Seq2[Frame, error] {
 	return func(yield func(Frame, error) bool) {
-		d, err := newDecoder(recording, opt)
+		r, err := newFrameReader(recording, opt)
 		for err == nil {
 			var frames []Frame
-			frames, err = d.next()
+			frames, err = r.next()
 			for _, f := range frames {
 				if !yield(f, nil) {
 					return
@@ -117,95 +122,73 @@ func openRecording(recording io.Reader, mode modem.Mode, opt DecodeOptions) (*au
 	return in, channels, mode.CheckRate(in.Rate)
 }
 
-// decoder runs a receiver on each channel of a recording.
-type decoder struct {
-	in        *audiofile.Reader
-	mode      modem.Mode
-	channels  []int
-	receivers []*modem.Receiver
-	block     []float32 // as read
-	mono      []float32 // one channel of it; nil when the receiver takes the block whole
-	recent    []channelFrame
+// frameReader runs the receivers of every mode on each channel of a recording.
+type frameReader struct {
+	in       *audiofile.Reader
+	modes    []modem.Mode
+	channels []int
+	banks    []decoder.Bank // one for each channel
+	merge    *decoder.Merge
+	block    []float32 // as read
+	mono     []float32 // one channel of it; nil when the receivers take the block whole
+	position int64     // samples so far
 }
 
-type channelFrame struct {
-	modem.Frame
-	channel int
-}
-
-func newDecoder(recording io.Reader, opt DecodeOptions) (*decoder, error) {
-	mode, err := opt.mode()
+func newFrameReader(recording io.Reader, opt DecodeOptions) (*frameReader, error) {
+	modes, err := opt.modes()
 	if err != nil {
 		return nil, err
 	}
-	d := &decoder{mode: mode, block: make([]float32, decodeBlock)}
-	if d.in, d.channels, err = openRecording(recording, mode, opt); err != nil {
+	r := &frameReader{modes: modes, block: make([]float32, decodeBlock)}
+	if r.in, r.channels, err = openRecording(recording, modes[0], opt); err != nil {
 		return nil, err
 	}
-	if d.in.Channels > mode.Channels() {
-		d.mono = make([]float32, decodeBlock/d.in.Channels)
+	if r.in.Channels > modes[0].Channels() {
+		r.mono = make([]float32, decodeBlock/r.in.Channels)
 	}
-	for range d.channels {
-		receiver, err := mode.NewReceiver(d.in.Rate, modem.Options{NoRepair: opt.NoRepair})
+	for range r.channels {
+		bank, err := decoder.NewBank(modes, r.in.Rate, modem.Options{NoRepair: opt.NoRepair})
 		if err != nil {
 			return nil, err
 		}
-		d.receivers = append(d.receivers, receiver)
+		r.banks = append(r.banks, bank)
 	}
-	return d, nil
+	r.merge = decoder.NewMerge(len(r.banks)*len(modes), r.in.Rate)
+	return r, nil
 }
 
 // next decodes one block. With an error come the frames that the receivers still held.
-func (d *decoder) next() ([]Frame, error) {
-	n, err := d.in.Read(d.block)
-	var heard []channelFrame
-	for i, receiver := range d.receivers {
-		var frames []modem.Frame
+func (r *frameReader) next() ([]Frame, error) {
+	n, err := r.in.Read(r.block)
+	r.position += int64(n / r.in.Channels)
+	var heard []decoder.Frame
+	for i, bank := range r.banks {
+		var frames []decoder.Frame
 		switch {
 		case err != nil:
-			frames = receiver.Flush()
-		case d.mono == nil:
-			frames = receiver.Process(d.block[:n])
+			frames = bank.Flush()
+		case r.mono == nil:
+			frames = bank.Process(r.block[:n])
 		default:
-			frames = receiver.Process(audiofile.Extract(d.mono, d.block[:n], d.channels[i]-1, d.in.Channels))
+			frames = bank.Process(audiofile.Extract(r.mono, r.block[:n], r.channels[i]-1, r.in.Channels))
 		}
 		for _, f := range frames {
-			heard = append(heard, channelFrame{f, d.channels[i]})
+			f.Channel = r.channels[i]
+			heard = append(heard, f)
 		}
 	}
-	return d.merge(heard), err
+	if err != nil {
+		return r.describe(r.merge.Flush(heard)), err
+	}
+	return r.describe(r.merge.Take(heard, r.position)), nil
 }
 
-// merge puts the channels' frames in order of time, without the copies.
-func (d *decoder) merge(heard []channelFrame) (frames []Frame) {
-	const remembered = 16 * audiofile.MaxChannels
-	var fresh []channelFrame
+func (r *frameReader) describe(heard []decoder.Frame) (frames []Frame) {
 	for _, f := range heard {
-		if i := slices.IndexFunc(fresh, f.isCopy); i >= 0 {
-			if fresh[i].Repaired && !f.Repaired {
-				fresh[i] = f
-			}
-		} else if !slices.ContainsFunc(d.recent, f.isCopy) {
-			fresh = append(fresh, f)
-		}
-	}
-	if len(d.channels) > 1 {
-		slices.SortStableFunc(fresh, func(a, b channelFrame) int { return cmp.Compare(a.End, b.End) })
-		d.recent = append(d.recent[max(0, len(d.recent)-remembered):], fresh...)
-	}
-	for _, f := range fresh {
-		out := air.Decoded(f.Frame, d.mode.Name, d.in.Rate)
-		out.At, out.Port, out.Origin = time.Unix(0, 0).UTC().Add(d.duration(f.End)), f.channel, FromFile
+		end := time.Duration(float64(max(0, f.End)) / float64(r.in.Rate) * float64(time.Second))
+		out := air.Decoded(f.Frame, r.modes[f.Mode].Name, r.in.Rate)
+		out.At, out.Port, out.Origin = time.Unix(0, 0).UTC().Add(end), f.Channel, FromFile
 		frames = append(frames, out)
 	}
 	return frames
-}
-
-// isCopy reports whether other is the same bytes, at the same time, on another channel.
-func (f channelFrame) isCopy(other channelFrame) bool {
-	return f.channel != other.channel && f.Start < other.End && other.Start < f.End && bytes.Equal(f.Data, other.Data)
-}
-
-func (d *decoder) duration(samples int64) time.Duration {
-	return time.Duration(float64(max(0, samples)) / float64(d.in.Rate) * float64(time.Second))
 }

@@ -13,7 +13,7 @@ func StartDemo(ctx context.Context) (*Station, error) {
 	s := newStation(ctx, demo.Config(), Options{})
 	s.simulated, s.isDemo = true, true
 	return s.start(demo.NewWorld(s.group, func(port int) modem.Mode {
-		mode, _ := modem.Lookup(s.config.Load().Ports[port-1].Mode) // Adjust lets in no unknown mode
-		return mode
+		modes, _ := modem.LookupList(s.config.Load().Ports[port-1].Mode) // Adjust lets in no unknown mode
+		return modes[0]
 	}))
 }

@@ -7,7 +7,9 @@ import (
 
 	"markspace/config"
 	"markspace/modem"
+	"markspace/station/internal/dialup"
 	"markspace/station/internal/port"
+	"markspace/station/internal/repeater"
 	"markspace/station/internal/settings"
 	"markspace/station/internal/task"
 )
@@ -17,15 +19,21 @@ import (
 type Port struct {
 	station *Station
 	number  int // from 1
-	current atomic.Pointer[port.Port]
+	current atomic.Pointer[runningPort]
 	group   *task.Group // of current, or nil if that has been stopped; only a change of settings uses it
 }
 
-func (p *Port) running() *port.Port { return p.current.Load() }
+// runningPort is what is replaced when a port restarts.
+type runningPort struct {
+	*port.Port
+	phone *dialup.Phone
+}
+
+func (p *Port) running() *port.Port { return p.current.Load().Port }
 
 // PortStatus is one radio port's gauges and lights:
 //
-//   - what it is: Number, Name, Mode, Input, Output, Rate, Wire
+//   - what it is: Number, Name, Mode, Modes, Input, Output, Rate, Wire
 //   - what it hears: LevelDB, PeakDB, GainDB, Clipping, Busy, Occupancy, OffsetHz, Recording, Ended
 //   - what it sends: CanTransmit, Transmitting, Queued, Sending
 //   - what is wrong: Fault, Stuck
@@ -68,8 +76,10 @@ func (p *Port) Stop() { p.running().Stop() }
 //
 // A line that is written goes to the port's Hayes modem if it is an AT command, and is otherwise
 // sent as text; in a call, everything is data until "+++". Nothing is echoed. Write says at once
-// if the text cannot be sent, and waits while 4 KB are waiting for the line.
-func (p *Port) Terminal() (io.ReadWriteCloser, error) { return p.running().Terminal() }
+// if the text cannot be sent, and waits while 4 KB are waiting to be sent.
+func (p *Port) Terminal() (io.ReadWriteCloser, error) { return p.current.Load().phone.Terminal() }
 
 // SendRemoteCode transmits a remote-control code for half a second, on a port in msk56k.
-func (p *Port) SendRemoteCode(code modem.RemoteCode) error { return p.running().SendRemoteCode(code) }
+func (p *Port) SendRemoteCode(code modem.RemoteCode) error {
+	return repeater.SendRemoteCode(p.running(), code)
+}

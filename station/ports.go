@@ -12,7 +12,9 @@ import (
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/part"
+	"markspace/station/internal/dialup"
 	"markspace/station/internal/port"
+	"markspace/station/internal/repeater"
 	"markspace/station/internal/task"
 )
 
@@ -104,10 +106,19 @@ func (ps *portSet) start(number int, settings config.Port) error {
 	s := ps.station
 	onTrial := s.hasStarted() && !ps.proven
 	group := s.group.Child()
+	var phone *dialup.Phone
+	attach := func(to *port.Port) []port.Service {
+		var calls port.Service
+		phone, calls = dialup.Attach(to)
+		return []port.Service{calls, repeater.Attach(to)}
+	}
 	started, err := port.Start(group, number, settings, port.Env{
 		Hardware: ps.hardware, Strict: onTrial || s.opt.RequireDevices && !ps.proven, Guardian: !s.simulated, PTT: &s.ptt,
-		Permit: s.permit, Hear: s.route, Transmitted: s.announcer.Transmitted, Notify: s.notifier(NoticePort, number),
+		Permit: s.permit, Hear: s.route, Transmitted: s.announcer.Transmitted, Notify: s.notifier(NoticePort, number), Attach: attach,
 	})
+	if err == nil {
+		err = phone.Serve(settings.Line)
+	}
 	if err == nil && onTrial {
 		err = started.AwaitReady(group.Context())
 	}
@@ -122,7 +133,7 @@ func (ps *portSet) start(number int, settings config.Port) error {
 		ps.handles = append(ps.handles, &Port{station: s, number: number})
 	}
 	ps.handles[number-1].group = group
-	ps.handles[number-1].current.Store(started)
+	ps.handles[number-1].current.Store(&runningPort{started, phone})
 	group.Go(func() {
 		select {
 		case <-started.Ended():

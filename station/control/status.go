@@ -54,7 +54,7 @@ type Port struct {
 
 // Summary gives the port's devices, counts and fault, in lines that are safe to print.
 func (p Port) Summary() string {
-	text := Safe(fmt.Sprintf("Port %d %s: in %s, out %s", p.Number, p.Mode, cmp.Or(p.Input, "none"), cmp.Or(p.Output, "none")))
+	text := Safe(fmt.Sprintf("Port %d %s: in %s, out %s", p.Number, cmp.Or(p.Modes, p.Mode), cmp.Or(p.Input, "none"), cmp.Or(p.Output, "none")))
 	text += fmt.Sprintf("\n  %d heard, %d missed, %d sent, %d queued, %d dropped, %d samples lost",
 		p.Heard, p.Missed, p.Sent, p.Queued, p.DroppedFrames, p.DroppedSamples)
 	if p.Fault != "" {

@@ -37,7 +37,7 @@ they are escaped, and caller ID and call progress tones are spelled out.`,
 		RunE: d.run,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&d.opt.Mode, "mode", modem.DefaultMode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
+	flags.StringVar(&d.opt.Mode, "mode", modem.DefaultMode, "`MODE`, or several with commas: "+strings.Join(modem.ModeNames(), ", "))
 	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", "))
 	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
 	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
@@ -85,10 +85,12 @@ func (d *decodeCommand) run(cmd *cobra.Command, names []string) error {
 // printer prints what is in one recording, and reports whether there was anything.
 type printer func(*progress, station.DecodeOptions) (heard bool, err error)
 
-func (d *decodeCommand) printer(cmd *cobra.Command) (_ printer, err error) {
-	if d.mode, err = modem.Lookup(cmp.Or(d.opt.Mode, modem.DefaultMode)); err != nil {
+func (d *decodeCommand) printer(cmd *cobra.Command) (printer, error) {
+	modes, err := modem.LookupList(cmp.Or(d.opt.Mode, modem.DefaultMode))
+	if err != nil {
 		return nil, err
 	}
+	d.mode = modes[0]
 	if d.mode.Character {
 		return d.textPrinter(cmd.OutOrStdout())
 	}
@@ -135,7 +137,7 @@ func (d *decodeCommand) decodeFile(name string, show printer, stderr io.Writer) 
 	case d.mode.Character:
 		fmt.Fprintf(stderr, "%s: no %s characters; a mode is named for the modem that sent the tones\n", name, d.mode.Name)
 	default:
-		fmt.Fprintf(stderr, "%s: no %s frames; 'markspace check' may tell why\n", name, d.mode.Name)
+		fmt.Fprintf(stderr, "%s: no %s frames; 'markspace check' may tell why\n", name, cmp.Or(d.opt.Mode, d.mode.Name))
 	}
 	return nil
 }

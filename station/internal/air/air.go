@@ -96,7 +96,7 @@ type PortInfo struct {
 	Number int
 	// Name is the operator's name for the port, and may be empty.
 	Name string
-	// Mode is the name of the modem.Mode that it receives.
+	// Mode is the name of the modem.Mode that it receives, or of the first if there are several.
 	Mode string
 	// CanTransmit says that frames may be sent: the port has an output and a packet mode, and the
 	// station has a callsign and the operator's say. During a fault they are accepted, and wait.
@@ -110,7 +110,7 @@ type PortInfo struct {
 	// Queued counts the frames and test signals that wait or are on the air.
 	Queued int
 
-	// BitRate is the line bits a second of the mode that the port transmits.
+	// BitRate is the line bits a second of the mode that the port transmits, or of the slowest.
 	BitRate float64
 	// HF says that this mode is for an SSB radio.
 	HF bool

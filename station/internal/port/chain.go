@@ -1,7 +1,6 @@
 package port
 
 import (
-	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,44 +15,58 @@ import (
 // maxGained bounds a sample after the gain. It is far above full scale, so gain never clips.
 const maxGained = 32
 
-// receiveChain is the way from samples to frames: rewind, gain, receiver, voice detector.
+// receiveChain is the way from a channel's samples to frames: rewind, gain, decoders, voice detector.
 type receiveChain struct {
-	ring atomic.Pointer[rewind.Ring] // nil until there is input
+	ring  atomic.Pointer[rewind.Ring] // nil until there is input
+	asked atomic.Pointer[modem.Mode]  // by a call, in place of the port's own character mode
 
-	mu         sync.Mutex
-	rate       int
-	settings   *settings
-	receiver   *modem.Receiver // nil in a character mode
-	characters characterChain
-	started    int64 // the ring's position when the receiver was made
-	listener   *advice.Listener
-	voice      *meter.AnySignal
-	gained     []float32
+	mu       sync.Mutex
+	rate     int
+	settings *settings
+	decoders decoders // nil until there is input
+	madeFor  decoding
+	voice    *meter.AnySignal
+	gained   []float32
+}
+
+// decoders are a port's receivers, of frames or of characters.
+type decoders interface {
+	// process takes the same samples before and after the port's gain.
+	process(samples, gained []float32, s *settings) reception
+	// flush returns what is still inside the receivers when the input ends.
+	flush(*settings) reception
+	trace() modem.Trace
+}
+
+// decoding is what decoders are made from. When it changes they are made anew.
+type decoding struct {
+	modes  string
+	repair bool
+	word   modem.Word
+	asked  *modem.Mode
 }
 
 // reception is what one piece of input brought.
 type reception struct {
-	frames []air.Frame
-	events []modem.LineEvent
-	status modem.Status
-	busy   bool
-	length time.Duration
+	frames     []air.Frame
+	characters []modem.LineEvent
+	status     modem.Status
+	busy       bool
+	length     time.Duration
 }
 
-// restart readies the chain for a newly opened input. The rewound audio stays if it can.
+// restart readies the chain for a new stream. The rewound audio stays if it can.
 func (c *receiveChain) restart(rate, channels int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.ring.Store(rewind.Continue(c.ring.Load(), rate, channels))
-	c.rate, c.settings, c.receiver, c.voice = rate, nil, nil, meter.NewAnySignal(rate)
-	c.characters = characterChain{}
+	c.rate, c.decoders, c.voice = rate, nil, meter.NewAnySignal(rate)
 }
 
-// process takes input. In a character mode, a call may ask for another than the port's own.
-func (c *receiveChain) process(now time.Time, samples []float32, s *settings, asked *modem.Mode) (reception, error) {
+func (c *receiveChain) process(now time.Time, samples []float32, s *settings) (reception, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err := cmp.Or(c.follow(s), c.characters.follow(s, asked, c.rate)); err != nil {
+	if err := c.follow(s); err != nil {
 		return reception{}, err
 	}
 	c.ring.Load().Add(now, samples)
@@ -62,14 +75,7 @@ func (c *receiveChain) process(now time.Time, samples []float32, s *settings, as
 	for _, x := range samples {
 		c.gained = append(c.gained, limited(x*gain))
 	}
-	var r reception
-	if s.rx.Character {
-		r = c.characters.process(c.gained)
-	} else {
-		c.listener.Audio(samples)
-		r = reception{frames: c.describe(now, c.receiver.Process(c.gained)), status: c.receiver.Status()}
-		c.listener.Status(r.status)
-	}
+	r := c.decoders.process(samples, c.gained, s)
 	r.length = time.Duration(len(samples)/s.rx.Channels()) * time.Second / time.Duration(c.rate)
 	r.busy = r.status.Carrier
 	if s.HoldForAnySignal && !s.rx.IQ {
@@ -92,79 +98,56 @@ func limited(x float32) float32 {
 	return 0 // NaN
 }
 
-// follow makes a new receiver when the settings call for one.
-func (c *receiveChain) follow(s *settings) error {
-	if old := c.settings; s.rx.Character {
-		c.receiver, c.listener = nil, nil
-	} else if old == nil || old.rx.Name != s.rx.Name || old.Repair != s.Repair {
-		receiver, err := s.rx.NewReceiver(c.rate, modem.Options{NoRepair: !s.Repair})
-		if err != nil {
-			return err
-		}
-		c.receiver, c.listener, c.started = receiver, advice.NewListener(s.rx, c.rate), c.ring.Load().Position()
-	}
+// follow makes new decoders when the settings or a call ask for them.
+func (c *receiveChain) follow(s *settings) (err error) {
 	c.settings = s
-	return nil
-}
-
-// flush returns the frames that are still inside the receiver when the input ends.
-func (c *receiveChain) flush(now time.Time) []air.Frame {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.receiver == nil {
+	wanted := decoding{modes: s.modeList, repair: s.Repair}
+	if s.rx.Character {
+		wanted = decoding{modes: s.modeList, word: s.Line.Word, asked: c.asked.Load()}
+	}
+	if c.decoders != nil && wanted == c.madeFor {
 		return nil
 	}
-	return c.describe(now, c.receiver.Flush())
-}
-
-func (c *receiveChain) describe(now time.Time, frames []modem.Frame) (out []air.Frame) {
-	for _, f := range frames {
-		if gain := c.settings.GainDB; gain != 0 { // the operator tunes the card, so undo the gain
-			f.Signal.LevelDB -= gain
-			f.Signal.Clipped = c.clippedInCard(f)
-		}
-		c.listener.Frame(f)
-		heard := air.Decoded(f, c.settings.rx.Name, c.rate)
-		heard.At = now
-		out = append(out, heard)
+	c.madeFor = wanted
+	if s.rx.Character {
+		c.decoders, err = newCharacterDecoder(s, wanted.asked, c.rate)
+	} else {
+		c.decoders, err = newPacketDecoders(s, c.rate, c.ring.Load())
 	}
-	return out
+	if err != nil {
+		c.decoders = nil
+	}
+	return err
 }
 
-// clippedInCard returns the share of a frame's samples that were at full scale before the gain.
-func (c *receiveChain) clippedInCard(f modem.Frame) float64 {
-	clip := c.ring.Load().Clip(c.started+f.Start, c.started+f.End)
-	clipped := 0
-	clip.Floats(func(samples []float32) {
-		for _, x := range samples {
-			if meter.Clipped(x) {
-				clipped++
-			}
-		}
-	})
-	return float64(clipped) / float64(max(1, len(clip.Samples)))
+func (c *receiveChain) flush() reception {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.decoders == nil {
+		return reception{}
+	}
+	return c.decoders.flush(c.settings)
 }
 
-// Trace returns the receiver's eye diagram or constellation.
+// Trace returns the eye diagram or constellation of the mode that was last heard.
 func (p *Port) Trace() modem.Trace {
 	p.rx.mu.Lock()
 	defer p.rx.mu.Unlock()
-	if characters := p.rx.characters.receiver; characters != nil {
-		return characters.Trace()
-	}
-	if p.rx.receiver == nil {
+	if p.rx.decoders == nil {
 		return modem.Trace{}
 	}
-	return p.rx.receiver.Trace()
+	return p.rx.decoders.trace()
 }
 
 // Advice returns what is wrong with the port's recent audio, and the gain that would suit it.
 func (p *Port) Advice() (findings []advice.Finding, gainDB float64, gainKnown bool) {
 	p.rx.mu.Lock()
 	defer p.rx.mu.Unlock()
-	if p.rx.receiver == nil {
+	packets, ok := p.rx.decoders.(*packetDecoders)
+	if !ok {
 		return nil, 0, false
 	}
-	gainDB, gainKnown = p.rx.listener.SuggestedGain()
-	return p.rx.listener.Findings(p.settings.Load().GainDB), gainDB, gainKnown
+	listener := packets.listeners[packets.latest]
+	gainDB, gainKnown = listener.SuggestedGain()
+	return listener.Findings(p.settings.Load().GainDB), gainDB, gainKnown
 }

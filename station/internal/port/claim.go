@@ -7,7 +7,7 @@ import (
 	"markspace/station/internal/ptt"
 )
 
-// Claim takes every line that these ports would key, or says who has one, and touches nothing.
+// Claim takes every PTT line that these ports would key, or says who has one, and touches nothing.
 // Release them once the ports have started: each then holds its own until its group ends.
 func Claim(owner *ptt.Owner, ports ...config.Port) (release func(), _ error) {
 	var releases []func()
@@ -17,18 +17,18 @@ func Claim(owner *ptt.Owner, ports ...config.Port) (release func(), _ error) {
 		}
 	}
 	for _, cfg := range ports {
-		var lines []config.PTT
+		var keyers []config.PTT
 		if cfg.Output != "" {
-			lines = append(lines, cfg.PTT)
+			keyers = append(keyers, cfg.PTT)
 		}
-		if line, ok := cfg.Repeater.Line(); ok {
-			lines = append(lines, line)
+		if remote, ok := cfg.Repeater.Line(); ok {
+			keyers = append(keyers, remote)
 		}
-		for _, line := range lines {
-			r, err := owner.Claim(line, cfg.Output)
+		for _, keyer := range keyers {
+			r, err := owner.Claim(keyer, cfg.Output)
 			if err != nil {
 				release()
-				return nil, fmt.Errorf("PTT %v: %w", line, err)
+				return nil, fmt.Errorf("PTT %v: %w", keyer, err)
 			}
 			releases = append(releases, r)
 		}

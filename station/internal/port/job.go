@@ -13,6 +13,7 @@ import (
 type job struct {
 	air.Outgoing
 	signal *Signal // instead of Raw
+	mode   string  // in which the station that it is for was heard; empty for the port's own
 	queued time.Time
 	// call is that of a Hayes modem's sound, and cuts it off when it ends. It ends with the port too.
 	call context.Context
@@ -35,12 +36,20 @@ func (j job) withdrawn() bool {
 	}
 }
 
+// txMode is the mode in which the job goes out.
+func (j job) txMode(s *settings) modem.Mode {
+	if i := s.modeIndex(j.mode); i >= 0 && s.repliesInKind() {
+		return s.replies[i]
+	}
+	return s.tx
+}
+
 // airtime is the job's share of a transmission, without preamble and tail.
 func (j job) airtime(s *settings) (time.Duration, error) {
 	if j.signal != nil {
 		return j.signal.Length, nil
 	}
-	return s.tx.Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: s.Framing})
+	return j.txMode(s).Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: s.Framing})
 }
 
 // overhead is what a transmission that starts with this job takes beyond its jobs' own airtime.
@@ -67,12 +76,14 @@ func (j job) check(s *settings) error {
 	return nil
 }
 
-// packer chooses the jobs of one transmission: as many frames as there is time for, or one signal.
+// packer chooses the jobs of one transmission: as many frames of one mode as there is time for,
+// or one signal.
 type packer struct {
 	settings *settings
 	start    time.Time
 	left     time.Duration
 	length   time.Duration // of the jobs taken
+	mode     string        // of the jobs taken
 	begun    bool          // a job has been taken
 	alone    bool          // and it shares with no other
 	full     bool          // a job was left behind for lack of time
@@ -84,13 +95,14 @@ func (p *packer) take(j job) bool {
 	if err != nil || j.withdrawn() || j.wire || p.alone || p.begun && j.signal != nil {
 		return false
 	}
-	if air.Expired(j.Expires, p.start.Add(p.length)) {
+	mode := j.txMode(p.settings).Name
+	if p.begun && mode != p.mode || air.Expired(j.Expires, p.start.Add(p.length)) {
 		return false
 	}
 	if !p.begun {
 		length += j.overhead(p.settings)
 	}
 	p.left, p.length = p.left-length, p.length+length
-	p.begun, p.alone, p.full = true, j.signal != nil, p.left < 0
+	p.mode, p.begun, p.alone, p.full = mode, true, j.signal != nil, p.left < 0
 	return !p.full
 }

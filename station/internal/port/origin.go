@@ -19,13 +19,13 @@ type arrival struct {
 func (a arrival) live() bool { return a.origin == air.FromRadio && a.late < 5*time.Second }
 
 // originOf tells live input from a recording, which standard input is when redirected from a file.
-func originOf(input string) air.Origin {
+func originOf(input string, kind audio.Kind) air.Origin {
 	if input == "-" {
 		if info, err := os.Stdin.Stat(); err == nil && info.Mode().IsRegular() {
 			return air.FromFile
 		}
 	}
-	if audio.KindOf(input) == audio.File {
+	if kind == audio.File {
 		return air.FromFile
 	}
 	return air.FromRadio

@@ -1,10 +1,11 @@
 // Package port runs one radio port: its devices, receive chain, transmit queue and channel access.
 //
-// A port has a goroutine for each direction. The receive loop (receive.go) passes input down the
-// chain (chain.go). All that is to be sent, whether frames, test signals, characters or repeated
-// bits, is a job on one queue (send.go, queue.go), which only the transmit loop empties
-// (transmit.go). That loop asks for permission once more before each transmission, and hands it to
-// a sound card under the PTT guard (radio.go) or to a hardware TNC (tnc.go).
+// A port has a goroutine for each direction. The receive loop reads the source (source.go), and
+// passes its channel down the chain (chain.go) to the decoders (packets.go, characters.go). All that
+// is to be sent, whether frames or a Service's signals, is a job on one queue (send.go, queue.go),
+// which only the transmit loop empties (transmit.go). That loop asks for permission once more before
+// each transmission, and hands it to a sound card under the PTT guard (sound.go) or to a hardware
+// TNC (tnc.go).
 //
 // It may import config, modem, ax25 and the station's internal packages, but never the station.
 package port
@@ -20,7 +21,6 @@ import (
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
-	"markspace/station/internal/port/dialup"
 	"markspace/station/internal/ptt"
 	"markspace/station/internal/task"
 )
@@ -45,7 +45,7 @@ type Env struct {
 	Strict bool
 	// Guardian asks for a second process that unkeys if this one is killed.
 	Guardian bool
-	// PTT holds the station's lines. See Claim.
+	// PTT holds the station's PTT lines. See Claim.
 	PTT *ptt.Owner
 	// Permit says why the station may not transmit now, or nil. To stop a port for certain, make
 	// Permit refuse and then call Stop.
@@ -55,6 +55,8 @@ type Env struct {
 	// Transmitted follows each time on the air, with frames or with a signal, whole or cut off.
 	Transmitted func(port int)
 	Notify      air.Notify
+	// Attach, if set, makes the port's services, before the port hears or sends anything.
+	Attach func(*Port) []Service
 }
 
 // Port is one running radio port. It is safe for concurrent use.
@@ -77,8 +79,8 @@ type Port struct {
 	own      ownFrames
 	retuning atomic.Int32 // calls of SetRig under way
 
-	line *dialup.Line
-	bits *bitServices
+	speakers speakers
+	services []Service
 
 	mu    sync.Mutex
 	state state
@@ -95,14 +97,13 @@ func Start(g *task.Group, number int, cfg config.Port, env Env) (*Port, error) {
 	if err := p.start(s); err != nil {
 		return nil, fmt.Errorf("port %d: %w", number, err)
 	}
-	if s.wantsBits() && s.rx.Name != "msk56k" {
-		p.notify(air.Warning, "the repeater and remote control work only in msk56k, so they are idle.")
-	}
 	return p, nil
 }
 
 func (p *Port) start(s *settings) error {
-	p.line, p.bits = p.newLine(s), newBitServices(p, s)
+	if p.env.Attach != nil {
+		p.services = p.env.Attach(p)
+	}
 	startDevices := p.startAudio
 	if s.TNC != "" {
 		startDevices = p.startTNC
@@ -113,14 +114,14 @@ func (p *Port) start(s *settings) error {
 	if p.sender != nil {
 		p.group.Go(p.transmitLoop)
 	}
-	return p.line.Serve(s.Line)
+	return nil
 }
 
 // AwaitReady gives a new port a moment to reach its TNC or its PTT, and says why it has not.
 func (p *Port) AwaitReady(ctx context.Context) error {
 	const patience, poll = 3 * time.Second, 20 * time.Millisecond
-	if r, ok := p.sender.(*radio); ok {
-		if err := r.guard.AwaitOpen(ctx); err != nil {
+	if sound, ok := p.sender.(*soundOutput); ok {
+		if err := sound.guard.AwaitOpen(ctx); err != nil {
 			return fmt.Errorf("port %d: %w", p.number, err)
 		}
 	}
@@ -135,7 +136,7 @@ func (p *Port) AwaitReady(ctx context.Context) error {
 // Retire gives up the transmission and all that waits, before the port's group is stopped for a restart.
 func (p *Port) Retire() {
 	p.abandon(errRestarted)
-	p.line.HangUp()
+	p.hangUp()
 }
 
 // startAudio opens the input first, so that an output file can never replace it, and starts to
@@ -144,19 +145,19 @@ func (p *Port) startAudio(s *settings) error {
 	var in audio.Input
 	var absent error
 	if s.Input != "" {
-		if in, absent = p.openInput(s); absent != nil && !p.awaits(audio.KindOf(s.Input)) {
+		if in, absent = p.openInput(s); absent != nil && !p.awaits(s.input) {
 			return absent
 		}
 	}
 	if s.Output != "" {
-		radio, err := newRadio(p, s)
+		sound, err := newSoundOutput(p, s)
 		if err != nil {
 			if in != nil {
 				in.Close()
 			}
 			return err
 		}
-		p.sender = radio
+		p.sender = sound
 	}
 	if s.Input != "" {
 		p.group.Go(func() { p.backlog.Watch(p.group.Context()) })
@@ -168,6 +169,7 @@ func (p *Port) startAudio(s *settings) error {
 // awaits reports whether the port starts without a device of this kind, and waits for it.
 func (p *Port) awaits(kind audio.Kind) bool { return kind == audio.Card && !p.env.Strict }
 
-func (p *Port) notify(severity air.Severity, text string) {
+// Notify tells the operator something about the port.
+func (p *Port) Notify(severity air.Severity, text string) {
 	p.env.Notify(severity, fmt.Sprintf("Port %d: %s", p.number, text))
 }

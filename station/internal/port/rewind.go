@@ -55,7 +55,7 @@ func (p *Port) Record(path string) error {
 		defer close(done)
 		defer stop()
 		if err := recording.Run(ctx); err != nil {
-			p.notify(air.Warning, fmt.Sprintf("the recording has stopped: %v.", err))
+			p.Notify(air.Warning, fmt.Sprintf("the recording has stopped: %v.", err))
 		}
 		p.update(func(st *state) { st.Recording = "" })
 	})

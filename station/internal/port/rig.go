@@ -15,11 +15,11 @@ var errNoRig = errors.New("setting the frequency needs an output and ptt = \"rig
 
 // rigGuard returns the guard through which the radio is tuned, or nil.
 func (p *Port) rigGuard() *ptt.Guard {
-	r, ok := p.sender.(*radio)
+	sound, ok := p.sender.(*soundOutput)
 	if !ok || p.settings.Load().PTT.Method != config.Rigctld {
 		return nil
 	}
-	return r.guard
+	return sound.guard
 }
 
 // SetRig tunes the radio through rigctld. What was to be sent as it was tuned before is discarded.

@@ -108,7 +108,8 @@ func testCharacters(s *settings, rate int) (SelfTestResult, error) {
 	if s.tx.CheckCharacter('9', s.Line.Word) != nil {
 		group = "\x01\x0a\x15\x1f" // five bits
 	}
-	wave, err := s.tx.ModulateText(s.forLine().Text(strings.NewReader(strings.Repeat(group, selfTestFrames))), rate)
+	text := modem.Text{Source: strings.NewReader(strings.Repeat(group, selfTestFrames)), Word: s.Line.Word, Lead: s.preamble(), Tail: s.TXTail.Duration()}
+	wave, err := s.tx.ModulateText(text, rate)
 	if err != nil {
 		return SelfTestResult{}, err
 	}
@@ -135,13 +136,13 @@ func testCharacters(s *settings, rate int) (SelfTestResult, error) {
 // TestCable transmits frames, with PTT, and counts those that come back through the input.
 func (p *Port) TestCable(ctx context.Context, call ax25.Addr) (SelfTestResult, error) {
 	s := p.settings.Load()
-	if err := p.refusal(); err != nil {
+	if err := p.Refusal(); err != nil {
 		return SelfTestResult{}, err
 	}
 	if s.tx.Character {
 		return SelfTestResult{}, errors.New("the cable test sends frames: choose a packet mode")
 	}
-	if s.Input == "" || s.rx.Name != s.tx.Name {
+	if s.Input == "" || s.modeIndex(s.tx.Name) < 0 {
 		return SelfTestResult{}, errors.New("the cable test needs a port that receives the mode that it sends")
 	}
 	t, err := newLoopTest(s, call)

@@ -29,14 +29,21 @@ type Signal struct {
 
 // Send queues a frame, or says at once why not.
 func (p *Port) Send(o air.Outgoing) error {
-	_, err := p.offer(job{Outgoing: o}, maxQueued)
+	_, err := p.offer(p.frameJob(o), maxQueued)
 	return err
+}
+
+func (p *Port) frameJob(o air.Outgoing) job {
+	if !p.settings.Load().repliesInKind() {
+		return job{Outgoing: o}
+	}
+	return job{Outgoing: o, mode: p.speakers.modeFor(o)}
 }
 
 // SendWait is Send, but waits for room in the queue.
 func (p *Port) SendWait(ctx context.Context, o air.Outgoing) error {
 	for {
-		room, err := p.offer(job{Outgoing: o}, patientShare)
+		room, err := p.offer(p.frameJob(o), patientShare)
 		if room == nil {
 			return err
 		}
@@ -49,11 +56,14 @@ func (p *Port) SendWait(ctx context.Context, o air.Outgoing) error {
 }
 
 // Play queues a signal. It waits for a clear channel, and has a transmission to itself.
-func (p *Port) Play(signal Signal) error {
+func (p *Port) Play(signal Signal) error { return p.PlayUnless(nil, signal) }
+
+// PlayUnless is Play for a signal that is taken back, if it still waits, when withdrawn is closed.
+func (p *Port) PlayUnless(withdrawn <-chan struct{}, signal Signal) error {
 	if p.settings.Load().TNC != "" {
 		return fmt.Errorf("port %d is a hardware TNC, which makes its own audio: use the TNC's calibration", p.number)
 	}
-	_, err := p.offer(job{Outgoing: air.Outgoing{Urgent: true, Done: signal.Done}, signal: &signal}, maxQueued)
+	_, err := p.offer(job{Outgoing: air.Outgoing{Urgent: true, Withdrawn: withdrawn, Done: signal.Done}, signal: &signal}, maxQueued)
 	return err
 }
 
@@ -63,12 +73,12 @@ func (p *Port) Longest() time.Duration { return p.settings.Load().longest() }
 // Stop drops PTT and everything that waits to be sent, and ends any call.
 func (p *Port) Stop() {
 	p.abandon(air.ErrStopped)
-	p.line.HangUp()
+	p.hangUp()
 }
 
 // offer is queue.add for a job that must first be allowed.
 func (p *Port) offer(j job, limit int) (room <-chan struct{}, err error) {
-	if err := p.refusal(); err != nil {
+	if err := p.Refusal(); err != nil {
 		return nil, err
 	}
 	if err := j.check(p.settings.Load()); err != nil {
@@ -78,14 +88,29 @@ func (p *Port) offer(j job, limit int) (room <-chan struct{}, err error) {
 }
 
 // FrameRefusal says why no frame may be sent on this port now, or nil.
-func (p *Port) FrameRefusal() error { return cmp.Or(p.refusal(), p.settings.Load().frameRefusal()) }
+func (p *Port) FrameRefusal() error { return cmp.Or(p.Refusal(), p.settings.Load().frameRefusal()) }
 
-// refusal says why nothing may be sent on this port now, or nil.
-func (p *Port) refusal() error {
+// Refusal says why nothing may be sent on this port now, or nil.
+func (p *Port) Refusal() error {
 	if err := p.env.Permit(); err != nil {
 		return err
 	}
 	return p.outputRefusal()
+}
+
+// CharacterRefusal says why no characters may be sent now, or nil.
+func (p *Port) CharacterRefusal() error {
+	switch s := p.settings.Load(); {
+	case s.TNC != "":
+		return fmt.Errorf("port %d is a hardware TNC, which sends only frames: use a sound card", p.number)
+	case !s.tx.Character:
+		return fmt.Errorf("port %d transmits in %s, which carries frames: remove tx_mode", p.number, s.tx.Name)
+	}
+	err := p.Refusal()
+	if p.wire && errors.Is(err, air.ErrNoCall) {
+		return p.outputRefusal()
+	}
+	return err
 }
 
 // outputRefusal is the part of refusal that does not depend on the station.
@@ -114,11 +139,11 @@ func (p *Port) drop(jobs []job, why error) {
 	switch {
 	case len(jobs) == 0 || p.group.Context().Err() != nil && !errors.Is(why, errRestarted):
 	case frames == 1:
-		p.notify(air.Warning, fmt.Sprintf("a frame was not sent: %v.", why))
+		p.Notify(air.Warning, fmt.Sprintf("a frame was not sent: %v.", why))
 	case frames > 1:
-		p.notify(air.Warning, fmt.Sprintf("%d frames were not sent: %v.", frames, why))
+		p.Notify(air.Warning, fmt.Sprintf("%d frames were not sent: %v.", frames, why))
 	case !errors.Is(why, air.ErrStopped) && !jobs[0].withdrawn(): // or it is no news
-		p.notify(air.Warning, fmt.Sprintf("%s was cut off: %v.", jobs[0].signal.Name, why))
+		p.Notify(air.Warning, fmt.Sprintf("%s was cut off: %v.", jobs[0].signal.Name, why))
 	}
 	for _, j := range jobs {
 		j.finish(why)

@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"markspace/config"
 	"markspace/modem"
+	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/decoder"
 )
 
 const (
@@ -20,30 +23,58 @@ const (
 	watchdogMargin = 2 * time.Second
 )
 
-// settings is the configuration with its modes looked up. It is replaced whole, and never changed.
+// settings is the configuration with its modes looked up and its devices parsed. It is replaced
+// whole, and never changed.
 type settings struct {
 	config.Port
-	rx, tx modem.Mode
-	vox    bool // a radio keys itself on our audio
+	modes    []modem.Mode // that are received
+	replies  []modem.Mode // the same, as they are sent
+	modeList string       // their names, with commas
+	rx, tx   modem.Mode   // rx is the first of modes
+
+	input, output audio.Kind
+	origin        air.Origin // of the input
+	vox           bool       // a radio keys itself on our audio
 }
 
-func resolve(cfg config.Port) (*settings, error) {
-	rx, err := modem.Lookup(cfg.Mode)
-	if err == nil && cfg.IQ != "" && audio.KindOf(cfg.Input) != audio.Card {
-		rx, err = rx.FromIQ()
-	}
-	if err != nil {
+func resolve(cfg config.Port) (_ *settings, err error) {
+	s := &settings{Port: cfg, input: audio.KindOf(cfg.Input), output: audio.KindOf(cfg.Output)}
+	s.origin = originOf(cfg.Input, s.input)
+	s.vox = cfg.PTT.Method == config.VOX && cfg.Output != "" && s.output == audio.Card
+	if s.modes, err = decoder.Modes(cfg.Mode, cfg.IQ != "" && s.input != audio.Card); err != nil {
 		return nil, err
 	}
-	tx, err := modem.Lookup(cmp.Or(cfg.TXMode, cfg.Mode))
-	if err != nil {
+	if s.replies, err = decoder.Modes(cfg.Mode, false); err != nil {
 		return nil, err
 	}
-	vox := cfg.PTT.Method == config.VOX && cfg.Output != "" && audio.KindOf(cfg.Output) == audio.Card
-	return &settings{cfg, rx, tx, vox}, nil
+	s.rx, s.modeList = s.modes[0], decoder.Names(s.modes)
+	s.tx, err = modem.Lookup(cmp.Or(cfg.TXMode, s.rx.Name))
+	return s, err
 }
 
-// Mode returns the mode that the port receives.
+// modeIndex returns the place of a mode among those received, or -1.
+func (s *settings) modeIndex(name string) int {
+	return slices.IndexFunc(s.modes, func(m modem.Mode) bool { return m.Name == name })
+}
+
+// repliesInKind reports whether a frame goes out in the mode in which its station was heard. A
+// tx_mode that is not received is an uplink, and is always used.
+func (s *settings) repliesInKind() bool { return len(s.modes) > 1 && s.modeIndex(s.tx.Name) >= 0 }
+
+// txModes returns every mode that the port may transmit in.
+func (s *settings) txModes() []modem.Mode {
+	if s.repliesInKind() {
+		return s.replies
+	}
+	return []modem.Mode{s.tx}
+}
+
+// slowestBitRate is what timers must allow for.
+func (s *settings) slowestBitRate() float64 {
+	return slices.MinFunc(s.txModes(), func(a, b modem.Mode) int { return cmp.Compare(a.BitRate, b.BitRate) }).BitRate
+}
+
+// Mode returns the mode that the port receives, or the first of several.
 func (p *Port) Mode() modem.Mode { return p.settings.Load().rx }
 
 // NeedsRestart reports whether the settings change what is fixed while a port runs: its devices, its
@@ -63,20 +94,22 @@ func (p *Port) Check(cfg config.Port) error {
 	}
 	now := p.settings.Load()
 	rate := p.snapshot().Rate
-	if rate == 0 || audio.KindOf(now.Input) == audio.Card {
+	if rate == 0 || now.input == audio.Card {
 		return nil // a card is opened again as the mode needs it
 	}
 	if next.rx.IQ != now.rx.IQ {
 		return fmt.Errorf("%s and %s need different input, audio for one and I/Q for the other: start again with --mode %s", now.rx.Name, next.rx.Name, next.rx.Name)
 	}
-	return next.rx.CheckRate(rate)
+	return decoder.CheckRate(next.modes, rate)
 }
 
 // Apply changes the port's settings at once. They must have passed Check.
 func (p *Port) Apply(cfg config.Port) {
 	if s, err := resolve(cfg); err == nil && cfg != p.settings.Load().Port {
 		p.settings.Store(s)
-		p.line.Follow(s.forLine())
+		for _, service := range p.services {
+			service.Follow(p.Setup())
+		}
 		p.queue.changed.Ring()
 	}
 }
@@ -87,7 +120,7 @@ type wiring struct {
 	channel, rate          int
 	ptt                    config.PTT
 	watchdog               config.Seconds
-	line                   config.Line
+	hayes                  config.Line
 	remoteLine             string
 }
 
@@ -109,24 +142,26 @@ func (s *settings) frameRefusal() error {
 }
 
 func (s *settings) inputSpec() audio.Spec {
-	spec := s.spec(s.Input, s.rx)
+	spec := s.spec(s.Input, s.modes)
 	spec.IQ = s.IQ
 	return spec
 }
 
 func (s *settings) outputSpec() audio.Spec {
-	spec := s.spec(s.Output, s.tx)
-	if s.Input != "" && audio.KindOf(s.Input) != audio.Card && audio.KindOf(s.Output) == audio.Card && !s.tx.IQ {
+	spec := s.spec(s.Output, s.txModes())
+	if s.Input != "" && s.input != audio.Card && s.output == audio.Card && !s.tx.IQ {
 		spec.Rate = 0 // the setting describes the raw input, not the card
 	}
 	return spec
 }
 
-// spec names a device as the mode needs it.
-func (s *settings) spec(name string, mode modem.Mode) audio.Spec {
-	spec := audio.Spec{Name: name, Channel: s.Channel, Rate: s.Rate, Pairs: mode.IQ}
-	if spec.Rate == 0 && mode.MinRate > usualRate {
-		spec.Rate = mode.MinRate
+// spec names a device as the modes need it.
+func (s *settings) spec(name string, modes []modem.Mode) audio.Spec {
+	spec := audio.Spec{Name: name, Channel: s.Channel, Rate: s.Rate, Pairs: modes[0].IQ}
+	for _, mode := range modes {
+		if s.Rate == 0 && mode.MinRate > usualRate {
+			spec.Rate = max(spec.Rate, mode.MinRate)
+		}
 	}
 	return spec
 }

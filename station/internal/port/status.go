@@ -17,8 +17,10 @@ type Status struct {
 	Number int
 	// Name is the operator's name for the port, and may be empty.
 	Name string
-	// Mode is the name of the modem.Mode that it receives.
+	// Mode is the name of the modem.Mode that it receives, or of the first if there are several.
 	Mode string
+	// Modes names them all, with commas.
+	Modes string
 	// CanTransmit says that frames may be sent: the port has an output and a packet mode, and the
 	// station has a callsign and the operator's say. During a fault they are accepted, and wait.
 	CanTransmit bool
@@ -110,7 +112,7 @@ func (p *Port) Status() Status {
 	s, now := p.settings.Load(), p.snapshot()
 	st := now.Status
 	info := p.Info()
-	st.Number, st.Name, st.Mode = info.Number, info.Name, info.Mode
+	st.Number, st.Name, st.Mode, st.Modes = info.Number, info.Name, info.Mode, s.modeList
 	st.CanTransmit, st.Transmitting, st.Queued = info.CanTransmit, info.Transmitting, info.Queued
 	level, peak := now.gauge.Levels()
 	st.GainDB, st.LevelDB, st.PeakDB = s.GainDB, level+s.GainDB, peak+s.GainDB
@@ -127,15 +129,16 @@ func (p *Port) Status() Status {
 func (p *Port) Info() air.PortInfo {
 	s := p.settings.Load()
 	return air.PortInfo{
-		Number: p.number, Name: s.Name, Mode: s.rx.Name, BitRate: s.tx.BitRate, HF: s.tx.HF,
+		Number: p.number, Name: s.Name, Mode: s.rx.Name, BitRate: s.slowestBitRate(), HF: s.tx.HF,
 		TXDelay: s.preamble(), TXTail: s.TXTail.Duration(), SlotTime: s.SlotTime.Duration(),
 		Persistence: s.Persistence, FullDuplex: s.FullDuplex,
 		CanTransmit: p.FrameRefusal() == nil, Down: p.fault(),
-		Busy: p.snapshot().Busy, Transmitting: p.transmitting(), Queued: p.queue.len(),
+		Busy: p.snapshot().Busy, Transmitting: p.Transmitting(), Queued: p.queue.len(),
 	}
 }
 
-func (p *Port) transmitting() bool { return p.sender != nil && p.sender.transmitting() }
+// Transmitting reports whether anything is going out now.
+func (p *Port) Transmitting() bool { return p.sender != nil && p.sender.transmitting() }
 
 // fault returns the gravest reason why the port is down, or nil.
 func (p *Port) fault() error {

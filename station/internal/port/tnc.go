@@ -30,7 +30,7 @@ func (p *Port) startTNC(s *settings) error {
 		p.update(func(st *state) { st.Heard++ })
 		p.env.Hear(air.Frame{At: now, Late: late, Port: p.number, Raw: raw, Origin: air.FromTNC, Mode: p.Mode().Name})
 	}
-	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.notify), permit: p.env.Permit}
+	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.Notify), permit: p.env.Permit}
 	return nil
 }
 

@@ -88,7 +88,7 @@ func (t *transmitter) step(now time.Time) time.Duration {
 		t.playOnWire(s)
 		return 0
 	}
-	if err := p.refusal(); err != nil {
+	if err := p.Refusal(); err != nil {
 		p.abandon(err)
 		return 0
 	}
@@ -140,11 +140,11 @@ func (t *transmitter) awaitChannel(now time.Time, s *settings, first job) time.D
 
 func (t *transmitter) transmit(now time.Time, s *settings) (wait time.Duration) {
 	packer := packer{settings: s, start: now, left: min(s.longest(), t.duty.allowance(now, s.DutyCycle))}
-	batch, result := t.send(s, packer.take, t.port.refusal)
+	batch, result := t.send(s, packer.take, t.port.Refusal)
 	if len(batch) == 0 {
 		if packer.full && !t.overDuty {
 			t.overDuty = true
-			t.port.notify(air.Warning, fmt.Sprintf("the duty cycle limit of %d%% is reached, so frames are waiting.", s.DutyCycle))
+			t.port.Notify(air.Warning, fmt.Sprintf("the duty cycle limit of %d%% is reached, so frames are waiting.", s.DutyCycle))
 		}
 		return heldPoll
 	}
@@ -166,7 +166,7 @@ func (t *transmitter) playOnWire(s *settings) {
 	offered := 0
 	batch, result := t.send(s,
 		func(j job) bool { offered++; return offered == 1 && j.wire },
-		func() error { return cmp.Or(t.port.characterRefusal(), t.port.sender.fault()) })
+		func() error { return cmp.Or(t.port.CharacterRefusal(), t.port.sender.fault()) })
 	t.restTill, t.movedAt = time.Now(), time.Now()
 	t.report(s, batch, result)
 }
@@ -194,7 +194,7 @@ func (t *transmitter) report(s *settings, batch []job, result outcome) {
 			p.update(func(st *state) { st.Sent++ })
 			p.env.Hear(air.Frame{
 				At: time.Now(), Port: p.number, Raw: j.Raw, Origin: air.Sent,
-				Mode: s.tx.Name, Framing: s.Framing, Airtime: length,
+				Mode: j.txMode(s).Name, Framing: s.Framing, Airtime: length,
 			})
 		}
 		j.finish(nil)

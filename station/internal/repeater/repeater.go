@@ -1,5 +1,6 @@
 // Package repeater holds the two services of the 56k modem that work on bits, not frames: the
-// full-duplex bit repeater, and remote control. Of this module it imports only modem and task.
+// full-duplex bit repeater, and remote control. Of this module it imports only modem, and the
+// station's air, port, ptt and task.
 package repeater
 
 import (

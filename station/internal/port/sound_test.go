@@ -15,9 +15,9 @@ func TestALostOutputIsAnAlarmUnlessTheStationIsStopping(t *testing.T) {
 		if stopping {
 			p.group.Stop()
 		}
-		r := radio{port: p}
-		r.lost(errors.New("the audio device is closed"))
-		r.lost(errors.New("and still is"))
+		o := soundOutput{port: p}
+		o.lost(errors.New("the audio device is closed"))
+		o.lost(errors.New("and still is"))
 		if alarms != want {
 			t.Errorf("stopping %v gave %d alarms", stopping, alarms)
 		}

@@ -27,12 +27,12 @@ func (c *call) startLoop(mode modem.Mode, word modem.Word) error {
 	return err
 }
 
-func (l *Line) runLoop(c *call) {
+func (p *Phone) runLoop(c *call) {
 	if c.loop == nil {
 		return
 	}
 	c.loop.wave.Read(c.loop.audio)
 	for _, e := range c.loop.receiver.Process(c.loop.audio) {
-		l.obey(l.session.hayes.Hear(time.Now(), e))
+		p.obey(p.session.hayes.Hear(time.Now(), e))
 	}
 }

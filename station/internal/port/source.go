@@ -9,6 +9,7 @@ import (
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
+	"markspace/station/internal/decoder"
 	"markspace/station/internal/task"
 )
 
@@ -20,7 +21,7 @@ func (p *Port) openInput(s *settings) (audio.Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.rx.CheckRate(in.Rate()); err != nil {
+	if err := decoder.CheckRate(s.modes, in.Rate()); err != nil {
 		in.Close()
 		return nil, fmt.Errorf("%s: %w", in.Name(), err)
 	}
@@ -40,7 +41,7 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 		switch {
 		case p.group.Context().Err() != nil:
 			return
-		case audio.KindOf(s.Input) != audio.Card:
+		case s.input != audio.Card:
 			p.inputEnded(err)
 			return
 		case !errors.Is(err, errRespec):
@@ -58,12 +59,9 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 func (p *Port) listen(in audio.Input, opened *settings) error {
 	const reads = 50 // a second, at most
 	buf := make([]float32, in.Rate()/reads*opened.rx.Channels())
-	came := arrival{origin: originOf(opened.Input)}
+	came := arrival{origin: opened.origin}
 	p.rx.restart(in.Rate(), opened.rx.Channels())
-	defer func() {
-		p.deliver(p.rx.flush(came.at), came)
-		p.line.Hear(p.rx.flushCharacters())
-	}()
+	defer func() { p.deliver(p.rx.flush(), came) }()
 	var clock pace
 	for dropped := 0; ; {
 		p.backlog.Await(time.Now())
@@ -78,7 +76,7 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 		if n > 0 {
 			if came.origin == air.FromRadio && clock.racing(came.at, length, came.late) {
 				came.origin = air.FromFile
-				p.notify(air.Warning, "the input runs far ahead of real time, so it is a recording: its frames are no longer acted on.")
+				p.Notify(air.Warning, "the input runs far ahead of real time, so it is a recording: its frames are no longer acted on.")
 			}
 			lost := in.Dropped() - dropped
 			dropped += lost
@@ -94,11 +92,11 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 
 // take passes one piece of input down the chain, and moves the gauges.
 func (p *Port) take(samples []float32, s *settings, came arrival, lost int) error {
-	heard, err := p.rx.process(came.at, samples, s, p.line.Listening())
+	heard, err := p.rx.process(came.at, samples, s)
 	if err != nil {
 		return err
 	}
-	transmitting := p.transmitting()
+	transmitting := p.Transmitting()
 	var recovered, firstLoss bool
 	p.update(func(st *state) {
 		st.gauge.Add(samples, heard.length, heard.busy || transmitting)
@@ -107,37 +105,39 @@ func (p *Port) take(samples []float32, s *settings, came arrival, lost int) erro
 		st.DroppedSamples, st.inputAt = st.DroppedSamples+lost, time.Now()
 	})
 	if recovered {
-		p.notify(air.Info, "the input is back.")
+		p.Notify(air.Info, "the input is back.")
 	}
 	if firstLoss {
-		p.notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
+		p.Notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
 	}
-	p.deliver(heard.frames, came)
-	p.line.Hear(heard.events)
-	p.bits.step(time.Now(), s, came)
+	p.deliver(heard, came)
 	return nil
 }
 
-// deliver hands the station the frames that are not our own, leaking back.
-func (p *Port) deliver(frames []air.Frame, came arrival) {
-	for _, f := range frames {
-		f.Port, f.Origin, f.Late = p.number, came.origin, came.late
+// deliver hands the station the frames that are not our own, leaking back, and the services the rest.
+func (p *Port) deliver(heard reception, came arrival) {
+	for _, f := range heard.frames {
+		f.At, f.Port, f.Origin, f.Late = came.at, p.number, came.origin, came.late
 		if p.own.claim(air.HeardAt(f), f.Raw) {
 			continue
 		}
 		p.update(func(st *state) { st.Heard++ })
+		if f.Certain() && p.settings.Load().repliesInKind() {
+			p.speakers.hear(f)
+		}
 		p.env.Hear(f)
 	}
+	p.tellServices(Heard{Characters: heard.characters, Live: came.live()})
 }
 
 func (p *Port) inputEnded(err error) {
 	switch {
 	case errors.Is(err, audiofile.ErrCutOff):
-		p.notify(air.Warning, err.Error())
+		p.Notify(air.Warning, err.Error())
 	case errors.Is(err, io.EOF):
-		p.notify(air.Info, "the input has ended.")
+		p.Notify(air.Info, "the input has ended.")
 	default:
-		p.notify(air.Alarm, err.Error())
+		p.Notify(air.Alarm, err.Error())
 		p.update(func(st *state) { st.inputFault = err })
 	}
 	p.update(func(st *state) { st.Ended = true })
@@ -153,9 +153,9 @@ func (p *Port) inputFailed(err error) {
 	if !first {
 		return
 	}
-	p.line.HangUp()
+	p.hangUp()
 	p.queue.interrupt(err)
 	if !reported {
-		p.notify(air.Alarm, err.Error()+retryNote)
+		p.Notify(air.Alarm, err.Error()+retryNote)
 	}
 }

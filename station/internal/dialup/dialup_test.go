@@ -15,18 +15,19 @@ import (
 
 	"markspace/modem"
 	"markspace/station/internal/air"
+	"markspace/station/internal/port"
 	"markspace/station/internal/task"
 )
 
-// bench is a Line and its console, on a port that only notes what it is asked to play.
+// bench is a Phone and its console, on a port that only notes what it is asked to play.
 type bench struct {
-	*Line
+	*Phone
 	t       *testing.T
 	console io.ReadWriteCloser
 
 	record  sync.Mutex
 	refusal error
-	sounds  []Sound
+	sounds  []port.Signal
 	notices []string
 }
 
@@ -39,17 +40,18 @@ func onBench(t *testing.T, modeName string, wire bool, test func(*testing.T, *be
 		}()
 		mode, err := modem.Lookup(modeName)
 		b.must(err)
-		b.Line = New(group, b, Settings{Receive: mode, Transmit: mode, Longest: 5 * time.Second}, Options{Port: 1, Wire: wire, Live: true, Notify: b.notify})
+		b.Phone = New(group, b, Settings{Receive: mode, Transmit: mode, Longest: 5 * time.Second}, Options{Port: 1, Wire: wire, Live: true, Notify: b.notify})
 		b.console, err = b.Terminal()
 		b.must(err)
 		test(t, b)
 	})
 }
 
-func (b *bench) Refusal() error { return b.refusal }
-func (b *bench) Playing() bool  { return false }
+func (b *bench) CharacterRefusal() error { return b.refusal }
+func (b *bench) Transmitting() bool      { return false }
+func (b *bench) ListenFor(*modem.Mode)   {}
 
-func (b *bench) Play(_ context.Context, sound Sound) error {
+func (b *bench) PlayCall(_ context.Context, sound port.Signal) error {
 	b.record.Lock()
 	defer b.record.Unlock()
 	b.sounds = append(b.sounds, sound)
@@ -75,7 +77,7 @@ func (b *bench) enter(text string) error {
 }
 
 // after lets time pass, and takes the sounds that were asked for.
-func (b *bench) after(d time.Duration) (sounds []Sound) {
+func (b *bench) after(d time.Duration) (sounds []port.Signal) {
 	<-time.After(d)
 	synctest.Wait()
 	b.record.Lock()

@@ -13,24 +13,24 @@ import (
 
 // terminal is the operator's console on a port in a character mode.
 type terminal struct {
-	line    *Line
+	phone   *Phone
 	tape    *tape
 	at      int64 // on the tape
 	started bool  // what was lost before the first read is no fault of the reader
 	ctx     context.Context
 	cancel  context.CancelFunc
-	typed   []byte // a line that is not yet known as a command or as text; the line's lock guards it
+	typed   []byte // a line that is not yet known as a command or as text; the phone's lock guards it
 }
 
 // Terminal opens a console. Its reads begin with what has been kept since the port entered
 // character modes.
-func (l *Line) Terminal() (io.ReadWriteCloser, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.session == nil {
-		return nil, l.errPacketMode()
+func (p *Phone) Terminal() (io.ReadWriteCloser, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.session == nil {
+		return nil, p.errPacketMode()
 	}
-	t := &terminal{line: l, tape: l.session.console}
+	t := &terminal{phone: p, tape: p.session.console}
 	t.ctx, t.cancel = context.WithCancel(context.Background()) // not the port's: text outlasts it
 	return t, nil
 }
@@ -38,7 +38,7 @@ func (l *Line) Terminal() (io.ReadWriteCloser, error) {
 func (t *terminal) Read(buf []byte) (int, error) {
 	n, lost, err := t.tape.read(t.ctx, &t.at, buf)
 	if t.started {
-		t.line.reportLoss("the console", lost)
+		t.phone.reportLoss("the console", lost)
 	}
 	t.started = true
 	return n, err
@@ -48,7 +48,7 @@ func (t *terminal) Write(data []byte) (n int, err error) {
 	const escape = "+++"
 	onlyEscape := string(bytes.TrimRight(data, "\r\n")) == escape
 	for piece := range bytes.Lines(data) {
-		if err := t.line.typeIn(t.ctx, func(s *session) error {
+		if err := t.phone.typeIn(t.ctx, func(s *session) error {
 			if onlyEscape && !s.hayes.Commanding() { // a console sends whole lines, and the line end would spoil the pause
 				return t.give(s, bytes.TrimRight(piece, "\r\n"))
 			}
@@ -63,7 +63,7 @@ func (t *terminal) Write(data []byte) (n int, err error) {
 
 // give passes commands, and anything typed in a call, to the modem. Other lines are sent as text.
 func (t *terminal) give(s *session, data []byte) error {
-	if t.line.group.Context().Err() != nil {
+	if t.phone.group.Context().Err() != nil {
 		return errors.New("the station has stopped")
 	}
 	for len(data) > 0 && s.hayes.Commanding() {
@@ -83,22 +83,22 @@ func (t *terminal) give(s *session, data []byte) error {
 			return err
 		}
 	}
-	t.line.obey(s.hayes.Type(time.Now(), data))
+	t.phone.obey(s.hayes.Type(time.Now(), data))
 	return nil
 }
 
 func (t *terminal) giveLine(s *session, text []byte) error {
 	switch {
 	case hayes.IsCommand(text):
-		t.line.obey(s.hayes.Type(time.Now(), text))
+		t.phone.obey(s.hayes.Type(time.Now(), text))
 	case len(bytes.TrimSpace(text)) == 0: // a stray key never transmits
 	case s.call.carrier || s.call.loop != nil:
-		return fmt.Errorf("the call on port %d is on hold: type ATO to go back to it, or ATH to hang up", t.line.opt.Port)
+		return fmt.Errorf("the call on port %d is on hold: type ATO to go back to it, or ATH to hang up", t.phone.opt.Port)
 	default:
-		if err := t.line.settings.checkText(text); err != nil {
+		if err := t.phone.settings.checkText(text); err != nil {
 			return err
 		}
-		return t.line.carryOut(s, hayes.Order{Action: hayes.Send, Data: text})
+		return t.phone.carryOut(s, hayes.Order{Action: hayes.Send, Data: text})
 	}
 	return nil
 }

@@ -17,15 +17,15 @@ import (
 const reopenEvery = time.Second
 
 // Serve offers the Hayes modem on the pseudo-terminal and the serial line that are configured.
-func (l *Line) Serve(cfg config.Line) error {
+func (p *Phone) Serve(cfg config.Line) error {
 	if cfg.HayesPTY != "" {
 		pty, err := serialport.OpenPTY(cfg.HayesPTY)
 		if err != nil {
 			return err
 		}
-		l.group.Go(func() {
-			if err := l.serve(cfg.HayesPTY, pty); l.group.Context().Err() == nil {
-				l.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem on %s has failed: %v.", cfg.HayesPTY, err))
+		p.group.Go(func() {
+			if err := p.serve(cfg.HayesPTY, pty); p.group.Context().Err() == nil {
+				p.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem on %s has failed: %v.", cfg.HayesPTY, err))
 			}
 		})
 	}
@@ -38,22 +38,22 @@ func (l *Line) Serve(cfg config.Line) error {
 	}
 	conn, err := serialport.Open(serial)
 	if err == nil {
-		l.group.Go(func() { l.serveSerial(serial, conn) })
+		p.group.Go(func() { p.serveSerial(serial, conn) })
 	}
 	return err
 }
 
 // serveSerial waits for a line that is unplugged to come back.
-func (l *Line) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
+func (p *Phone) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
 	for {
-		err := l.serve(serial.Device, conn)
-		if l.group.Context().Err() != nil {
+		err := p.serve(serial.Device, conn)
+		if p.group.Context().Err() != nil {
 			return
 		}
-		l.HangUp()
-		l.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem lost %s, and waits for it: %v.", serial.Device, err))
+		p.HangUp()
+		p.opt.Notify(air.Warning, fmt.Sprintf("the Hayes modem lost %s, and waits for it: %v.", serial.Device, err))
 		for err != nil {
-			if task.Sleep(l.group.Context(), reopenEvery) != nil {
+			if task.Sleep(p.group.Context(), reopenEvery) != nil {
 				return
 			}
 			conn, err = serialport.Open(serial)
@@ -62,17 +62,17 @@ func (l *Line) serveSerial(serial config.SerialLine, conn *serialport.Conn) {
 }
 
 // serve runs one terminal until it fails or the port stops, and closes it.
-func (l *Line) serve(name string, conn io.ReadWriteCloser) error {
-	ctx, fail := context.WithCancelCause(l.group.Context())
-	at := l.hosts.end()
-	l.group.Go(func() { fail(l.readHost(ctx, conn)) })
-	l.group.Go(func() { fail(l.writeHost(ctx, name, conn, at)) })
+func (p *Phone) serve(name string, conn io.ReadWriteCloser) error {
+	ctx, fail := context.WithCancelCause(p.group.Context())
+	at := p.hosts.end()
+	p.group.Go(func() { fail(p.readHost(ctx, conn)) })
+	p.group.Go(func() { fail(p.writeHost(ctx, name, conn, at)) })
 	<-ctx.Done()
 	conn.Close()
 	return context.Cause(ctx)
 }
 
-func (l *Line) readHost(ctx context.Context, conn io.Reader) error {
+func (p *Phone) readHost(ctx context.Context, conn io.Reader) error {
 	_, isPTY := conn.(*serialport.PTY)
 	buf := make([]byte, 256)
 	for {
@@ -81,33 +81,33 @@ func (l *Line) readHost(ctx context.Context, conn io.Reader) error {
 		if err != nil && (!isPTY || !errors.Is(err, io.EOF)) {
 			return err
 		}
-		if err := l.typeIn(ctx, func(s *session) error {
+		if err := p.typeIn(ctx, func(s *session) error {
 			out := s.hayes.Type(time.Now(), buf[:n])
-			l.hosts.write(out.Echo)
-			l.obey(out)
+			p.hosts.write(out.Echo)
+			p.obey(out)
 			return nil
 		}); err != nil && ctx.Err() == nil && n > 0 {
-			l.opt.Notify(air.Warning, fmt.Sprintf("what was typed at the Hayes modem was dropped: %v.", err))
+			p.opt.Notify(air.Warning, fmt.Sprintf("what was typed at the Hayes modem was dropped: %v.", err))
 		}
 	}
 }
 
-func (l *Line) writeHost(ctx context.Context, name string, conn io.Writer, at int64) error {
+func (p *Phone) writeHost(ctx context.Context, name string, conn io.Writer, at int64) error {
 	buf := make([]byte, 4096)
 	for {
-		n, lost, err := l.hosts.read(ctx, &at, buf)
+		n, lost, err := p.hosts.read(ctx, &at, buf)
 		if err != nil {
 			return err
 		}
-		l.reportLoss(name, lost)
+		p.reportLoss(name, lost)
 		if _, err := conn.Write(buf[:n]); err != nil && !errors.Is(err, serialport.ErrDetached) {
 			return err
 		}
 	}
 }
 
-func (l *Line) reportLoss(reader string, lost int64) {
+func (p *Phone) reportLoss(reader string, lost int64) {
 	if lost > 0 {
-		l.opt.Notify(air.Warning, fmt.Sprintf("%s fell behind, and lost %d characters.", reader, lost))
+		p.opt.Notify(air.Warning, fmt.Sprintf("%s fell behind, and lost %d characters.", reader, lost))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"markspace/modem"
+	"markspace/station/internal/port"
 	"markspace/station/internal/tones"
 )
 
@@ -21,7 +22,7 @@ const (
 	callLead = time.Second
 )
 
-// call is all that is being sent, from one hang-up to the next. The line's lock guards it.
+// call is all that is being sent, from one hang-up to the next. the phone's lock guards it.
 type call struct {
 	ctx    context.Context
 	cancel context.CancelFunc
@@ -41,19 +42,19 @@ func newCall(parent context.Context) *call {
 
 // play queues a sound of a call. If the call is still up when that ends, played runs under the
 // lock, or a failure drops the call.
-func (l *Line) play(c *call, sound Sound, played func()) error {
+func (p *Phone) play(c *call, sound port.Signal, played func()) error {
 	sound.Done = func(err error) {
-		l.with(func(s *session) {
+		p.with(func(s *session) {
 			switch {
 			case s.call != c:
 			case err != nil:
-				l.obey(s.hayes.Drop())
+				p.obey(s.hayes.Drop())
 			default:
 				played()
 			}
 		})
 	}
-	return l.out.Play(c.ctx, sound)
+	return p.out.PlayCall(c.ctx, sound)
 }
 
 // textWave gives a TextWave the length that a Waveform has.
@@ -64,64 +65,64 @@ type textWave struct {
 
 func (w textWave) Len() int { return w.samples }
 
-func textSound(name string, mode modem.Mode, text modem.Text, length time.Duration) Sound {
-	return Sound{Name: name, Length: length, Make: func(rate int) (modem.Waveform, error) {
+func textSound(name string, mode modem.Mode, text modem.Text, length time.Duration) port.Signal {
+	return port.Signal{Name: name, Length: length, Make: func(_ modem.Mode, rate int) (modem.Waveform, error) {
 		wave, err := mode.ModulateText(text, rate)
 		return textWave{wave, int(min(length.Seconds()*float64(rate), math.MaxInt32))}, err
 	}}
 }
 
-func (l *Line) playBurst(c *call, name string, mode modem.Mode, data []byte, played func()) error {
-	text := l.settings.Text(bytes.NewReader(data))
+func (p *Phone) playBurst(c *call, name string, mode modem.Mode, data []byte, played func()) error {
+	text := p.settings.Text(bytes.NewReader(data))
 	c.bursts++
-	return l.play(c, textSound(name, mode, text, mode.TextAirtime(text, data)), func() {
+	return p.play(c, textSound(name, mode, text, mode.TextAirtime(text, data)), func() {
 		c.bursts, c.lastBurst = c.bursts-1, time.Now()
 		played()
 	})
 }
 
-func (l *Line) dial(c *call, keys []byte) error {
+func (p *Phone) dial(c *call, keys []byte) error {
 	dtmf, err := modem.Lookup(modem.DTMF)
 	if err != nil {
 		return err
 	}
-	return l.playBurst(c, "dialling", dtmf, keys, func() { l.obey(l.session.hayes.Dialled(time.Now())) })
+	return p.playBurst(c, "dialling", dtmf, keys, func() { p.obey(p.session.hayes.Dialled(time.Now())) })
 }
 
 // sendBurst sends what waits, when there is no carrier to take it.
-func (l *Line) sendBurst(c *call) {
-	if c.carrier || c.loop != nil || c.bursts > 0 || !l.opt.Wire && time.Since(c.lastBurst) < burstRest {
+func (p *Phone) sendBurst(c *call) {
+	if c.carrier || c.loop != nil || c.bursts > 0 || !p.opt.Wire && time.Since(c.lastBurst) < burstRest {
 		return
 	}
-	s := l.settings
+	s := p.settings
 	data := c.outbox.takeBurst(time.Now(), func(data []byte) bool {
-		return l.opt.Wire || s.Transmit.TextAirtime(s.Text(nil), data) <= s.Longest
+		return p.opt.Wire || s.Transmit.TextAirtime(s.Text(nil), data) <= s.Longest
 	})
 	if len(data) == 0 {
 		return
 	}
-	if err := l.playBurst(c, "text", s.Transmit, data, func() {}); err != nil {
-		l.fail(err)
+	if err := p.playBurst(c, "text", s.Transmit, data, func() {}); err != nil {
+		p.fail(err)
 	}
 }
 
 // hearsItself reports whether what comes in now may be our own burst.
-func (l *Line) hearsItself(c *call) bool {
-	sending := c.bursts > 0 && l.out.Playing() || time.Since(c.lastBurst) < echoTime
-	return sending && !c.carrier && !l.settings.FullDuplex
+func (p *Phone) hearsItself(c *call) bool {
+	sending := c.bursts > 0 && p.out.Transmitting() || time.Since(c.lastBurst) < echoTime
+	return sending && !c.carrier && !p.settings.FullDuplex
 }
 
-func (l *Line) answerTone(c *call) error {
+func (p *Phone) answerTone(c *call) error {
 	const hz, length = 2100, 3 * time.Second // V.25
-	return l.play(c, Sound{Name: "answer tone", Length: length, Make: func(rate int) (modem.Waveform, error) {
+	return p.play(c, port.Signal{Name: "answer tone", Length: length, Make: func(_ modem.Mode, rate int) (modem.Waveform, error) {
 		return tones.Steady(hz, length, rate), nil
 	}}, func() {})
 }
 
 // holdCarrier plays until the call ends. Its length is one that no watchdog would admit.
-func (l *Line) holdCarrier(c *call, mode modem.Mode) error {
+func (p *Phone) holdCarrier(c *call, mode modem.Mode) error {
 	const endless = 1000 * time.Hour
 	c.carrier = true
-	text := modem.Text{Source: &c.outbox, Word: l.settings.Word, Lead: callLead}
-	return l.play(c, textSound("carrier", mode, text, endless), func() {})
+	text := modem.Text{Source: &c.outbox, Word: p.settings.Word, Lead: callLead}
+	return p.play(c, textSound("carrier", mode, text, endless), func() {})
 }
