@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -38,7 +39,7 @@ func newAttachCommand() *cobra.Command {
 
 // attach shows a station until the operator leaves, and closes the client.
 func attach(ctx context.Context, remote *control.Remote) error {
-	tuneRuntime(nil)
+	runtime.GOMAXPROCS(1) // a second would only poll
 	if err := errors.Join(tui.Attach(ctx, remote), remote.Close()); err != nil {
 		return err
 	}

@@ -91,7 +91,7 @@ func BenchmarkScreens(b *testing.B) {
 func BenchmarkClients(b *testing.B) {
 	s := newShack(b)
 	s.write("markspace/config.toml", s.settings("N0OUR"))
-	_, air := s.start()
+	station, air := s.start()
 	for i := range 20_000 {
 		s.hear(air, fmt.Sprintf("N%05d>APZ001,WIDE1*:!49%02d.%02dN/07201.75W>088/036/A=001234 on the road", i, i%60, i%100))
 	}
@@ -103,13 +103,16 @@ func BenchmarkClients(b *testing.B) {
 		}
 	})
 	b.Run("attach to the heard list", func(b *testing.B) {
+		used := -station.runTime()
 		for b.Loop() {
 			term := onTerminal(b, s.env(), "attach").watch()
 			term.expect("N19999")
 			term.press("heard\r")
 			term.expect("20000")
+			used += term.runTime()
 			term.press("\x03")
 		}
+		b.ReportMetric(float64((used+station.runTime()).Milliseconds())/float64(b.N), "CPU-ms/op")
 	})
 }
 
