@@ -88,6 +88,7 @@ type Console struct {
 	UnprotoPath ax25.Path `toml:"unproto_path"`
 	AcceptCalls bool      `toml:"accept_calls"`
 	Greeting    string    `toml:"greeting"`
+	Mouse       bool      `toml:"mouse"`
 }
 
 // Map is the files that the map shows. A relative name starts at the configuration file's folder.
@@ -131,7 +132,7 @@ func (s Seconds) Duration() time.Duration { return time.Duration(s) * time.Secon
 func Default() Config {
 	return Config{
 		Version: Version,
-		Console: Console{Unproto: ax25.Addr{Call: "CQ"}, Greeting: "You have reached the keyboard. Go ahead."},
+		Console: Console{Mouse: true, Unproto: ax25.Addr{Call: "CQ"}, Greeting: "You have reached the keyboard. Go ahead."},
 		Link:    defaultLink(),
 		APRS:    defaultAPRS(),
 		Journal: Journal{Enabled: true, MaxMB: 500},

@@ -136,7 +136,7 @@ func TestACallRingsButLeavesTheKeyboard(t *testing.T) {
 		status := o.env.Status
 		status.Sessions = []control.Session{{ID: 1, Name: "N0FAR", Incoming: true, Link: &control.Link{State: control.Connected}}}
 		rung := panetest.Messages(o.console.Follow(&control.Update{Status: status}, false))
-		o.picture.spoil()
+		o.spoil()
 		if o.expect("N0FAR", "cmd: half typed▏"); !slices.Equal(rung, []tea.Msg{pane.Rung{}}) {
 			t.Errorf("the call gives %v", rung)
 		}

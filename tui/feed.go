@@ -31,7 +31,7 @@ type feed struct {
 
 	looking  bool
 	askedAt  time.Time
-	drawing  bool      // the Look in flight brings what the panes need to draw
+	drawing  bool      // the Look in flight is for drawing the whole screen again
 	drawnFor time.Time // when the last such Look was asked
 	wanted   bool      // something has happened that the next Look should not wait for a tick to show
 
@@ -72,17 +72,24 @@ func (r *root) look() tea.Cmd {
 	if f.looking || f.lost != "" {
 		return nil
 	}
-	refresh := r.panes[r.front].Refresh()
+	due := func(drawnFor time.Time, refresh time.Duration) bool {
+		return f.wanted || r.env.Now.Sub(drawnFor) >= refresh-tickEvery/4
+	}
+	refresh := time.Second
 	if r.overlay != nil {
 		refresh = r.overlay.Refresh()
 	}
-	f.drawing = f.wanted || r.env.Now.Sub(f.drawnFor) >= refresh-tickEvery/4
+	f.drawing = due(f.drawnFor, refresh)
 	if f.drawing {
 		f.drawnFor = r.env.Now
 	}
 	look := &control.Look{Events: true, Console: true, History: !f.begun}
-	for i, p := range r.panes {
-		p.Want(look, f.drawing && r.visible(i))
+	for i, s := range r.panes {
+		s.drawing = r.visible(i) && (f.drawing || due(s.drawnFor, s.Refresh()))
+		if s.drawing {
+			s.drawnFor = r.env.Now
+		}
+		s.Want(look, s.drawing)
 	}
 	f.looking, f.askedAt, f.wanted = true, r.env.Now, false
 	f.forThisLook, f.forNextLook = f.forNextLook, nil
@@ -119,12 +126,15 @@ func (r *root) takeUpdate(u *control.Update) tea.Cmd {
 	r.env.Apply(u)
 	r.env.Port = max(1, min(r.env.Port, len(u.Status.Ports)))
 	if r.feed.drawing || len(u.Events) > 0 || u.Echoes != nil || u.Messages != nil || u.Config != nil {
-		r.picture.spoil()
+		r.spoil()
 	}
-	cmds := []tea.Cmd{r.console.Follow(u, !r.feed.begun)}
+	cmds := []tea.Cmd{r.console.Follow(u, !r.feed.begun), r.followMouseSetting()}
 	r.feed.begun = true
-	for i, p := range r.panes {
-		cmds = append(cmds, p.Update(pane.Tick{Visible: r.visible(i), Update: u}))
+	for i, s := range r.panes {
+		if s.drawing {
+			s.stale, r.picture.middle = true, nil
+		}
+		cmds = append(cmds, s.Update(pane.Tick{Visible: r.visible(i), Beside: r.visible(i) && i != r.front, Update: u}))
 	}
 	if u.Missed > 0 {
 		r.console.Notice(station.Notice{At: r.env.Now, Severity: station.Warning,

@@ -22,6 +22,7 @@ var (
 	keyTabs   = pane.Key("ctrl+n", "next connection")
 	keyWhole  = pane.Key("ctrl+o", "console size")
 	keyRedraw = pane.Key("ctrl+l", "redraw")
+	keyCopy   = pane.Key("ctrl+y", "copy")
 )
 
 // These work in a pane, and on an empty command line.
@@ -29,6 +30,7 @@ var (
 	keyFocus    = pane.Key("tab", "focus", "tab", "shift+tab")
 	keyHelp     = pane.Key("?", "help")
 	keyGain     = pane.Key("+/-", "gain", "+", "=", "-")
+	keyOnePane  = pane.Key("0", "one pane or all")
 	keyNextPane = pane.Key("←/→", "next pane", "left", "right")
 )
 
@@ -119,6 +121,8 @@ func (r *root) pressAnywhere(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		r.onPane, r.overlay = false, nil
 	case key.Matches(k, keyRedraw):
 		cmd = tea.ClearScreen
+	case key.Matches(k, keyCopy):
+		cmd = r.copyText()
 	case key.Matches(k, keyTabs):
 		r.console.NextTab()
 		r.onPane, r.overlay = false, nil
@@ -144,7 +148,10 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 	case key.Matches(k, keyGain):
 		cmd = r.env.DoQuietly("gain up")
 	case key.Matches(k, r.keyPane()):
-		r.front, r.wholeConsole = int(k.Runes[0]-'1'), r.wholeConsole && r.onPane
+		r.bringToFront(int(k.Runes[0] - '1'))
+		r.wholeConsole = r.wholeConsole && r.onPane
+	case key.Matches(k, keyOnePane):
+		r.onePane = !r.onePane && r.roomFor().boxes() > 1
 	case key.Matches(k, keyNextPane):
 		r.stepPane(k.Type == tea.KeyRight)
 	case !r.onPane:
@@ -167,7 +174,7 @@ func (r *root) stepPane(forward bool) {
 	if forward {
 		step = 1
 	}
-	r.front = (r.front + step) % len(r.panes)
+	r.bringToFront((r.front + step) % len(r.panes))
 }
 
 // hints lists the keys for the bottom line, the most useful first.
@@ -180,6 +187,9 @@ func (r *root) hints() []binding {
 	if len(r.env.Status.Unsaved) > 0 {
 		news = append(news, keySave)
 	}
+	if r.roomFor().boxes() > 1 && (r.onPane || r.console.AtEmptyCommandLine()) {
+		news = append(news, keyOnePane)
+	}
 	switch {
 	case r.question != nil:
 		return []binding{keyYes, keyNo, r.question.OtherKey}
@@ -188,7 +198,7 @@ func (r *root) hints() []binding {
 	case r.onPane && front.Capturing():
 		return front.Keys()
 	case r.onPane:
-		return slices.Concat([]binding{keyHelp}, front.Keys(), news, []binding{keyFocus, keyMode, keyPort, keyGain})
+		return slices.Concat([]binding{keyHelp}, front.Keys(), news, []binding{keyFocus, keyCopy, keyMode, keyPort, keyGain})
 	case r.console.AtEmptyCommandLine():
 		return slices.Concat(r.console.Keys(), news, []binding{keyFocus, keyHelp, keyGain, r.keyLeave(), r.keyPane()})
 	case r.console.Completes():

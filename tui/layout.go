@@ -18,13 +18,23 @@ const (
 // picture is the screen as last drawn. The gauges move many times a second, and drawing the framed
 // middle at that rate would cost several percent of a core.
 type picture struct {
-	whole    string   // "" if it must be drawn again
-	middle   []string // nil if it must
-	revision int      // the console's
-	rungAt   time.Time
+	whole        string   // "" if it must be drawn again
+	middle       []string // nil if it must
+	middleAt     area
+	revision     int // the console's
+	consoleLines []string
+	spots        []spot
+	hints        string // drawn with the middle
+	rungAt       time.Time
 }
 
-func (p *picture) spoil() { p.whole, p.middle = "", nil }
+// spoil has everything drawn again.
+func (r *root) spoil() {
+	r.picture.whole, r.picture.middle = "", nil
+	for _, s := range r.panes {
+		s.stale = true
+	}
+}
 
 func (r *root) View() string {
 	starting := !r.feed.begun && r.feed.lost == "" && r.env.Now.Sub(r.feed.askedAt) < silentAfter
@@ -41,15 +51,17 @@ func (r *root) View() string {
 }
 
 func (r *root) draw() string {
-	top, bottom := r.gaugeLines(), append(r.promptLines(), r.hintLine())
+	p, top, prompt := &r.picture, r.gaugeLines(), r.promptLines()
+	hintLines := 1
 	if r.height < smallestFramedHeight {
-		top, bottom = top[1:], bottom[:len(bottom)-1]
+		top, hintLines = top[1:], 0
 	}
-	p, height := &r.picture, max(0, r.height-len(top)-len(bottom))
-	if len(p.middle) != height || p.revision != r.console.Revision() {
-		p.middle, p.revision = r.drawMiddle(height), r.console.Revision()
+	at := area{0, len(top), r.width, max(0, r.height-len(top)-len(prompt)-hintLines)}
+	if p.middle == nil || p.middleAt != at || p.revision != r.console.Revision() {
+		p.spots = append(p.spots[:0], spot{area: area{0, at.y + at.height, r.width, len(prompt)}, kind: onPrompt})
+		p.middle, p.middleAt, p.revision, p.hints = r.drawMiddle(at), at, r.console.Revision(), r.hintLine()
 	}
-	lines := slices.Concat(top, p.middle, bottom)
+	lines := slices.Concat(top, p.middle, prompt, []string{p.hints}[:hintLines])
 	return strings.Join(lines[:min(len(lines), r.height)], "\n")
 }
 
@@ -65,86 +77,101 @@ func (r *root) gaugeLines() []string {
 	return lines
 }
 
-func (r *root) drawMiddle(height int) []string {
+func (r *root) drawMiddle(at area) []string {
 	const frameLines = 3
-	framed := r.height >= smallestFramedHeight && r.width >= smallestFramedWidth
-	inside := r.width
-	if framed {
-		inside, height = inside-2, height-frameLines
+	if r.height < smallestFramedHeight || r.width < smallestFramedWidth {
+		height := at.height - r.consoleHeight(at.width, at.height)
+		return slices.Concat(r.frontView(area{0, at.y, at.width, height}), r.consoleView(area{0, at.y + height, at.width, at.height - height}))
 	}
-	consoleHeight := r.console.Height(inside, height, !r.onPane)
+	inside, shared, g := at.width-boxEdges, at.height-frameLines, r.grid()
+	consoleHeight := r.consoleHeight(inside, shared)
+	if g.boxes() > 1 && consoleHeight < shared {
+		consoleHeight = min(consoleHeight, max(1, shared-1-lowestTwoBoxes/2*g.down))
+		boxes := area{0, at.y, at.width, at.height - consoleHeight - boxEdges}
+		return append(r.drawBoxes(g, boxes), r.drawConsole(lightBorder, lightBorder.top, at.y+boxes.height, consoleHeight)...)
+	}
+	b, title, height := r.borderOf(r.front), "", shared-consoleHeight
 	if r.overlay != nil {
-		consoleHeight = 0
-	} else if r.wholeConsole && !r.onPane {
-		consoleHeight = max(0, height)
+		title, height = " "+theme.Title(r.overlay.Title())+" ", height+1
+	} else {
+		title = r.tabs(grid{1, 1}, 0, b, at)
 	}
-	upper := fill(r.frontView(inside, height-consoleHeight), inside, height-consoleHeight)
-	lower := fill(r.console.View(inside, consoleHeight), inside, consoleHeight)
-	if !framed {
-		return append(upper, lower...)
+	lines := append([]string{b.rule(b.top, title, at.width)}, b.sides(r.frontView(area{1, at.y + 1, inside, height}))...)
+	if r.overlay != nil {
+		return append(lines, b.rule(b.bottom, "", at.width))
 	}
-	edge := theme.Dim
-	if r.onPane || r.overlay != nil {
-		edge = theme.Accent
-	}
-	lines := append([]string{rule("╭", r.tabs(), "╮", edge, r.width)}, sides(upper, edge)...)
-	if consoleHeight == 0 {
-		return append(append(lines, sides(fill(nil, inside, 1), edge)...), rule("╰", "", "╯", edge, r.width))
-	}
-	lines = append(lines, rule("├", r.console.Tabs(inside-2), "┤", edge, r.width))
-	return append(append(lines, sides(lower, theme.Dim)...), rule("╰", "", "╯", theme.Dim, r.width))
+	return append(lines, r.drawConsole(b, b.between, at.y+len(lines), consoleHeight)...)
 }
 
-func (r *root) frontView(width, height int) []string {
+func (r *root) consoleHeight(width, shared int) int {
 	switch {
-	case height <= 0:
-		return nil
 	case r.overlay != nil:
-		return r.overlay.View(width, height)
+		return 0
+	case r.wholeConsole && !r.onPane:
+		return max(0, shared)
 	}
-	return r.panes[r.front].View(width, height)
+	return max(0, r.console.Height(width, shared, !r.onPane))
 }
 
-// fill cuts and pads lines to exactly width by height.
-func fill(lines []string, width, height int) []string {
-	out := make([]string, max(0, height))
-	for i := range out {
-		line := ""
-		if i < len(lines) {
-			line = lines[i]
+func (r *root) borderOf(index int) border {
+	if r.question == nil && (r.onPane && index == r.front || r.overlay != nil) {
+		return heavyBorder
+	}
+	return lightBorder
+}
+
+func (r *root) drawBoxes(g grid, all area) []string {
+	const restingLines = 8 // of the gauges, the console at rest, the prompt and the hints
+	lines := make([]string, all.height)
+	for box, at := range g.divide(all, r.height-restingLines) {
+		if at.height < boxEdges {
+			copy(lines[at.y-all.y:], fill(nil, all.width, at.height))
+			continue
 		}
-		out[i] = theme.Fit(line, width)
-	}
-	return out
-}
-
-func sides(lines []string, ink theme.Ink) []string {
-	side := ink("│")
-	for i, line := range lines {
-		lines[i] = side + line + side
+		shown := r.shownIn(g, box)
+		b := r.borderOf(shown)
+		top, bottom := b.rule(b.top, r.tabs(g, box, b, at), at.width), b.rule(b.bottom, "", at.width)
+		for y, line := range slices.Concat([]string{top}, b.sides(r.paneView(shown, at.inside())), []string{bottom}) {
+			lines[at.y-all.y+y] += line
+		}
 	}
 	return lines
 }
 
-func rule(left, label, right string, ink theme.Ink, width int) string {
-	label = theme.Cut(label, width-2)
-	return ink(left) + label + ink(strings.Repeat("─", max(0, width-2-theme.Width(label)))+right)
+// drawConsole returns the console with its rules, of which the upper is at line y.
+func (r *root) drawConsole(upper border, ends [2]string, y, height int) []string {
+	tabs := area{1, y, r.width - 2*boxEdges, 1}
+	r.picture.spots = append(r.picture.spots, spot{area: tabs, kind: onConsoleTabs})
+	text := r.consoleView(area{1, y + 1, r.width - boxEdges, height})
+	bottom := lightBorder.rule(lightBorder.bottom, "", r.width)
+	return slices.Concat([]string{upper.rule(ends, r.console.Tabs(tabs.width), r.width)}, lightBorder.sides(text), []string{bottom})
 }
 
-func (r *root) tabs() string {
-	if r.overlay != nil {
-		return " " + theme.Title(r.overlay.Title()) + " "
+func (r *root) consoleView(at area) []string {
+	p := &r.picture
+	p.spots = append(p.spots, spot{area: at, kind: onConsole})
+	p.consoleLines = fill(r.console.View(at.width, at.height), at.width, at.height)
+	return p.consoleLines
+}
+
+func (r *root) frontView(at area) []string {
+	if r.overlay == nil || at.height <= 0 {
+		return r.paneView(r.front, at)
 	}
-	labels := make([]string, len(r.panes))
-	for i, p := range r.panes {
-		if labels[i] = " " + p.Title() + " "; i == r.front {
-			labels[i] = theme.Title("[" + p.Title() + "]")
-		}
+	r.picture.spots = append(r.picture.spots, spot{area: at, kind: onOverlay})
+	return fill(r.overlay.View(at.width, at.height), at.width, at.height)
+}
+
+func (r *root) paneView(index int, at area) []string {
+	if at.height <= 0 {
+		return nil
 	}
-	if tabs := strings.Join(labels, theme.Dim("─")); theme.Width(tabs) <= r.width-2 {
-		return tabs
+	s := r.panes[index]
+	r.picture.spots = append(r.picture.spots, spot{at, onPane, index})
+	if s.stale || len(s.lines) != at.height {
+		s.lines, s.stale = fill(s.View(at.width, at.height), at.width, at.height), false
 	}
-	return labels[r.front]
+	return s.lines
 }
 
 // promptLines always says who has the keyboard. Only that one has a cursor.

@@ -162,7 +162,7 @@ func (o *operator) hear(line string, change func(*station.Frame)) {
 		change(&heard)
 	}
 	o.run(o.toPanes(heard))
-	o.picture.spoil()
+	o.spoil()
 }
 
 // expect fails unless the screen shows every text now.

@@ -32,8 +32,10 @@ type root struct {
 	feed        feed
 	listDevices func() (station.Devices, error)
 
-	panes        []pane.Pane
-	front        int
+	panes        []*slot
+	front        int     // the pane that has the keyboard, or that tab gives it to
+	choices      int     // counts up as panes come to the front
+	onePane      bool    // the front pane has all the room, even on a large terminal
 	overlay      overlay // help, a picker or the set-up, over the panes
 	console      *console.Console
 	onPane       bool // the pane has the keyboard, not the prompt
@@ -42,6 +44,8 @@ type root struct {
 	typeAhead    typeAhead
 	leaving      bool // the operator has asked to quit, and has pressed no other key since
 	ringing      bool
+	hasMouse     bool
+	pressedOn    spot // where the mouse's button last went down
 
 	piped         bool // the program that feeds us audio may write over the screen
 	repaintedAt   time.Time
@@ -62,7 +66,14 @@ type overlay interface {
 func newRoot(client control.Client, role role) *root {
 	env := pane.NewEnv(client, workingFolder())
 	r := &root{role: role, env: env, feed: feed{client: client}, listDevices: station.ListDevices}
-	r.panes = []pane.Pane{monitor.New(env), heard.New(env), messages.New(env), beacon.New(env), tune.New(env), settings.New(env)}
+	r.panes = []*slot{ // in the order of their numbers
+		{Pane: monitor.New(env), corner: lowerLeft},
+		{Pane: heard.New(env), corner: upperRight},
+		{Pane: messages.New(env), corner: lowerRight},
+		{Pane: beacon.New(env), corner: lowerRight},
+		{Pane: tune.New(env), corner: upperLeft},
+		{Pane: settings.New(env), corner: upperLeft},
+	}
 	var commands []pane.Command
 	for _, p := range r.panes {
 		commands = append(commands, p.Commands()...)
@@ -97,12 +108,14 @@ func (r *root) closeOverlay() {
 }
 
 func (r *root) handle(msg tea.Msg) tea.Cmd {
-	r.picture.spoil()
+	r.spoil()
 	switch msg := msg.(type) {
 	case tea.WindowSizeMsg:
 		r.width, r.height = msg.Width, msg.Height
 	case tea.KeyMsg:
 		return r.takeKey(msg)
+	case tea.MouseMsg:
+		r.point(msg)
 	case pane.Answered:
 		return r.takeAnswer(msg)
 	case pane.Later:
@@ -163,17 +176,4 @@ func (r *root) toPanes(msg tea.Msg) tea.Cmd {
 		cmds = append(cmds, p.Update(msg))
 	}
 	return tea.Batch(cmds...)
-}
-
-// visible reports whether the operator can see a pane.
-func (r *root) visible(index int) bool {
-	return index == r.front && r.overlay == nil && (r.onPane || !r.wholeConsole)
-}
-
-func (r *root) show(wanted pane.Pane) {
-	for i, p := range r.panes {
-		if p == wanted {
-			r.front = i
-		}
-	}
 }

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"regexp"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
@@ -19,6 +20,7 @@ type typeAhead struct {
 	keys    []tea.KeyMsg
 	awaited int // the serial of the order, or paneRequest
 	until   time.Time
+	torn    string // the start of a report from the mouse
 }
 
 // paneRequest is awaited after a key that makes a pane propose, ask, refuse or come to the front.
@@ -30,10 +32,29 @@ func (t *typeAhead) release(serial int) {
 	}
 }
 
+var (
+	reportStart  = regexp.MustCompile(`^alt\+\[(<[\d;]{0,16})?$`)
+	wholeReports = regexp.MustCompile(`^alt\+\[<[\d;]+[Mm]$`)
+)
+
+// isTornReport knows a report from the mouse that has come in two reads, as it does from a spun
+// wheel or a slow line. Bubble Tea gives that as keys, and its digits would choose panes.
+func (t *typeAhead) isTornReport(k tea.KeyMsg) bool {
+	text := t.torn + k.String()
+	t.torn = ""
+	if reportStart.MatchString(text) {
+		t.torn = text
+	}
+	return t.torn != "" || wholeReports.MatchString(text)
+}
+
 // takeKey splits keys that arrived together, as they do from a fast typist or a slow line.
 // The keys that stop the transmitter overtake all that are held, and cancel them.
 func (r *root) takeKey(k tea.KeyMsg) tea.Cmd {
 	t := &r.typeAhead
+	if t.isTornReport(k) {
+		return nil
+	}
 	if k.Alt && !key.Matches(k, keysWithAlt) { // Esc and the next key have come in one piece
 		k.Alt, t.keys = false, append(t.keys, tea.KeyMsg{Type: tea.KeyEsc})
 	}
@@ -56,12 +77,12 @@ func (r *root) pressHeld() tea.Cmd {
 	var cmds []tea.Cmd
 	for len(t.keys) > 0 && !r.env.Now.Before(t.until) && r.feed.begun {
 		before, k := r.env.LastSerial(), t.keys[0]
-		inPane := r.onPane && r.overlay == nil && !key.Matches(k, keyRedraw)
+		inPane := r.onPane && r.overlay == nil && !key.Matches(k, keyRedraw, keyCopy)
 		t.keys = t.keys[1:]
 		cmd := r.press(k)
 		cmds = append(cmds, cmd)
 		r.closeOverlay()
-		r.picture.spoil()
+		r.spoil()
 		if r.env.LastSerial() != before {
 			t.awaited, t.until = r.env.LastSerial(), r.env.Now.Add(longestHold)
 		} else if inPane && cmd != nil {

@@ -70,7 +70,7 @@ func (m *model) Keys() []key.Binding {
 func (m *model) Update(msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case pane.Tick:
-		return m.tick(msg.Visible)
+		return m.tick(msg.Visible && !msg.Beside) // nobody need be looking at a pane that always shows
 	case pane.Answered:
 		if msg.Brings(control.TopicMessages) {
 			m.open(cmp.Or(msg.Subject, m.peer))

@@ -51,7 +51,8 @@ func (Base) Commands() []Command { return nil }
 
 // Tick comes about ten times a second, after Env has been brought up to date.
 type Tick struct {
-	Visible         bool // the pane that gets it is the one that shows
+	Visible         bool // the pane that gets it shows
+	Beside          bool // it shows, on a large terminal, but another is in front
 	*control.Update      // what has just been added to the snapshot
 }
 

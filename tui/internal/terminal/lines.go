@@ -3,57 +3,54 @@ package terminal
 import (
 	"regexp"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
-)
 
-const frameSide = "│"
+	"markspace/tui/internal/theme"
+)
 
 // looseJoiners are zero-width joiners with nothing to join. tmux keeps one for the next character
 // beyond ASCII, however far off, which then takes no column.
-var looseJoiners = regexp.MustCompile(`\x{200d}+([[:ascii:]│]|$)`)
+var looseJoiners = regexp.MustCompile(`\x{200d}+([[:ascii:]│┃]|$)`)
 
-// confine keeps each line of a screen on its own row, and the first on the top row.
+// frameSides are the right sides of boxes: at the end of a line, or against the next box.
+var frameSides = regexp.MustCompile(`[│┃](\x1b\[[\d;]*m)*([│┃]|$)`)
+
+// confine keeps a line on its own row.
 //
 // Terminals disagree on the width of nearly everything beyond ASCII, so no count of ours can keep a
-// line from wrapping. Such a line is written with wrapping off, and the right side of the frame is
+// line from wrapping. Such a line is written with wrapping off, and the right side of each box is
 // put in its column by number.
-func confine(screen string, width, height int) string {
-	lines := strings.Split(screen, "\n")
-	if height > 0 && len(lines) > height {
-		lines = lines[:height] // Bubble Tea would drop the first ones
+func confine(line string, width int) string {
+	if strings.ContainsFunc(line, isOfUnsureWidth) {
+		line = looseJoiners.ReplaceAllString(line, "$1")
+		// The erasure is for a line that comes out narrower than the one under it.
+		line = ansi.EraseEntireLine + pinSides(line, width)
 	}
-	for i, line := range lines {
-		if strings.ContainsFunc(line, isOfUnsureWidth) {
-			line = looseJoiners.ReplaceAllString(line, "$1")
-			// The erasure is for a line that comes out narrower than the one under it.
-			line = ansi.EraseEntireLine + pinRightSide(line, width)
-		}
-		if strings.ContainsFunc(line, isBeyondASCII) {
-			line = ansi.ResetModeAutoWrap + line + ansi.SetModeAutoWrap
-		}
-		lines[i] = line
+	if strings.ContainsFunc(line, isBeyondASCII) {
+		line = ansi.ResetModeAutoWrap + line + ansi.SetModeAutoWrap
 	}
-	return strings.Join(lines, "\n")
+	return line
 }
 
 func isBeyondASCII(r rune) bool { return r >= utf8.RuneSelf }
 
-// isOfUnsureWidth leaves out the lines, blocks and dots that the screen itself is drawn with.
-func isOfUnsureWidth(r rune) bool {
-	drawn := r >= '─' && r <= '▟' || unicode.Is(unicode.Braille, r)
-	return isBeyondASCII(r) && !drawn
-}
+func isOfUnsureWidth(r rune) bool { return isBeyondASCII(r) && !theme.Drawn(r) }
 
-func pinRightSide(line string, width int) string {
-	at := strings.LastIndex(line, frameSide)
-	if at <= 0 || ansi.Strip(line[at:]) != frameSide {
-		return line
+func pinSides(line string, width int) (pinned string) {
+	from := 0
+	for _, side := range frameSides.FindAllStringSubmatchIndex(line, -1) {
+		at, last := side[0], side[4] == len(line)
+		pinned += line[from:at]
+		from = at
+		if !last {
+			pinned += ansi.CursorHorizontalAbsolute(theme.Width(line[:at]) + 1)
+			continue
+		}
+		// An Arabic number sign swallows a space of the padding, and Bubble Tea erases a short line's end.
+		end := ansi.CursorHorizontalAbsolute(width) + line[at:]
+		return pinned + strings.Repeat(" ", max(0, width-ansi.StringWidth(pinned+end))) + end
 	}
-	inside, side := line[:at], ansi.CursorHorizontalAbsolute(width)+line[at:]
-	// An Arabic number sign swallows a space of the padding, and Bubble Tea erases a short line's end.
-	missing := max(0, width-ansi.StringWidth(inside+side))
-	return inside + strings.Repeat(" ", missing) + side
+	return pinned + line[from:]
 }

@@ -11,12 +11,47 @@ import (
 )
 
 // Width returns the columns that styled text takes.
-func Width(text string) int { return ansi.StringWidth(text) }
+func Width(text string) int {
+	if width, simple := simpleWidth(text); simple {
+		return width
+	}
+	return ansi.StringWidth(text)
+}
+
+// Drawn reports whether r is one of the lines, blocks and marks that the screen itself is drawn
+// with, which take one column on every terminal.
+func Drawn(r rune) bool {
+	return r >= '─' && r <= '▟' || r >= '⠀' && r <= '⣿' || strings.ContainsRune("·…°●○▸▲▼◆◇↑↓←→✓", r)
+}
+
+// simpleWidth measures text that has only ASCII, styles and what is Drawn, as nearly all has,
+// several times as fast as finding its grapheme clusters.
+func simpleWidth(text string) (width int, simple bool) {
+	inStyle := false
+	for i, r := range text {
+		switch {
+		case inStyle && (r == 'm' || r == ';' || r >= '0' && r <= '9' || r == '[' && text[i-1] == ansi.ESC):
+			inStyle = r != 'm'
+		case inStyle:
+			return 0, false
+		case r >= ' ' && r <= '~' || Drawn(r):
+			width++
+		case strings.HasPrefix(text[i:], "\x1b["):
+			inStyle = true
+		default:
+			return 0, false
+		}
+	}
+	return width, true
+}
 
 // Cut shortens styled text to at most width columns, and marks the cut.
 func Cut(text string, width int) string {
 	if width <= 0 {
 		return ""
+	}
+	if Width(text) <= width {
+		return text
 	}
 	return ansi.Truncate(text, width, "…")
 }
@@ -60,6 +95,9 @@ func Wrap(text string, width int) []string {
 // unjoinedWidth is the width of styled text where each character is measured alone, as wcwidth does:
 // a thumb and its skin tone then take four columns, and a half-width kana and its voicing mark two.
 func unjoinedWidth(text string) (width int) {
+	if width, simple := simpleWidth(text); simple {
+		return width
+	}
 	for _, r := range ansi.Strip(text) {
 		switch {
 		case r < utf8.RuneSelf, r == '\u00ad': // terminals draw the soft hyphen
