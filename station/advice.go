@@ -16,14 +16,17 @@ type (
 
 // The codes, the most pressing first. Healthy audio gets the one finding FindingOK.
 const (
-	FindingSilence    = advice.Silence
-	FindingWrongMode  = advice.WrongMode
-	FindingClipping   = advice.Clipping
-	FindingTooQuiet   = advice.TooQuiet
-	FindingHum        = advice.Hum
-	FindingTilt       = advice.Tilt
-	FindingClockError = advice.ClockError
-	FindingOK         = advice.OK
+	FindingSilence     = advice.Silence
+	FindingWrongMode   = advice.WrongMode
+	FindingOffTune     = advice.OffTune
+	FindingClipping    = advice.Clipping
+	FindingTooQuiet    = advice.TooQuiet
+	FindingHum         = advice.Hum
+	FindingTilt        = advice.Tilt
+	FindingClockError  = advice.ClockError
+	FindingLostSamples = advice.LostSamples
+	FindingOddSender   = advice.OddSender
+	FindingOK          = advice.OK
 )
 
 // Advice is the verdict on a port's recent audio.
@@ -41,8 +44,8 @@ func (p *Port) Advice() (a Advice) {
 	return a
 }
 
-// Diagnose looks in the port's latest audio for the reason why nothing decodes: another mode, or a
-// wrong clock. It runs a receiver of every mode, so it is slow.
+// Diagnose looks in the port's latest audio for the reason why nothing decodes: the tuning, another
+// mode, or a wrong clock. It runs a receiver of every mode, so it is slow.
 func (p *Port) Diagnose(length time.Duration) (_ Finding, found bool) {
 	audio := p.LatestAudio(length)
 	if len(audio.Samples) == 0 {

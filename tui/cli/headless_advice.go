@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"markspace/modem"
 	"markspace/station"
 )
 
@@ -49,12 +50,16 @@ func printAdvice(st *station.Station) (stop func()) {
 		}
 	}
 	stopping, stopped := make(chan struct{}), make(chan struct{})
+	diagnoses := make(chan station.Notice)
+	go diagnoseHF(st, diagnoses, stopping)
 	go func() {
 		defer close(stopped)
 		for tick := time.Tick(time.Second); ; {
 			select {
 			case <-tick:
 				look()
+			case notice := <-diagnoses:
+				printNotice(notice)
 			case <-stopping:
 				look()
 				return
@@ -64,5 +69,35 @@ func printAdvice(st *station.Station) (stop func()) {
 	return func() {
 		close(stopping)
 		<-stopped
+	}
+}
+
+// diagnoseHF looks for the reason why an HF port hears no packets, which is most often its tuning.
+// That is slow, so it waits twice as long each time, and nothing waits for it to end.
+func diagnoseHF(st *station.Station, notices chan<- station.Notice, stopping <-chan struct{}) {
+	const sample = 15 * time.Second
+	for wait := sample; ; wait = min(2*wait, adviceRest) {
+		select {
+		case <-time.After(wait):
+		case <-stopping:
+			return
+		}
+		for _, status := range st.Status().Ports {
+			port, _ := st.Port(status.Number) // it has a status
+			mode, err := modem.Lookup(status.Mode)
+			if err != nil || !mode.HF || port.Advice().GainKnown {
+				continue
+			}
+			finding, found := port.Diagnose(sample)
+			if !found {
+				continue
+			}
+			wait = adviceRest
+			select {
+			case notices <- station.Notice{At: time.Now(), Severity: station.Warning, Text: fmt.Sprintf("Port %d: %s", status.Number, finding.Text)}:
+			case <-stopping:
+				return
+			}
+		}
 	}
 }

@@ -207,7 +207,8 @@ func TestSignalIsMeasured(t *testing.T) {
 			got := heard[0].Signal
 			if math.Abs(got.SNRdB-c.want.SNRdB) > 1.5 || math.Abs(got.TiltDB-c.want.TiltDB) > 1 ||
 				math.Abs(got.OffsetHz-c.want.OffsetHz) > 5 || math.Abs(got.BaudError-c.want.BaudError) > 0.001 ||
-				math.Abs(got.Preamble.Seconds()*c.sender.baud-leadBits) > 32 && framing != phy.FX25Check16 || got.Preamble < 150*time.Millisecond {
+				math.Abs(got.Preamble.Seconds()*c.sender.baud-leadBits) > 32 && framing != phy.FX25Check16 || got.Preamble < 150*time.Millisecond ||
+				got.Jumps > 0 && c.want.SNRdB > 10 {
 				t.Errorf("%v: got %+v, want %+v", framing, got, c.want)
 			}
 		}

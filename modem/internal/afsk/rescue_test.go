@@ -72,17 +72,22 @@ func TestOddSendersAndLostSamples(t *testing.T) {
 				audio = append(audio, modemtest.White(r, c.sender.send(t, c.keying, c.framing, pair...), oddRate, c.keying.baud, 24)...)
 			}
 			var heard []phy.Frame
+			jumps := 0
 			demodulator, at := c.mode.Demodulate(oddRate, phy.Options{NoRepair: true}), int64(0)
 			for block := range slices.Chunk(append(audio, modemtest.Silence(oddRate, 0.3)...), modemtest.BlockLen(c.mode, oddRate)) {
 				at += int64(len(block))
 				demodulator.Process(block, func(f phy.Frame) {
 					heard = append(heard, f)
+					jumps += f.Signal.Jumps
 					if late := at - f.End; late > oddRate/10 && c.framing == phy.HDLC {
 						t.Errorf("frame %d came %d samples after its end", len(heard), late)
 					}
 				})
 			}
 			modemtest.Count(sent, heard).Require(t, len(sent))
+			if jumps < len(sent)/2 {
+				t.Errorf("only %d jumps were counted", jumps)
+			}
 		})
 	}
 }

@@ -99,7 +99,7 @@ type Signal struct {
 	BaudError float64       // relative: 0.01 is 1% fast
 	Preamble  time.Duration // flags or training heard before the frame
 	// Jumps counts the places where the tones' phase broke: a few where samples were lost, and many
-	// from a sender that does not keep it. Noise makes them too, below an SNR of about 18 dB.
+	// from a sender that does not keep it. Noise makes them too, below an SNR of about 15 dB.
 	Jumps int
 }
 

@@ -89,8 +89,9 @@ func (l *Listener) nothingHeard() Finding {
 	return findingf(OK, "No fault was found, but no packet was heard either, so the level, tilt and clock are untested. %s", cure)
 }
 
-// Identify looks for the reason why audio gave no packet in a mode: it finds WrongMode if another
-// mode decodes it, and ClockError if this one does at another speed. It runs a receiver of every
+// Identify looks for the reason why audio gave no packet in a mode: it finds OffTune if it decodes
+// elsewhere in the audio, WrongMode if another mode decodes it,
+// and ClockError if this one does at another speed. It runs a receiver of every
 // mode over the samples, so it is slow.
 func Identify(samples []float32, mode modem.Mode, rate int) (Finding, bool) {
 	if decodeAll(samples, mode, rate) != nil {
@@ -102,6 +103,10 @@ func Identify(samples []float32, mode modem.Mode, rate int) (Finding, bool) {
 
 // identify returns a nil trial if nothing decodes, and otherwise the one that did best.
 func identify(samples []float32, mode modem.Mode, rate int) (cause Finding, best *Check) {
+	cause, best = identifyTuning(samples, mode, rate)
+	if best != nil {
+		return cause, best
+	}
 	for _, other := range modem.Modes() {
 		if mode.IQ {
 			other, _ = other.FromIQ() // one that cannot take I/Q is left as it is
@@ -124,6 +129,23 @@ func identify(samples []float32, mode modem.Mode, rate int) (cause Finding, best
 		}
 	}
 	return Finding{}, nil
+}
+
+// identifyTuning returns a nil trial unless the mode decodes at another centre.
+func identifyTuning(samples []float32, mode modem.Mode, rate int) (Finding, *Check) {
+	everywhere, err := mode.At(modem.CentreAll)
+	if err != nil || !hasOneCentre(mode) {
+		return Finding{}, nil
+	}
+	trial := decodeAll(samples, everywhere, rate)
+	if trial == nil {
+		return Finding{}, nil
+	}
+	offsetHz := median(trial.listener.packets, func(p packet) float64 { return p.centreHz }) - centreHz(mode)
+	if math.Abs(offsetHz) < maxOffsetHz/2 { // it was in range, and only lucky this time
+		return Finding{}, nil
+	}
+	return tuningFinding(mode, offsetHz), trial
 }
 
 // decodeAll returns nil unless the mode finds a frame.

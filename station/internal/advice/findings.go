@@ -11,14 +11,17 @@ type Code string
 
 // The codes, the most pressing first.
 const (
-	Silence    Code = "silence"
-	WrongMode  Code = "wrong-mode"
-	Clipping   Code = "clipping"
-	TooQuiet   Code = "too-quiet"
-	Hum        Code = "hum"
-	Tilt       Code = "tilt"
-	ClockError Code = "clock-error"
-	OK         Code = "ok"
+	Silence     Code = "silence"
+	WrongMode   Code = "wrong-mode"
+	OffTune     Code = "off-tune"
+	Clipping    Code = "clipping"
+	TooQuiet    Code = "too-quiet"
+	Hum         Code = "hum"
+	Tilt        Code = "tilt"
+	ClockError  Code = "clock-error"
+	LostSamples Code = "lost-samples"
+	OddSender   Code = "odd-sender"
+	OK          Code = "ok"
 )
 
 // Finding is one thing that was measured, and what to do about it.
@@ -61,7 +64,8 @@ func (l *Listener) Findings(gainDB float64) []Finding {
 	}
 	latest := l.recent(l.memory.levelPackets)
 	levelDB := typicalLevel(latest)
-	findings := slices.Concat(l.clipping(latest), tooQuiet(levelDB, gainDB), l.hum(levelDB+maxHumDB), l.tilt(packets), clockError(packets))
+	findings := slices.Concat(l.offTune(packets), l.clipping(latest), tooQuiet(levelDB, gainDB), l.hum(levelDB+maxHumDB),
+		l.tilt(packets), clockError(packets), jumps(packets))
 	if len(findings) == 0 {
 		return []Finding{findingf(OK, "Packets arrive at %s; no fault was found.", describeLevel(levelDB, gainDB))}
 	}

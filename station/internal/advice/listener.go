@@ -43,7 +43,11 @@ type packet struct {
 	seconds float64 // on the air, with its preamble
 	sender  string
 	shape
-	tiltDB, baudError float64
+	tiltDB, baudError  float64
+	snrDB              float64
+	offsetHz, centreHz float64
+	bits               float64 // without the preamble
+	jumps              int
 }
 
 // Listener judges the recent past of one receiver's audio. Make it together with the receiver and
@@ -96,7 +100,9 @@ func (l *Listener) Frame(f modem.Frame) {
 	p := packet{
 		end: l.samples(), sender: Sender(f.Data), tiltDB: f.Signal.TiltDB, baudError: f.Signal.BaudError,
 		seconds: float64(f.End-f.Start)/float64(l.rate) + min(f.Signal.Preamble.Seconds(), usualPreamble),
-		shape:   shape{levelDB: f.Signal.LevelDB},
+		snrDB:   f.Signal.SNRdB, offsetHz: f.Signal.OffsetHz, centreHz: f.Signal.CentreHz, jumps: f.Signal.Jumps,
+		bits:  float64(f.End-f.Start) / float64(l.rate) * l.mode.BitRate,
+		shape: shape{levelDB: f.Signal.LevelDB},
 	}
 	if audio := l.audioOf(f); len(audio) > 0 {
 		p.shape = measureShape(audio)

@@ -236,7 +236,7 @@ func TestIdentify(t *testing.T) {
 	}{
 		{"afsk1200", rate, ""},
 		{"afsk300", rate, "but afsk300 gives 1 packet. Set the mode to afsk300."},
-		{"afsk1200", 22050, "Packets run 8.8% fast"},
+		{"afsk1200", rate / 2, "Packets run 100.0% fast"},
 		{"afsk1200", 2 * rate, "Packets run 50.0% slow"},
 	} {
 		burst := modem.Burst{Frames: [][]byte{rawFrame("N0AAA>CQ:hello")}, Preamble: 200 * time.Millisecond, Tail: 50 * time.Millisecond}
