@@ -2,218 +2,214 @@ package direwolf
 
 import (
 	"cmp"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/ax25/filter"
 	"markspace/config"
 )
 
 const (
-	kmPerMile    = 1.609344
-	usualMinutes = "10" // between Dire Wolf's beacons
+	kmPerMile   = 1.609344
+	maxBeacons  = 30 // that Dire Wolf sends
+	maxNameLen  = 9  // of an object
+	theirTocall = "APDW16"
 )
 
-var optionSynonyms = map[string]string{"lon": "long", "alt": "altitude", "ambig": "ambiguity", "compressed": "compress"}
+// A kind of beacon fills in what it says, and returns that as a filter would see it.
+type beaconKind func(*importer, *options, config.ExtraBeacon) (info string)
 
-// options is a beacon's name=value pairs. Reading one removes it, so what is left was not carried over.
-type options struct {
-	values map[string]string
-	err    error
-}
-
-var hexByte = regexp.MustCompile(`\\x[0-9a-fA-F]{2}`)
-
-// take removes an option, and returns its value with each \xNN made into that byte.
-func (o *options) take(name string) string {
-	defer delete(o.values, name)
-	value := hexByte.ReplaceAllStringFunc(o.values[name], func(escape string) string {
-		b, _ := hex.DecodeString(escape[2:]) // the pattern admits only hex digits
-		return string(b)
-	})
-	if !utf8.ValidString(value) {
-		o.fail(fmt.Errorf("%s is not UTF-8 text", name))
-	}
-	return value
-}
-
-func (o *options) fail(err error) { o.err = errors.Join(o.err, err) }
-
-func (o *options) number(name string) float64 {
-	text := cmp.Or(o.take(name), "0")
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(x) < 1e6) {
-		o.fail(fmt.Errorf("%s=%s is not a number", name, text))
-		return 0
-	}
-	return x
-}
-
-// seconds reads minutes, or minutes:seconds.
-func (o *options) seconds(text string) config.Seconds {
-	minutes, seconds, _ := strings.Cut(text, ":")
-	m, errM := strconv.ParseUint(minutes, 10, 16)
-	s, errS := strconv.ParseUint(cmp.Or(seconds, "0"), 10, 16)
-	if errM != nil || errS != nil {
-		o.fail(fmt.Errorf("%q is not a time in minutes, or minutes:seconds", text))
-	}
-	return config.Seconds(60*m + s)
-}
-
-func (o *options) interval() config.Seconds { return o.seconds(cmp.Or(o.take("every"), usualMinutes)) }
-
-func (o *options) path() ax25.Path {
-	path, err := ax25.ParsePath(o.take("via"))
-	o.fail(err)
-	return path
-}
-
-func (o *options) place() aprs.LatLon {
-	lat, long := o.take("lat"), o.take("long")
-	if lat == "" || long == "" {
-		o.fail(errors.New("markspace needs the position as lat and long"))
-		return aprs.LatLon{}
-	}
-	at, err := aprs.ParseLatLon(lat + ", " + long)
-	o.fail(err)
-	return at
+var beaconHandlers = map[string]func(*importer) error{
+	"PBEACON": beacon((*importer).position), "TBEACON": beacon((*importer).position), "OBEACON": beacon((*importer).object),
+	"CBEACON": beacon((*importer).text), "IBEACON": beacon((*importer).statistics),
 }
 
 // beacon makes a handler that reads the options that every kind of beacon has.
-func beacon(kind func(*importer, *options)) func(*importer) error {
+func beacon(kind beaconKind) func(*importer) error {
 	return func(im *importer) error {
-		o := &options{values: map[string]string{}}
-		for _, pair := range im.d.args {
-			name, value, _ := strings.Cut(pair, "=")
-			name = strings.ToLower(name)
-			o.values[cmp.Or(optionSynonyms[name], name)] = value
-		}
-		channel := strings.TrimLeft(strings.ToUpper(cmp.Or(o.take("sendto"), "0")), "TX")
-		if strings.HasPrefix(channel, "I") || strings.HasPrefix(channel, "R") {
-			return errors.New("markspace sends beacons only on the air")
-		}
-		port, err := im.portNumber(channel)
+		o, err := im.readOptions()
 		if err != nil {
 			return err
 		}
-		if a := im.APRS; port != a.Port && (a.Beacon.Enabled || len(a.Objects) > 0 || a.TextBeacon.Text != "") {
-			return fmt.Errorf("markspace sends all its beacons on one port, which is %d", a.Port)
+		im.beacons++
+		if im.beacons > maxBeacons {
+			return fmt.Errorf("it comes after the %d beacons that Dire Wolf sends", maxBeacons)
 		}
-		im.APRS.Port = port
-		o.take("delay") // markspace spreads out the first beacons by itself
-		if kind(im, o); len(o.values) > 0 {
+		var b config.ExtraBeacon
+		if b.Delivery, err = im.target(o.take("sendto")); err != nil {
+			return err
+		}
+		if b.To, err = destination(o.take("dest")); err != nil {
+			return err
+		}
+		path, _ := im.readPath(o.take("via"))
+		if !b.Internet {
+			b.Path = &path
+		}
+		b.Interval = o.timing(&b.Delivery)
+		info := kind(im, o, b)
+		if b.Internet && o.err == nil {
+			o.fail(im.mayUpload(ax25.NewUI(im.Call, cmp.Or(b.To, ax25.Addr{Call: theirTocall}), path, []byte(info))))
+		}
+		if len(o.values) > 0 {
 			im.note("These options are left out: %s.", strings.Join(slices.Sorted(maps.Keys(o.values)), ", "))
 		}
 		return o.err
 	}
 }
 
-func (im *importer) position(o *options) {
-	a := &im.APRS
-	if a.Beacon.Enabled {
-		o.fail(errors.New("markspace has one position beacon, and took the first"))
-		return
-	}
-	if im.d.keyword == "PBEACON" {
-		if a.Position = o.place(); a.GPS != "" {
-			im.note("A station with a GPS reports where that says it is, and never this position.")
+func (im *importer) target(sendto string) (config.Delivery, error) {
+	switch sendto = strings.ToUpper(cmp.Or(sendto, "0")); sendto[0] {
+	case 'R':
+		return config.Delivery{}, errors.New("markspace does not pretend to receive a beacon")
+	case 'I':
+		if !im.APRS.IGate.Enabled {
+			return config.Delivery{}, errors.New("the IGate is off, so nothing reaches APRS-IS")
 		}
-		if _, given := o.values["altitude"]; given {
-			a.AltitudeM = new(o.number("altitude"))
-		}
+		return config.Delivery{Internet: true}, nil
 	}
-	a.Symbol, a.Beacon.Enabled = im.symbol(o), true
-	a.Beacon.Compressed, a.Beacon.Ambiguity = o.number("compress") != 0, int(o.number("ambiguity"))
-	a.Beacon.Comment = comment(o, !a.Beacon.Compressed && a.GPS == "")
-	if interval := o.interval(); !im.smart || a.GPS == "" {
-		a.Beacon.Interval, a.Beacon.Smart.Enabled = interval, a.GPS == "" // without a GPS the default is idle
+	port, err := im.sendingPort(strings.TrimLeft(sendto, "TX"))
+	if err == nil && im.callLine > im.d.line {
+		err = errors.New("MYCALL must come before a beacon, so Dire Wolf sends none either")
 	}
-	im.sharePath(o)
+	if port == im.APRS.Port && err == nil && im.Ports[port-1].Output != "" { // with none, an IGate would upload it
+		port = 0
+	}
+	return config.Delivery{Port: port}, err
 }
 
-func (im *importer) object(o *options) {
-	im.APRS.Objects = append(im.APRS.Objects, config.Object{
-		Name: o.take("objname"), Position: o.place(), Symbol: im.symbol(o), Comment: comment(o, true), Interval: o.interval(),
-	})
-	im.sharePath(o)
-}
-
-func (im *importer) sharePath(o *options) {
-	if path := o.path(); im.APRS.Path == nil {
-		im.APRS.Path = &path
-	} else if !slices.Equal(path, *im.APRS.Path) {
-		im.note("Positions and objects share one path, which is %q.", im.APRS.Path.String())
-	}
-}
-
-func (im *importer) text(o *options) {
-	b := &im.APRS.TextBeacon
-	dest := strings.ToUpper(o.take("dest"))
-	switch {
-	case b.Text != "":
-		o.fail(errors.New("markspace has one text beacon, and took the first"))
+func destination(dest string) (to ax25.Addr, err error) {
+	switch dest = strings.ToUpper(dest); {
 	case strings.HasPrefix(dest, "MORSE"):
-		o.fail(errors.New(`markspace sends only its callsign in Morse: under [aprs], write identify = "morse"`))
+		err = errors.New(`markspace sends only its callsign in Morse: under [aprs], write identify = "morse"`)
 	case dest == "SPEECH" || strings.HasPrefix(dest, "DTMF"):
-		o.fail(errors.New("markspace sends beacons only as packets"))
-	case o.values["info"] == "":
-		o.fail(errors.New("markspace sends only fixed text, and runs no command for it"))
-	case dest != "":
-		o.fail(b.To.UnmarshalText([]byte(dest)))
+		err = errors.New("markspace sends beacons only as packets")
+	default:
+		err = to.UnmarshalText([]byte(dest))
 	}
-	b.Text, b.Path, b.Interval = o.take("info"), o.path(), o.interval()
+	return to, err
 }
 
-// comment puts the antenna and the voice frequency where APRS has them, at the start of the text.
-func comment(o *options, withAntenna bool) string {
-	text := ""
-	if withAntenna && o.values["power"]+o.values["height"]+o.values["gain"] != "" {
-		digit := func(x float64) int { return int(min(9, max(0, math.Round(x)))) }
-		direction := 1 + slices.Index([]string{"NE", "E", "SE", "S", "SW", "W", "NW", "N"}, strings.ToUpper(o.take("dir")))
-		watts, feet := max(0, o.number("power")), max(10, o.number("height"))
-		text = fmt.Sprintf("PHG%d%d%d%d", digit(math.Sqrt(watts)), digit(math.Log2(feet/10)), digit(o.number("gain")), direction)
+// mayUpload judges a beacon to APRS-IS as Dire Wolf does: as if channel 0 had heard it.
+func (im *importer) mayUpload(f ax25.Frame) error {
+	rules := im.Ports[0].IGate
+	passes, _ := filter.Parse(rules.UplinkFilter) // the settings are valid
+	forbids := slices.ContainsFunc(f.Path, func(hop ax25.Hop) bool {
+		return slices.Contains([]string{"NOGATE", "RFONLY", "TCPIP", "TCPXX"}, hop.Addr.String())
+	})
+	switch {
+	case !rules.Uplink || !passes.Match(f, filter.Known{}) || len(f.Info) == 0 && rules.UplinkFilter != "":
+		return errors.New("the filter from channel 0 to IG may stop this beacon in Dire Wolf")
+	case forbids || len(f.Info) > 0 && (f.Info[0] == '?' || f.Info[0] == '}'):
+		return errors.New("an IGate does not upload such a packet as it stands, and Dire Wolf holds its beacons to that")
 	}
-	if mhz := o.number("freq"); mhz > 0 {
-		text += fmt.Sprintf("%07.3fMHz ", mhz)
-	}
-	if hz := o.number("tone"); hz > 0 {
-		text += fmt.Sprintf("T%03d ", int(hz))
-	}
-	if mhz := o.number("offset"); mhz != 0 {
-		text += fmt.Sprintf("%+04.0f ", 100*mhz)
-	}
-	return strings.TrimSpace(text + o.take("comment"))
+	return nil
 }
 
-// symbol takes, as Dire Wolf does, two characters or any part of a symbol's name.
-func (im *importer) symbol(o *options) (symbol aprs.Symbol) {
-	name, overlay := o.take("symbol"), strings.ToUpper(o.take("overlay"))
-	if strings.EqualFold(name, "igate") {
-		name = `\&`
+// shape reads how a position is written.
+func (im *importer) shape(o *options, b *config.ExtraBeacon) {
+	b.Symbol, b.Compressed, b.Ambiguity = im.symbol(o), o.whole("compress") != 0, o.whole("ambiguity")
+	if b.Compressed || b.Ambiguity < 0 || b.Ambiguity > 4 {
+		b.Ambiguity = 0
 	}
-	if symbol.UnmarshalText([]byte(name)) != nil {
-		i := slices.IndexFunc(aprs.Symbols(), func(s aprs.Symbol) bool {
-			return strings.Contains(strings.ToLower(s.Name()), strings.ToLower(name))
-		})
-		if i < 0 {
-			im.note("markspace has no symbol named %q, so it uses its default.", name)
-			return aprs.Symbol{}
+	b.Comment = o.comment(!b.Compressed && im.d.keyword != "TBEACON")
+}
+
+// info writes a packet at a beacon's position.
+func info(o *options, p aprs.Packet, b config.ExtraBeacon) string {
+	p.Comment, p.Position = b.Comment, &aprs.Position{LatLon: b.Position, Symbol: b.Symbol, Ambiguity: b.Ambiguity}
+	if b.Compressed {
+		p.Position.Format = aprs.Compressed
+	}
+	f, err := p.Frame(ax25.Addr{}, nil)
+	o.fail(err)
+	return string(f.Info)
+}
+
+// position makes the first that it can the station's own beacon, and the rest extra ones.
+// What a tracker will say is not known.
+func (im *importer) position(o *options, b config.ExtraBeacon) (text string) {
+	a, isFixed := &im.APRS, im.d.keyword == "PBEACON"
+	im.shape(o, &b)
+	b.Messaging = o.whole("messaging") != 0
+	if isFixed {
+		b.Position = o.place()
+		if o.has("altitude") {
+			b.AltitudeM = new(max(o.number("altitude"), 0))
 		}
-		symbol = aprs.Symbols()[i]
+		if a.Position.IsZero() {
+			a.Position = b.Position
+		}
+		text = info(o, aprs.Packet{Type: aprs.TypeLocation}, b)
+	} else if a.GPS == "" {
+		o.fail(errors.New("a tracker needs a position from GPSD or GPSNMEA"))
 	}
-	if overlay != "" && symbol.Code != 0 {
-		o.fail(symbol.UnmarshalText([]byte{overlay[0], symbol.Code}))
+	if !isFixed && im.smart {
+		b.Interval = im.restingInterval
 	}
-	return symbol
+	if a.Beacon.Enabled || !b.To.IsZero() || isFixed && (a.GPS != "" || b.Messaging) {
+		a.ExtraBeacons = append(a.ExtraBeacons, b)
+		return text
+	}
+	if isFixed {
+		a.Position, a.AltitudeM = b.Position, b.AltitudeM
+	} else {
+		a.Beacon.Smart.Enabled = im.smart
+	}
+	a.Symbol, a.Path, b.Path = b.Symbol, b.Path, nil
+	a.Beacon = config.Beacon{
+		Enabled: true, Interval: b.Interval, Comment: b.Comment, Compressed: b.Compressed, Ambiguity: b.Ambiguity,
+		Delivery: b.Delivery, Smart: a.Beacon.Smart,
+	}
+	return text
+}
+
+// object makes fixed text of one that config.Object cannot hold.
+func (im *importer) object(o *options, b config.ExtraBeacon) string {
+	a, name := &im.APRS, o.take("objname")
+	name = strings.TrimRight(name[:min(len(name), maxNameLen)], " ")
+	im.shape(o, &b)
+	b.Position = o.place()
+	text := info(o, aprs.Packet{Type: aprs.TypeObject, Name: name, Time: &aprs.Timestamp{Day: 11, Hour: 11, Minute: 11}}, b)
+	isSecond := slices.ContainsFunc(a.Objects, func(other config.Object) bool { return other.Name == name })
+	if isSecond || b.Compressed || b.Ambiguity > 0 || !b.To.IsZero() {
+		a.ExtraBeacons = append(a.ExtraBeacons, config.ExtraBeacon{Delivery: b.Delivery, Interval: b.Interval, To: b.To, Text: text})
+		return text
+	}
+	a.Objects = append(a.Objects, config.Object{
+		Name: name, Position: b.Position, Symbol: b.Symbol, Comment: b.Comment, Interval: b.Interval, Permanent: true, Delivery: b.Delivery,
+	})
+	return text
+}
+
+// text makes the first that it can the text beacon, which has no port or timing of its own.
+func (im *importer) text(o *options, b config.ExtraBeacon) string {
+	a := &im.APRS
+	b.Text = o.take("info")
+	if b.Text == "" {
+		o.fail(errors.New("markspace sends only fixed text, and runs no command for it"))
+	}
+	if a.TextBeacon.Text == "" && !b.Internet && b.Port == 0 && b.Delay == usualDelay {
+		a.TextBeacon = config.TextBeacon{Text: b.Text, To: cmp.Or(b.To, aprs.Tocall()), Path: *b.Path, Interval: b.Interval}
+	} else {
+		a.ExtraBeacons = append(a.ExtraBeacons, b)
+	}
+	return b.Text
+}
+
+func (im *importer) statistics(o *options, b config.ExtraBeacon) string {
+	if !im.APRS.IGate.Enabled {
+		o.fail(errors.New("the IGate is off, so it has no statistics"))
+	}
+	b.Statistics = true
+	im.APRS.ExtraBeacons = append(im.APRS.ExtraBeacons, b)
+	return "<IGATE,"
 }
 
 func (im *importer) smartBeaconing() error {
@@ -224,12 +220,16 @@ func (im *importer) smartBeaconing() error {
 	if len(args) != 7 {
 		return errors.New("this takes seven values, or none")
 	}
-	o := &options{values: map[string]string{"fast": args[0], "slow": args[2], "angle": args[5], "slope": args[6]}}
-	metric := func(name string) float64 { return math.Round(kmPerMile * o.number(name)) }
-	im.APRS.Beacon.Smart = config.SmartBeacon{
-		Enabled: true, FastKmh: metric("fast"), FastInterval: o.seconds(args[1]), SlowKmh: metric("slow"),
-		TurnInterval: o.seconds(args[4]), TurnDegrees: o.number("angle"), TurnSlope: metric("slope"),
+	number := func(i int) float64 {
+		x, _ := numberAtStart(args[i])
+		return x
 	}
-	im.APRS.Beacon.Interval, im.smart = o.seconds(args[3]), true
-	return o.err
+	metric := func(i int) float64 { return math.Round(kmPerMile * number(i)) }
+	im.APRS.Beacon.Smart = config.SmartBeacon{
+		Enabled: true, FastKmh: metric(0), FastInterval: seconds(args[1]), SlowKmh: metric(2),
+		TurnInterval: seconds(args[4]), TurnDegrees: number(5), TurnSlope: metric(6),
+	}
+	im.restingInterval, im.smart = seconds(args[3]), true
+	im.APRS.Beacon.Interval = im.restingInterval
+	return nil
 }

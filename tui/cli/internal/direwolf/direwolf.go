@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"markspace/ax25"
 	"markspace/config"
 )
 
@@ -33,32 +34,66 @@ type directive struct {
 	line    int
 	keyword string // in capitals
 	args    []string
-	channel int // set by the last CHANNEL before it
+	channel int  // set by the last CHANNEL before it
+	remark  bool // one follows the words
+	length  int  // bytes
 }
 
 // importer is the work so far. Each directive changes a copy, which is kept only if it is valid.
 type importer struct {
 	config.Config
-	channels []int // Dire Wolf's number for each port
+	channels []channel // one for each port
 	notes    []Note
 	d        directive
 
+	device      int  // of the last ADEVICE
+	callLine    int  // of the first MYCALL
 	hasKISSPort bool // from the file, and not the default
-	hasServer   bool // the file names an APRS-IS server
-	smart       bool // the file asks for SmartBeaconing
+
+	hasServer, hasLimits bool // the file names an APRS-IS server, and the IGate's limits
+	lostExclusion        bool // the server's filter could not be carried over, and had a term that leaves packets out
+	downlink             int  // the port of IGTXVIA, or 0
+	downlinkPath         ax25.Path
+	senderPositions      int
+
+	beacons         int
+	smart           bool // the file asks for SmartBeaconing
+	restingInterval config.Seconds
 }
 
-// handlers gives each keyword its meaning, in three passes: later lines may define the channels,
-// the call and the GPS that earlier ones need.
-var handlers = [...]map[string]func(*importer) error{deviceHandlers, settingHandlers, aprsHandlers}
+// passes gives each keyword its meaning. A line may need what a later one defines, so each kind has its turn.
+var passes = []struct {
+	handlers map[string]func(*importer) error
+	finish   func(*importer)
+}{
+	{deviceHandlers, (*importer).numberPorts},
+	{settingHandlers, (*importer).noteServers},
+	{relayHandlers, func(*importer) {}},
+	{filterHandlers, (*importer).settleIGate},
+	{beaconHandlers, func(*importer) {}},
+}
+
+// restraints keep a line that is left out from letting the station send more than Dire Wolf would.
+var restraints = map[string]func(*importer){
+	"MYCALL": (*importer).unname, "PTT": (*importer).barChannel, "MODEM": (*importer).barChannel, "TXINH": (*importer).barChannel,
+	"DIGIPEAT": (*importer).removeRoute, "CDIGIPEAT": (*importer).removeRoute,
+	"FILTER": (*importer).closeWay, "CFILTER": (*importer).closeWay,
+	"IGSERVER": func(im *importer) { im.hasServer = false },
+	"IGLOGIN":  func(im *importer) { im.APRS.IGate.Enabled = false },
+	"IGTXVIA":  func(im *importer) { im.downlink = 0 },
+	"IGMSP":    func(im *importer) { im.senderPositions = 0 },
+	"IGFILTER": func(im *importer) {
+		excludes := slices.ContainsFunc(im.d.args, func(term string) bool { return strings.HasPrefix(term, "-") })
+		im.lostExclusion = im.lostExclusion || excludes && im.APRS.IGate.ServerFilter == ""
+	},
+}
 
 // noEquivalent says why a keyword that Dire Wolf knows has no meaning here.
 var noEquivalent = map[string]string{
-	"DCD": "markspace drives no DCD light", "CON": "markspace drives no connected light", "TXINH": "markspace has no transmit-inhibit input",
-	"FILTER": "markspace has no packet filters", "CFILTER": "markspace has no packet filters",
-	"IGFILTER": "markspace asks APRS-IS only for messages to nearby stations", "IBEACON": "markspace sends no IGate statistics",
-	"FRACK": "markspace works out the retry time from the path", "DEDUPE": "markspace always remembers duplicates for 30 s",
-	"LOGDIR": "markspace keeps its own journal: see 'markspace log'", "LOGFILE": "markspace keeps its own journal: see 'markspace log'",
+	"DCD": "markspace drives no DCD light", "CON": "markspace drives no connected light",
+	"FRACK": "markspace works out the retry time from the path", "REGEN": "markspace repeats only what a path asks for",
+	"SATGATE": "markspace uploads each packet at once",
+	"LOGDIR":  "markspace keeps its own journal: see 'markspace log'", "LOGFILE": "markspace keeps its own journal: see 'markspace log'",
 	"SPEECH": "markspace does not speak", "DTMF": "markspace has no APRStt gateway", "WAYPOINT": "markspace sends no waypoints",
 }
 
@@ -67,27 +102,41 @@ func Import(lines []string) Result {
 	im := importer{Config: config.Default()}
 	im.KISS.TCP, im.AGW.Listen = "8001", "8000" // Dire Wolf serves both unless told not to
 	im.addDevice(0, "default", "default")
+	im.APRS.Messages.Acknowledge = false // Dire Wolf leaves that to its clients
+	im.senderPositions = 1
 	var result Result
-	unrestrained := false // a line that limited transmitting was skipped
-	for _, d := range inPasses(parse(lines)) {
-		trial := im
-		trial.Config, trial.channels, trial.d = im.Clone(), slices.Clone(im.channels), d
-		if err := trial.apply(); err != nil {
-			unrestrained = unrestrained || slices.Contains([]string{"FILTER", "CFILTER", "TXINH", "PTT"}, d.keyword)
-			im.notes = append(im.notes, Note{Line: d.line, Skipped: true, Text: strings.ReplaceAll(err.Error(), "\n", "; ")})
-		} else {
-			im = trial
-			result.Carried++
+	all := parse(lines)
+	for pass := range len(passes) + 1 {
+		for _, d := range all {
+			if passOf(d) == pass && im.try(d) {
+				result.Carried++
+			}
+		}
+		im.d = directive{}
+		if pass < len(passes) {
+			passes[pass].finish(&im)
 		}
 	}
-	im.d = directive{}
-	if unrestrained {
-		im.holdBack()
-	}
-	im.finish()
 	slices.SortStableFunc(im.notes, func(a, b Note) int { return cmp.Compare(a.Line, b.Line) })
 	result.Config, result.Notes = im.Config, im.notes
 	return result
+}
+
+// try carries a line over, or else says why not and restrains the station.
+func (im *importer) try(d directive) (carried bool) {
+	im.d = d
+	trial := *im
+	trial.Config, trial.channels = im.Clone(), slices.Clone(im.channels)
+	err := trial.apply()
+	if err == nil {
+		*im = trial
+		return true
+	}
+	im.notes = append(im.notes, Note{Line: d.line, Skipped: true, Text: strings.ReplaceAll(err.Error(), "\n", "; ")})
+	if restrain := restraints[family(d.keyword)]; restrain != nil {
+		restrain(im)
+	}
+	return false
 }
 
 func (im *importer) apply() error {
@@ -97,8 +146,8 @@ func (im *importer) apply() error {
 		return errors.New("this is not UTF-8 text")
 	case im.d.arg(0) == "=":
 		return errors.New("a Dire Wolf setting has no equals sign")
-	case pass < len(handlers):
-		if err := handlers[pass][family(keyword)](im); err != nil {
+	case pass < len(passes):
+		if err := passes[pass].handlers[family(keyword)](im); err != nil {
 			return err
 		}
 		return im.Validate()
@@ -108,25 +157,24 @@ func (im *importer) apply() error {
 	return errors.New(cmp.Or(noEquivalent[keyword], "markspace has no such setting"))
 }
 
-// holdBack switches off what would now repeat more than it did, or key the radio another way.
-func (im *importer) holdBack() {
-	if a := &im.APRS; a.Digipeater.Enabled || a.IGate.Transmit {
-		a.Digipeater.Enabled, a.IGate.Transmit = false, false
-		im.note("A filter, PTT or inhibit line was left out, so the digipeater and the IGate's transmitting are off. Check that line before you switch them on.")
+// numberPorts lets clients go on using Dire Wolf's channel numbers.
+func (im *importer) numberPorts() {
+	for i, c := range im.channels {
+		if c.number != i {
+			im.Ports[i].ClientPort = new(c.number)
+		}
 	}
 }
 
-// finish adds the notes that no one line calls for.
-func (im *importer) finish() {
-	if gate := &im.APRS.IGate; gate.Enabled && !im.hasServer {
-		gate.Enabled = false
-		im.note("No IGSERVER line was carried over, so the IGate is off.")
-	}
+// noteServers adds the notes that no one line calls for.
+func (im *importer) noteServers() {
 	if im.KISS.TCP != "" || im.AGW.Listen != "" {
 		im.note(`The KISS and AGWPE servers accept only this computer. For others, write an address such as "0.0.0.0:8001".`)
 	}
 	if im.Call.IsZero() {
 		im.note("There is no callsign, so the station will only listen.")
+	} else {
+		im.note("Like Dire Wolf, the station acknowledges no messages. To change that: markspace cmd set aprs.messages.acknowledge on")
 	}
 }
 
@@ -134,36 +182,31 @@ func (im *importer) note(format string, args ...any) {
 	im.notes = append(im.notes, Note{Line: im.d.line, Text: fmt.Sprintf(format, args...)})
 }
 
-// family is a keyword without a device's number: ADEVICE for ADEVICE1.
+// family is a keyword without a device's number or a longer spelling: ADEVICE for ADEVICE1.
 func family(keyword string) string {
 	if bare := strings.TrimRight(keyword, "0123456789"); bare == "ADEVICE" {
 		return bare
 	}
-	return keyword
+	return strings.Replace(keyword, "DIGIPEATER", "DIGIPEAT", 1)
 }
 
 func passOf(d directive) int {
-	for pass, known := range handlers {
-		if known[family(d.keyword)] != nil {
-			return pass
+	for i, pass := range passes {
+		if pass.handlers[family(d.keyword)] != nil {
+			return i
 		}
 	}
-	return len(handlers)
-}
-
-func inPasses(all []directive) []directive {
-	slices.SortStableFunc(all, func(a, b directive) int { return cmp.Compare(passOf(a), passOf(b)) })
-	return all
+	return len(passes)
 }
 
 func parse(lines []string) (all []directive) {
 	channel := 0
 	for i, line := range lines {
-		words := split(line)
+		words, remark := split(line)
 		if len(words) == 0 || strings.HasPrefix(words[0], "*") {
 			continue
 		}
-		d := directive{line: i + 1, keyword: strings.ToUpper(words[0]), args: words[1:]}
+		d := directive{line: i + 1, keyword: strings.ToUpper(words[0]), args: words[1:], remark: remark, length: len(line)}
 		if d.keyword == "CHANNEL" {
 			var err error
 			if channel, err = d.number(0); err != nil {
@@ -178,13 +221,13 @@ func parse(lines []string) (all []directive) {
 
 // split cuts a line at spaces outside quotes, up to a word that starts with #. Within quotes, a
 // doubled quote is one quote.
-func split(line string) (words []string) {
+func split(line string) (words []string, remark bool) {
 	var word []byte
 	quoted, inWord := false, false
 	for i := 0; i < len(line); i++ {
 		switch c := line[i]; {
 		case c == '#' && !inWord:
-			return words
+			return words, true
 		case quoted && strings.HasPrefix(line[i:], `""`):
 			word, i = append(word, c), i+1
 		case c == '"':
@@ -198,7 +241,7 @@ func split(line string) (words []string) {
 	if inWord {
 		words = append(words, string(word))
 	}
-	return words
+	return words, false
 }
 
 // arg returns a word after the keyword, or "" if the line is shorter.
@@ -217,11 +260,16 @@ func (d directive) number(i int) (int, error) {
 	return int(n), nil
 }
 
-// portNumber returns the port, from 1, that stands for the channel named by a word of the line.
-func (im *importer) portNumber(channel string) (int, error) {
-	n, err := strconv.Atoi(channel)
-	if i := slices.Index(im.channels, n); err == nil && i >= 0 {
-		return i + 1, nil
+// longestLine is what Dire Wolf 1.6 reads as one line, in bytes.
+const longestLine = 255
+
+// mustBeWhole refuses a filter or a beacon that Dire Wolf would read otherwise than we do.
+func (d directive) mustBeWhole() error {
+	switch {
+	case d.remark:
+		return errors.New("a remark after it is a mistake to Dire Wolf too: move that to a line of its own")
+	case d.length > longestLine:
+		return fmt.Errorf("the line is longer than the %d characters that Dire Wolf 1.6 reads", longestLine)
 	}
-	return 0, fmt.Errorf("no sound card has channel %s", channel)
+	return nil
 }

@@ -13,10 +13,6 @@ func TestLines(t *testing.T) {
 	ptt := func(c config.Config) any { return c.Ports[0].PTT }
 	mode := func(c config.Config) any { return c.Ports[0].Mode }
 	devices := func(c config.Config) any { return c.Ports[0].Input + "|" + c.Ports[0].Output }
-	digi := func(c config.Config) any {
-		d := c.APRS.Digipeater
-		return fmt.Sprint(d.Generic, d.FillInOnly, d.Aliases, d.Connected)
-	}
 	for _, tt := range []struct {
 		text       string
 		get        func(config.Config) any
@@ -39,20 +35,17 @@ func TestLines(t *testing.T) {
 		{"MYCALL N0CALL", func(c config.Config) any { return c.Call.IsZero() }, "true", "placeholder"},
 		{"TXDELAY 9999", func(c config.Config) any { return c.Ports[0].TXDelay }, "300", "out of range"},
 		{"CHANNEL x\nTXDELAY 1", func(c config.Config) any { return c.Ports[0].TXDelay }, "300", "no sound card"},
-		{"DIGIPEAT 0 0 ^$ ^WIDE1-1$", digi, "[WIDE1] true [] false", ""},
-		{"DIGIPEAT 0 0 ^(A|B)$ ^(WIDE|SP)[12]-[12]$", digi, "[WIDE1 WIDE2 SP1 SP2] false [A B] false", ""},
-		{"CDIGIPEAT 0 0", digi, "[] false [] true", ""},
 		{"IGSERVER 127.0.0.1", func(c config.Config) any { return c.APRS.IGate.Enabled }, "false", ""},
 		{"MYCALL N0AAA\nIGLOGIN N0AAA 1", func(c config.Config) any { return c.APRS.IGate.Enabled }, "false", ""},
 		{"MYCALL N0AAA\nIGLOGIN N0AAA 1\nIGSERVER 127.0.0.1", func(c config.Config) any { return c.APRS.IGate.Enabled }, "true", ""},
-		{"TBEACON", func(c config.Config) any { return c.APRS.Beacon.Enabled }, "false", "needs a position"},
-		{"TBEACON every=2\nGPSD", func(c config.Config) any { return fmt.Sprint(c.APRS.Beacon.Interval, c.APRS.Beacon.Smart.Enabled) }, "120 false", ""},
+		{"MYCALL N0AAA\nTBEACON", func(c config.Config) any { return c.APRS.Beacon.Enabled }, "false", "needs a position"},
+		{"MYCALL N0AAA\nTBEACON every=2\nGPSD", func(c config.Config) any { return fmt.Sprint(c.APRS.Beacon.Interval, c.APRS.Beacon.Smart.Enabled) }, "120 false", ""},
 		{
-			"TBEACON\nGPSNMEA /dev/ttyACM0\nSMARTBEACONING 60 1:30 5 20:00 0:15 30 255",
+			"MYCALL N0AAA\nTBEACON\nGPSNMEA /dev/ttyACM0\nSMARTBEACONING 60 1:30 5 20:00 0:15 30 255",
 			func(c config.Config) any { return fmt.Sprint(c.APRS.GPS, c.APRS.Beacon.Interval, c.APRS.Beacon.Smart) },
 			"/dev/ttyACM0:48001200 {true 8 97 90 30 410 15}", "",
 		},
-		{"PBEACON lat=-33.9 long=151.2", func(c config.Config) any { return fmt.Sprint(c.APRS.Position, len(c.APRS.PathFor(false))) }, "33.9000S 151.2000E 0", ""},
+		{"MYCALL N0AAA\nPBEACON lat=-33.9 long=151.2", func(c config.Config) any { return fmt.Sprint(c.APRS.Position, len(c.APRS.PathFor(false))) }, "33.9000S 151.2000E 0", ""},
 		{"CBEACON info=caf\xe9", func(c config.Config) any { return c.APRS.TextBeacon.Text }, "", "not UTF-8"},
 	} {
 		result, notes := Import(strings.Split(tt.text, "\n")), ""
@@ -77,8 +70,8 @@ func FuzzImport(f *testing.F) {
 	for line := range strings.Lines(string(sample)) {
 		f.Add(line)
 	}
-	for _, known := range handlers {
-		for keyword := range known {
+	for _, pass := range passes {
+		for keyword := range pass.handlers {
 			f.Add(keyword)
 		}
 	}

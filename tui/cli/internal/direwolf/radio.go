@@ -19,8 +19,11 @@ import (
 // usualRate is what Dire Wolf takes samples on a pipe to have, in Hz.
 const usualRate = 44100
 
+// maxDevice has the last two channels that KISS can number.
+const maxDevice = 7
+
 var deviceHandlers = map[string]func(*importer) error{
-	"ADEVICE": (*importer).device, "ACHANNELS": (*importer).audioChannels, "ARATE": (*importer).audioRate,
+	"ADEVICE": (*importer).audioDevice, "ACHANNELS": (*importer).audioChannels, "ARATE": (*importer).audioRate,
 }
 
 var settingHandlers = map[string]func(*importer) error{
@@ -28,6 +31,7 @@ var settingHandlers = map[string]func(*importer) error{
 	"MYCALL":  (*importer).call,
 	"MODEM":   onPort((*importer).modem),
 	"PTT":     onPort((*importer).ptt),
+	"TXINH":   func(*importer) error { return errors.New("markspace has no transmit-inhibit input") },
 	"IL2PTX":  onPort((*importer).il2p),
 	"FULLDUP": onPort(func(im *importer, p *config.Port) error {
 		if p.FullDuplex = strings.EqualFold(im.d.arg(0), "on"); !p.FullDuplex && !strings.EqualFold(im.d.arg(0), "off") {
@@ -97,18 +101,25 @@ func (im *importer) addDevice(n int, input, output string) {
 	if port.Input, port.Output = input, output; input == "-" {
 		port.Rate = usualRate
 	}
-	if i := slices.Index(im.channels, 2*n); i >= 0 {
-		im.Ports[i].Input, im.Ports[i].Output, im.Ports[i].Rate = input, output, cmp.Or(im.Ports[i].Rate, port.Rate)
-		return
+	im.device = n
+	if im.indexOf(2*n) < 0 {
+		im.addChannel(2*n, port)
 	}
-	im.Ports, im.channels = append(im.Ports, port), append(im.channels, 2*n)
+	for i, c := range im.channels {
+		if c.number/2 == n {
+			im.Ports[i].Input, im.Ports[i].Output, im.Ports[i].Rate = input, output, cmp.Or(im.Ports[i].Rate, port.Rate)
+		}
+	}
 }
 
-func (im *importer) device() error {
+func (im *importer) audioDevice() error {
 	n, _ := strconv.Atoi(strings.TrimPrefix(im.d.keyword, "ADEVICE"))
 	input := im.d.arg(0)
 	if input == "" {
 		return errors.New("it names no device")
+	}
+	if n > maxDevice {
+		return fmt.Errorf("devices are numbered from 0 to %d", maxDevice)
 	}
 	output := cmp.Or(im.d.arg(1), input)
 	if input == output {
@@ -151,41 +162,27 @@ func (im *importer) deviceName(name string) string {
 }
 
 func (im *importer) audioChannels() error {
-	last := len(im.Ports) - 1
+	left := im.indexOf(2 * im.device)
 	switch n := im.d.arg(0); {
 	case n != "1" && n != "2":
 		return errors.New("this takes 1 or 2")
-	case n == "2" && im.Ports[last].Input == "-":
+	case n == "2" && im.Ports[left].Input == "-":
 		return errors.New("raw samples on a pipe must be mono")
-	case n == "2" && im.Ports[last].Channel == 0:
-		im.Ports, im.channels = append(im.Ports, im.Ports[last]), append(im.channels, im.channels[last]+1)
-		im.Ports[last].Channel, im.Ports[last+1].Channel = 1, 2
+	case n == "2" && im.Ports[left].Channel == 0:
+		im.addChannel(2*im.device+1, im.Ports[left])
+		im.Ports[left].Channel, im.Ports[left+1].Channel = 1, 2
 	}
 	return nil
 }
 
 func (im *importer) audioRate() error {
 	rate, err := im.d.number(0)
-	for i, channel := range im.channels {
-		if channel/2 == im.channels[len(im.channels)-1]/2 {
+	for i, c := range im.channels {
+		if c.number/2 == im.device {
 			im.Ports[i].Rate = rate
 		}
 	}
 	return err
-}
-
-func (im *importer) call() error {
-	call, err := ax25.ParseAddr(im.d.arg(0))
-	switch {
-	case err != nil:
-		return err
-	case call.Call == "N0CALL" || call.Call == "NOCALL":
-		return errors.New("this is Dire Wolf's placeholder: set call to your own")
-	case !im.Call.IsZero() && im.Call != call:
-		return fmt.Errorf("markspace has one callsign for all its ports, which is %v", im.Call)
-	}
-	im.Call = call
-	return nil
 }
 
 var (
