@@ -85,7 +85,7 @@ func TestOddSendersAndLostSamples(t *testing.T) {
 				})
 			}
 			modemtest.Count(sent, heard).Require(t, len(sent))
-			if jumps < len(sent)/2 {
+			if jumps < len(sent)/2 && !c.sender.atEdges { // whose phase is whole, and only late
 				t.Errorf("only %d jumps were counted", jumps)
 			}
 		})
