@@ -149,7 +149,7 @@ func TestEverySSBModeAtItsExtremes(t *testing.T) {
 
 func TestAllHearsSignalsThatOverlapInTime(t *testing.T) {
 	for mode, senders := range map[string][]sender{
-		"afsk300":       {{400, 20}, {1000, 26}, {1550, 20}, {2110, 28}, {2750, 18}},
+		"afsk300":       {{400, 14}, {900, 30}, {1430, 14}, {2110, 32}, {2750, 14}},
 		"bpsk300":       {{310, 16}, {800, 30}, {1290, 14}, {1780, 24}, {2280, 14}, {2790, 34}},
 		"qpsk600":       {{320, 14}, {900, 28}, {1500, 14}, {2050, 20}, {2700, 30}},
 		"bpsk1200":      {{1133, 14}},
@@ -172,8 +172,9 @@ func TestAllHearsSignalsThatOverlapInTime(t *testing.T) {
 }
 
 func TestAllDoesNotDependOnBlocks(t *testing.T) {
-	audio, sent, _ := crowd(t, modemtest.Rand(3), "afsk300", ssbRate, 1, sender{850, 16}, sender{1970, 16})
-	s := station{modeAt(t, "afsk300", modem.CentreAll), t, ssbRate}
+	const rate = 22050
+	audio, sent, _ := crowd(t, modemtest.Rand(3), "afsk300", rate, 1, sender{850, 16}, sender{1970, 16})
+	s := station{modeAt(t, "afsk300", modem.CentreAll), t, rate}
 	whole := s.hearInBlocks(audio, len(audio))
 	modemtest.Count(sent, whole).Require(t, len(sent))
 	for _, size := range []int{1, 333} {
@@ -189,6 +190,33 @@ func TestAllCountsAMissedBurstOnce(t *testing.T) {
 		audio = append(audio[:len(audio)-ssbRate/2], modemtest.Noise(modemtest.Rand(5), 2*ssbRate, noiseRMS)...)
 		if heard, status := receive(t, modeAt(t, mode, modem.CentreAll), ssbRate, audio); len(heard) != 0 || status.Missed != 1 {
 			t.Errorf("%s: %d frames, %d missed", mode, len(heard), status.Missed)
+		}
+	}
+}
+
+func TestAllHearsNothingInNoiseAndTones(t *testing.T) {
+	seconds := 10
+	if testenv.Long() {
+		seconds = 3600
+	}
+	for _, mode := range []string{"afsk300", "bpsk300", "qpsk600"} {
+		receiver, r, busy := station{modeAt(t, mode, modem.CentreAll), t, ssbRate}.receiver(), modemtest.Rand(11), 0
+		for second := range seconds {
+			audio := modemtest.Noise(r, ssbRate, noiseRMS)
+			for n := range audio { // one whistle is there half of the time
+				audio[n] += float32(second/5%2) * float32(noiseRMS*math.Sin(2*math.Pi*1234*float64(n)/ssbRate))
+			}
+			for tenth := range slices.Chunk(audio, ssbRate/10) {
+				if heard := receiver.Process(tenth); len(heard) > 0 {
+					t.Errorf("%s: %+v", mode, heard)
+				}
+				if receiver.Status().Carrier {
+					busy++
+				}
+			}
+		}
+		if t.Logf("%s: carrier for %.1f s of %d", mode, float64(busy)/10, seconds); busy > seconds/5 {
+			t.Errorf("%s: carrier for more than 2%% of the time", mode)
 		}
 	}
 }
@@ -287,7 +315,7 @@ func BenchmarkAllLoad(b *testing.B) {
 // each, and how much more all needs. Each iteration is 100 frames at random centres.
 func BenchmarkAllLoss(b *testing.B) {
 	const frames, spanDB = 100, 6.0
-	for mode, strongDB := range map[string]float64{"afsk300": 9, "bpsk300": 8.5, "qpsk600": 7.5} {
+	for mode, strongDB := range map[string]float64{"afsk300": 7, "bpsk300": 8.5, "qpsk600": 7.5} {
 		b.Run(mode, func(b *testing.B) {
 			r := modemtest.Rand(10)
 			var tuned, all, wrong float64

@@ -33,8 +33,10 @@ type frontEnd struct {
 	dither uint32  // the state of a linear congruential generator
 }
 
+// rejectDB puts aliases under what the model leaves of a clean signal.
+const rejectDB = 43
+
 func (k keying) newFrontEnd(rate int) *frontEnd {
-	const rejectDB = 43 // aliases then lie under what the model leaves of a clean signal
 	outRate := samplesPerBit * k.baud
 	f := &frontEnd{pitches: pitches{k.mark / k.baud, k.space / k.baud}, quarter: 1}
 	if k.mistuning == 0 { // on FM, the tones fit that rate as they are
@@ -44,7 +46,7 @@ func (k keying) newFrontEnd(rate int) *frontEnd {
 		f.lookAhead = f.resampler.LookAhead()
 		return f
 	}
-	f.shifter = dsp.NewDownconverter(rate, int(outRate), k.centre(), dsp.Band{PassHz: 1.5 * k.baud, StopHz: 2.5 * k.baud, RejectDB: rejectDB})
+	f.shifter = dsp.NewDownconverter(rate, int(outRate), k.centre(), k.band)
 	f.lookAhead = f.shifter.LookAhead()
 	f.pitches = f.pitches.plus(samplesPerBit/4 - f.pitches.centre())
 	return f

@@ -28,6 +28,8 @@ type Tuning struct {
 	WidthHz  float64 // of the signal
 	RangeHz  float64 // how far from its centre a receiver finds one
 	At       func(centreHz float64) Mode
+	// Selective, if set, is the mode with less range and a sharper filter, for a crowded band.
+	Selective *Tuning
 }
 
 // Options are a receiver's settings. The zero value is the default.

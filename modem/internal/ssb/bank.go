@@ -16,10 +16,17 @@ func (s Span) middle() float64 { return (s.LowHz + s.HighHz) / 2 }
 
 func (s Span) reach() float64 { return (s.HighHz - s.LowHz) / 2 }
 
-// Receive returns a receiver of every signal that is centred in a span of the audio. It measures
-// their offsets from referenceHz.
-func Receive(t phy.Tuning, span Span, referenceHz float64, rate int, opt phy.Options) phy.Demodulator {
-	count := max(1, int(math.Ceil(span.reach()/t.RangeHz-1e-9)))
+// needs returns how many of a mode's receivers cover the span.
+func (s Span) needs(t phy.Tuning) int { return max(1, int(math.Ceil(s.reach()/t.RangeHz))) }
+
+// maxSelective is the most selective receivers that are worth their CPU: enough for a radio's passband.
+const maxSelective = 25
+
+func newBank(t phy.Tuning, span Span, referenceHz float64, rate int, opt phy.Options) *bank {
+	if t.Selective != nil && span.needs(t) > 1 && span.needs(*t.Selective) <= maxSelective {
+		t = *t.Selective
+	}
+	count := span.needs(t)
 	step := 2 * span.reach() / float64(count)
 	b := &bank{referenceHz: referenceHz, rangeHz: t.RangeHz, merge: newMerge(t, rate), members: make([]member, count)}
 	if count == 1 { // there is nothing to wait for
