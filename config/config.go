@@ -38,6 +38,7 @@ type Port struct {
 	Mode    string        `toml:"mode"`    // or several, with commas
 	TXMode  string        `toml:"tx_mode"` // empty for the same as Mode
 	Framing modem.Framing `toml:"framing"` // on transmit
+	Centre  modem.Centre  `toml:"centre"`  // of the port's SSB modes
 
 	Input   string `toml:"input"`   // part of a sound card's name, a file, or "-"
 	Output  string `toml:"output"`  // part of a sound card's name or a file; empty to listen only

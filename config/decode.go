@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"markspace/config/internal/tomldoc"
+	"markspace/modem"
 )
 
 // decode stores a value of the file in a setting. go-toml's own decoder would stop at the first
@@ -33,6 +34,9 @@ func decode(p *problems, key string, value any, into reflect.Value) {
 
 func decodeText(p *problems, key string, value any, into reflect.Value) {
 	text, ok := value.(string)
+	if !ok && into.Type() == reflect.TypeFor[modem.Centre]() { // a number, or the word all
+		text, ok = plain(value), true
+	}
 	if !ok {
 		p.add(key, wrongType(key, value, into.Type()))
 		return

@@ -109,6 +109,9 @@ func (port Port) checkSource(p *problems, key string) {
 func (port Port) checkModes(p *problems, key, names string) {
 	modes, err := modem.LookupList(names)
 	for _, mode := range modes {
+		if mode.SSB {
+			mode = port.checkCentre(p, key[:strings.LastIndex(key, ".")]+".centre", mode)
+		}
 		if err == nil && port.Rate != 0 && port.IQ == "" {
 			err = mode.CheckRate(port.Rate)
 		}
@@ -116,6 +119,15 @@ func (port Port) checkModes(p *problems, key, names string) {
 	if err != nil {
 		p.add(key, err.Error())
 	}
+}
+
+// checkCentre returns an SSB mode at the port's centre, if it fits there.
+func (port Port) checkCentre(p *problems, key string, mode modem.Mode) modem.Mode {
+	mode, err := mode.At(port.Centre)
+	if err != nil {
+		p.add(key, err.Error())
+	}
+	return mode
 }
 
 func (c Config) checkServers(p *problems) {

@@ -83,17 +83,17 @@ func bestChannel(checks []*advice.Check, channels []int) CheckReport {
 // CheckPort listens to a port's input for a time, or until ctx ends, and judges what it heard.
 // It opens no output and no PTT. An input that is a file is judged whole, without waiting.
 func CheckPort(ctx context.Context, port config.Port, length time.Duration) (CheckReport, error) {
+	modes, err := decoder.Modes(port.Mode, port.Centre, port.IQ != "" && audio.KindOf(port.Input) != audio.Card)
+	if err != nil {
+		return CheckReport{}, err
+	}
 	if audio.KindOf(port.Input) == audio.File {
 		file, err := os.Open(port.Input)
 		if err != nil {
 			return CheckReport{}, err
 		}
 		defer file.Close()
-		return CheckRecording(file, DecodeOptions{Mode: port.Mode, Channel: port.Channel, Rate: port.Rate, IQ: port.IQ})
-	}
-	modes, err := decoder.Modes(port.Mode, port.IQ != "" && audio.KindOf(port.Input) != audio.Card)
-	if err != nil {
-		return CheckReport{}, err
+		return CheckRecording(file, DecodeOptions{Mode: port.Mode, Centre: modes[0].Centre, Channel: port.Channel, Rate: port.Rate, IQ: port.IQ})
 	}
 	mode := modes[0]
 	group := task.NewGroup(ctx)

@@ -48,6 +48,7 @@ func (s *Station) shorthandCommands() (table command.Table) {
 		{"holdoff", ofPort + "hold_for_any_signal", "wait for any signal, voice included", switchForm},
 		{"repair", ofPort + "repair", "guess at weak bits until the check passes", switchForm},
 		{"framing fr", ofPort + "framing", "how frames are sent", framingForm},
+		{"centre center", ofPort + "centre", "audio centre of an SSB mode", centreForm},
 		{"txmode", ofPort + "tx_mode", "transmit in another mode than the port receives", modeForm},
 	} {
 		names := strings.Fields(entry.names)
@@ -100,6 +101,10 @@ var (
 	framingForm = form{
 		args: "NAME", show: asItIs, complete: command.FirstOf(modem.FramingNames),
 		read: func(typed, _ string) (string, error) { return checked[modem.Framing](typed) },
+	}
+	centreForm = form{
+		args: "HZ|all|0", show: func(centre string) string { return cmp.Or(centre, "the mode's usual") },
+		read: func(typed, _ string) (string, error) { return checked[modem.Centre](typed) },
 	}
 	callsignForm = form{
 		args: "CALL", show: func(call string) string { return cmp.Or(call, "not set") },

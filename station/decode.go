@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"time"
 
 	"markspace/modem"
@@ -19,12 +20,13 @@ const decodeBlock = 1 << 15
 
 // DecodeOptions say how to read a recording. The zero value suits a 1200 baud file with a header.
 type DecodeOptions struct {
-	Mode     string     // a name from modem.ModeNames, or several with commas; empty for the default
-	Channel  int        // from 1; 0 for all
-	Rate     int        // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
-	IQ       string     // the samples are I/Q pairs with no header: cu8, cs8, cs16 or cf32
-	Word     modem.Word // of a character mode
-	NoRepair bool       // never guess at bits to satisfy the FCS
+	Mode     string       // a name from modem.ModeNames, or several with commas; empty for the default
+	Centre   modem.Centre // of the SSB modes
+	Channel  int          // from 1; 0 for all
+	Rate     int          // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
+	IQ       string       // the samples are I/Q pairs with no header: cu8, cs8, cs16 or cf32
+	Word     modem.Word   // of a character mode
+	NoRepair bool         // never guess at bits to satisfy the FCS
 
 	// Warn, if set, is told of what does not stop the decoding, such as a recording cut off.
 	Warn func(text string)
@@ -39,10 +41,12 @@ func (o DecodeOptions) Check() error {
 func (o DecodeOptions) raw() audiofile.Raw { return audiofile.Raw{Rate: o.Rate, IQ: o.IQ} }
 
 func (o DecodeOptions) modes() ([]modem.Mode, error) {
-	modes, err := decoder.Modes(cmp.Or(o.Mode, modem.DefaultMode), o.IQ != "")
+	modes, err := decoder.Modes(cmp.Or(o.Mode, modem.DefaultMode), o.Centre, o.IQ != "")
 	switch {
 	case err != nil:
 		return nil, err
+	case o.Centre != 0 && !slices.ContainsFunc(modes, func(m modem.Mode) bool { return m.SSB }):
+		return nil, fmt.Errorf("%s has no audio centre to move: leave out --centre, or choose an SSB mode such as afsk300 or bpsk300", modes[0].Name)
 	case o.Channel < 0:
 		return nil, fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
 	case modes[0].IQ && o.Channel != 0:

@@ -3,6 +3,7 @@ package station
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -27,6 +28,7 @@ const (
 type EncodeOptions struct {
 	Mode    string // a name from modem.ModeNames; empty for the default
 	Framing modem.Framing
+	Centre  modem.Centre  // of an SSB mode
 	Word    modem.Word    // of a character mode
 	Rate    int           // Hz; 0 for 48,000, doubled until the mode can use it
 	TXDelay time.Duration // flags before each frame; receivers need some to lock on to
@@ -47,9 +49,14 @@ func (o EncodeOptions) Check() error {
 
 func (o EncodeOptions) modeAndRate() (mode modem.Mode, rate int, err error) {
 	mode, err = modem.Lookup(cmp.Or(o.Mode, modem.DefaultMode))
+	if err == nil {
+		mode, err = mode.At(o.Centre)
+	}
 	switch {
 	case err != nil:
 		return mode, 0, err
+	case o.Centre == modem.CentreAll:
+		return mode, 0, errors.New("a signal has one centre, so all is only for receiving: give one in Hz")
 	case o.TXDelay < 0 || o.TXDelay > maxEncodeDelay:
 		return mode, 0, fmt.Errorf("TXDELAY must be from 0 to %d ms", maxEncodeDelay.Milliseconds())
 	case o.LevelDB > 0 || o.LevelDB < minEncodeLevel || math.IsNaN(o.LevelDB):

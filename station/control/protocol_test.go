@@ -16,6 +16,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"markspace/modem"
 	"markspace/station/internal/wire"
 )
 
@@ -25,6 +26,8 @@ func fill(v reflect.Value, random *rand.Rand) {
 	case random.IntN(12) == 0:
 	case v.Type() == reflect.TypeFor[time.Time]():
 		v.Set(reflect.ValueOf(time.Unix(random.Int64N(1<<32), random.Int64N(1e9)).UTC()))
+	case v.Type() == reflect.TypeFor[modem.Centre]():
+		v.Set(reflect.ValueOf(modem.Centre(300 + random.IntN(2500))))
 	case v.Kind() == reflect.Struct:
 		for field, member := range v.Fields() {
 			if field.IsExported() {

@@ -48,6 +48,7 @@ The exit status is 0 whenever the audio could be judged.`,
 	flags.Float64Var(&f.seconds, "seconds", 20, "listen for `N` seconds; Ctrl+C ends it sooner")
 	flags.StringVar(&f.configFile, "config", "", "configuration `FILE`")
 	flags.IntVar(&f.port, "port", 1, "listen to configured port `N`")
+	flags.TextVar(&f.audio.Centre, "centre", modem.Centre(0), centreUsage)
 	flags.IntVar(&f.audio.Channel, "channel", 0, "judge audio channel `N`, counted from 1")
 	flags.IntVar(&f.audio.Rate, "rate", 0, "sample rate in `HZ` of the card or of raw samples")
 	flags.StringVar(&f.audio.IQ, "iq", "", "raw samples are I/Q pairs of this `TYPE`: cu8, cs8, cs16, cf32")
@@ -106,6 +107,7 @@ func (f *checkFlags) checkCard(cmd *cobra.Command) (station.CheckReport, error) 
 		return station.CheckReport{}, err
 	}
 	port.Mode, port.IQ = cmp.Or(f.audio.Mode, port.Mode), cmp.Or(f.audio.IQ, port.IQ)
+	port.Centre = cmp.Or(f.audio.Centre, port.Centre)
 	port.Channel, port.Rate = cmp.Or(f.audio.Channel, port.Channel), cmp.Or(f.audio.Rate, port.Rate)
 	ctx, stop := untilSignal()
 	defer stop()

@@ -32,12 +32,14 @@ A character mode writes the bytes as they are to a pipe or a file. On a terminal
 they are escaped, and caller ID and call progress tones are spelled out.`,
 		Example: `  markspace decode pass.wav
   markspace decode --mode g3ruh9600 --format pcap pass.flac > pass.pcap
+  markspace decode --mode bpsk300 --centre all 40m.wav
   markspace decode --mode bell202 caller-id.wav
   rtl_fm -f 144.39M -s 24000 | markspace decode --rate 24000 -`,
 		RunE: d.run,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&d.opt.Mode, "mode", modem.DefaultMode, "`MODE`, or several with commas: "+strings.Join(modem.ModeNames(), ", "))
+	flags.TextVar(&d.opt.Centre, "centre", modem.Centre(0), centreUsage)
 	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", "))
 	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
 	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
@@ -46,6 +48,8 @@ they are escaped, and caller ID and call progress tones are spelled out.`,
 	flags.TextVar(&d.opt.Word, "word", modem.Word{}, wordUsage)
 	return cmd
 }
+
+const centreUsage = "audio centre of an SSB mode, or every signal from 300 to 2,800 Hz: `HZ|all`"
 
 // errOutput marks a failure to print, after which the other files are not worth reading.
 var errOutput = errors.New("cannot write the output")

@@ -48,6 +48,7 @@ A character mode takes the bytes as they are, and dtmf takes telephone keys.`,
 	flags.StringVarP(&e.output, "output", "o", "", "the WAV `FILE` to write, or - for standard output")
 	flags.StringVar(&e.opt.Mode, "mode", usual.Mode, "`MODE`: "+strings.Join(modem.ModeNames(), ", "))
 	flags.TextVar(&e.opt.Framing, "framing", modem.HDLC, "`FRAMING`: "+strings.Join(modem.FramingNames(), ", "))
+	flags.TextVar(&e.opt.Centre, "centre", modem.Centre(0), "audio centre of an SSB mode, in `HZ`")
 	flags.StringVar(&e.format, "format", "tnc2", "`FORMAT` of the lines: tnc2, hex")
 	flags.IntVar(&e.opt.Rate, "rate", 0, "sample rate in `HZ` (default 48000, or more if the mode needs it)")
 	flags.IntVar(&e.txDelayMillis, "txdelay", int(usual.TXDelay.Milliseconds()), "`MS` of flags before each frame")

@@ -98,6 +98,9 @@ func monitorNotes(f station.Frame) (notes []string) {
 		if f.Signal.SNRdB != 0 {
 			notes = append(notes, fmt.Sprintf("SNR %d dB", int(rounded(f.Signal.SNRdB, 0))))
 		}
+		if f.Signal.CentreHz != 0 {
+			notes = append(notes, fmt.Sprintf("%d Hz", int(rounded(f.Signal.CentreHz, 0))))
+		}
 	}
 	if f.Framing != modem.HDLC {
 		notes = append(notes, f.Framing.String())
@@ -126,6 +129,7 @@ type jsonFrame struct {
 	SNR       float64       `json:"snr_db,omitempty"`
 	Tilt      float64       `json:"tilt_db,omitempty"`
 	Offset    float64       `json:"offset_hz,omitempty"`
+	Centre    float64       `json:"centre_hz,omitempty"`
 	BaudError float64       `json:"baud_error,omitempty"`
 	Clipped   float64       `json:"clipped,omitempty"`
 }
@@ -145,6 +149,7 @@ func (w jsonWriter) Write(f station.Frame) error {
 	if s := f.Signal; s != nil {
 		out.Level, out.SNR, out.Tilt = new(rounded(s.LevelDB, 1)), rounded(s.SNRdB, 1), rounded(s.TiltDB, 1)
 		out.Offset, out.BaudError, out.Clipped = rounded(s.OffsetHz, 1), rounded(s.BaudError, 4), rounded(s.Clipped, 3)
+		out.Centre = rounded(s.CentreHz, 1)
 	}
 	return w.encoder.Encode(out)
 }

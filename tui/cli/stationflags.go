@@ -34,6 +34,7 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.text("mode", "the modem, a `MODE` of: "+strings.Join(modem.ModeNames(), ", "), func(c cfg) *string { return &c.Ports[0].Mode })
 	f.text("tx-mode", "transmit in another `MODE` than is received", func(c cfg) *string { return &c.Ports[0].TXMode })
 	parsed(f, "framing", "send with this `FRAMING`: "+strings.Join(modem.FramingNames(), ", "), func(c cfg) textValue { return &c.Ports[0].Framing })
+	parsed(f, "centre", centreUsage, func(c cfg) textValue { return &c.Ports[0].Centre })
 	f.text("input", "listen to a sound card, a file or standard input: `DEVICE|FILE|-`", func(c cfg) *string { return &c.Ports[0].Input })
 	f.text("output", "transmit to a sound card or a file: `DEVICE|FILE`", func(c cfg) *string { return &c.Ports[0].Output })
 	f.text("iq", "the input is raw I/Q of this `KIND`: cu8, cs8, cs16 or cf32", func(c cfg) *string { return &c.Ports[0].IQ })

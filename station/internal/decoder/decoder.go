@@ -10,15 +10,23 @@ import (
 )
 
 // Modes looks up a list of modes, with commas, as they are received from audio or from I/Q.
-func Modes(list string, iq bool) ([]modem.Mode, error) {
+// The centre is for those that are sent on SSB.
+func Modes(list string, centre modem.Centre, iq bool) ([]modem.Mode, error) {
 	modes, err := modem.LookupList(list)
-	if err != nil || !iq {
-		return modes, err
+	if err != nil {
+		return nil, err
 	}
 	for i, mode := range modes {
-		if modes[i], err = mode.FromIQ(); err != nil {
+		if mode.SSB {
+			mode, err = mode.At(centre)
+		}
+		if err == nil && iq {
+			mode, err = mode.FromIQ()
+		}
+		if err != nil {
 			return nil, err
 		}
+		modes[i] = mode
 	}
 	return modes, nil
 }

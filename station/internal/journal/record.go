@@ -43,6 +43,7 @@ type signal struct {
 	SNR       float64 `json:"snr_db,omitempty"`
 	Tilt      float64 `json:"tilt_db,omitempty"`
 	Offset    float64 `json:"offset_hz,omitempty"`
+	Centre    float64 `json:"centre_hz,omitempty"`
 	BaudError float64 `json:"baud_error,omitempty"`
 	Preamble  int64   `json:"preamble_ms,omitempty"`
 }
@@ -57,7 +58,8 @@ func encode(out *bytes.Buffer, f air.Frame) error {
 	if s := f.Signal; s != nil {
 		r.Signal = &signal{
 			Level: rounded(s.LevelDB, 1), Clipped: rounded(s.Clipped, 3), SNR: rounded(s.SNRdB, 1), Tilt: rounded(s.TiltDB, 1),
-			Offset: rounded(s.OffsetHz, 1), BaudError: rounded(s.BaudError, 4), Preamble: s.Preamble.Milliseconds(),
+			Offset: rounded(s.OffsetHz, 1), Centre: rounded(s.CentreHz, 1), BaudError: rounded(s.BaudError, 4),
+			Preamble: s.Preamble.Milliseconds(),
 		}
 	}
 	encoder := json.NewEncoder(out)
@@ -91,7 +93,7 @@ func decode(line []byte) (air.Frame, bool) {
 	if s := r.Signal; s != nil {
 		f.Signal = &modem.Signal{
 			LevelDB: s.Level, Clipped: s.Clipped, SNRdB: s.SNR, TiltDB: s.Tilt,
-			OffsetHz: s.Offset, BaudError: s.BaudError, Preamble: time.Duration(s.Preamble) * time.Millisecond,
+			OffsetHz: s.Offset, CentreHz: s.Centre, BaudError: s.BaudError, Preamble: time.Duration(s.Preamble) * time.Millisecond,
 		}
 	}
 	for origin, name := range originNames {

@@ -40,6 +40,7 @@ type decoders interface {
 
 // decoding is what decoders are made from. When it changes they are made anew.
 type decoding struct {
+	centre modem.Centre
 	modes  string
 	repair bool
 	word   modem.Word
@@ -101,7 +102,7 @@ func limited(x float32) float32 {
 // follow makes new decoders when the settings or a call ask for them.
 func (c *receiveChain) follow(s *settings) (err error) {
 	c.settings = s
-	wanted := decoding{modes: s.modeList, repair: s.Repair}
+	wanted := decoding{modes: s.modeList, centre: s.Centre, repair: s.Repair}
 	if s.rx.Character {
 		wanted = decoding{modes: s.modeList, word: s.Line.Word, asked: c.asked.Load()}
 	}

@@ -41,15 +41,19 @@ func resolve(cfg config.Port) (_ *settings, err error) {
 	s := &settings{Port: cfg, input: audio.KindOf(cfg.Input), output: audio.KindOf(cfg.Output)}
 	s.origin = originOf(cfg.Input, s.input)
 	s.vox = cfg.PTT.Method == config.VOX && cfg.Output != "" && s.output == audio.Card
-	if s.modes, err = decoder.Modes(cfg.Mode, cfg.IQ != "" && s.input != audio.Card); err != nil {
+	if s.modes, err = decoder.Modes(cfg.Mode, cfg.Centre, cfg.IQ != "" && s.input != audio.Card); err != nil {
 		return nil, err
 	}
-	if s.replies, err = decoder.Modes(cfg.Mode, false); err != nil {
+	if s.replies, err = decoder.Modes(cfg.Mode, cfg.Centre, false); err != nil {
 		return nil, err
 	}
 	s.rx, s.modeList = s.modes[0], decoder.Names(s.modes)
-	s.tx, err = modem.Lookup(cmp.Or(cfg.TXMode, s.rx.Name))
-	return s, err
+	sent, err := decoder.Modes(cmp.Or(cfg.TXMode, s.rx.Name), cfg.Centre, false)
+	if err != nil {
+		return nil, err
+	}
+	s.tx = sent[0]
+	return s, nil
 }
 
 // modeIndex returns the place of a mode among those received, or -1.

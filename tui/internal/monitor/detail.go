@@ -56,8 +56,8 @@ func (e *entry) signal() string {
 		format string
 		value  float64
 	}{
-		{"SNR %.0f dB", s.SNRdB}, {"tilt %+.1f dB", s.TiltDB}, {"offset %+.0f Hz", s.OffsetHz}, {"baud %+.2f%%", 100 * s.BaudError},
-		{"%.0f%% clipped", 100 * s.Clipped}, {"preamble %.0f ms", 1000 * s.Preamble.Seconds()},
+		{"SNR %.0f dB", s.SNRdB}, {"tilt %+.1f dB", s.TiltDB}, {"at %.0f Hz", s.CentreHz}, {"offset %+.0f Hz", s.OffsetHz},
+		{"baud %+.2f%%", 100 * s.BaudError}, {"%.0f%% clipped", 100 * s.Clipped}, {"preamble %.0f ms", 1000 * s.Preamble.Seconds()},
 	} {
 		if figure.value != 0 {
 			parts = append(parts, fmt.Sprintf(figure.format, figure.value))

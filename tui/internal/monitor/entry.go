@@ -113,6 +113,9 @@ func (m *model) quality(e *entry, width int) string {
 		notes = append(notes, e.Framing.String())
 	}
 	if s := e.Signal; s != nil {
+		if s.CentreHz != 0 {
+			notes = append(notes, fmt.Sprintf("%4d Hz", whole(s.CentreHz)))
+		}
 		if s.TiltDB != 0 && width >= wide {
 			notes = append(notes, theme.Dim(fmt.Sprintf("tilt %+3d dB", whole(s.TiltDB))))
 		}

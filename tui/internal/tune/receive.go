@@ -40,6 +40,9 @@ type receivePage struct {
 	trace    modem.Trace
 	signalAt time.Time // when the trace was last of a signal
 
+	asked, beforeAll modem.Centre // the centre last asked for, and the one that all replaced
+	askedAt          time.Time
+
 	diagnosis     *station.Finding // why nothing decodes
 	diagnosedMode string
 	diagnoseAt    time.Time
@@ -90,7 +93,8 @@ func (p *receivePage) look(audio *control.Scope) {
 	if len(audio.Samples) == 0 {
 		return
 	}
-	if p.spectrum == nil || p.spectrum.rate != audio.Rate {
+	lowHz, highHz := span(p.mode, audio.Rate)
+	if p.spectrum == nil || p.spectrum.rate != audio.Rate || p.spectrum.lowHz != lowHz || p.spectrum.highHz != highHz {
 		p.spectrum = newSpectrum(p.mode, audio.Rate)
 	}
 	p.spectrum.add(audio)
@@ -111,7 +115,12 @@ func (p *receivePage) takeDiagnosis(a pane.Answered) {
 	}
 }
 
-func (p *receivePage) keys() []key.Binding { return []key.Binding{keyGain, keyDiagnose} }
+func (p *receivePage) keys() []key.Binding {
+	if p.mode.SSB {
+		return []key.Binding{keyCentre, keyCentreAll, keyCentreOnLast, keyGain, keyDiagnose}
+	}
+	return []key.Binding{keyGain, keyDiagnose}
+}
 
 func (p *receivePage) press(k tea.KeyMsg) tea.Cmd {
 	switch {
@@ -119,6 +128,8 @@ func (p *receivePage) press(k tea.KeyMsg) tea.Cmd {
 		return p.Do("autogain")
 	case key.Matches(k, keyDiagnose):
 		return p.diagnose("diagnose", pane.Spoken)
+	case p.mode.SSB:
+		return p.pressCentre(k)
 	}
 	return nil
 }
@@ -148,7 +159,7 @@ func (p *receivePage) scope(width, height int) []string {
 	}
 	lines := make([]string, height)
 	if p.spectrum != nil && len(p.spectrum.rows) > 0 {
-		lines = p.spectrum.draw(p.mode.Tones, width-eyeWidth, height)
+		lines = p.waterfall(width-eyeWidth, height)
 	}
 	if eyeWidth == 0 {
 		return lines
@@ -161,6 +172,15 @@ func (p *receivePage) scope(width, height int) []string {
 		}
 	}
 	return lines
+}
+
+// waterfall is the spectrum and the waterfall. On SSB, the stations are named above their places.
+func (p *receivePage) waterfall(width, height int) []string {
+	const roomForPlaces = 4
+	if !p.mode.SSB || height < roomForPlaces {
+		return p.spectrum.draw(p.mode.Tones, width, height)
+	}
+	return append([]string{p.places(width)}, p.spectrum.draw(p.mode.Tones, width, height-1)...)
 }
 
 func (p *receivePage) eye(width, height int) []string {

@@ -106,7 +106,7 @@ func (s *sender) remarks(mode modem.Mode) (remarks []string) {
 		}
 		say("'s %.0f Hz tone is %.0f dB weak.", weak, math.Abs(signal.TiltDB))
 	}
-	if math.Abs(signal.OffsetHz) >= remarkOffsetHz {
+	if math.Abs(signal.OffsetHz) >= remarkOffsetHz && mode.Centre != modem.CentreAll {
 		say("'s audio is %.0f Hz %s.", math.Abs(signal.OffsetHz), either(signal.OffsetHz, "low", "high"))
 	}
 	if math.Abs(signal.BaudError) >= remarkBaudError {

@@ -46,13 +46,13 @@ type spectrum struct {
 
 // span returns the frequencies worth showing for a mode.
 func span(mode modem.Mode, rate int) (lowHz, highHz float64) {
-	const voiceHz = 4000
+	const voiceHz, ssbHz, ssbEdgeHz = 4000, 3000, 200
 	nyquist := float64(rate) / 2
 	switch {
 	case mode.IQ:
 		return -min(nyquist, mode.BitRate), min(nyquist, mode.BitRate)
-	case mode.HF:
-		return 500, min(nyquist, 2700)
+	case mode.HF && mode.Centre <= ssbHz-ssbEdgeHz:
+		return ssbEdgeHz, min(nyquist, ssbHz)
 	}
 	return 0, min(nyquist, max(voiceHz, slices.Max(append([]float64{0}, mode.Tones...))+mode.BitRate))
 }

@@ -136,6 +136,7 @@ func (m *model) followPort() {
 		m.inUse.mode, _ = modem.Lookup(status.Mode) // the settings have been validated
 		m.receive.reset()
 	}
+	m.inUse.followCentre()
 }
 
 func (m *model) View(width, height int) []string {
@@ -168,7 +169,12 @@ func (m *model) strip(width int) string {
 	if status.Recording != "" {
 		missed += theme.Bad(" REC ")
 	}
-	for _, counts := range []string{fmt.Sprintf("%d decoded, ", status.Heard) + missed, missed} {
+	longestFirst := []string{fmt.Sprintf("%d decoded, ", status.Heard) + missed, missed}
+	if m.inUse.mode.SSB && status.Recording == "" {
+		centre := m.inUse.centreWords() + " "
+		longestFirst = []string{centre + " " + longestFirst[0], centre + " " + missed, centre, missed}
+	}
+	for _, counts := range longestFirst {
 		if theme.Width(labels.String()+counts) < width {
 			return theme.Spread(labels.String(), counts, width)
 		}

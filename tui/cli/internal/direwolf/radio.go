@@ -205,10 +205,22 @@ func (im *importer) modem(p *config.Port) error {
 	}
 	tones := strings.Join(slices.DeleteFunc(options[1:], func(o string) bool { return !tonePair.MatchString(o) }), ":")
 	if len(mode.Tones) == 2 && tones != "" && tones != fmt.Sprintf("%.0f:%.0f", mode.Tones[0], mode.Tones[1]) {
-		im.note("%s always uses %.0f and %.0f Hz: on SSB, move the dial by the difference.", mode.Name, mode.Tones[0], mode.Tones[1])
+		p.Centre = im.centre(mode, tones)
 	}
 	p.Mode = mode.Name
 	return nil
+}
+
+// centre returns where the mode has the tones MARK:SPACE, or else notes that it cannot have them.
+func (im *importer) centre(mode modem.Mode, tones string) modem.Centre {
+	var mark, space int
+	_, _ = fmt.Sscanf(tones, "%d:%d", &mark, &space) // a tone that is missing stays 0, and matches none
+	moved, err := mode.At(modem.Centre((mark + space) / 2))
+	if err != nil || moved.Tones[1]-moved.Tones[0] != float64(max(mark-space, space-mark)) {
+		im.note("%s cannot have these tones, and uses %.0f and %.0f Hz.", mode.Name, mode.Tones[0], mode.Tones[1])
+		return 0
+	}
+	return moved.Centre
 }
 
 func fx25(checkBytes int) modem.Framing {
