@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"markspace/modem/internal/fm"
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/phy"
 )
@@ -33,8 +34,12 @@ func (m Mode) NewReceiver(rate int, opt Options) (*Receiver, error) {
 		return nil, err
 	}
 	blockLen := rate / blocksPerSecond
+	packet := m.packet
+	if fmChannels[m.Name].Bell202 && !m.IQ {
+		packet = fm.FromSocket(packet)
+	}
 	r := &Receiver{
-		demodulator: m.packet.Demodulate(rate, opt),
+		demodulator: packet.Demodulate(rate, opt),
 		block:       make([]float32, 0, blockLen*m.Channels()),
 		flushLen:    int(math.Ceil(framing.MaxWait/m.BitRate*blocksPerSecond)) * blockLen * m.Channels(),
 		levels:      newLevelHistory(blockLen, m),
@@ -60,6 +65,13 @@ func (r *Receiver) Flush() []Frame {
 
 // Status reports carrier detect and the other things that the receiver knows now.
 func (r *Receiver) Status() Status { return r.demodulator.Status() }
+
+// Lighten has the receiver give up its most sensitive and costly part, or take it up again. It is for
+// a computer that is falling behind, and reports whether the receiver has such a part at work.
+func (r *Receiver) Lighten(light bool) bool {
+	heavy, ok := r.demodulator.(interface{ Lighten(bool) bool })
+	return ok && heavy.Lighten(light)
+}
 
 // Trace returns the eye diagram or constellation of the latest symbols.
 func (r *Receiver) Trace() Trace {

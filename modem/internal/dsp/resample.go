@@ -79,7 +79,8 @@ func (p *polyphase) trim(in []float32) []float32 {
 // Output n is the input at the instant n/outRate.
 type Resampler struct {
 	polyphase
-	taps, in []float32
+	taps, in            []float32
+	hand, handTaps, sum []float32 // of decimate
 }
 
 // NewResampler returns a Resampler. To keep aliases out of the pass band, band.StopHz must be at
@@ -94,11 +95,46 @@ func NewResampler(inRate, outRate int, band Band) *Resampler {
 // Process appends to out the samples that in completes.
 func (r *Resampler) Process(out, in []float32) []float32 {
 	r.in = append(r.in, in...)
+	if r.part == 0 && r.whole <= maxDealt {
+		out = r.decimate(out)
+	}
 	for r.next+r.width <= len(r.in) {
 		window, taps := r.step()
 		out = append(out, Dot(r.taps[taps:taps+r.width], r.in[window:]))
 	}
 	r.in = r.trim(r.in)
+	return out
+}
+
+// maxDealt is the largest whole ratio of rates at which decimate is quicker than a sum for each output.
+const maxDealt = 3
+
+// decimate deals the input into as many hands as the ratio of the rates. Each is filtered whole, with
+// its share of the taps, and the results add up to the output.
+func (r *Resampler) decimate(out []float32) []float32 {
+	if r.next+r.width > len(r.in) {
+		return out
+	}
+	count := (len(r.in)-r.width-r.next)/r.whole + 1
+	padded, first := (count+lanes-1)&^(lanes-1), len(out)
+	out, r.sum = Resized(out, first+count), Resized(r.sum, padded)
+	clear(out[first:])
+	for hand := range r.whole {
+		r.handTaps = deal(r.handTaps, r.taps[hand:], r.whole)
+		r.hand = Resized(deal(r.hand, r.in[r.next+hand:], r.whole), padded+len(r.handTaps))
+		Combine(r.sum, r.hand, r.handTaps, 1)
+		AddScaled(out[first:], r.sum, 1)
+	}
+	r.next += count * r.whole
+	return out
+}
+
+// deal sets out to the first value of in, and to every so many after it.
+func deal(out, in []float32, every int) []float32 {
+	out = Resized(out, (len(in)+every-1)/every)
+	for i := range out {
+		out[i] = in[i*every]
+	}
 	return out
 }
 

@@ -55,7 +55,19 @@ type Status struct {
 	Carrier  bool    // a signal of this mode is on the air
 	OffsetHz float64 // its distance from the nominal frequency, where the mode tracks that
 	Missed   int     // bursts so far that looked like packets and gave no frame
+	Source   Source  // what the input has turned out to be
 }
+
+// Source is the kind of input that a receiver has found that it has.
+type Source uint8
+
+// The sources.
+const (
+	SourceUnknown  Source = iota // too little has been heard, or the mode makes no use of knowing
+	SourceFiltered               // audio without its lowest frequencies, as from a speaker socket
+	SourceFlat                   // a discriminator's audio, as from a data socket
+	SourceIQ                     // I/Q of an FM signal
+)
 
 // Scope is a Demodulator that can show its decisions. It does the work only when asked.
 type Scope interface {
@@ -80,6 +92,7 @@ type Frame struct {
 	Framing    Framing
 	Corrected  int   // bytes put right by Reed-Solomon, which is not guessing
 	Repaired   bool  // bits were guessed until the FCS passed, so it may be wrong
+	Collided   bool  // it lay under another transmission, which was taken off; that is not guessing
 	Start, End int64 // its first and last bit, in samples since the stream began
 	Signal     Signal
 }

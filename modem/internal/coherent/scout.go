@@ -1,0 +1,92 @@
+package coherent
+
+import (
+	"math"
+	"math/cmplx"
+
+	"markspace/modem/internal/dsp"
+)
+
+const (
+	// leastChange in likeness starts a search. It is what a carrier 6 dB under the noise gives, and
+	// four times what noise alone does.
+	leastChange = 0.06
+	// settleTicks at the start are taken to be usual.
+	settleTicks = 6
+	// maxPause is the most ticks between searches of a signal in which they keep failing.
+	maxPause = 6
+	// idleTicks pass between searches of a carrier that does not change. A frame is mostly longer.
+	idleTicks = 16
+	// leastEcho over that time shows that there is one. Noise gives 0.015.
+	leastEcho = 0.045
+)
+
+// scout says when a search is worth its cost. A carrier makes each sample more like the next than
+// noise does, whatever the gain and whether or not there is a limiter.
+type scout struct {
+	power float64    // of the last tick
+	step  complex128 // its autocorrelation at a lag of one sample
+	usual float64    // the likeness of one sample to the next, with no carrier
+	ticks int        // so far, up to twice settleTicks
+
+	changed  int // ticks for which the likeness has not been usual
+	failures int // searches in that time
+	waited   int // ticks since the last search
+	// echo is the autocorrelation at a lag of one bit over the latest ticks, as a share of the power.
+	echo complex128
+}
+
+// look takes one tick's samples, less the carriers that are being followed, if there are any.
+func (s *scout) look(z dsp.IQ, following bool) {
+	power, step := real(z.Autocorrelation(0)), z.Autocorrelation(1)
+	likeness := cmplx.Abs(step+s.step) / (power + s.power + tiny)
+	s.power, s.step = power, step
+	s.echo += scaled(scaled(z.Autocorrelation(widePerBit), 1/(power+tiny))-s.echo, 2.0/idleTicks)
+	s.ticks = min(s.ticks+1, 2*settleTicks)
+
+	change := likeness - s.usual
+	if !following { // a steady carrier grows wider when its tones start
+		change = math.Abs(change)
+	}
+	s.changed++
+	if change < leastChange*(1-s.usual*s.usual) {
+		s.changed, s.failures = 0, 0
+	}
+	s.waited = min(s.waited+1, idleTicks)
+	if following {
+		s.echo = 0
+	} else {
+		s.learn(likeness)
+	}
+}
+
+// learn moves usual to where one tick in five is lower, so that a busy channel does not raise it.
+func (s *scout) learn(likeness float64) {
+	const up, down, far = 0.001, 0.004, 0.05
+	change := likeness - s.usual
+	switch {
+	case s.ticks <= settleTicks:
+		s.usual += change / float64(min(s.ticks, 3))
+	case change < -far:
+		s.usual += change / 4
+	default:
+		s.usual += max(-down, min(up, change/4))
+	}
+}
+
+func (s *scout) due() bool {
+	switch {
+	case s.power == 0 || s.ticks <= searchBits/tickBits:
+		return false
+	case s.changed >= 2 || s.ticks < 2*settleTicks:
+		return s.waited > min(s.failures/2, maxPause)
+	}
+	return s.waited == idleTicks && cmplx.Abs(s.echo) > leastEcho
+}
+
+func (s *scout) searched(found bool) {
+	s.waited, s.failures = 0, s.failures+1
+	if found {
+		s.changed, s.failures = 0, 0
+	}
+}

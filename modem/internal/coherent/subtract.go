@@ -1,0 +1,114 @@
+package coherent
+
+import (
+	"math"
+
+	"markspace/modem/internal/dsp"
+)
+
+// rest sets a tape to what was heard between two places, less every sender but one.
+func (d *Detector) rest(out *tape, from, to int64, but *track) {
+	out.Resize(0)
+	out.origin = min(to, max(from, d.heard.origin))
+	if end := min(to, d.heard.end()); out.origin < end {
+		out.Append(d.heard.between(out.origin, end))
+	}
+	out.cover(from, to)
+	for _, t := range d.tracks {
+		if lo, hi := max(from, t.copy.origin), min(to, t.copy.end()); t != but && !t.doubted && lo < hi {
+			part := out.between(lo, hi)
+			part.AddScaled(t.copy.between(lo, hi), -1)
+			if d.Limited {
+				unlimit(out, &t.copy, but, lo, hi)
+			}
+		}
+	}
+}
+
+// capturePower is that of a carrier which has most of a limiter's output to itself.
+const capturePower = 0.35
+
+// unlimit cleans what is left between two places, once a carrier that had captured a limiter is off.
+// A weaker one, w, only moves the phase of the stronger, s. So it lies at right angles to s, as half of
+// itself less half of its mirror image s²·conj(w). The image is taken off as far as w is known.
+func unlimit(rest, strong *tape, weak *track, from, to int64) {
+	left, s := rest.between(from, to), strong.between(from, to)
+	for i := range left.Re {
+		re, im := s.Re[i], s.Im[i]
+		power := re*re + im*im
+		if power < capturePower {
+			continue
+		}
+		along, across := float32(0), left.Im[i]*re-left.Re[i]*im
+		if weak != nil {
+			if k := from + int64(i) - weak.copy.origin; k >= 0 && k < int64(weak.copy.Len()) {
+				wRe, wIm := weak.copy.Re[k], weak.copy.Im[k]
+				along, across = wRe*re+wIm*im, across-(wIm*re-wRe*im)
+			}
+		}
+		left.Re[i], left.Im[i] = (along*re-across*im)/power, (along*im+across*re)/power
+	}
+}
+
+// rebuild makes the track's copy of its carrier anew over a span. Reading k is of bit first+k.
+func (t *track) rebuild(readings []reading, turns []float64, first int, s span) {
+	end := func(k int) int64 {
+		if k+1 < len(t.bits) {
+			return floor(t.bits[k+1].start) + 1
+		}
+		return floor(t.bits[k].start+t.period) + 1
+	}
+	from := floor(t.bits[s.from].start) + 1
+	t.copy.cover(from, end(s.to-1))
+	for i := s.from; i < s.to; i++ {
+		k, b := i-first, &t.bits[i]
+		r := &readings[k]
+		to := min(max(from, end(i)), t.copy.end())
+		gain := scaled(closeGain(readings, k)*r.turned*roughCis(turns[k]), 1.0/narrowPerBit)
+		t.wave.draw(t.copy.between(from, to), r, t.shape.smoothPhase(readings, k), gain, b.offset, (float64(from)-b.start)/widePerBit)
+		from = to
+	}
+}
+
+// draw makes the carrier of one bit, from so many bits into it. It takes the audio's phase and the
+// carrier's gain at the bit's start, and the carrier's offset.
+func (w *waveform) draw(out dsp.IQ, r *reading, audio float64, gain complex128, offset, into float64) {
+	var ripple [narrowPerBit]dsp.Fraction
+	if r.changed && w.rippled {
+		at := scaled(roughCis(audio), towardSpace(r.tone))
+		for i, p := range w.ripple {
+			ripple[i] = dsp.FractionOf(p.turns(at))
+		}
+	}
+	speed := pitch[r.tone] + w.drift[r.tone]
+	tone, toneStep := dsp.FractionOf(audio+into*speed+0.5/cycleSteps), dsp.FractionOf(speed/widePerBit)
+	phase, step := dsp.FractionOf(turnsOf(gain)+into*offset), dsp.FractionOf(offset/widePerBit)
+	size, cycle := float32(math.Sqrt(dsp.Power(gain))), &w.cycle[r.tone]
+	for i := range out.Re {
+		z := (phase + dsp.FractionOf(float64(cycle[uint64(tone)*cycleSteps>>32])) + ripple[min(i/2, narrowPerBit-1)]).Point()
+		out.Re[i], out.Im[i] = size*real(z), size*imag(z)
+		tone, phase = tone+toneStep, phase+step
+	}
+}
+
+// closeGain is the gain over about six bits: enough to leave another sender alone, and quick enough to
+// follow what the model lacks.
+func closeGain(readings []reading, k int) (gain complex128) {
+	const gainReach = 4
+	var weights float64
+	for i := max(0, k-gainReach); i < min(len(readings), k+gainReach+1); i++ {
+		weight := float64(gainReach+1) - math.Abs(float64(i-k))
+		gain, weights = gain+scaled(readings[i].match, weight), weights+weight
+	}
+	return scaled(gain, 1/weights)
+}
+
+// smoothPhase is the audio's phase in bit k, from that bit and the two beside it.
+func (s *shape) smoothPhase(readings []reading, k int) float64 {
+	r := &readings[k]
+	phase := r.audio
+	if k > 0 && k+1 < len(readings) {
+		phase += (s.gained(r, &readings[k+1]) - s.gained(&readings[k-1], r)) / 3
+	}
+	return phase
+}
