@@ -140,6 +140,9 @@ func (c *client) Ask(r control.Request) <-chan control.Answer {
 		answer <- control.Answer{Error: "this client has detached", Lost: true}
 	case r.Look != nil:
 		answer <- control.Answer{Update: c.view.look(c.station, *r.Look)}
+	case r.Tile != nil:
+		id := *r.Tile
+		c.station.group.Go(func() { answer <- c.station.answerTile(id) })
 	case r.Complete != nil:
 		answer <- control.Answer{Words: console.commands.Complete(r.Complete.Line)}
 	case r.Command != nil:

@@ -3,6 +3,7 @@ package station
 import (
 	"markspace/station/control"
 	"markspace/station/internal/atlas"
+	"markspace/station/internal/command"
 	"markspace/station/internal/geo"
 	"markspace/station/internal/heard"
 )
@@ -21,6 +22,9 @@ type mapView struct {
 func (v *mapView) follow(s *Station, heardVersion int, u *control.Update) {
 	if files := s.aprs.atlas.Files(); files != v.files {
 		u.Map, v.files = &control.Map{Course: files.Course, Overlays: files.Overlays}, files
+		if files.Tiles != nil {
+			u.Map.Tiles = new(files.Tiles.Coverage)
+		}
 	}
 	if !v.complete || heardVersion != v.heardVersion {
 		u.Trails, v.heardVersion = v.trailNews(s.aprs.Heard()), heardVersion
@@ -53,4 +57,9 @@ func (v *mapView) trailNews(stations []*HeardStation) (news []control.TrailNews)
 	}
 	v.trails, v.complete = told, room > 0
 	return news
+}
+
+func (s *Station) answerTile(id control.TileID) control.Answer {
+	tile, err := s.aprs.atlas.Files().Tile(id)
+	return command.Finish(control.Answer{Tile: tile}, err)
 }

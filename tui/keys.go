@@ -152,7 +152,7 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		r.wholeConsole = r.wholeConsole && r.onPane
 	case key.Matches(k, keyOnePane):
 		r.onePane = !r.onePane && r.roomFor().boxes() > 1
-	case key.Matches(k, keyNextPane):
+	case key.Matches(k, keyNextPane) && !r.panning():
 		r.stepPane(k.Type == tea.KeyRight)
 	case !r.onPane:
 		return nil, false
@@ -167,6 +167,12 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		return nil, false
 	}
 	return cmd, true
+}
+
+// panning reports that the pane with the keyboard has its own use for left and right.
+func (r *root) panning() bool {
+	_, pans := r.panes[r.front].Pane.(pane.Panner)
+	return pans && r.onPane
 }
 
 func (r *root) stepPane(forward bool) {

@@ -8,6 +8,7 @@ import (
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/beacon"
+	"markspace/tui/internal/chart"
 	"markspace/tui/internal/console"
 	"markspace/tui/internal/heard"
 	"markspace/tui/internal/messages"
@@ -73,6 +74,7 @@ func newRoot(client control.Client, role role) *root {
 		{Pane: beacon.New(env), corner: lowerRight},
 		{Pane: tune.New(env), corner: upperLeft},
 		{Pane: settings.New(env), corner: upperLeft},
+		{Pane: chart.New(env), corner: upperLeft, chosen: 1},
 	}
 	var commands []pane.Command
 	for _, p := range r.panes {

@@ -109,7 +109,7 @@ func (p Position) explain(line *words, from LatLon, units Units) {
 		}
 	}
 	if p.SpeedKmh != nil && *p.SpeedKmh >= 1 {
-		text := units.speed(*p.SpeedKmh)
+		text := units.Speed(*p.SpeedKmh)
 		if p.Course != 0 {
 			text += " heading " + Compass(float64(p.Course))
 		}
@@ -136,14 +136,14 @@ func (w Weather) explain(line *words, units Units) {
 		line.add(units.temperature(*w.TemperatureC))
 	}
 	if w.WindKmh != nil {
-		text := "wind " + units.speed(*w.WindKmh)
+		text := "wind " + units.Speed(*w.WindKmh)
 		if w.WindDirection != nil && *w.WindKmh > 0 {
 			text += " from " + Compass(*w.WindDirection)
 		}
 		line.add(text)
 	}
 	if w.GustKmh != nil && *w.GustKmh > *cmp.Or(w.WindKmh, new(0.0)) {
-		line.add("gusts " + units.speed(*w.GustKmh))
+		line.add("gusts " + units.Speed(*w.GustKmh))
 	}
 	if w.Humidity != nil {
 		line.add("humidity " + measure(*w.Humidity, 0, "%"))

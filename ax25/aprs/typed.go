@@ -29,6 +29,7 @@ var (
 //
 //	49.0583, -72.0292        49,0583; -72,0292        N49.0583 W72.0292
 //	49 03.50N 72 01.75W      49°03'30"N 72°01'45"W    4903.50N/07201.75W      FN39xb
+//	18U YV 17024 38188
 //
 // It refuses text that could mean two places, and says why.
 func ParseLatLon(text string) (LatLon, error) {
@@ -37,6 +38,10 @@ func ParseLatLon(text string) (LatLon, error) {
 		return at, nil
 	}
 	at, err := parseAngles(strings.TrimSpace(letterMarks.ReplaceAllString(typedMarks.Replace(plain), "$1°$2'$3 ")))
+	// "49DEG 72" has the form of both, but no longitude has four digits.
+	if groups := mgrsForm.FindStringSubmatch(plain); groups != nil && (err != nil || len(groups[5]+groups[6]) >= 4) {
+		at, err = parseMGRS(groups)
+	}
 	if err == nil && at.IsZero() {
 		err = errors.New("0, 0 means that the position is not known")
 	}

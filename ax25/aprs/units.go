@@ -66,7 +66,8 @@ func (u Units) Distance(km float64) string {
 	return measure(x, decimals, " "+unitSystems[u.index()].distance)
 }
 
-func (u Units) speed(kmh float64) string {
+// Speed returns "40 km/h".
+func (u Units) Speed(kmh float64) string {
 	return measure(kmh/u.Km(), 0, " "+unitSystems[u.index()].speed)
 }
 

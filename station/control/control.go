@@ -28,6 +28,7 @@ type Request struct {
 	Complete *Command // asks for the words that could end its Line
 	Type     *Typing
 	Look     *Look
+	Tile     *TileID // asks for a square of the map's streets; it waits behind no command
 }
 
 // Command is a line of the console, with what the operator has in front of them.
@@ -67,6 +68,7 @@ type Answer struct {
 
 	Words    []string             // for Complete
 	Update   *Update              // for Look
+	Tile     *Tile                // for Tile, if the map has one there
 	Frames   []air.Frame          // for redecode
 	Finding  *advice.Finding      // for diagnose, if it found something
 	SelfTest *port.SelfTestResult // for selftest

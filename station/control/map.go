@@ -3,10 +3,19 @@ package control
 import (
 	"markspace/station/internal/geo"
 	"markspace/station/internal/heard"
+	"markspace/station/internal/tiles"
 )
 
-// Fix is where a station was at one time: Lat, Lon and Unix.
-type Fix = geo.Fix
+type (
+	// Fix is where a station was at one time: Lat, Lon and Unix.
+	Fix = geo.Fix
+	// TileID names a square of the Web Mercator map by Zoom, X and Y.
+	TileID = tiles.ID
+	// Tile is the Features of one square. Each has a Kind, a Name, and XY, from 0 to 1 across the tile.
+	// The kinds of lines are water (a ring), river, stream, border, highway, road, street, path, rail,
+	// and name, which only carries a road's. Those of places are city, town, village and landmark.
+	Tile = tiles.Tile
+)
 
 // HeardKey names an entry of the heard list. A station and an object may have the same name.
 type HeardKey struct {
@@ -19,8 +28,9 @@ func KeyOf(s *heard.Station) HeardKey { return HeardKey{s.Name, s.Owner != ""} }
 
 // Map is what the map's files hold.
 type Map struct {
-	Course   *geo.Course   // nil if there is none
-	Overlays []geo.Overlay // the course's file first
+	Course   *geo.Course     // nil if there is none
+	Overlays []geo.Overlay   // the course's file first
+	Tiles    *tiles.Coverage // nil if there are none
 }
 
 // TrailNews is how one trail has changed. A trail that is left with nothing has gone.

@@ -165,6 +165,11 @@ func (a Answer) bulk() int64 {
 	if a.Update != nil && a.Update.Scope != nil {
 		n += sampleLen * len(a.Update.Scope.Samples)
 	}
+	if a.Tile != nil {
+		for _, f := range a.Tile.Features {
+			n += wordLen + len(f.Name) + sampleLen*len(f.XY)
+		}
+	}
 	return int64(n)
 }
 

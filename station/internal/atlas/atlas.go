@@ -1,28 +1,50 @@
 // Package atlas is the part that holds the map's files: the course, the overlays and the tiles.
-// Of this module it may import config, air, part, geo and pmtiles.
+// Of this module it may import config, air, part, geo and tiles.
 package atlas
 
 import (
+	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/geo"
 	"markspace/station/internal/part"
+	"markspace/station/internal/tiles"
 )
 
 const maxOverlays = 16
 
 // Files is what the map's files hold. It never changes: a change replaces it.
 type Files struct {
-	Course   *geo.Course   // nil if there is none
-	Overlays []geo.Overlay // the course's file first
+	Course   *geo.Course      // nil if there is none
+	Overlays []geo.Overlay    // the course's file first
+	Tiles    *tiles.Archive   // nil if there is none
+	Faults   map[string]error // by path: why a file is left out
+
+	tilesPath string
+}
+
+// Tile returns nil where there is none. It may take a while.
+func (f *Files) Tile(id tiles.ID) (*tiles.Tile, error) {
+	if f.Tiles == nil {
+		return nil, nil
+	}
+	tile, err := f.Tiles.Tile(id)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.tilesPath, err)
+	}
+	return tile, nil
 }
 
 // Part keeps the files that the settings name, and reads again one that has been saved anew.
@@ -32,8 +54,10 @@ type Part struct {
 	folder string
 	files  atomic.Pointer[Files]
 
+	mu       sync.Mutex
 	opened   bool
 	inForce  []source
+	builtIn  *reading            // nil but in the demo
 	readings map[source]*reading // of those in force, and of those last checked
 }
 
@@ -41,6 +65,7 @@ type Part struct {
 type use string
 
 const (
+	asTiles   use = "map.tiles"
 	asCourse  use = "map.course"
 	asOverlay use = "map.overlays"
 )
@@ -55,6 +80,8 @@ type source struct {
 type reading struct {
 	overlay geo.Overlay
 	course  *geo.Course
+	tiles   *tiles.Archive
+	file    *os.File // that the tiles are in
 	err     error
 }
 
@@ -68,12 +95,27 @@ func NewPart(env part.Env, folder string) *Part {
 // Files is safe for concurrent use.
 func (p *Part) Files() *Files { return p.files.Load() }
 
+// Show takes the text of a file as the course while the settings name none. It is for the demo.
+func (p *Part) Show(course []byte) error {
+	r := &reading{}
+	if err := r.readShapes(bytes.NewReader(course), asCourse); err != nil {
+		return err
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.builtIn = r
+	p.publish()
+	return nil
+}
+
 // Check refuses a change to a file that cannot be read. A station starts without such a file, since
 // the map is not worth a silent radio.
 func (p *Part) Check(cfg *config.Config) error {
 	if len(cfg.Map.Overlays) > maxOverlays {
 		return fmt.Errorf("%s: there are %d, and the most is %d: join some, or leave them out", asOverlay, len(cfg.Map.Overlays), maxOverlays)
 	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	if !p.opened {
 		return nil
 	}
@@ -93,38 +135,63 @@ func (p *Part) Check(cfg *config.Config) error {
 
 // Apply takes up the files.
 func (p *Part) Apply(cfg *config.Config) error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.opened = true
 	wanted := p.sources(cfg.Map)
 	if slices.Equal(wanted, p.inForce) {
 		return nil
 	}
-	files := &Files{}
 	for _, s := range wanted {
-		switch r := p.read(s); {
-		case r.err == nil:
-			files.add(r)
-		case !slices.Contains(p.inForce, s):
-			p.env.Notify(air.Warning, fmt.Sprintf("The map goes without %v.", r.err))
+		if err := p.read(s).err; err != nil && !slices.Contains(p.inForce, s) {
+			p.env.Notify(air.Warning, fmt.Sprintf("The map goes without %v.", err))
 		}
 	}
 	p.inForce = wanted
-	p.files.Store(files)
+	p.publish()
 	p.forgetAllBut(wanted)
 	return nil
 }
 
-func (f *Files) add(r *reading) {
-	if r.course != nil {
-		f.Course = r.course
+func (p *Part) publish() {
+	files := &Files{Faults: map[string]error{}}
+	if p.builtIn != nil && !slices.ContainsFunc(p.inForce, func(s source) bool { return s.use == asCourse }) {
+		files.add(source{}, p.builtIn)
 	}
-	f.Overlays = append(f.Overlays, r.overlay)
+	for _, s := range p.inForce {
+		files.add(s, p.read(s))
+	}
+	p.files.Store(files)
+}
+
+// Run closes the tiles at the end.
+func (p *Part) Run(ctx context.Context) {
+	<-ctx.Done()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.forgetAllBut(nil)
+}
+
+func (f *Files) add(s source, r *reading) {
+	switch {
+	case r.err != nil:
+		f.Faults[s.path] = r.err
+	case r.tiles != nil:
+		f.Tiles, f.tilesPath = r.tiles, s.path
+	default:
+		f.Course, f.Overlays = cmp.Or(f.Course, r.course), append(f.Overlays, r.overlay)
+	}
 }
 
 func (p *Part) forgetAllBut(kept []source) {
-	for s := range p.readings {
-		if !slices.Contains(kept, s) {
-			delete(p.readings, s)
+	for s, r := range p.readings {
+		if slices.Contains(kept, s) {
+			continue
 		}
+		if r.file != nil {
+			_ = r.file.Close() // it was only read
+		}
+		delete(p.readings, s)
 	}
 }
 
@@ -142,6 +209,7 @@ func (p *Part) sources(settings config.Map) (all []source) {
 		}
 		all = append(all, s)
 	}
+	add(asTiles, settings.Tiles)
 	add(asCourse, settings.Course)
 	for _, name := range settings.Overlays {
 		add(asOverlay, name)
@@ -165,12 +233,23 @@ func (r *reading) load(s source) error {
 	if err != nil {
 		return err
 	}
+	if s.use == asTiles {
+		if r.tiles, err = tiles.Open(file, s.size); err != nil {
+			return errors.Join(err, file.Close())
+		}
+		r.file = file
+		return nil
+	}
 	defer file.Close()
 	if s.size > geo.MaxOverlayBytes {
 		return geo.ErrTooLarge
 	}
-	whole, err := geo.ReadOverlay(file)
-	if err == nil && s.use == asCourse {
+	return r.readShapes(file, s.use)
+}
+
+func (r *reading) readShapes(from io.Reader, use use) error {
+	whole, err := geo.ReadOverlay(from)
+	if err == nil && use == asCourse {
 		r.course, err = geo.CourseOf(whole)
 	}
 	r.overlay = geo.Simplified(whole)

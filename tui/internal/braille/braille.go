@@ -17,11 +17,15 @@ func New(columns, rows int) *Canvas {
 // Size returns the width and height in dots.
 func (c *Canvas) Size() (width, height int) { return 2 * c.columns, 4 * c.rows }
 
+var bits = [4][2]byte{{0x01, 0x08}, {0x02, 0x10}, {0x04, 0x20}, {0x40, 0x80}}
+
+// Bit returns what a dot adds to the blank braille character that it lies in.
+func Bit(x, y int) byte { return bits[y&3][x&1] }
+
 // Set draws a dot, unless it lies outside.
 func (c *Canvas) Set(x, y int) {
-	bits := [4][2]byte{{0x01, 0x08}, {0x02, 0x10}, {0x04, 0x20}, {0x40, 0x80}}
 	if x >= 0 && y >= 0 && x < 2*c.columns && y < 4*c.rows {
-		c.cells[y/4*c.columns+x/2] |= bits[y%4][x%2]
+		c.cells[y/4*c.columns+x/2] |= Bit(x, y)
 	}
 }
 

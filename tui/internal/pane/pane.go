@@ -71,3 +71,6 @@ func Key(label, does string, keys ...string) key.Binding {
 	}
 	return key.NewBinding(key.WithKeys(keys...), key.WithHelp(label, does))
 }
+
+// Panner is a pane that gets left and right too, while it has the keyboard.
+type Panner interface{ Pans() }

@@ -25,6 +25,9 @@ var (
 	Title  = ink(colour("32", "6").Bold(true))
 	Invert = ink(lipgloss.NewStyle().Reverse(true))
 	Alarm  = ink(colour("196", "1").Bold(true).Reverse(true))
+	Water  = ink(colour("31", "4"))
+	Grey   = ink(colour("245", "7"))
+	Cursor = ink(colour("32", "6").Bold(true).Reverse(true))
 	Plain  = Ink(func(text string) string { return text })
 )
 
