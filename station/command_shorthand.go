@@ -35,7 +35,7 @@ func (s *Station) shorthandCommands() (table command.Table) {
 		{"conok", "console.accept_calls", "accept calls to the console", switchForm},
 		{"ctext", "console.greeting", "the greeting that a caller gets", textForm},
 		{"paclen p", "link.paclen", "most data in a frame of a new connection", numberForm[int]("bytes")},
-		{"maxframe max", "link.maxframe", "most unacknowledged frames, in v2.0", numberForm[int]("")},
+		{"maxframe ma max", "link.maxframe", "most unacknowledged frames, in v2.0", numberForm[int]("")},
 		{"retry re", "link.retries", "tries before a link gives up", numberForm[int]("")},
 		{"v20", "link.v20_only", "never use AX.25 v2.2", switchForm},
 		{"gain", ofPort + "gain_db", "receive gain", gainForm()},
