@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	// clockLookAhead is how many symbols past a symbol its timing and its level are judged from.
-	clockLookAhead = 20
+	// A symbol's timing and level are judged from this many symbols past it. Narrow pulses have less
+	// ripple, and need the longer view after a preamble that has none.
+	usualLookAhead, longLookAhead = 20, 44
 	// recentCells is the span of the level that a cell's ripple is measured against.
 	recentCells = 16
 	// edgeCells is how far that span reaches ahead of the cell.
@@ -36,11 +37,19 @@ type sample struct {
 // A clock finds the symbols' centres in a tuner's output. It averages the ripple of the power over
 // a window that reaches back and ahead, and so needs no time to lock.
 type clock struct {
-	memory   float64    // symbols
-	ripple   complex128 // its running mean, relative to the power
-	drift    float64    // how much longer than a cell a symbol is, in cells
-	cell     int64      // the next symbol's centre is at cell + fraction
-	fraction float64    // from -0.5 to 0.5
+	memory    float64    // symbols
+	lookAhead int        // symbols
+	ripple    complex128 // its running mean, relative to the power
+	drift     float64    // how much longer than a cell a symbol is, in cells
+	cell      int64      // the next symbol's centre is at cell + fraction
+	fraction  float64    // from -0.5 to 0.5
+}
+
+func (s *scheme) lookAhead() int {
+	if s.rollOff < usualRollOff {
+		return longLookAhead
+	}
+	return usualLookAhead
 }
 
 // observe takes in the tuner's latest cell.
@@ -57,17 +66,17 @@ func (c *clock) observe(t *tuner) {
 }
 
 // due reports whether the tuner is far enough past the next symbol.
-func (c *clock) due(t *tuner) bool { return c.cell+clockLookAhead <= t.cells }
+func (c *clock) due(t *tuner) bool { return c.cell+int64(c.lookAhead) <= t.cells }
 
 // next returns the symbol that is due.
 func (c *clock) next(t *tuner) sample {
 	// The ripple is that of a later cell, so the drift between there and here is taken back.
-	centre := cmplx.Phase(c.ripple)/(2*math.Pi) - c.drift*(clockLookAhead-edgeCells)
+	centre := cmplx.Phase(c.ripple)/(2*math.Pi) - c.drift*float64(c.lookAhead-edgeCells)
 	c.fraction += min(maxSlew, max(-maxSlew, wrapAround(centre-c.fraction, 1)))
 	whole := math.Round(c.fraction)
 	c.cell, c.fraction = c.cell+int64(whole), c.fraction-whole
 
-	gain := 1 / math.Sqrt(t.meanEnergy(t.cells, 2*clockLookAhead)+tiny)
+	gain := 1 / math.Sqrt(t.meanEnergy(t.cells, 2*c.lookAhead)+tiny)
 	s := sample{
 		early: scale(t.at(c.cell, c.fraction-0.5), gain), onTime: scale(t.at(c.cell, c.fraction), gain),
 		cell: float64(c.cell) + c.fraction - tunerDelay,

@@ -123,3 +123,38 @@ func TestQPSKIsANinoTNCs(t *testing.T) {
 		})
 	}
 }
+
+// Other modems have other pulses and preambles. QtSoundModem's is bytes of 1, and at 3600 bit/s bytes
+// of 0x55, which are a steady tone with no timing in it.
+func TestQPSKFromOtherModems(t *testing.T) {
+	const rate, frames = 12000, 6
+	pulses := map[string]func(float64) float64{
+		"square":        func(t float64) float64 { return max(0, min(1, 5.5-10*math.Abs(t))) },
+		"raised cosine": func(t float64) float64 { return dsp.RaisedCosine(t, 0.35) },
+		"narrow":        (&scheme{rollOff: 0.2}).rootRaisedCosine,
+	}
+	for mode, preambles := range map[string][]byte{"qpsk600": {0, 1}, "qpsk2400-nino": {0, 1}, "qpsk3600": {0, 1, 0x55}} {
+		for name, pulse := range pulses {
+			t.Run(mode+"/"+name, func(t *testing.T) {
+				m, r := named(mode), modemtest.Rand(1)
+				sent := modemtest.Frames(r, frames, 30)
+				var audio []float32
+				for i, frame := range sent {
+					lead := 8 * (10 + r.IntN(50))
+					line, err := framing.Encode([][]byte{frame}, phy.IL2PCRC, lead, 8)
+					if err != nil {
+						t.Fatal(err)
+					}
+					for n := range lead {
+						line.Bits[n] = preambles[i%len(preambles)] >> (7 - n%8) & 1
+					}
+					line.Plain = false // so the preamble goes as it is
+					w := m.Modulate(rate, line).(*waveform)
+					w.pulse = pulseTable(pulse)
+					audio = append(audio, modemtest.White(r, modemtest.Samples(w), rate, m.BitRate, 10)...)
+				}
+				modemtest.Count(sent, modemtest.Receive(m, rate, phy.Options{}, audio)).Require(t, frames)
+			})
+		}
+	}
+}

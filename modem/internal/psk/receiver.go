@@ -17,7 +17,7 @@ const (
 	// traceLen is the number of symbols in a constellation.
 	traceLen = 128
 	// flushCells is more than all the stages together hold back, in symbols.
-	flushCells = 64 + framing.MaxWait
+	flushCells = 44 + longLookAhead + framing.MaxWait
 )
 
 // A receiver is the streaming demodulator of one mode.

@@ -217,7 +217,8 @@ func TestCarrierDetectAndDelay(t *testing.T) {
 		})
 		on, off = on-0.1, off-0.1-float64(len(burst))/float64(rate)
 		t.Logf("%s: on after %.0f ms, off after %.0f ms, frame after %.0f ms", m.Name, 1000*on, 1000*off, 1000*delay)
-		if limit := 90/baud + 0.005; changes != 2 || on < 0 || on > limit || off < 0 || off > limit || delay == 0 || delay > limit/2+0.005 {
+		limit := (50+2*float64(d.(*receiver).lookAhead()))/baud + 0.005
+		if changes != 2 || on < 0 || on > limit || off < 0 || off > limit || delay == 0 || delay > limit/2+0.005 {
 			t.Errorf("%s: carrier detect changed %d times, or was late, or the frame was", m.Name, changes)
 		}
 		if math.Abs(math.Abs(offsetHz)-l.offsetHz) > baud/200 || d.Status().Missed != 0 {

@@ -78,7 +78,7 @@ func newTrack(s *scheme, out *outlet) *track {
 // start readies the track for a signal sighted at the cell now, to be followed from the cell from.
 func (t *track) start(s sighting, from, now int64) {
 	t.tuner.start(from, s.freq)
-	t.clock = clock{memory: quickClock, cell: from}
+	t.clock = clock{memory: quickClock, lookAhead: t.lookAhead(), cell: from}
 	t.eq.start(t.eq.flat())
 	if s.taps != nil {
 		t.eq.start(*s.taps)
@@ -88,7 +88,7 @@ func (t *track) start(s sighting, from, now int64) {
 		b.loop = carrierLoop{constellation: t.constellation, gain: t.agility, twist: s.twist, phase: 1}
 	}
 	if t.fading != nil {
-		t.fading.clock, t.fading.detector = clock{memory: steadyClock, cell: from}, sequenceDetector{}
+		t.fading.clock, t.fading.detector = clock{memory: steadyClock, lookAhead: t.lookAhead(), cell: from}, sequenceDetector{}
 	}
 	for _, r := range t.readers {
 		r.reset()

@@ -31,10 +31,18 @@ var (
 	keyCentreAll    = pane.Key("a", "all signals")
 )
 
-// followCentre moves the mode to the port's audio centre.
+// followCentre moves the mode to the port's audio centre, and measures the stations' offsets from there.
 func (r *inUse) followCentre() {
-	if r.mode.SSB && r.Port >= 1 && r.Port <= len(r.Config.Ports) {
-		r.mode, _ = r.mode.At(r.Config.Ports[r.Port-1].Centre) // the settings have been validated
+	if !r.mode.SSB || r.Port < 1 || r.Port > len(r.Config.Ports) || r.mode.Centre == r.Config.Ports[r.Port-1].Centre {
+		return
+	}
+	r.mode, _ = r.mode.At(r.Config.Ports[r.Port-1].Centre) // the settings have been validated
+	for _, s := range r.stations.on(r.Port, r.mode.Name) {
+		for i := range s.readings {
+			signal := &s.readings[i].Signal
+			signal.CentreHz = r.placeOf(*signal)
+			signal.OffsetHz = signal.CentreHz - float64(r.sendingCentre(r.mode.Centre))
+		}
 	}
 }
 
@@ -44,9 +52,8 @@ func (r *inUse) sendingCentre(set modem.Centre) modem.Centre {
 	return cmp.Or(max(set, 0), usual)
 }
 
-// placeOf returns where in the audio a station was last heard, in Hz.
-func (r *inUse) placeOf(s *sender) float64 {
-	signal := s.last()
+// placeOf returns where in the audio a frame was heard, in Hz.
+func (r *inUse) placeOf(signal modem.Signal) float64 {
 	return cmp.Or(signal.CentreHz, float64(r.sendingCentre(0))+signal.OffsetHz)
 }
 
@@ -73,7 +80,7 @@ func (p *receivePage) pressCentre(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyCentreAll):
 		p.asked, p.beforeAll = modem.CentreAll, now
 	case key.Matches(k, keyCentreOnLast) && latest != nil:
-		p.asked = fit(modem.Centre(math.Round(p.placeOf(latest))))
+		p.asked = fit(modem.Centre(math.Round(p.placeOf(latest.last()))))
 	case k.String() == "[":
 		p.asked = fit(p.sendingCentre(now) - centreStep)
 	case k.String() == "]":
@@ -90,7 +97,7 @@ func (p *receivePage) pressCentre(k tea.KeyMsg) tea.Cmd {
 func (p *receivePage) places(width int) string {
 	cells := []rune(strings.Repeat(" ", width))
 	for _, s := range p.stations.on(p.Port, p.mode.Name) {
-		x := p.spectrum.column(p.placeOf(s), width)
+		x := p.spectrum.column(p.placeOf(s.last()), width)
 		label := []rune("▼" + s.name)
 		from := x
 		if x+len(label) > width {

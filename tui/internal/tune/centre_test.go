@@ -39,6 +39,15 @@ func TestTheWaterfallNamesEachSignal(t *testing.T) {
 	}
 }
 
+func TestOffsetsFollowTheCentre(t *testing.T) {
+	m, _ := onHF(modem.CentreAll)
+	m.inUse.Config.Ports[0].Centre = 1900
+	m.followPort()
+	if view := strings.Join(m.View(78, 16), "\n"); !strings.Contains(view, "+12 Hz") || strings.Contains(view, "Hz high") {
+		t.Error(view)
+	}
+}
+
 func TestKeysMoveTheCentre(t *testing.T) {
 	for _, c := range []struct {
 		from       modem.Centre
