@@ -1,5 +1,5 @@
-// Package heard is the Heard pane: the stations and objects heard, as a list and on a radar plot.
-// Of the screen it imports only pane, theme and braille.
+// Package heard is the Heard pane: the stations and objects heard, as a list that can be sorted and searched.
+// Of the screen it imports only pane, theme and sieve.
 package heard
 
 import (
@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
@@ -15,6 +16,7 @@ import (
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/pane"
+	"markspace/tui/internal/sieve"
 )
 
 var (
@@ -22,8 +24,9 @@ var (
 	keySort    = pane.Key("s", "sort", "s", "S")
 	keyMessage = pane.Key("enter", "message")
 	keyConnect = pane.Key("c", "connect")
-	keyRadar   = pane.Key("r", "radar")
-	keyZoom    = pane.Key("z/Z", "zoom", "z", "Z")
+	keyFilter  = pane.Key("/", "search")
+	keyAll     = pane.Key("esc", "show all")
+	keyMap     = pane.Key("r", "map")
 	keyExport  = pane.Key("e", "export")
 )
 
@@ -36,14 +39,20 @@ type model struct {
 	units   aprs.Units
 	version int
 
-	order     int // in orders
-	reversed  bool
-	cursor    int
-	moved     bool // the operator has moved the cursor, so the list follows it
-	hidden    bool // the pane has been out of sight since the list was last arranged
-	page      int  // rows that showed last
-	radarOnly bool
-	zoom      int // steps from the range that fits the stations
+	order    int // in orders
+	reversed bool
+	cursor   int
+	moved    bool               // the operator has moved the cursor, so the list follows it
+	hidden   bool               // the pane has been out of sight since the list was last arranged
+	page     int                // rows that showed last
+	top      int                // the first of them
+	onLine   []control.HeardKey // under the headings, as last drawn
+
+	filter     sieve.Bar
+	verdicts   map[*station.HeardStation]bool // of the filter, time apart
+	judgedFrom aprs.LatLon
+	arrangedAt time.Time
+	shared     control.HeardKey // Env.Selected, when this pane last looked
 }
 
 // New returns the pane.
@@ -52,8 +61,17 @@ func New(env *pane.Env) pane.Pane { return &model{env: env} }
 func (m *model) Title() string { return "Heard" }
 
 func (m *model) Keys() []key.Binding {
-	return []key.Binding{keyMove, keySort, keyMessage, keyConnect, keyRadar, keyZoom, keyExport}
+	keys := []key.Binding{keyMove, keyFilter, keySort, keyMessage, keyMap, keyConnect, keyExport}
+	switch {
+	case m.filter.Typing():
+		return m.filter.Keys()
+	case m.filter.Text() != "":
+		return append([]key.Binding{keyAll}, keys...)
+	}
+	return keys
 }
+
+func (m *model) Capturing() bool { return m.filter.Typing() }
 
 func (m *model) Want(look *control.Look, drawing bool) { look.Heard = look.Heard || drawing }
 
@@ -68,15 +86,40 @@ func (m *model) follow(tick pane.Tick) {
 	if m.hidden && !m.moved {
 		m.rows, m.cursor = m.rows[:0], 0
 	}
-	if m.env.HeardVersion != m.version || m.env.Status.Here != m.here || m.hidden {
+	aged := m.filter.Timed() && m.env.Now.Sub(m.arrangedAt).Abs() >= time.Second
+	if m.env.HeardVersion != m.version || m.env.Status.Here != m.here || m.hidden || aged {
 		m.version, m.here, m.hidden = m.env.HeardVersion, m.env.Status.Here, false
 		m.arrange()
+	}
+	if m.env.Selected != m.shared {
+		m.shared = m.env.Selected
+		m.pointAt(m.shared)
+	}
+}
+
+// pointAt moves the cursor to a station, if that is in the list.
+func (m *model) pointAt(wanted control.HeardKey) {
+	if at := slices.IndexFunc(m.rows, func(r row) bool { return control.KeyOf(r.HeardStation) == wanted }); at >= 0 {
+		m.cursor, m.moved = at, true
+	}
+}
+
+func (m *model) moveBy(step int) {
+	m.cursor, m.moved = max(0, min(m.cursor+step, len(m.rows)-1)), true
+	m.share()
+}
+
+// share tells the other panes which station the operator has chosen.
+func (m *model) share() {
+	if s := m.selected(); s != nil {
+		m.env.Selected, m.shared = control.KeyOf(s), control.KeyOf(s)
 	}
 }
 
 func (m *model) arrange() {
 	selected := m.selected()
-	m.rows = sorted(m.rows[:0], m.env.Heard, m.here, orders[m.order], m.reversed)
+	m.rows = sorted(m.rows[:0], m.sifted(), m.here, orders[m.order], m.reversed)
+	m.arrangedAt = m.env.Now
 	at := slices.IndexFunc(m.rows, func(r row) bool {
 		return selected != nil && r.Name == selected.Name && (r.Owner == "") == (selected.Owner == "")
 	})
@@ -102,9 +145,40 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 			return pane.Show(m)
 		}
 	case tea.KeyMsg:
+		if m.filter.Typing() && msg.Type != tea.KeyUp && msg.Type != tea.KeyDown {
+			m.editFilter(msg)
+			return nil
+		}
 		return m.press(msg)
 	}
 	return nil
+}
+
+// Point selects the station under a click, or sorts by the heading there.
+func (m *model) Point(mouse pane.Mouse) {
+	order := slices.Index(orderNames(), orderAt(mouse.X))
+	switch {
+	case mouse.Turn() != 0:
+		m.moveBy(mouse.Turn())
+	case mouse.Action != pane.Click || mouse.Y > len(m.onLine):
+	case mouse.Y > 0:
+		m.pointAt(m.onLine[mouse.Y-1])
+		m.share()
+	case order >= 0:
+		m.sortBy(order, order == m.order && !m.reversed)
+	}
+}
+
+// Copy returns the selected station's name, and its position as a map program takes it.
+func (m *model) Copy() string {
+	switch s := m.selected(); {
+	case s == nil:
+		return ""
+	case s.Report == nil:
+		return s.Name
+	default:
+		return fmt.Sprintf("%s %.5f, %.5f", s.Name, s.Report.Position.Lat, s.Report.Position.Lon)
+	}
 }
 
 func (m *model) press(k tea.KeyMsg) tea.Cmd {
@@ -112,20 +186,23 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyMove):
 		page := max(1, m.page)
 		step := map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page, "home": -len(m.rows), "end": len(m.rows)}[k.String()]
-		m.cursor, m.moved = max(0, min(m.cursor+step, len(m.rows)-1)), k.String() != "home"
+		m.moveBy(step)
+		m.moved = k.String() != "home"
 	case key.Matches(k, keySort) && k.String() == "S":
 		m.sortBy(m.order, !m.reversed)
 	case key.Matches(k, keySort):
 		m.sortBy((m.order+1)%len(orders), false)
-	case key.Matches(k, keyRadar):
-		m.radarOnly = !m.radarOnly
-	case key.Matches(k, keyZoom) && k.String() == "z":
-		m.zoom = max(m.zoom-1, -len(ranges))
-	case key.Matches(k, keyZoom):
-		m.zoom = min(m.zoom+1, len(ranges))
+	case key.Matches(k, keyFilter):
+		m.filter.Open()
+	case key.Matches(k, keyAll):
+		m.filter.Set("", m.env)
+		m.arrange()
 	case key.Matches(k, keyExport):
 		return pane.Propose("export " + m.env.Now.UTC().Format("heard-20060102-150405.csv"))
 	case m.selected() == nil:
+	case key.Matches(k, keyMap):
+		m.share()
+		return m.env.Ask(pane.Order{Request: control.Request{Command: m.env.Command("map")}, Manner: pane.Typed})
 	case key.Matches(k, keyMessage):
 		return pane.Propose("msg " + operator(m.selected()) + " ")
 	case key.Matches(k, keyConnect):

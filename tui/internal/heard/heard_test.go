@@ -71,11 +71,11 @@ func TestScreens(t *testing.T) {
 		t.Fatal(err)
 	}
 	m.hear()
-	m.keys("r", "down", "down", "z")
-	panetest.Golden(t, "radar", m.View(78, 15))
+	m.keys("/", "within:9", "down")
+	panetest.Golden(t, "filter", m.View(78, 15))
 	m.env.Status.Here, m.env.Now = aprs.LatLon{}, now.Add(time.Second)
 	m.hear()
-	m.keys("r")
+	m.keys("esc")
 	panetest.Golden(t, "nowhere", m.View(78, 15))
 }
 
@@ -134,6 +134,43 @@ func TestAnUntouchedCursorKeepsItsStationAndTheNewestStayInView(t *testing.T) {
 	}
 }
 
+func TestSearch(t *testing.T) {
+	for text, want := range map[string]string{
+		"kenwood": "N0AAA-9", "weather": "N0WX-13", "type:object": "AID", "since:5m": "N0AAA-9 N0BBS", "-since:1h within:5km": "AID", "direct -car": "N0BBS N0DIG",
+	} {
+		m := neighbourhood()
+		m.keys("/", text, "enter")
+		var names []string
+		for _, r := range m.rows {
+			names = append(names, r.Name)
+		}
+		if got := strings.Join(names, " "); got != want || m.env.Selected.Name != names[0] {
+			t.Errorf("%q finds %q, and selects %v", text, got, m.env.Selected)
+		}
+		if m.keys("esc"); len(m.rows) != 5 || m.selected().Name != names[0] {
+			t.Errorf("after %q, esc leaves %d rows, on %s", text, len(m.rows), m.selected().Name)
+		}
+	}
+}
+
+func TestTheMouseAndTheSharedSelection(t *testing.T) {
+	m := neighbourhood()
+	m.View(78, 15)
+	m.hear(entry("N0NEW", 0, 1, 9, "")) // a click is on what was drawn
+	m.Point(pane.Mouse{X: 5, Y: 3})
+	if m.env.Selected.Name != "N0WX-13" || m.Copy() != "N0WX-13 37.50000, -122.16667" {
+		t.Errorf("a click selects %v, which is copied as %q", m.env.Selected, m.Copy())
+	}
+	m.Point(pane.Mouse{X: 5})
+	if m.rows[0].Name != "AID" {
+		t.Errorf("sorted by a click, the first is %s", m.rows[0].Name)
+	}
+	m.env.Selected = control.HeardKey{Name: "N0BBS"}
+	if m.hear(); m.Copy() != "N0BBS" {
+		t.Errorf("the cursor is on %s", m.Copy())
+	}
+}
+
 func crowded(n int) *model {
 	m := neighbourhood()
 	random := rand.New(rand.NewPCG(1, 2))
@@ -148,7 +185,7 @@ func crowded(n int) *model {
 func TestEverySize(t *testing.T) {
 	for _, n := range []int{0, 100} {
 		m := crowded(n)
-		for _, k := range []string{"end", "r", "Z", "z", "pgup", "r"} {
+		for _, k := range []string{"end", "pgup", "/", "type:", "nothing", "esc"} {
 			m.keys(k)
 			for _, width := range []int{0, 1, 3, 4, 5, 30, 58, 70, 78, 200} {
 				for _, height := range []int{0, 1, 2, 3, 5, 6, 9, 15, 40} {

@@ -10,35 +10,30 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/aprs"
 	"markspace/station/control"
+	"markspace/tui/internal/sieve"
 	"markspace/tui/internal/theme"
 )
 
 const (
 	tableWidth      = 55 // of every column but the last
 	smallestSummary = 10
-	smallestRadar   = 7 // rows
-	largestRadar    = 24
 )
 
 func (m *model) View(width, height int) []string {
-	if len(m.rows) == 0 {
-		lines := append([]string{""}, theme.Paragraph("No station has been heard yet.", theme.Dim, 1, width)...)
-		return lines[:max(0, min(len(lines), height))]
+	footer := m.filter.Lines(m.env, len(m.rows), len(m.env.Heard), "", width)
+	footer = footer[max(0, len(footer)-height):]
+	lines := make([]string, height-len(footer))
+	m.onLine = m.onLine[:0]
+	switch {
+	case len(m.env.Heard) == 0:
+		copy(lines, append([]string{""}, theme.Paragraph("No station has been heard yet.", theme.Dim, 1, width)...))
+	case len(m.rows) == 0:
+		copy(lines, append([]string{""}, theme.Paragraph("No station matches. esc shows them all.", theme.Dim, 1, width)...))
+	default:
+		details := m.details(width, len(lines))
+		lines = append(m.table(width, len(lines)-len(details)), details...)
 	}
-	details := m.details(width, height)
-	height = max(0, height-len(details))
-	if m.radarOnly {
-		return append(m.radar(width, height), details...)
-	}
-	side := min(2*height, 2*largestRadar, width-tableWidth-1)
-	if side < 2*smallestRadar {
-		return append(m.table(width, height), details...)
-	}
-	lines, plot := m.table(width-side-1, height), m.radar(side, height)
-	for i := range lines {
-		lines[i] = theme.Fit(lines[i], width-side) + plot[i]
-	}
-	return append(lines, details...)
+	return append(lines, footer...)
 }
 
 // column is a heading and a width, which is negative for text that is set to the left.
@@ -82,22 +77,49 @@ func (m *model) table(width, height int) []string {
 		}
 	}
 	lines[0], m.page = "  "+layOut(headings), height-1
-	from, to := theme.Window(len(m.rows), m.cursor, m.page)
+	count := min(m.page, len(m.rows))
+	m.top = max(0, min(m.top, m.cursor, len(m.rows)-count), m.cursor+1-count)
 	if !m.moved { // the top stays in view, and a selection that has sunk out of it has the last row
-		from, to = 0, to-from
+		m.top = 0
 	}
-	for y := range to - from {
-		i := from + y
-		if i == to-1 {
+	for y := range count {
+		i := m.top + y
+		if y == count-1 {
 			i = max(i, m.cursor)
 		}
+		m.onLine = append(m.onLine, control.KeyOf(m.rows[i].HeardStation))
 		text := layOut(m.cells(m.rows[i]))
 		if width >= tableWidth+smallestSummary {
 			text += summary(m.rows[i])
 		}
-		lines[1+y] = theme.Choice(theme.Cut(text, width-2), i == m.cursor)
+		lines[1+y] = theme.Choice(m.inkOf(m.rows[i])(theme.Cut(text, width-2)), i == m.cursor)
 	}
 	return lines
+}
+
+// inkOf lets an emergency stand out, and what was heard long ago recede.
+func (m *model) inkOf(r row) theme.Ink {
+	switch {
+	case inEmergency(r):
+		return theme.Bad
+	case m.env.Now.Sub(r.Last) > time.Hour:
+		return theme.Dim
+	}
+	return theme.Plain
+}
+
+func inEmergency(r row) bool { return sieve.TypesOf(r.Report)&sieve.Emergency != 0 }
+
+// orderAt returns the order that goes with the heading at a column of the table, or "".
+func orderAt(x int) string {
+	x -= len("  ")
+	for _, c := range columns {
+		x -= max(c.width, -c.width) + 1
+		if x < 0 {
+			return c.order
+		}
+	}
+	return ""
 }
 
 func (m *model) cells(r row) [len(columns)]string {
@@ -114,6 +136,9 @@ func (m *model) cells(r row) [len(columns)]string {
 	}
 	if r.Owner != "" {
 		via = "object"
+	}
+	if inEmergency(r) {
+		via = "EMERGENCY"
 	}
 	return [...]string{r.Name, age(m.env.Now.Sub(r.Last)), count, via, snr, distance, direction}
 }
@@ -145,6 +170,18 @@ func (m *model) details(width, height int) []string {
 		return nil
 	}
 	r := m.rows[m.cursor]
+	text := m.facts(r)
+	name, place := "─ "+r.Name+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
+	rule := theme.Dim("─ ") + theme.Strong(r.Name) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
+	lines := append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...)
+	if len(lines) > 1+room {
+		lines[room] = theme.Cut(lines[room]+lines[room+1], width-1)
+	}
+	return append(lines, make([]string, room)...)[:1+room]
+}
+
+// facts is all that is known of a station, in words.
+func (m *model) facts(r row) string {
 	var facts []string
 	for _, p := range []*aprs.Packet{r.Report, r.Weather} {
 		if p != nil {
@@ -162,12 +199,5 @@ func (m *model) details(width, height int) []string {
 		facts = append(facts, fmt.Sprintf("%.0f dBFS", signal.LevelDB))
 	}
 	facts = append(facts, control.PortName(r.Port), "first heard "+age(m.env.Now.Sub(r.First))+" ago")
-	text := strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")
-	name, place := "─ "+r.Name+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
-	rule := theme.Dim("─ ") + theme.Strong(r.Name) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
-	lines := append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...)
-	if len(lines) > 1+room {
-		lines[room] = theme.Cut(lines[room]+lines[room+1], width-1)
-	}
-	return append(lines, make([]string, room)...)[:1+room]
+	return strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")
 }

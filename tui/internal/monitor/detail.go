@@ -31,11 +31,15 @@ func (m *model) details(e *entry, width int) (lines []string) {
 		field("route", f.Route())
 		field("control", f.Control()+", "+roles[f.Role])
 		field("text", ax25.Escape(f.Info))
-		field("meaning", m.explain(f))
+		field("meaning", m.read(e).meaning)
 	}
 	field("signal", e.signal())
 	if e.Origin == station.Sent {
 		field("echo", m.echo(e, true))
+	}
+	for i, path := range e.paths()[1:] {
+		again := entry{Frame: e.copies[i]}
+		field("again", strings.TrimSpace(fmt.Sprintf("after %.1f s via %v  %s", again.At.Sub(e.At).Seconds(), path, again.signal())))
 	}
 	if e.Corrected > 0 {
 		field("corrected", theme.Count(e.Corrected, "byte")+", by Reed-Solomon")

@@ -10,7 +10,6 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"markspace/ax25"
-	"markspace/ax25/aprs"
 	"markspace/modem"
 	"markspace/station"
 	"markspace/tui/internal/pane"
@@ -21,74 +20,72 @@ const (
 	textIndent = 11 // under the source's callsign
 	// maxTextLines is how much of a long frame the list shows. The detail view has it all.
 	maxTextLines = 3
+	// Lines of these widths say more.
+	roomy, wide = 70, 110
 )
 
-// entry is one frame of the scrollback. Only its bytes are kept; the rest is worked out when shown.
-type entry struct{ station.Frame }
-
-func (e *entry) searchText() string {
-	text := ax25.TNC2(e.Raw)
-	if e.Origin == station.Sent {
-		text += " sent"
-	}
-	return text
-}
-
-// lines draws the frame for the list: who and how well on the first line, then what it says.
+// lines draws a frame for the list.
 func (m *model) lines(e *entry, width int) []string {
-	f, err := ax25.ParseEither(e.Raw)
-	head := theme.Warn(fmt.Sprintf("not AX.25, %d bytes", len(e.Raw)))
-	text := ax25.Escape(e.Raw)
-	if err == nil {
-		head, text = e.head(f), ax25.Escape(f.Info)
-		switch meaning := m.explain(f); {
-		case m.raw:
-		case meaning != "":
-			text = meaning
-		case f.Kind == ax25.XID: // binary, and in every call; the detail view has it
-			text = ""
-		}
-	}
-	stamp := e.At.UTC().Format("15:04:05")
-	if m.env.Now.Sub(e.At) > 12*time.Hour { // from the journal, and not to be taken for today's
-		stamp = e.At.UTC().Format("_2 Jan  ")
-	}
-	when := theme.Dim(stamp) + fmt.Sprintf(" %d ", e.Port)
+	r := m.read(e)
+	when := theme.Dim(m.stamp(e) + fmt.Sprintf(" %d ", e.Port))
 	if e == m.selected {
-		when = theme.Invert(stamp) + theme.Title(fmt.Sprintf("▸%d ", e.Port))
+		when = theme.Invert(m.stamp(e)) + theme.Title(fmt.Sprintf("▸%d ", e.Port))
 	}
-	lines := []string{theme.Spread(when+head, m.quality(e, width), width)}
-	if text == "" {
-		return lines
+	if !m.full {
+		return []string{theme.Spread(when+m.brief(r, width), m.briefQuality(e, width), width)}
 	}
+	lines := []string{theme.Spread(when+r.head(), m.quality(e, width), width)}
 	indent := min(textIndent, width/6)
-	body := theme.Paragraph(theme.Cut(text, (maxTextLines+1)*width), theme.Plain, indent, width)
-	if len(body) > maxTextLines {
-		body = append(body[:maxTextLines-1], theme.Cut(body[maxTextLines-1], width-2)+" …")
+	if text := m.flag(r) + m.text(r); text != "" {
+		body := theme.Paragraph(theme.Cut(text, (maxTextLines+1)*width), theme.Plain, indent, width)
+		if len(body) > maxTextLines {
+			body = append(body[:maxTextLines-1], theme.Cut(body[maxTextLines-1], width-2)+" …")
+		}
+		lines = append(lines, body...)
 	}
-	return append(lines, body...)
+	for i, path := range e.paths()[1:] {
+		lines = append(lines, theme.Spread(strings.Repeat(" ", indent)+theme.Dim("again via "+path.String()), m.quality(&entry{Frame: e.copies[i]}, width), width))
+	}
+	return lines
 }
 
-// explain gives the meaning of an APRS frame, and "" for any other.
-func (m *model) explain(f ax25.Frame) string {
-	p, err := aprs.Parse(f)
-	switch {
-	case errors.Is(err, aprs.ErrNotAPRS):
-		return ""
-	case err != nil:
-		return ax25.Escape(f.Info) + "  (" + err.Error() + ")"
+func (m *model) stamp(e *entry) string {
+	if m.env.Now.Sub(e.At) > 12*time.Hour { // from the journal, and not to be taken for today's
+		return e.At.UTC().Format("_2 Jan  ")
 	}
-	return p.Explain(m.env.Status.Here, m.env.Config.APRS.Units)
+	return e.At.UTC().Format("15:04:05")
 }
 
-func (e *entry) head(f ax25.Frame) string {
-	ink := theme.Title
-	if e.Origin == station.Sent {
-		ink = theme.Ours
+// brief is who sent a frame and what it says. The addresses of APRS say little, and so do degrees
+// beside a distance.
+func (m *model) brief(r reading, width int) string {
+	const callWidth = 9
+	text := m.text(r)
+	if r.packet == nil || m.raw {
+		return r.head() + "  " + m.flag(r) + text
 	}
-	head := ink(f.Source.String()) + " > " + f.Dest.String()
+	if at := r.packet.Position; at != nil && width < wide && !m.env.Status.Here.IsZero() {
+		text = strings.Replace(text, at.String()+"  ", "", 1)
+	}
+	return r.source(callWidth) + " " + m.flag(r) + text
+}
+
+func (r reading) source(width int) string {
+	call := fmt.Sprintf("%-*s", width, r.frame.Source)
+	if r.Origin == station.Sent {
+		return theme.Ours(call)
+	}
+	return theme.Strong(call)
+}
+
+func (r reading) head() string {
+	if r.err != nil {
+		return theme.Warn(fmt.Sprintf("not AX.25, %d bytes", len(r.Raw)))
+	}
+	f := r.frame
+	head := r.source(0) + " > " + f.Dest.String()
 	if f.Kind != ax25.UI || f.PID != ax25.PIDNone {
-		head += "  " + theme.Strong(f.Control())
+		head += "  " + theme.Accent(f.Control())
 		if len(f.Info) > 0 {
 			head += "  " + theme.Count(len(f.Info), "byte")
 		}
@@ -99,9 +96,45 @@ func (e *entry) head(f ax25.Frame) string {
 	return head
 }
 
+// route is "via" the digipeater that a frame was first heard from, and "+" those that repeated it after.
+func (e *entry) route() string {
+	names, first := e.repeaters(), "+"
+	if e.paths()[0].Used() > 0 {
+		first = "via "
+	}
+	switch len(names) {
+	case 0:
+		return ""
+	case 1:
+		return first + names[0]
+	}
+	return fmt.Sprintf("%s%s +%d", first, names[0], len(names)-1)
+}
+
+// briefQuality is the right end of a frame's one line.
+func (m *model) briefQuality(e *entry, width int) string {
+	if e.Origin == station.Sent {
+		return m.briefEcho(e, width)
+	}
+	var notes []string
+	if route := e.route(); route != "" && width >= roomy {
+		notes = append(notes, theme.Dim(route))
+	} else if len(e.copies) > 0 {
+		notes = append(notes, theme.Dim(fmt.Sprintf("+%d", len(e.copies))))
+	}
+	switch s := e.Signal; {
+	case width >= wide:
+		notes = append(notes, m.quality(e, roomy))
+	case e.Repaired:
+		notes = append(notes, theme.Warn("repaired"))
+	case s != nil && s.SNRdB != 0:
+		notes = append(notes, snrInk(s.SNRdB)(fmt.Sprintf("%2d dB", whole(s.SNRdB))))
+	}
+	return strings.Join(notes, " ")
+}
+
 // quality is the right end of a frame's first line.
 func (m *model) quality(e *entry, width int) string {
-	const roomy, wide = 70, 110
 	if e.Origin == station.Sent {
 		return m.echo(e, width >= wide)
 	}
@@ -134,7 +167,7 @@ func snrInk(dB float64) theme.Ink {
 	if dB < marginalDB {
 		return theme.Warn
 	}
-	return theme.Good
+	return theme.Dim
 }
 
 func whole(x float64) int { return int(math.Round(x)) }

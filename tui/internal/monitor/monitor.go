@@ -1,24 +1,23 @@
 // Package monitor is the pane of frames heard and sent, with scrollback, pause, a filter and a
-// detail view. Of the screen it imports only pane and theme.
+// detail view. Of the screen it imports only pane, theme and sieve.
 package monitor
 
 import (
 	"slices"
+	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"markspace/ax25"
+	"markspace/ax25/aprs"
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/pane"
+	"markspace/tui/internal/sieve"
 )
 
-const (
-	// The scrollback holds this many frames, or this many bytes of them if that comes first.
-	maxEntries = 5000
-	maxBytes   = 1 << 20
-	pageStep   = 8 // frames
-)
+const pageStep = 8 // frames
 
 var (
 	keyMove    = pane.Key("↑/↓", "select", "up", "down", "pgup", "pgdown", "home")
@@ -28,6 +27,7 @@ var (
 	keyFilter  = pane.Key("/", "filter")
 	keyConnect = pane.Key("c", "connect")
 	keyRaw     = pane.Key("r", "raw text")
+	keyFull    = pane.Key("v", "long form")
 	keyAudio   = pane.Key("w", "save its audio")
 )
 
@@ -35,39 +35,48 @@ type model struct {
 	pane.Base
 	env *pane.Env
 
-	all    []*entry // oldest first
-	shown  []*entry // those that pass the filter
-	bytes  int
-	filter filter
-	typing *pane.Field // the filter, while it is being edited
+	all   []*entry // oldest first
+	shown []*entry // those that pass the filter
+	bytes int
+
+	filter   sieve.Bar
+	siftedAt time.Time
+	places   map[ax25.Addr]aprs.LatLon // of the senders, while there is a filter
 
 	selected *entry // nil while the view follows the newest frame
 	bottom   *entry // the lowest on the screen while one is selected
 	detail   bool
 	scroll   int // of the detail view
 	raw      bool
+	full     bool     // a frame has several lines
+	onLine   []*entry // of the list as last drawn
+	height   int      // of the pane then
 }
 
 // New returns the pane.
 func New(env *pane.Env) pane.Pane { return &model{env: env} }
 
 func (m *model) Title() string   { return "Monitor" }
-func (m *model) Capturing() bool { return m.typing != nil }
+func (m *model) Capturing() bool { return m.filter.Typing() }
 
 func (m *model) Keys() []key.Binding {
 	switch {
-	case m.typing != nil:
-		return []key.Binding{pane.Key("enter", "keep"), pane.Key("esc", "clear"), pane.Key("-word", "hides"), pane.Key("port:2", "one port")}
+	case m.filter.Typing():
+		return m.filter.Keys()
 	case m.selected != nil:
-		return []key.Binding{keyFollow, keyDetail, keyConnect, keyAudio, keyMove, keyFilter, keyRaw}
+		return []key.Binding{keyFollow, keyDetail, keyConnect, keyAudio, keyMove, keyFilter, keyFull, keyRaw}
 	}
-	return []key.Binding{keyMove, keyPause, keyFilter, keyDetail, keyRaw, keyConnect, keyAudio}
+	return []key.Binding{keyMove, keyPause, keyFilter, keyDetail, keyFull, keyRaw, keyConnect, keyAudio}
 }
 
 func (m *model) Commands() []pane.Command {
 	return []pane.Command{{
-		Usage: control.Usage{Name: "filter", Args: "[WORD|-WORD|port:N]...", Help: "show only matching frames in the monitor"},
-		Run:   func(args string) tea.Cmd { m.setFilter(args); return pane.Show(m) },
+		Usage: control.Usage{Name: "filter", Args: "[WORD|type:T|since:TIME|within:DISTANCE|port:N]...", Help: "show only matching frames in the monitor; - before a term hides them"},
+		Run: func(args string) tea.Cmd {
+			m.filter.Set(args, m.env)
+			m.refilter()
+			return pane.Show(m)
+		},
 	}, {
 		Usage: control.Usage{Name: "monitor", Aliases: []string{"m"}, Help: "show the monitor's newest frames"},
 		Run:   func(string) tea.Cmd { m.follow(); return pane.Show(m) },
@@ -80,47 +89,72 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 		for _, f := range msg.History {
 			m.add(f)
 		}
+		if msg.Visible && m.filter.Timed() && m.selected == nil && m.env.Now.Sub(m.siftedAt).Abs() >= time.Second {
+			m.sift()
+		}
 	case station.Frame:
 		m.add(msg)
 	case tea.KeyMsg:
-		if m.typing == nil {
+		if !m.filter.Typing() {
 			return m.press(msg)
 		}
-		m.editFilter(msg)
+		changed := m.filter.Press(msg, m.env)
+		if changed {
+			m.refilter()
+		}
 	}
 	return nil
 }
 
-func (m *model) add(f station.Frame) {
-	e := &entry{f}
-	m.all, m.bytes = append(m.all, e), m.bytes+len(f.Raw)
-	if m.passes(e) {
-		m.shown = append(m.shown, e)
-	}
-	for len(m.all) > maxEntries || m.bytes > maxBytes {
-		oldest := m.all[0]
-		m.all[0], m.all, m.bytes = nil, m.all[1:], m.bytes-len(oldest.Raw)
-		if len(m.shown) > 0 && m.shown[0] == oldest {
-			m.shown[0], m.shown = nil, m.shown[1:]
+// Point selects the frame under a click, and shows in detail one that was selected already.
+func (m *model) Point(mouse pane.Mouse) {
+	const framesPerNotch = 3
+	switch {
+	case mouse.Turn() != 0:
+		m.move(framesPerNotch * mouse.Turn())
+	case mouse.Action != pane.Click || m.detail || mouse.Y >= len(m.onLine):
+	case m.onLine[mouse.Y] == m.selected:
+		m.detail, m.scroll = true, 0
+	default:
+		last := len(m.onLine) - 1
+		if len(m.onLine) == m.height { // the lowest line gives way to "paused", so that the rest hold still
+			last = max(mouse.Y, last-1)
 		}
+		m.selected, m.bottom = m.onLine[mouse.Y], m.onLine[last]
 	}
+}
+
+// Copy returns the selected frame, or else the newest, as other programs write it.
+func (m *model) Copy() string {
+	switch {
+	case m.selected != nil:
+		return ax25.TNC2(m.selected.Raw)
+	case len(m.shown) > 0:
+		return ax25.TNC2(m.shown[len(m.shown)-1].Raw)
+	}
+	return ""
 }
 
 func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	switch {
 	case key.Matches(k, keyMove):
-		m.move(k.Type)
+		m.move(map[tea.KeyType]int{tea.KeyUp: -1, tea.KeyDown: 1, tea.KeyPgUp: -pageStep, tea.KeyPgDown: pageStep, tea.KeyHome: -maxEntries}[k.Type])
 	case key.Matches(k, keyDetail):
 		m.detail, m.scroll = m.current() != nil && !m.detail, 0
 	case key.Matches(k, keyPause) && m.selected == nil:
 		m.current()
 	case key.Matches(k, keyFollow) && m.detail:
 		m.detail = false
+	case k.Type == tea.KeyEsc && m.selected == nil:
+		m.filter.Set("", m.env)
+		m.refilter()
 	case key.Matches(k, keyFollow, keyPause):
 		m.follow()
 	case key.Matches(k, keyFilter):
-		m.typing = pane.NewField()
-		m.typing.Set(m.filter.text)
+		m.detail = false
+		m.filter.Open()
+	case key.Matches(k, keyFull):
+		m.full = !m.full
 	case key.Matches(k, keyRaw):
 		m.raw = !m.raw
 	case key.Matches(k, keyConnect) && m.current() != nil:
@@ -148,8 +182,7 @@ func (m *model) current() *entry {
 
 func (m *model) follow() { m.selected, m.bottom, m.detail = nil, nil, false }
 
-func (m *model) move(k tea.KeyType) {
-	step := map[tea.KeyType]int{tea.KeyUp: -1, tea.KeyDown: 1, tea.KeyPgUp: -pageStep, tea.KeyPgDown: pageStep, tea.KeyHome: -maxEntries}[k]
+func (m *model) move(step int) {
 	if m.detail {
 		m.scroll = max(0, m.scroll+step)
 		return
@@ -164,24 +197,3 @@ func (m *model) move(k tea.KeyType) {
 	}
 	m.selected = m.shown[max(0, at+step)]
 }
-
-func (m *model) editFilter(k tea.KeyMsg) {
-	switch k.Type {
-	case tea.KeyEnter:
-		m.typing = nil
-	case tea.KeyEsc:
-		m.typing = nil
-		m.setFilter("")
-	default:
-		m.typing.Edit(k)
-		m.setFilter(m.typing.Value())
-	}
-}
-
-func (m *model) setFilter(text string) {
-	m.filter = parseFilter(text)
-	m.shown = slices.DeleteFunc(slices.Clone(m.all), func(e *entry) bool { return !m.passes(e) })
-	m.follow()
-}
-
-func (m *model) passes(e *entry) bool { return m.filter.passes(e.Port, e.searchText) }

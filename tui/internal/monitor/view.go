@@ -13,35 +13,21 @@ func (m *model) View(width, height int) []string {
 		m.scroll = max(0, min(m.scroll, len(lines)-height))
 		return lines[m.scroll:]
 	}
-	footer := m.footer(width)
-	if footer == "" {
-		return m.list(width, height)
-	}
-	lines := make([]string, height)
-	copy(lines, m.list(width, height-1))
-	lines[height-1] = footer
-	return lines
-}
-
-func (m *model) footer(width int) string {
-	if m.typing != nil {
-		return theme.Title("filter: ") + m.typing.View(width-len("filter: "))
-	}
-	var left, right string
-	if m.filter.text != "" {
-		left = theme.Warn("filter: "+m.filter.text) + theme.Dim(fmt.Sprintf("  %d of %d", len(m.shown), len(m.all)))
-	}
+	m.height = height
+	var paused string
 	if m.selected != nil {
-		right = theme.Warn(fmt.Sprintf("paused, %d newer", len(m.shown)-1-slices.Index(m.shown, m.bottom)))
+		paused = theme.Warn(fmt.Sprintf("paused, %d newer", len(m.shown)-1-slices.Index(m.shown, m.bottom)))
 	}
-	if left+right == "" {
-		return ""
-	}
-	return theme.Spread(left, right, width)
+	footer := m.filter.Lines(m.env, len(m.shown), len(m.all), paused, width)
+	footer = footer[max(0, len(footer)-height):]
+	lines := make([]string, height-len(footer))
+	copy(lines, m.list(width, len(lines)))
+	return append(lines, footer...)
 }
 
 // list draws upwards from the lowest frame, and only as many frames as show.
 func (m *model) list(width, height int) (lines []string) {
+	m.onLine = nil
 	if len(m.all) == 0 {
 		return m.welcome(width)
 	}
@@ -51,9 +37,11 @@ func (m *model) list(width, height int) (lines []string) {
 		if room := height - len(lines); len(next) > room && (i == last || m.shown[i] == m.selected) {
 			next = next[:room]
 		}
-		lines = append(next, lines...)
+		lines, m.onLine = append(next, lines...), append(slices.Repeat(m.shown[i:i+1], len(next)), m.onLine...)
 	}
-	return lines[max(0, len(lines)-height):]
+	hidden := max(0, len(lines)-height)
+	m.onLine = m.onLine[hidden:]
+	return lines[hidden:]
 }
 
 // lowest returns the index of the frame at the bottom. It moves only to keep the selection in view.

@@ -28,6 +28,7 @@ var (
 	Water  = ink(colour("31", "4"))
 	Grey   = ink(colour("245", "7"))
 	Cursor = ink(colour("32", "6").Bold(true).Reverse(true))
+	Mail   = ink(colour("35", "2").Bold(true).Reverse(true)) // a message for this station
 	Plain  = Ink(func(text string) string { return text })
 )
 
