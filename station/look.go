@@ -25,6 +25,8 @@ type view struct {
 	sessions session.Reader
 	echoes   []control.Echoes
 	atlas    mapView
+	beacon   beaconCache
+	readings int // their version
 
 	heard                         []*HeardStation
 	hasHeard, hasMessages         bool
@@ -41,6 +43,7 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 	}
 	counts := s.aprs.Status()
 	u.Status = s.statusForClients(counts)
+	u.Status.GPS, u.Status.Beacon = s.gpsState(), v.beacon.of(s)
 	if wanted.Console {
 		v.followConsole(s, u)
 	} else {
@@ -53,6 +56,9 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 	}
 	if wanted.Map {
 		v.atlas.follow(s, counts.HeardVersion, u)
+	}
+	if wanted.Readings {
+		u.Readings, v.readings = s.aprs.readings.Since(v.readings)
 	}
 	if wanted.Messages && (!v.hasMessages || v.messagesVersion != counts.MessagesVersion) {
 		u.Messages = append([]Message{}, s.aprs.Messages()...) // nil would mean no change

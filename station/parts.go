@@ -16,6 +16,7 @@ import (
 	"markspace/station/internal/messages"
 	"markspace/station/internal/part"
 	"markspace/station/internal/port"
+	"markspace/station/internal/readings"
 )
 
 // assemble makes the station's parts, and lists them. They take settings and frames in this order,
@@ -35,6 +36,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 		return LoadAPRSDevices(name, s.opt.ConfigPath)
 	})
 	a.atlas = atlas.NewPart(s.env(NoticeHeard), filepath.Dir(s.opt.ConfigPath))
+	a.readings = readings.NewPart(s.History)
 	a.messages = messages.NewPart(s.env(NoticeMessage))
 	a.echoes = echo.NewPart(s.env(NoticeBeacon), a.messages.Echoed)
 	a.igate = igate.NewPart(s.env(NoticeIGate), &a.verdicts, a.gps.Here, s.routeFromInternet)
@@ -44,7 +46,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 
 	s.parts = []part.Part{
 		s.ports, s.kiss, s.agw, s.links, s.journal, s.console,
-		a.digipeater, a.igate, a.gps, a.atlas, a.heard, a.messages, a.echoes, a.beacons, s.announcer,
+		a.digipeater, a.igate, a.gps, a.atlas, a.heard, a.readings, a.messages, a.echoes, a.beacons, s.announcer,
 	}
 }
 

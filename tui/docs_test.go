@@ -25,7 +25,7 @@ func TestEveryKeyAndCommandIsInTheManual(t *testing.T) {
 		var words []string
 		for _, group := range h.groups {
 			for _, b := range group.keys {
-				words = append(words, b.Help().Key)
+				words = append(words, strings.Replace(b.Help().Key, o.keyPane().Help().Key, "1-9", 1))
 			}
 		}
 		taken := map[string]bool{}

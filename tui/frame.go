@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -84,16 +85,24 @@ func (r *root) tabs(g grid, box int, b border, at area) string {
 }
 
 func tabLabel(number int, title string, form tabForm) string {
-	digit := theme.Dim(strconv.Itoa(number))
+	digit := tabNumber(number)
 	switch form {
 	case spacedTabs:
-		return " " + digit + " " + title + " "
+		return " " + strings.TrimLeft(digit+" ", " ") + title + " "
 	case tightTabs:
 		return digit + title
 	case shortTabs:
 		return digit + title[:min(len(title), 3)]
 	}
-	return digit
+	return cmp.Or(digit, title[:1])
+}
+
+// tabNumber is "" for a pane that has no key of its own.
+func tabNumber(number int) string {
+	if number > 9 {
+		return ""
+	}
+	return theme.Dim(strconv.Itoa(number))
 }
 
 // shownLabel keeps the number where several panes show, and points at the one in front.
@@ -105,5 +114,5 @@ func (r *root) shownLabel(index int, g grid) string {
 	case index == r.front:
 		return theme.Title(" ▸ " + title + " ")
 	}
-	return " " + theme.Dim(strconv.Itoa(index+1)) + " " + theme.Strong(title) + " "
+	return " " + tabNumber(index+1) + " " + theme.Strong(title) + " "
 }

@@ -16,6 +16,7 @@ import (
 	"markspace/tui/internal/pane"
 	"markspace/tui/internal/settings"
 	"markspace/tui/internal/tune"
+	"markspace/tui/internal/weather"
 )
 
 // role is what quitting a screen does to its station.
@@ -75,6 +76,7 @@ func newRoot(client control.Client, role role) *root {
 		{Pane: tune.New(env), corner: upperLeft},
 		{Pane: settings.New(env), corner: upperLeft},
 		{Pane: chart.New(env), corner: upperLeft, chosen: 1},
+		{Pane: weather.New(env), corner: upperRight},
 	}
 	var commands []pane.Command
 	for _, p := range r.panes {

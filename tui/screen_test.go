@@ -149,7 +149,7 @@ func TestEverySizeIsFilledExactly(t *testing.T) {
 		o.hear("N0JPN>CQ:"+strings.Repeat("日本語のテキスト😀", 30), nil)
 		for _, keys := range [][]string{{"1", "tab"}, {"enter"}, {"2"}, {"3"}, {"4"}, {"5"}, {"6"}, {"enter"}, {"esc", "ctrl+l"}, {"?"}, {"esc", "m"}, {"esc", ":", "c n0bbs", "enter", "日本語"}, {"ctrl+c"}} {
 			o.press(keys...)
-			for _, size := range [][2]int{{1, 1}, {7, 3}, {20, 5}, {29, 12}, {40, 9}, {40, 10}, {60, 16}, {80, 24}, {133, 41}, {300, 100}} {
+			for _, size := range [][2]int{{1, 1}, {7, 3}, {20, 5}, {29, 12}, {40, 9}, {40, 10}, {60, 16}, {80, 24}, {120, 10}, {60, 38}, {133, 41}, {300, 100}} {
 				o.send(tea.WindowSizeMsg{Width: size[0], Height: size[1]})
 				lines := strings.Split(o.View(), "\n")
 				if len(lines) != size[1] || slices.ContainsFunc(lines, func(l string) bool { return theme.Width(l) != size[0] }) {

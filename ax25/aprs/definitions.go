@@ -50,31 +50,56 @@ func equationOf(fields []string) *[3]float64 {
 	return &terms
 }
 
-// Explain returns the readings, named and scaled as far as d knows how, as safe text.
-func (d Definitions) Explain(t Telemetry) string {
-	line := words{d.project, "#" + strconv.Itoa(t.Sequence)}
-	for i, raw := range t.Analog {
-		if raw == nil {
-			continue
-		}
-		x := *raw
-		if e := d.equations[i]; e != nil {
-			x = (e[0]*x+e[1])*x + e[2]
-		}
-		line.add(strings.TrimSpace(d.names[i] + " " + strconv.FormatFloat(x, 'g', 10, 64) + " " + d.units[i]))
+// Project returns the title that the station has given its telemetry, as it was sent, or "".
+func (d Definitions) Project() string { return d.project }
+
+// Channel is one reading of telemetry. Its name and unit are as they were sent, or empty.
+type Channel struct {
+	Name, Unit string
+	Bit        bool     // its value is 1 while the label in Unit holds, and otherwise 0
+	Value      *float64 // nil if it was not sent
+}
+
+// Apply returns the five analog channels and the eight bits, named and scaled as far as d knows how.
+func (d Definitions) Apply(t Telemetry) []Channel {
+	channels := make([]Channel, analogChannels+digitalChannels)
+	for i := range channels {
+		channels[i] = Channel{Name: d.names[i], Unit: d.units[i], Bit: i >= analogChannels}
 	}
-	if d.names[analogChannels] == "" {
-		line.add(t.Bits)
-		return line.String()
+	for i, raw := range t.Analog {
+		channels[i].Value = raw
+		if e := d.equations[i]; e != nil && raw != nil {
+			x := *raw
+			channels[i].Value = new((e[0]*x+e[1])*x + e[2])
+		}
 	}
 	for i := range min(len(t.Bits), digitalChannels) {
-		active := byte('1')
+		active, value := byte('1'), 0.0
 		if i < len(d.sense) {
 			active = d.sense[i]
 		}
-		if name := d.names[analogChannels+i]; name != "" && t.Bits[i] == active {
-			line.add(name + " " + cmp.Or(d.units[analogChannels+i], "on"))
+		if t.Bits[i] == active {
+			value = 1
 		}
+		channels[analogChannels+i].Value = &value
+	}
+	return channels
+}
+
+// Explain returns the readings, named and scaled as far as d knows how, as safe text.
+func (d Definitions) Explain(t Telemetry) string {
+	line, namedBits := words{d.project, "#" + strconv.Itoa(t.Sequence)}, d.names[analogChannels] != ""
+	for _, c := range d.Apply(t) {
+		switch {
+		case c.Value == nil:
+		case !c.Bit:
+			line.add(strings.TrimSpace(c.Name + " " + strconv.FormatFloat(*c.Value, 'g', 10, 64) + " " + c.Unit))
+		case namedBits && c.Name != "" && *c.Value == 1:
+			line.add(c.Name + " " + cmp.Or(c.Unit, "on"))
+		}
+	}
+	if !namedBits {
+		line.add(t.Bits)
 	}
 	return line.String()
 }

@@ -133,7 +133,7 @@ func (f Frequency) phrase() string {
 
 func (w Weather) explain(line *words, units Units) {
 	if w.TemperatureC != nil {
-		line.add(units.temperature(*w.TemperatureC))
+		line.add(units.Temperature(*w.TemperatureC))
 	}
 	if w.WindKmh != nil {
 		text := "wind " + units.Speed(*w.WindKmh)
@@ -149,7 +149,7 @@ func (w Weather) explain(line *words, units Units) {
 		line.add("humidity " + measure(*w.Humidity, 0, "%"))
 	}
 	if w.PressureHPa != nil && *w.PressureHPa > 0 {
-		line.add(units.pressure(*w.PressureHPa))
+		line.add(units.Pressure(*w.PressureHPa))
 	}
 	for _, fall := range [...]struct {
 		what, when string
@@ -159,7 +159,7 @@ func (w Weather) explain(line *words, units Units) {
 		{"rain ", " today", w.RainMidnightMM}, {"snow ", " in 24 h", w.SnowDayMM},
 	} {
 		if fall.mm != nil && *fall.mm > 0 {
-			line.add(fall.what + units.depth(*fall.mm) + fall.when)
+			line.add(fall.what + units.Depth(*fall.mm) + fall.when)
 		}
 	}
 	if w.Luminosity != nil {

@@ -78,21 +78,24 @@ func (u Units) height(metres float64) string {
 	return measure(metres/metresPerFoot, 0, " ft")
 }
 
-func (u Units) temperature(celsius float64) string {
+// Temperature returns "14.5°C" or "58°F".
+func (u Units) Temperature(celsius float64) string {
 	if u == Imperial {
 		return measure((celsius-fahrenheitOffset)/fahrenheitScale, 0, "°F")
 	}
 	return measure(celsius, 1, "°C")
 }
 
-func (u Units) depth(mm float64) string {
+// Depth returns "2.5 mm" or "0.10 in", of rain or snow.
+func (u Units) Depth(mm float64) string {
 	if u == Imperial {
 		return measure(mm/mmPerInch, 2, " in")
 	}
 	return measure(mm, 1, " mm")
 }
 
-func (u Units) pressure(hPa float64) string {
+// Pressure returns "1013.2 hPa" or "29.92 inHg".
+func (u Units) Pressure(hPa float64) string {
 	if u == Imperial {
 		return measure(hPa/hPaPerInchHg, 2, " inHg")
 	}

@@ -9,6 +9,7 @@ import (
 	"markspace/station/internal/echo"
 	"markspace/station/internal/heard"
 	"markspace/station/internal/messages"
+	"markspace/station/internal/readings"
 )
 
 // Look asks what has changed since this client's last Look. Status always comes; the rest costs
@@ -19,6 +20,7 @@ type Look struct {
 	History  bool // once, before the first Events: the frames that came before them
 	Heard    bool
 	Map      bool // the map's files, and the stations' trails
+	Readings bool // the history of weather and telemetry
 	Messages bool
 	Beacons  bool
 	Settings bool
@@ -40,6 +42,7 @@ type Update struct {
 	Heard    *HeardNews
 	Map      *Map
 	Trails   []TrailNews
+	Readings *readings.News
 	Messages []messages.Message
 	Beacons  *Beacons
 	Settings []Setting

@@ -25,6 +25,7 @@ type Snapshot struct {
 	Map    Map
 	Trails map[HeardKey][]Fix // of the stations that have moved, each oldest first
 
+	Readings []*Series // by name
 	Beacons  Beacons
 	Settings []Setting
 	Scope    Scope
@@ -50,6 +51,9 @@ func (s *Snapshot) Apply(u *Update) {
 		s.Map = *u.Map
 	}
 	s.applyTrails(u.Trails)
+	if u.Readings != nil {
+		s.Readings = u.Readings.Apply(s.Readings)
+	}
 	if u.Messages != nil {
 		s.Messages = u.Messages
 		s.MessagesVersion++

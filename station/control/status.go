@@ -20,6 +20,8 @@ type Status struct {
 	Started time.Time
 	Call    ax25.Addr
 	Here    aprs.LatLon // zero if it is not known
+	GPS     GPSState
+	Beacon  *NextBeacon // nil if our position is not sent
 
 	Ports    []Port
 	Sessions []Session // those that are open, and the last few that have ended
@@ -40,6 +42,25 @@ type Status struct {
 	Simulated         bool     // this is the demo
 	Stores            bool     // it has a folder for stored data
 }
+
+// GPSState is how well the GPS knows where we are. It is empty if none is set.
+type GPSState string
+
+// The states.
+const (
+	NoFix GPSState = "no fix"
+	Fix2D GPSState = "2D"
+	Fix3D GPSState = "3D" // with a height
+)
+
+// NextBeacon is when our position goes out.
+type NextBeacon struct {
+	Wait time.Duration
+	Held bool // something keeps it off the air
+}
+
+// TargetLevelDB is the level, in dBFS after the gain, at which packets are best received.
+const TargetLevelDB = advice.TargetDB
 
 // Port is one port's gauges and lights, and the verdict on its recent audio.
 type Port struct {

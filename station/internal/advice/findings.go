@@ -38,7 +38,7 @@ func findingf(code Code, format string, args ...any) Finding {
 
 // Levels are in dBFS.
 const (
-	targetDB = -15 // leaves room for open-squelch noise and for louder stations
+	TargetDB = -15 // leaves room for open-squelch noise and for louder stations
 	quietDB  = -36 // packets below this waste the converter's range
 	// Below faintDB the card's own noise is near, and gain in software cannot help.
 	faintDB  = -55
@@ -79,7 +79,7 @@ func (l *Listener) SuggestedGain() (dB float64, ok bool) {
 	if len(latest) == 0 {
 		return 0, false
 	}
-	return float64(min(whole(targetDB-typicalLevel(latest)), limitDB)), true
+	return float64(min(whole(TargetDB-typicalLevel(latest)), limitDB)), true
 }
 
 // typicalLevel is that of the louder stations: the input must have room for them, and a quiet
@@ -125,14 +125,14 @@ func (l *Listener) loudestDB() float64 {
 }
 
 func tooQuiet(levelDB, gainDB float64) []Finding {
-	cure := fmt.Sprintf("Turn up the radio's volume or the card's input level by about %d dB.", whole(targetDB-levelDB))
+	cure := fmt.Sprintf("Turn up the radio's volume or the card's input level by about %d dB.", whole(TargetDB-levelDB))
 	switch {
 	case levelDB < faintDB:
 		cure += " Gain in software would raise the card's own noise too."
 	case levelDB+gainDB >= quietDB:
 		return nil
 	case levelDB >= quietDB:
-		cure = fmt.Sprintf("Set the gain to %+d dB.", whole(targetDB-levelDB))
+		cure = fmt.Sprintf("Set the gain to %+d dB.", whole(TargetDB-levelDB))
 	}
 	return []Finding{findingf(TooQuiet, "Packets arrive at only %s. %s", describeLevel(levelDB, gainDB), cure)}
 }

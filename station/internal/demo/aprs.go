@@ -44,6 +44,7 @@ func (w *World) castAPRS() {
 		at.AltitudeM = new(15000 - 11000*math.Cos(t.Hours()))
 		return aprs.Packet{Type: aprs.TypeLocation, Position: at, Comment: "school balloon"}
 	})
+	w.repeat(w.join(vhf, signal{levelDB: -20, snrDB: 18}, nil), schedule{first: 16, every: 29}, balloonTelemetry)
 	w.report(w.join(vhf, signal{levelDB: -15, snrDB: 25}, nil), "N0WX-13", "", schedule{first: 3, every: 61}, weather)
 	w.castDigipeater()
 	w.castCorrespondent()
@@ -71,6 +72,16 @@ func weather(t time.Duration) aprs.Packet {
 		WindDirection: new(280 + 20*swing), WindKmh: new(18 + 6*swing), GustKmh: new(31 + 8*swing),
 		TemperatureC: new(14 + swing), Humidity: new(72 - 5*swing), PressureHPa: new(1016.4 - swing),
 	}}
+}
+
+// balloonTelemetry is readings, and at every other turn of the first few, and then now and again, their meaning.
+func balloonTelemetry(turn int) string {
+	definitions := []string{"PARM.Battery,Outside,Sun,,,Heater", "EQNS.0,.02,0,0,.5,-60,0,1,0", "UNIT.V,C,lux,,,on"}
+	if n := turn % 40; n%2 == 1 && n/2 < len(definitions) {
+		return "N0BAL-11>APZ001::N0BAL-11 :" + definitions[n/2]
+	}
+	swing := math.Sin(float64(turn) / 7)
+	return fmt.Sprintf("N0BAL-11>APZ001:T#%03d,%03.0f,%03.0f,%03.0f,,,%d0000000", turn%1000, 195-9*swing, 70-45*swing, 150+80*math.Cos(float64(turn)), turn/8%2)
 }
 
 // castDigipeater adds a hilltop station that runs the real digipeater.

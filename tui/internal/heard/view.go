@@ -140,7 +140,7 @@ func (m *model) cells(r row) [len(columns)]string {
 	if inEmergency(r) {
 		via = "EMERGENCY"
 	}
-	return [...]string{r.Name, age(m.env.Now.Sub(r.Last)), count, via, snr, distance, direction}
+	return [...]string{r.Name, theme.Age(m.env.Now.Sub(r.Last)), count, via, snr, distance, direction}
 }
 
 func summary(r row) string {
@@ -148,18 +148,6 @@ func summary(r row) string {
 		return r.Status
 	}
 	return r.Report.Position.Symbol.Name() + "  " + ax25.Escape([]byte(r.Report.Comment))
-}
-
-func age(d time.Duration) string {
-	switch {
-	case d < time.Minute:
-		return fmt.Sprintf("%ds", max(0, int(d.Seconds())))
-	case d < 100*time.Minute:
-		return fmt.Sprintf("%dm", int(d.Minutes()))
-	case d < 48*time.Hour:
-		return fmt.Sprintf("%dh", int(d.Hours()))
-	}
-	return fmt.Sprintf("%dd", int(d.Hours()/24))
 }
 
 // details is a rule and the selected station. Its height depends only on the pane's, so that the
@@ -198,6 +186,6 @@ func (m *model) facts(r row) string {
 	if signal := r.Signal; signal != nil {
 		facts = append(facts, fmt.Sprintf("%.0f dBFS", signal.LevelDB))
 	}
-	facts = append(facts, control.PortName(r.Port), "first heard "+age(m.env.Now.Sub(r.First))+" ago")
+	facts = append(facts, control.PortName(r.Port), "first heard "+theme.Age(m.env.Now.Sub(r.First))+" ago")
 	return strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")
 }

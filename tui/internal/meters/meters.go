@@ -11,7 +11,6 @@ import (
 	"markspace/ax25"
 	"markspace/station"
 	"markspace/station/control"
-	"markspace/tui/internal/pane"
 	"markspace/tui/internal/theme"
 )
 
@@ -19,72 +18,6 @@ const (
 	gaugeFloorDB = -60
 	hotDB        = -6 // above this, little headroom is left
 )
-
-// Header returns the top line: who we are, the ports, the clients and the time.
-func Header(env *pane.Env, attached bool, width int) string {
-	call := env.Status.Call
-	left := " " + theme.Strong(call.String())
-	if call.IsZero() {
-		left = " " + theme.Warn("listen only")
-	}
-	clock := theme.Dim(env.Now.UTC().Format("15:04:05Z")) + " "
-	clients := fmt.Sprintf("KISS %d  AGW %d", env.Status.KISSClients, env.Status.AGWClients)
-	if env.Status.Simulated {
-		clients = theme.Warn("SIMULATED")
-	} else if env.Status.KISSClients+env.Status.AGWClients == 0 {
-		clients = theme.Dim(clients)
-	}
-	if attached {
-		clients = theme.Accent("attached") + "  " + clients
-	}
-	for _, brief := range []bool{false, true} {
-		for _, right := range []string{clients + "   " + clock, clients + " "} {
-			if line := left + ports(env, brief); theme.Width(line)+theme.Width(right) < width {
-				return theme.Spread(line, right, width)
-			}
-		}
-	}
-	return theme.Fit(left+ports(env, true), width)
-}
-
-// ports lists the ports. If brief, those not in use have only their number and light.
-func ports(env *pane.Env, brief bool) (line string) {
-	for _, p := range env.Status.Ports {
-		label := strings.Join(strings.Fields(fmt.Sprintf("%d %s %s %s", p.Number, ax25.Escape([]byte(p.Name)), megahertz(p.FrequencyHz), p.Mode)), " ")
-		if p.Number == env.Port {
-			line += "  " + theme.Title("["+label+"]")
-			continue
-		}
-		if brief {
-			label = fmt.Sprint(p.Number)
-		}
-		line += "  " + theme.Dim(label) + activity(p)
-	}
-	return line
-}
-
-// megahertz gives "144.390" or "14.10525", as on a radio's dial, and "" for a frequency that is not known.
-func megahertz(hz float64) string {
-	if hz <= 0 {
-		return ""
-	}
-	text := fmt.Sprintf("%.6f", hz/1e6)
-	kHz := len(text) - 3
-	return text[:kHz] + strings.TrimRight(text[kHz:], "0")
-}
-
-// activity is two columns that tell what a port not in use is doing.
-func activity(p control.Port) string {
-	switch {
-	case p.Transmitting:
-		return theme.Alarm("TX")
-	case p.Fault != "":
-		return theme.Bad(" !")
-	case p.Busy:
-		return theme.Good(" ●")
-	}
-	return "  "
-}
 
 // Contact is whether the screen hears from its station.
 type Contact uint8
@@ -158,24 +91,34 @@ func light(label string, on bool, ink theme.Ink) string {
 	return theme.Dim(label + " ○")
 }
 
-// Bar draws a level from -60 to 0 dBFS in eighths of a column, with a mark at the held peak.
+// Bar draws a level from -60 to 0 dBFS in eighths of a column, with a mark at the held peak, and a
+// diamond at the level that packets should have, which is solid once it is reached.
 func Bar(levelDB, peakDB float64, width int) string {
 	if width <= 0 {
 		return ""
 	}
 	position := func(dB float64) float64 { return float64(width) * max(0, min(1, 1-dB/gaugeFloorDB)) }
 	eighths := int(8 * position(levelDB))
-	filled := strings.Repeat("█", eighths/8)
-	if eighths%8 > 0 {
-		filled += string([]rune(" ▏▎▍▌▋▊▉")[eighths%8])
+	cells := slices.Repeat([]rune{'·'}, width)
+	for x := range (eighths + 7) / 8 {
+		cells[x] = []rune(" ▏▎▍▌▋▊▉█")[min(8, eighths-8*x)]
 	}
-	used := (eighths + 7) / 8
-	bar := levelInk(levelDB)(filled)
-	if peak := min(width-1, int(position(peakDB))); peak >= used && peakDB > gaugeFloorDB {
-		bar += theme.Dim(strings.Repeat("·", peak-used)) + levelInk(peakDB)("|")
-		used = peak + 1
+	if peak := min(width-1, int(position(peakDB))); peakDB > gaugeFloorDB && cells[peak] == '·' {
+		cells[peak] = '|'
 	}
-	return bar + theme.Dim(strings.Repeat("·", width-used))
+	target, mark := int(position(control.TargetLevelDB)), "◇"
+	if cells[target] != '·' && cells[target] != '|' {
+		mark = "◆"
+	}
+	paint := func(cells []rune) string {
+		filled := strings.TrimRight(string(cells), "·|")
+		before, after, hasPeak := strings.Cut(string(cells)[len(filled):], "|")
+		if !hasPeak {
+			return levelInk(levelDB)(filled) + theme.Dim(before)
+		}
+		return levelInk(levelDB)(filled) + theme.Dim(before) + levelInk(peakDB)("|") + theme.Dim(after)
+	}
+	return paint(cells[:target]) + mark + paint(cells[target+1:])
 }
 
 func levelInk(dB float64) theme.Ink {

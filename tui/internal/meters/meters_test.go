@@ -3,7 +3,9 @@ package meters
 import (
 	"strings"
 	"testing"
+	"time"
 
+	"markspace/ax25"
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/pane"
@@ -27,6 +29,22 @@ func TestGauges(t *testing.T) {
 	tnc := station.PortStatus{Number: 1, Input: "/dev/rfcomm0"}
 	lines = append(lines, Gauges(control.Port{Status: tnc}, 80), Banner(control.Status{Ports: []control.Port{{Status: packet}, {Status: down}}}))
 	panetest.Golden(t, "gauges", lines)
+}
+
+func TestTheHeaderKeepsWhatMattersLongest(t *testing.T) {
+	env := &pane.Env{Port: 1}
+	env.Status = control.Status{Call: ax25.Addr{Call: "N0CALL", SSID: 7}, KISSClients: 1, Unread: 1, Ports: []control.Port{
+		{Status: station.PortStatus{Number: 1, Mode: "afsk1200", Modes: "afsk1200,g3ruh9600"}, FrequencyHz: 144.39e6},
+		{Status: station.PortStatus{Number: 2, Mode: "afsk300"}},
+	}}
+	var lines []string
+	for _, gps := range []control.GPSState{control.Fix3D, control.NoFix} {
+		env.Status.GPS, env.Status.Beacon = gps, &control.NextBeacon{Wait: 258 * time.Second, Held: gps == control.NoFix}
+		for _, width := range []int{120, 100, 80, 60} {
+			lines = append(lines, Header(env, false, width))
+		}
+	}
+	panetest.Golden(t, "header", lines)
 }
 
 func TestTheHeaderShowsTheFrequency(t *testing.T) {

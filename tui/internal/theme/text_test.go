@@ -3,7 +3,20 @@ package theme
 import (
 	"strings"
 	"testing"
+
+	"github.com/charmbracelet/x/ansi"
+	"pgregory.net/rapid"
 )
+
+func TestTheQuickWidthAgreesWithTheFullOne(t *testing.T) {
+	pieces := []string{"a", "m", "[", "3", " ", "\x1b[1;31m", "\x1b[0m", "\x1b[2K", "\x1b", "─", "⣿", "°", "✓", "\ufe0f", "\u0301", "日", "\t", "\xff"}
+	rapid.Check(t, func(t *rapid.T) {
+		text := strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 6).Draw(t, "pieces"), "")
+		if got, want := Width(text), ansi.StringWidth(text); got != want {
+			t.Fatalf("%q has width %d, want %d", text, got, want)
+		}
+	})
+}
 
 func TestWrappedLinesFitATerminalThatJoinsNothing(t *testing.T) {
 	for cluster, columns := range map[string]int{"ﾊﾟ": 2, "👍🏽": 4, "की": 2, "น้ำ": 2, "👨‍👩‍👧": 6, "e\u0301": 1} {

@@ -70,8 +70,14 @@ func (s *spectrum) draw(tones []float64, width, height int) (lines []string) {
 	if height < 5 { // too low for a waterfall as well
 		chartHeight = height - 1
 	}
-	for _, row := range bars(s.shares(&s.now, width, spectrumRangeDB), chartHeight) {
-		lines = append(lines, paint(row, []theme.Ink{theme.Accent, theme.Good}, func(x int) int { return marked[x] }))
+	shown, label := &s.now, ""
+	if s.held {
+		shown, label = &s.packet, " last signal"
+	}
+	for _, row := range bars(s.shares(shown, width, spectrumRangeDB), chartHeight) {
+		row = row[:max(0, len(row)-len(label))]
+		lines = append(lines, paint(row, []theme.Ink{theme.Accent, theme.Good}, func(x int) int { return marked[x] })+theme.Dim(label))
+		label = ""
 	}
 	lines = append(lines, s.axis(tones, width))
 	for age := 1; len(lines) < height; age++ {

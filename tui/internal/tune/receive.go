@@ -17,7 +17,7 @@ import (
 
 const (
 	scopeEvery = 160 * time.Millisecond
-	// traceHeld is how long the last signal's eye stays up before that of the noise replaces it.
+	// traceHeld is how long the last signal's eye and spectrum stay up before those of the noise replace them.
 	traceHeld = 10 * time.Second
 	// After diagnoseAfter of bursts that give no frame, other modes are tried on that audio. It is
 	// costly, so each wait is twice the last.
@@ -80,6 +80,10 @@ func (p *receivePage) tick(scope *control.Scope) tea.Cmd {
 		p.trace, p.signalAt = scope.Trace, p.Now
 	} else if p.Now.Sub(p.signalAt) > traceHeld {
 		p.trace = scope.Trace
+	}
+	if s := p.spectrum; s != nil {
+		s.keep(status.Busy && !status.Transmitting)
+		s.held = !status.Busy && s.packet != levels{} && p.Now.Sub(p.signalAt) <= traceHeld
 	}
 	if p.diagnosis == nil && p.Now.After(p.diagnoseAt) && !status.Transmitting && p.history.hasBursts(diagnoseAfter) {
 		p.diagnoseWait *= 2

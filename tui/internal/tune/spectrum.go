@@ -34,6 +34,9 @@ type spectrum struct {
 	lowHz, highHz float64
 	topDB         float64
 	now           levels
+	held          bool   // the chart shows the packet, and only the waterfall is live
+	packet        levels // the highest while the last signal lasted
+	inPacket      bool
 	rows          []levels // newest last
 	inRow         int      // spectra so far in the newest row
 
@@ -91,6 +94,19 @@ func (s *spectrum) add(audio *control.Scope) {
 		newest[band] = max(newest[band], dB)
 	}
 	s.inRow = (s.inRow + 1) % spectraPerRow
+}
+
+// keep adds the latest spectrum to that of the packet, if there is a signal, or starts a new packet with it.
+func (s *spectrum) keep(signal bool) {
+	if signal && !s.inPacket {
+		s.packet = s.now
+	}
+	s.inPacket = signal
+	if signal {
+		for band, dB := range s.now {
+			s.packet[band] = max(s.packet[band], dB)
+		}
+	}
 }
 
 func (s *spectrum) addSegment(samples []float32, channels int) {
