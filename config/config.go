@@ -31,7 +31,8 @@ type Config struct {
 	Profiles []Profile `toml:"profile"`
 }
 
-// Port is one radio: a sound card or one channel of it, a file, a pipe, or a hardware TNC.
+// Port is one radio: a sound card or one channel of it, a file, a pipe, a channel of an SDR,
+// or a hardware TNC.
 type Port struct {
 	Name    string        `toml:"name"`
 	Call    ax25.Addr     `toml:"call"`    // zero for the station's
@@ -40,13 +41,16 @@ type Port struct {
 	Framing modem.Framing `toml:"framing"` // on transmit
 	Centre  modem.Centre  `toml:"centre"`  // of the port's SSB modes
 
-	Input   string `toml:"input"`   // part of a sound card's name, a file, or "-"
+	Input   string `toml:"input"`   // part of a sound card's name, a file, "-", or what ParseInput reads
 	Output  string `toml:"output"`  // part of a sound card's name or a file; empty to listen only
 	Channel int    `toml:"channel"` // 1 left, 2 right; 0 hears the first and sends on all
 	Rate    int    `toml:"rate"`    // Hz, of the card or of raw samples; 0 for the usual
 	IQ      string `toml:"iq"`      // raw I/Q samples: cu8, cs8, cs16 or cf32
 	TNC     string `toml:"tnc"`     // DEVICE[:BAUD] or tcp:HOST:PORT, instead of Input and Output
 	PTT     PTT    `toml:"ptt"`
+
+	FrequencyMHz float64 `toml:"frequency_mhz"` // of the channel, when the input is I/Q
+	Doppler      bool    `toml:"doppler"`
 
 	GainDB    float64 `toml:"gain_db"`
 	TXLevelDB float64 `toml:"tx_level_db"` // peak, dBFS
@@ -65,6 +69,7 @@ type Port struct {
 	ClientPort *int `toml:"client_port"` // its number on KISS and AGWPE, from 0; nil for its place in the list
 
 	IGate    PortIGate `toml:"igate"`
+	SDR      SDR       `toml:"sdr"`
 	Line     Line      `toml:"line"`
 	Repeater Repeater  `toml:"repeater"`
 }

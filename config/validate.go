@@ -16,8 +16,6 @@ const (
 	minLevelDB = -60
 )
 
-var iqFormats = []string{"cu8", "cs8", "cs16", "cf32"}
-
 // Validate returns every mistake in the settings, one a line, or nil.
 func (c Config) Validate() error {
 	var errs []error
@@ -101,9 +99,7 @@ func (port Port) checkSource(p *problems, key string) {
 	case port.TNC != "":
 		checkEndpoint(p, key+".tnc", port.TNC, ParseTNC)
 	}
-	if port.IQ != "" && !slices.Contains(iqFormats, port.IQ) {
-		p.add(key+".iq", fmt.Sprintf("unknown sample format %q: use %s", port.IQ, strings.Join(iqFormats, ", ")))
-	}
+	port.checkSDR(p, key)
 }
 
 func (port Port) checkModes(p *problems, key, names string) {
@@ -112,7 +108,7 @@ func (port Port) checkModes(p *problems, key, names string) {
 		if mode.SSB {
 			mode = port.checkCentre(p, key[:strings.LastIndex(key, ".")]+".centre", mode)
 		}
-		if err == nil && port.Rate != 0 && port.IQ == "" {
+		if err == nil && port.Rate != 0 && port.IQ == "" && port.FrequencyMHz == 0 {
 			err = mode.CheckRate(port.Rate)
 		}
 	}
@@ -176,5 +172,5 @@ func (profile Profile) check(p *problems, key string) {
 	if profile.TXLevelDB != nil {
 		within(p, key+".tx_level_db", *profile.TXLevelDB, minLevelDB, 0)
 	}
-	within(p, key+".frequency_mhz", profile.FrequencyMHz, 0, 100_000)
+	within(p, key+".frequency_mhz", profile.FrequencyMHz, 0, maxFrequencyMHz)
 }

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"os"
 	"time"
 
 	"markspace/config"
@@ -14,6 +12,7 @@ import (
 	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
 	"markspace/station/internal/decoder"
+	"markspace/station/internal/port"
 	"markspace/station/internal/task"
 )
 
@@ -34,17 +33,18 @@ func newCheckReport(r advice.Report) CheckReport {
 
 // CheckRecording judges a recording. Of several channels it takes the one that decodes best.
 func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error) {
-	mode, err := opt.mode()
+	modes, err := opt.modes()
 	if err != nil {
 		return CheckReport{}, err
 	}
+	mode := modes[0]
 	in, channels, err := openRecording(recording, mode, opt)
 	if err != nil {
 		return CheckReport{}, err
 	}
-	checks := make([]*advice.Check, len(channels))
+	checks := make([]*port.Survey, len(channels))
 	for i := range checks {
-		if checks[i], err = advice.NewCheck(mode, in.Rate, checkKept/max(1, len(checks)/2)); err != nil {
+		if checks[i], err = port.NewSurvey(modes, in.Rate, opt.OffsetHz, opt.Doppler, checkKept/max(1, len(checks)/2)); err != nil {
 			return CheckReport{}, err
 		}
 	}
@@ -54,9 +54,9 @@ func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error)
 		n, err = in.Read(block)
 		for i, check := range checks {
 			if mode.IQ {
-				check.Audio(block[:n])
+				check.Take(block[:n])
 			} else {
-				check.Audio(audiofile.Extract(mono, block[:n], channels[i]-1, in.Channels))
+				check.Take(audiofile.Extract(mono, block[:n], channels[i]-1, in.Channels))
 			}
 		}
 	}
@@ -66,7 +66,7 @@ func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error)
 	return bestChannel(checks, channels), nil
 }
 
-func bestChannel(checks []*advice.Check, channels []int) CheckReport {
+func bestChannel(checks []*port.Survey, channels []int) CheckReport {
 	best, channel := checks[0].Finish(0), channels[0]
 	for i, check := range checks[1:] {
 		if r := check.Finish(0); cmp.Or(cmp.Compare(r.Packets, best.Packets), cmp.Compare(r.LoudestDB, best.LoudestDB)) > 0 {
@@ -82,42 +82,34 @@ func bestChannel(checks []*advice.Check, channels []int) CheckReport {
 
 // CheckPort listens to a port's input for a time, or until ctx ends, and judges what it heard.
 // It opens no output and no PTT. An input that is a file is judged whole, without waiting.
-func CheckPort(ctx context.Context, port config.Port, length time.Duration) (CheckReport, error) {
-	modes, err := decoder.Modes(port.Mode, port.Centre, port.IQ != "" && audio.KindOf(port.Input) != audio.Card)
-	if err != nil {
-		return CheckReport{}, err
+func CheckPort(ctx context.Context, settings config.Port, length time.Duration) (CheckReport, error) {
+	if audio.KindOf(settings.Input) == audio.File {
+		return checkFile(settings)
 	}
-	if audio.KindOf(port.Input) == audio.File {
-		file, err := os.Open(port.Input)
-		if err != nil {
-			return CheckReport{}, err
-		}
-		defer file.Close()
-		return CheckRecording(file, DecodeOptions{Mode: port.Mode, Centre: modes[0].Centre, Channel: port.Channel, Rate: port.Rate, IQ: port.IQ})
-	}
-	mode := modes[0]
 	group := task.NewGroup(ctx)
 	defer group.Stop()
 	system := audio.NewSystem(group)
 	defer system.Close()
-	in, err := system.OpenInput(audio.Spec{Name: port.Input, Channel: port.Channel, Rate: port.Rate, IQ: port.IQ, Pairs: mode.IQ})
+	survey, err := port.Listen(group.Context(), system, settings, length, checkKept)
+	justEnded := ctx.Err() != nil || errors.Is(err, io.EOF) || errors.Is(err, audiofile.ErrCutOff) || errors.Is(err, context.DeadlineExceeded)
+	if survey == nil || err != nil && !justEnded {
+		return CheckReport{}, cmp.Or(context.Cause(group.Context()), err)
+	}
+	return newCheckReport(survey.Finish(settings.GainDB)), nil
+}
+
+func checkFile(settings config.Port) (CheckReport, error) {
+	file, raw, centreHz, err := audio.OpenRecording(settings.Input, audiofile.Raw{Rate: settings.Rate, IQ: settings.IQ})
 	if err != nil {
 		return CheckReport{}, err
 	}
-	defer in.Close()
-	check, err := advice.NewCheck(mode, in.Rate(), checkKept)
-	if err != nil {
-		return CheckReport{}, err
+	defer file.Close()
+	opt := DecodeOptions{Mode: settings.Mode, Channel: settings.Channel, Rate: raw.Rate, IQ: raw.IQ, Doppler: settings.Doppler}
+	if modes, err := decoder.Modes(settings.Mode, settings.Centre, false); err == nil { // other modes ignore a port's centre
+		opt.Centre = modes[0].Centre
 	}
-	block := make([]float32, decodeBlock)
-	for left := int(length.Seconds()*float64(in.Rate())) * mode.Channels(); left > 0 && err == nil; {
-		var n int
-		n, err = in.Read(group.Context(), block[:min(left, len(block))])
-		check.Audio(block[:n])
-		left -= n
+	if centreHz = cmp.Or(1e6*settings.SDR.CentreMHz, centreHz); centreHz != 0 && settings.FrequencyMHz != 0 {
+		opt.OffsetHz = 1e6*settings.FrequencyMHz - centreHz
 	}
-	if err != nil && ctx.Err() == nil && !errors.Is(err, io.EOF) && !errors.Is(err, audiofile.ErrCutOff) {
-		return CheckReport{}, fmt.Errorf("listening to %s: %w", in.Name(), cmp.Or(context.Cause(group.Context()), err))
-	}
-	return newCheckReport(check.Finish(port.GainDB)), nil
+	return CheckRecording(file, opt)
 }

@@ -27,7 +27,7 @@ func (s *Station) stationCommands() command.Table {
 	names := func() []string { return s.console.commands.Names() }
 	return command.Table{
 		{Name: "mode", Args: "[MODE[,MODE]]", Help: "set the port's modem", Run: s.onPort(s.modeCommand), Complete: command.FirstOf(modem.ModeNames)},
-		{Name: "freq", Args: "[MHZ [MODE]]", Help: "tune the radio, through rigctld", Run: s.onPort(freqCommand)},
+		{Name: "freq", Args: "[MHZ [MODE]]", Help: "tune an SDR, or a radio through rigctld", Run: s.onPort(freqCommand)},
 		{Name: "profile", Args: "[NAME]", Help: "switch to a named set of settings", Run: s.profileCommand, Complete: command.FirstOf(s.profileNames)},
 		{Name: "stop", Help: "drop PTT, and give up all that waits", Run: s.stopCommand, Halts: always},
 		{Name: "xmitok", Args: "[on|off]", Help: "allow or forbid all transmitting", Run: s.xmitokCommand, Halts: isOff, Complete: completeOnOff},
@@ -62,6 +62,9 @@ func (s *Station) modeCommand(c command.Call, p *Port) (control.Answer, error) {
 
 func freqCommand(c command.Call, p *Port) (control.Answer, error) {
 	words := slices.DeleteFunc(strings.Fields(c.Args), func(word string) bool { return strings.EqualFold(word, "MHz") })
+	if len(words) == 0 && p.isSDR() {
+		return command.Say(describeRig(c.Port, p.running().Setup().FrequencyMHz, ""))
+	}
 	if len(words) == 0 {
 		rig, err := p.running().ReadRig()
 		if err == nil && rig.Hz == 0 {

@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"iter"
 	"slices"
 	"time"
 
 	"markspace/modem"
 	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
 	"markspace/station/internal/decoder"
 )
@@ -24,7 +26,9 @@ type DecodeOptions struct {
 	Centre   modem.Centre // of the SSB modes
 	Channel  int          // from 1; 0 for all
 	Rate     int          // Hz, of samples that have no header: 16-bit little-endian mono, unless IQ is set
-	IQ       string       // the samples are I/Q pairs with no header: cu8, cs8, cs16 or cf32
+	IQ       string       // the samples are I/Q pairs: cu8, cs8, cs16 or cf32 with no header, or wav
+	OffsetHz float64      // of the channel, above the centre of the I/Q
+	Doppler  bool         // follow a carrier up to 12 kHz from there
 	Word     modem.Word   // of a character mode
 	NoRepair bool         // never guess at bits to satisfy the FCS
 
@@ -47,10 +51,15 @@ func (o DecodeOptions) modes() ([]modem.Mode, error) {
 		return nil, err
 	case o.Centre != 0 && !slices.ContainsFunc(modes, func(m modem.Mode) bool { return m.SSB }):
 		return nil, fmt.Errorf("%s has no audio centre to move: leave out --centre, or choose an SSB mode such as afsk300 or bpsk300", modes[0].Name)
+	case !modes[0].IQ && (o.OffsetHz != 0 || o.Doppler):
+		return nil, errors.New("an offset and Doppler are for I/Q: give its format with --iq")
 	case o.Channel < 0:
 		return nil, fmt.Errorf("there is no channel %d: channels count from 1", o.Channel)
 	case modes[0].IQ && o.Channel != 0:
 		return nil, fmt.Errorf("%s takes I and Q from both channels: leave out --channel", modes[0].Name)
+	}
+	if o.Doppler {
+		modes = decoder.WithDoppler(modes)
 	}
 	return modes, o.raw().Check()
 }
@@ -79,6 +88,14 @@ func (o DecodeOptions) fault(err error) error {
 		return err
 	}
 	return nil
+}
+
+// OpenRecording opens a file for Decode or CheckRecording, and returns the options to read it with.
+// SigMF is known by its name, and states its own format and rate.
+func OpenRecording(name string, opt DecodeOptions) (fs.File, DecodeOptions, error) {
+	file, raw, _, err := audio.OpenRecording(name, opt.raw())
+	opt.Rate, opt.IQ = raw.Rate, raw.IQ
+	return file, opt, err
 }
 
 // Decode gives the frames in a recording as it reads them, in constant memory. The recording is
@@ -123,6 +140,9 @@ func openRecording(recording io.Reader, mode modem.Mode, opt DecodeOptions) (*au
 			channels = append(channels, channel)
 		}
 	}
+	if mode.IQ { // whose channel may be cut out at another rate
+		return in, channels, nil
+	}
 	return in, channels, mode.CheckRate(in.Rate)
 }
 
@@ -131,7 +151,8 @@ type frameReader struct {
 	in       *audiofile.Reader
 	modes    []modem.Mode
 	channels []int
-	banks    []decoder.Bank // one for each channel
+	cut      decoder.Channel // of I/Q
+	banks    []decoder.Bank  // one for each channel
 	merge    *decoder.Merge
 	block    []float32 // as read
 	mono     []float32 // one channel of it; nil when the receivers take the block whole
@@ -150,31 +171,35 @@ func newFrameReader(recording io.Reader, opt DecodeOptions) (*frameReader, error
 	if r.in.Channels > modes[0].Channels() {
 		r.mono = make([]float32, decodeBlock/r.in.Channels)
 	}
+	if r.cut, err = decoder.NewChannel(modes, r.in.Rate, opt.OffsetHz, opt.Doppler); err != nil {
+		return nil, err
+	}
 	for range r.channels {
-		bank, err := decoder.NewBank(modes, r.in.Rate, modem.Options{NoRepair: opt.NoRepair})
+		bank, err := decoder.NewBank(modes, r.cut.Rate, modem.Options{NoRepair: opt.NoRepair})
 		if err != nil {
 			return nil, err
 		}
 		r.banks = append(r.banks, bank)
 	}
-	r.merge = decoder.NewMerge(len(r.banks)*len(modes), r.in.Rate)
+	r.merge = decoder.NewMerge(len(r.banks)*len(modes), r.cut.Rate)
 	return r, nil
 }
 
 // next decodes one block. With an error come the frames that the receivers still held.
 func (r *frameReader) next() ([]Frame, error) {
 	n, err := r.in.Read(r.block)
-	r.position += int64(n / r.in.Channels)
+	samples := r.cut.Process(r.block[:n])
+	r.position += int64(len(samples) / r.in.Channels)
 	var heard []decoder.Frame
 	for i, bank := range r.banks {
 		var frames []decoder.Frame
 		switch {
 		case err != nil:
-			frames = bank.Flush()
+			frames = append(bank.Process(r.cut.Flush()), bank.Flush()...)
 		case r.mono == nil:
-			frames = bank.Process(r.block[:n])
+			frames = bank.Process(samples)
 		default:
-			frames = bank.Process(audiofile.Extract(r.mono, r.block[:n], r.channels[i]-1, r.in.Channels))
+			frames = bank.Process(audiofile.Extract(r.mono, samples, r.channels[i]-1, r.in.Channels))
 		}
 		for _, f := range frames {
 			f.Channel = r.channels[i]
@@ -189,8 +214,8 @@ func (r *frameReader) next() ([]Frame, error) {
 
 func (r *frameReader) describe(heard []decoder.Frame) (frames []Frame) {
 	for _, f := range heard {
-		end := time.Duration(float64(max(0, f.End)) / float64(r.in.Rate) * float64(time.Second))
-		out := air.Decoded(f.Frame, r.modes[f.Mode].Name, r.in.Rate)
+		end := time.Duration(float64(max(0, f.End)) / float64(r.cut.Rate) * float64(time.Second))
+		out := air.Decoded(f.Frame, r.modes[f.Mode].Name, r.cut.Rate)
 		out.At, out.Port, out.Origin = time.Unix(0, 0).UTC().Add(end), f.Channel, FromFile
 		frames = append(frames, out)
 	}

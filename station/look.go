@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 	"time"
@@ -72,7 +73,7 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 	}
 	if p, err := s.Port(wanted.Scope); err == nil {
 		audio := p.LatestAudio(scopeLength)
-		u.Scope = &control.Scope{Port: p.number, Samples: audio.Samples, Rate: audio.Rate, Channels: audio.Channels, Trace: p.Trace()}
+		u.Scope = &control.Scope{Port: p.number, Samples: audio.Samples, Rate: audio.Rate, Channels: audio.Channels, Trace: p.Trace(), Band: p.running().Band()}
 	}
 	return u
 }
@@ -157,7 +158,7 @@ func (s *Station) statusForClients(counts APRSStatus) control.Status {
 func (s *Station) portForClients(p *Port) control.Port {
 	advice := s.console.advice.of(p, s.config.Load())
 	rig := p.running().Rig()
-	described := control.Port{Status: p.Status(), Findings: advice.Findings, FrequencyHz: rig.Hz, RigMode: control.Safe(rig.Mode)}
+	described := control.Port{Status: p.Status(), Findings: advice.Findings, FrequencyHz: cmp.Or(rig.Hz, 1e6*p.running().Setup().FrequencyMHz), RigMode: control.Safe(rig.Mode)}
 	if advice.GainKnown {
 		described.BestGainDB = &advice.GainDB
 	}

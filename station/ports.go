@@ -15,6 +15,7 @@ import (
 	"markspace/station/internal/part"
 	"markspace/station/internal/port"
 	"markspace/station/internal/repeater"
+	"markspace/station/internal/sdr"
 	"markspace/station/internal/task"
 )
 
@@ -23,7 +24,8 @@ type portSet struct {
 	part.Base
 	station  *Station
 	hardware port.Hardware
-	handles  []*Port // of every number that has been in use, so that each stays valid
+	tunings  map[string]sdr.Tuning // of each rtl_tcp server
+	handles  []*Port               // of every number that has been in use, so that each stays valid
 	inUse    atomic.Pointer[[]*Port]
 	// proven says that the settings being applied have worked before, so that a port waits for a
 	// device that is missing. Otherwise it refuses them.
@@ -32,6 +34,9 @@ type portSet struct {
 	inputEnds   task.Bell
 	ended       chan struct{}
 }
+
+// tuner is hardware that has dongles, which it knows by the HOST:PORT of their rtl_tcp.
+type tuner interface{ Tune(map[string]sdr.Tuning) }
 
 func newPortSet(s *Station, hardware port.Hardware) *portSet {
 	ps := &portSet{station: s, hardware: hardware, inputEnds: task.NewBell(), ended: make(chan struct{})}
@@ -50,6 +55,9 @@ func (ps *portSet) Check(cfg *config.Config) error {
 		if err := ps.checkPort(i, settings); err != nil {
 			return fmt.Errorf("port %d: %w", i+1, err)
 		}
+	}
+	if _, err := port.Tunings(cfg.Ports, nil); err != nil {
+		return err
 	}
 	if len(cfg.Ports) >= len(running) {
 		return nil
@@ -88,6 +96,14 @@ func (ps *portSet) Apply(cfg *config.Config) error {
 			p.stop()
 		}
 	}
+	tunings, err := port.Tunings(cfg.Ports, ps.tunings)
+	if err != nil {
+		return err
+	}
+	ps.tunings = tunings
+	if dongles, ok := ps.hardware.(tuner); ok {
+		dongles.Tune(tunings)
+	}
 	for i, settings := range cfg.Ports {
 		if i < len(ps.handles) && ps.handles[i].group != nil {
 			ps.handles[i].running().Apply(settings)
@@ -114,7 +130,7 @@ func (ps *portSet) start(number int, settings config.Port) error {
 	}
 	started, err := port.Start(group, number, settings, port.Env{
 		Hardware: ps.hardware, Strict: onTrial || s.opt.RequireDevices && !ps.proven, Guardian: !s.simulated, PTT: &s.ptt,
-		Permit: s.permit, Hear: s.route, Transmitted: s.announcer.Transmitted, Notify: s.notifier(NoticePort, number), Attach: attach,
+		Permit: s.permit, Hear: s.route, Transmitted: s.announcer.Transmitted, Notify: s.notifier(NoticePort, number), Attach: attach, Started: s.started,
 	})
 	if err == nil {
 		err = phone.Serve(settings.Line)

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -25,7 +26,7 @@ func (s *Station) UseProfile(name string, number int) error {
 			return l, err
 		}
 		l = l.Adjusted(func(c *config.Config) { applyProfile(profile, c, &c.Ports[number-1]) })
-		if profile.FrequencyMHz == 0 && profile.RigMode == "" {
+		if profile.FrequencyMHz == 0 && profile.RigMode == "" || p.isSDR() {
 			return l, nil
 		}
 		if err := s.check(&l.InForce); err != nil { // before the radio has moved
@@ -42,16 +43,29 @@ func (s *Station) UseProfile(name string, number int) error {
 // Tune sets the frequency and mode of the port's radio, which takes rigctld. The mode is Hamlib's name
 // for it, such as FM or PKTUSB. What is zero stays as it is. Nothing meant for the old frequency goes
 // out on the new one: waiting frames are dropped, and a port with a connection refuses.
+// On a channel of an SDR it sets frequency_mhz.
 func (p *Port) Tune(megahertz float64, rigMode string) error {
+	if p.isSDR() {
+		return p.Adjust(func(c *config.Port) { c.FrequencyMHz = cmp.Or(megahertz, c.FrequencyMHz) })
+	}
 	if p.station.links.manager.Count(p.number) > 0 {
 		return fmt.Errorf("port %d has a connection, which cannot follow to another frequency: disconnect first", p.number)
 	}
 	return p.running().SetRig(p.station.group.Context(), port.Rig{Hz: megahertz * 1e6, Mode: rigMode})
 }
 
+// isSDR reports whether the port is tuned by its frequency_mhz.
+func (p *Port) isSDR() bool {
+	setup := p.running().Setup()
+	return setup.FrequencyMHz != 0 && setup.Receive.IQ
+}
+
 func applyProfile(profile config.Profile, c *config.Config, port *config.Port) {
 	if profile.Mode != "" {
 		port.Mode, port.TXMode = profile.Mode, ""
+	}
+	if profile.FrequencyMHz != 0 && port.FrequencyMHz != 0 {
+		port.FrequencyMHz = profile.FrequencyMHz
 	}
 	if profile.GainDB != nil {
 		port.GainDB = *profile.GainDB

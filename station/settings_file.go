@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"markspace/config"
+	"markspace/station/internal/audio"
 	"markspace/station/internal/settings"
 )
 
@@ -82,5 +83,6 @@ func (s *Station) toSave(l settings.Layers, stored config.Config) (before, after
 }
 
 func isPassing(p config.Port) bool {
-	return p.Input != "" && !IsSoundCard(p.Input) || p.Output != "" && !IsSoundCard(p.Output)
+	input := audio.KindOf(p.Input)
+	return input == audio.File || input == audio.Pipe || p.Output != "" && !IsSoundCard(p.Output)
 }

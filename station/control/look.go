@@ -9,6 +9,7 @@ import (
 	"markspace/station/internal/echo"
 	"markspace/station/internal/heard"
 	"markspace/station/internal/messages"
+	"markspace/station/internal/port"
 	"markspace/station/internal/readings"
 )
 
@@ -99,4 +100,8 @@ type Scope struct {
 	Rate     int       // Hz
 	Channels int       // 2 for I/Q, otherwise 1
 	Trace    modem.Trace
+	Band     *Band // nil unless the port's channel is cut from wider I/Q
 }
+
+// Band is the newest I/Q of an SDR: Samples, Rate, CentreHz and LevelDB.
+type Band = port.Band

@@ -68,7 +68,7 @@ type Port struct {
 	Findings []advice.Finding // the most pressing first
 	// BestGainDB brings the latest packets to the best level. It is nil until one has been heard.
 	BestGainDB *float64
-	// FrequencyHz and RigMode are as rigctld last gave them, or zero.
+	// FrequencyHz and RigMode are as rigctld last gave them, or zero. The first is also an SDR's channel.
 	FrequencyHz float64
 	RigMode     string
 }

@@ -20,11 +20,11 @@ import (
 const maxCheckSeconds = 3600
 
 type checkFlags struct {
-	audio             station.DecodeOptions
-	format            reportFormat
-	input, configFile string
-	port              int
-	seconds           float64
+	audio              station.DecodeOptions
+	format             reportFormat
+	input, configFile  string
+	port               int
+	seconds, megahertz float64
 }
 
 func newCheckCommand() *cobra.Command {
@@ -47,15 +47,17 @@ The exit status is 0 whenever the audio could be judged.`,
 	flags.StringVar(&f.input, "input", "", "listen to this sound card: a `DEVICE` from 'markspace devices'")
 	flags.Float64Var(&f.seconds, "seconds", 20, "listen for `N` seconds; Ctrl+C ends it sooner")
 	flags.StringVar(&f.configFile, "config", "", "configuration `FILE`")
+	flags.Float64Var(&f.megahertz, "freq", 0, "the channel of an SDR, in `MHZ`")
 	flags.IntVar(&f.port, "port", 1, "listen to configured port `N`")
 	flags.TextVar(&f.audio.Centre, "centre", modem.Centre(0), centreUsage)
 	flags.IntVar(&f.audio.Channel, "channel", 0, "judge audio channel `N`, counted from 1")
 	flags.IntVar(&f.audio.Rate, "rate", 0, "sample rate in `HZ` of the card or of raw samples")
-	flags.StringVar(&f.audio.IQ, "iq", "", "raw samples are I/Q pairs of this `TYPE`: cu8, cs8, cs16, cf32")
+	addIQFlags(flags, &f.audio)
 	return cmd
 }
 
 func (f *checkFlags) run(cmd *cobra.Command, args []string) error {
+	expectIQHeader(cmd.Flags(), &f.audio, args)
 	if err := f.validate(args); err != nil {
 		return usageError{err}
 	}
@@ -88,13 +90,13 @@ func (f *checkFlags) validate(args []string) error {
 }
 
 func (f *checkFlags) checkFile(cmd *cobra.Command, name string) (station.CheckReport, error) {
-	in, name, err := openAudio(name)
+	in, name, opt, err := openAudio(name, f.audio)
 	if err != nil {
 		return station.CheckReport{}, err
 	}
 	defer in.Close()
-	f.audio.Warn = func(text string) { cmd.PrintErrf("markspace: %s: %s\n", name, text) }
-	report, err := station.CheckRecording(in, f.audio)
+	opt.Warn = func(text string) { cmd.PrintErrf("markspace: %s: %s\n", name, text) }
+	report, err := station.CheckRecording(in, opt)
 	if err != nil {
 		return report, fmt.Errorf("%s: %w", name, err)
 	}
@@ -108,6 +110,7 @@ func (f *checkFlags) checkCard(cmd *cobra.Command) (station.CheckReport, error) 
 	}
 	port.Mode, port.IQ = cmp.Or(f.audio.Mode, port.Mode), cmp.Or(f.audio.IQ, port.IQ)
 	port.Centre = cmp.Or(f.audio.Centre, port.Centre)
+	port.FrequencyMHz, port.Doppler = cmp.Or(f.megahertz, port.FrequencyMHz), f.audio.Doppler || port.Doppler
 	port.Channel, port.Rate = cmp.Or(f.audio.Channel, port.Channel), cmp.Or(f.audio.Rate, port.Rate)
 	ctx, stop := untilSignal()
 	defer stop()

@@ -24,7 +24,7 @@ func newDecodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "decode [flags] FILE...",
 		Short: "Print the frames or characters in recordings",
-		Long: `Print the frames in recordings: WAV, FLAC, Ogg Vorbis, MP3, AU, or raw samples with --rate.
+		Long: `Print the frames in recordings: WAV, FLAC, Ogg Vorbis, MP3, AU, SigMF, or raw samples with --rate.
 A FILE of - is standard input. Every audio channel is read, and a frame that is
 on two at once is printed once.
 
@@ -34,6 +34,7 @@ they are escaped, and caller ID and call progress tones are spelled out.`,
   markspace decode --mode g3ruh9600 --format pcap pass.flac > pass.pcap
   markspace decode --mode bpsk300 --centre all 40m.wav
   markspace decode --mode bell202 caller-id.wav
+  markspace decode --iq cu8 --rate 2400000 --offset -125000 band.cu8
   rtl_fm -f 144.39M -s 24000 | markspace decode --rate 24000 -`,
 		RunE: d.run,
 	}
@@ -43,7 +44,7 @@ they are escaped, and caller ID and call progress tones are spelled out.`,
 	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", "))
 	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
 	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
-	flags.StringVar(&d.opt.IQ, "iq", "", "the input is raw I/Q samples of this `TYPE`: cu8, cs8, cs16, cf32")
+	addIQFlags(flags, &d.opt)
 	flags.BoolVar(&d.opt.NoRepair, "no-repair", false, "never guess at bits to mend a frame")
 	flags.TextVar(&d.opt.Word, "word", modem.Word{}, wordUsage)
 	return cmd
@@ -63,6 +64,7 @@ func (d *decodeCommand) run(cmd *cobra.Command, names []string) error {
 	case cmd.Flags().Changed("rate") && d.opt.Rate == 0:
 		return usagef("0 is not a sample rate: give one in Hz, such as 48000")
 	}
+	expectIQHeader(cmd.Flags(), &d.opt, names)
 	if err := d.opt.Check(); err != nil {
 		return usageError{err}
 	}
@@ -118,14 +120,13 @@ func (d *decodeCommand) printer(cmd *cobra.Command) (printer, error) {
 }
 
 func (d *decodeCommand) decodeFile(name string, show printer, stderr io.Writer) error {
-	file, name, err := openAudio(name)
+	file, name, opt, err := openAudio(name, d.opt)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	in := newProgress(file, stderr)
 	defer in.clear()
-	opt := d.opt
 	opt.Warn = func(text string) {
 		in.clear()
 		fmt.Fprintf(stderr, "markspace: warning: %s: %s\n", name, text)

@@ -6,9 +6,14 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"markspace/config"
+	"markspace/station"
 
+	"github.com/spf13/pflag"
 	"golang.org/x/term"
 )
 
@@ -31,12 +36,36 @@ func openInput(name string) (file *os.File, shown string, err error) {
 	return file, name, nil
 }
 
-// openAudio is openInput for a recording, which nobody can type.
-func openAudio(name string) (file *os.File, shown string, err error) {
+// openAudio is openInput for a recording, which nobody can type. It returns the options that suit it.
+func openAudio(name string, opt station.DecodeOptions) (_ fs.File, shown string, _ station.DecodeOptions, _ error) {
 	if name == "-" && isTerminal(os.Stdin) {
-		return nil, name, usagef("standard input is the keyboard: pipe audio into markspace, or name a file")
+		return nil, name, opt, usagef("standard input is the keyboard: pipe audio into markspace, or name a file")
 	}
-	return openInput(name)
+	if info, err := os.Stat(name); name == "-" || err == nil && info.IsDir() {
+		file, shown, err := openInput(name)
+		return file, shown, opt, err
+	}
+	file, opt, err := station.OpenRecording(name, opt)
+	return file, name, opt, err
+}
+
+// addIQFlags adds the flags that say which channel of what I/Q to read.
+func addIQFlags(flags *pflag.FlagSet, opt *station.DecodeOptions) {
+	flags.StringVar(&opt.IQ, "iq", "", "the input is I/Q of this `TYPE`: raw cu8, cs8, cs16 or cf32, or two-channel wav")
+	flags.Float64Var(&opt.OffsetHz, "offset", 0, "the channel is so many `HZ` above the centre of the I/Q")
+	flags.BoolVar(&opt.Doppler, "doppler", false, "follow a carrier that is up to 12 kHz off, as a satellite's is")
+}
+
+// expectIQHeader takes a file for I/Q with a header when the flags can mean nothing else.
+func expectIQHeader(flags *pflag.FlagSet, opt *station.DecodeOptions, names []string) {
+	describesItself := func(name string) bool {
+		extension := strings.ToLower(filepath.Ext(name))
+		return extension == ".wav" || strings.HasPrefix(extension, ".sigmf")
+	}
+	allDo := len(names) > 0 && !slices.ContainsFunc(names, func(name string) bool { return !describesItself(name) })
+	if opt.IQ == "" && (flags.Changed("offset") || opt.Doppler) || opt.IQ != "" && opt.Rate == 0 && allDo {
+		opt.IQ = "wav"
+	}
 }
 
 // readConfig reads the named file, or else the usual one. If that is missing it gives the defaults.

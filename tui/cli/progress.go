@@ -3,7 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
-	"os"
+	"io/fs"
 	"time"
 )
 
@@ -22,7 +22,7 @@ type progress struct {
 	shown      int // columns in use
 }
 
-func newProgress(file *os.File, stderr io.Writer) *progress {
+func newProgress(file fs.File, stderr io.Writer) *progress {
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && isTerminal(stderr) {
 		return startProgress(file, info.Size(), stderr)
 	}

@@ -35,9 +35,9 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.text("tx-mode", "transmit in another `MODE` than is received", func(c cfg) *string { return &c.Ports[0].TXMode })
 	parsed(f, "framing", "send with this `FRAMING`: "+strings.Join(modem.FramingNames(), ", "), func(c cfg) textValue { return &c.Ports[0].Framing })
 	parsed(f, "centre", centreUsage, func(c cfg) textValue { return &c.Ports[0].Centre })
-	f.text("input", "listen to a sound card, a file or standard input: `DEVICE|FILE|-`", func(c cfg) *string { return &c.Ports[0].Input })
+	f.text("input", "listen to a sound card, a file, standard input, rtl_tcp:HOST:PORT or udp:PORT: `DEVICE|FILE|-`", func(c cfg) *string { return &c.Ports[0].Input })
 	f.text("output", "transmit to a sound card or a file: `DEVICE|FILE`", func(c cfg) *string { return &c.Ports[0].Output })
-	f.text("iq", "the input is raw I/Q of this `KIND`: cu8, cs8, cs16 or cf32", func(c cfg) *string { return &c.Ports[0].IQ })
+	f.text("iq", "the input is I/Q of this `KIND`: raw cu8, cs8, cs16 or cf32, or wav", func(c cfg) *string { return &c.Ports[0].IQ })
 	parsed(f, "ptt", "`METHOD`: vox, serial:DEVICE:LINE, cm108[:DEVICE], gpio:CHIP:LINE or rigctld:HOST:PORT", func(c cfg) textValue { return &c.Ports[0].PTT })
 	f.text("kiss-tcp", "serve KISS on `HOST:PORT`", func(c cfg) *string { return &c.KISS.TCP })
 	f.text("kiss-pty", "serve KISS on a pseudo-terminal behind this `LINK`", func(c cfg) *string { return &c.KISS.PTY })
@@ -48,6 +48,8 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	rate := set.Int("rate", 0, "sample rate in `HZ`, of raw samples or of the card")
 	channel := set.Int("channel", 0, "use channel `N` of a stereo card or file, from 1")
 	gain := set.Float64("gain", 0, "receive gain in `DB`")
+	megahertz := set.Float64("freq", 0, "the channel of an SDR, in `MHZ`")
+	doppler := set.Bool("doppler", false, "follow a satellite's carrier on an SDR")
 	noRepair := set.Bool("no-repair", false, "never guess at bits to satisfy the FCS")
 	digipeat := set.Bool("digipeat", false, "repeat frames for others")
 	igate := set.String("igate", "", "pass what is heard to the APRS-IS server at `HOST:PORT`")
@@ -56,6 +58,8 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.changes["rate"] = func(c cfg) { c.Ports[0].Rate = *rate }
 	f.changes["channel"] = func(c cfg) { c.Ports[0].Channel = *channel }
 	f.changes["gain"] = func(c cfg) { c.Ports[0].GainDB = *gain }
+	f.changes["freq"] = func(c cfg) { c.Ports[0].FrequencyMHz = *megahertz }
+	f.changes["doppler"] = func(c cfg) { c.Ports[0].Doppler = *doppler }
 	f.changes["no-repair"] = func(c cfg) { c.Ports[0].Repair = !*noRepair }
 	addLineFlags(f)
 	return f
@@ -137,6 +141,9 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 	}
 	if input != "" && !station.IsSoundCard(input) || tnc != "" && input == "" {
 		first.Input, first.Output, first.IQ, first.Rate, first.Channel, first.PTT = "", "", "", 0, 0, config.PTT{}
+	}
+	if network, _ := config.ParseInput(input); network.RTLTCP == "" && (input != "" || tnc != "") {
+		first.FrequencyMHz, first.Doppler, first.SDR = 0, false, config.SDR{}
 	}
 	switch {
 	case tnc != "" && input == "":

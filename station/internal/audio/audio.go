@@ -1,5 +1,5 @@
-// Package audio puts sound cards, files and pipes behind one pair of interfaces, Input and Output,
-// which a System opens. Of this module it may import only air, audiofile, task and modem.
+// Package audio puts sound cards, files, pipes, rtl_tcp and UDP behind one pair of interfaces, Input and Output,
+// which a System opens. Of this module it may import only air, audiofile, sdr, task, config and modem.
 package audio
 
 import (
@@ -26,11 +26,11 @@ var errClosed = errors.New("the audio device is closed")
 // Spec says what to open.
 type Spec struct {
 	// Name is a card's name or a unique part of it, an ALSA name such as plughw:CARD=Device, a
-	// file, or "-".
+	// file, "-", or what config.ParseInput reads.
 	Name    string
 	Channel int    // from 1; 0 hears the first and sends on all
 	Rate    int    // Hz, of raw samples, or asked of the card; 0 for the usual
-	IQ      string // raw I/Q samples: cu8, cs8, cs16 or cf32
+	IQ      string // raw I/Q samples: cu8, cs8, cs16 or cf32, or wav
 	Pairs   bool   // the mode wants I and Q interleaved, on the two channels of stereo
 }
 
@@ -45,12 +45,13 @@ func (s Spec) width() int {
 // Input is one channel of audio, or I/Q pairs. Read is for one goroutine at a time.
 type Input interface {
 	Name() string
+	// Rate is that of the samples last read. Only that of rtl_tcp changes.
 	Rate() int
 	// Read waits for samples, full scale ±1. A File plays in real time. At its end the error
 	// is io.EOF, or wraps audiofile.ErrCutOff. A card gives an error within a second of stopping,
 	// and must then be opened anew.
 	Read(ctx context.Context, buf []float32) (int, error)
-	// Dropped counts the samples so far that were lost because Read came too late.
+	// Dropped counts the samples so far that were lost because Read came too late, or on the network.
 	Dropped() int
 	Close()
 }

@@ -85,19 +85,35 @@ func (p *pace) late() time.Duration {
 
 // fileInput plays a recording in real time.
 type fileInput struct {
-	file      *os.File
+	file      fs.File
+	centreHz  float64
 	recording *recording
 	pace      pace
 	unread    unread
 }
 
+// OpenRecording opens a file. For SigMF it returns what that states, in place of raw.
+func OpenRecording(name string, raw audiofile.Raw) (_ fs.File, _ audiofile.Raw, centreHz float64, _ error) {
+	if _, err := os.Stat(name); errors.Is(err, fs.ErrNotExist) {
+		return nil, raw, 0, fmt.Errorf("%s: no such file: check its name and folder", name)
+	}
+	if !audiofile.IsSigMF(name) {
+		file, err := os.Open(name)
+		return file, raw, 0, err
+	}
+	sigmf, err := audiofile.OpenSigMF(name, raw.Rate)
+	if err != nil {
+		return nil, raw, 0, err
+	}
+	return sigmf, sigmf.Raw, sigmf.CentreHz, nil
+}
+
 func (s *System) openFile(spec Spec) (Input, error) {
-	file, err := os.Open(spec.Name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: no such file: check its name and folder", spec.Name)
-	} else if err != nil {
+	file, raw, centreHz, err := OpenRecording(spec.Name, spec.raw())
+	if err != nil {
 		return nil, err
 	}
+	spec.Rate, spec.IQ = raw.Rate, raw.IQ
 	info, statErr := file.Stat()
 	r, err := readRecording(file, spec)
 	if err = cmp.Or(statErr, err); err != nil {
@@ -107,13 +123,15 @@ func (s *System) openFile(spec Spec) (Input, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.recordings[spec.Name] = info
-	return &fileInput{file: file, recording: r, pace: pace{rate: r.Rate}}, nil
+	return &fileInput{file: file, centreHz: centreHz, recording: r, pace: pace{rate: r.Rate}}, nil
 }
 
-func (in *fileInput) Name() string { return in.file.Name() }
+func (in *fileInput) Name() string { return in.recording.spec.Name }
 func (in *fileInput) Rate() int    { return in.recording.Rate }
 func (in *fileInput) Dropped() int { return 0 }
 func (in *fileInput) Close()       { in.file.Close() }
+
+func (in *fileInput) Details() Details { return Details{CentreHz: in.centreHz} }
 
 func (in *fileInput) Read(ctx context.Context, buf []float32) (n int, err error) {
 	width := in.recording.spec.width()

@@ -6,23 +6,18 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"sync"
-	"sync/atomic"
 
 	"golang.org/x/term"
 )
 
-// pipe reads standard input or a named pipe. It drops nothing: a slow reader slows the writer.
-// A pause is no fault either, since rtl_fm writes nothing while its squelch is closed.
+// pipe reads standard input or a named pipe. Ports may share one that carries I/Q.
+// A pause is no fault, since rtl_fm writes nothing while its squelch is closed.
 type pipe struct {
-	name   string
+	*feed
 	spec   Spec
 	rate   int
-	header chan struct{}  // closed when rate is known
-	blocks chan []float32 // closed when err is set
-	err    error
-	inUse  atomic.Bool
+	header chan struct{} // closed when rate is known
 }
 
 func (s *System) openPipe(spec Spec) (Input, error) {
@@ -41,10 +36,10 @@ func (s *System) openPipe(spec Spec) (Input, error) {
 	switch {
 	case p.rate == 0:
 		return nil, p.err
-	case p.spec != spec || !p.inUse.CompareAndSwap(false, true):
+	case p.spec != spec || !spec.Pairs && len(p.listeners()) > 0:
 		return nil, fmt.Errorf("%s is already read for another port or mode: give each its own named pipe", p.name)
 	}
-	return &pipeInput{pipe: p, closed: make(chan struct{})}, nil
+	return p.join(spec, block{rate: p.rate}), nil
 }
 
 func (s *System) pipeFor(spec Spec) *pipe {
@@ -53,7 +48,7 @@ func (s *System) pipeFor(spec Spec) *pipe {
 	if p := s.pipes[spec.Name]; p != nil {
 		return p
 	}
-	p := &pipe{name: spec.Name, spec: spec, rate: spec.Rate, header: make(chan struct{}), blocks: make(chan []float32)}
+	p := &pipe{feed: newFeed(spec.Name), spec: spec, rate: spec.Rate, header: make(chan struct{})}
 	if spec.Name == "-" {
 		p.name = "standard input"
 	}
@@ -64,10 +59,11 @@ func (s *System) pipeFor(spec Spec) *pipe {
 	s.pipes[spec.Name] = p
 	detach(s.group, func() {
 		defer known()
-		defer close(p.blocks)
-		if p.err = p.run(s.group.Context(), known); !errors.Is(p.err, io.EOF) {
-			p.err = fmt.Errorf("%s: %w", p.name, p.err)
+		err := p.run(s.group.Context(), known)
+		if !errors.Is(err, io.EOF) {
+			err = fmt.Errorf("%s: %w", p.name, err)
 		}
+		p.end(err)
 	})
 	return p
 }
@@ -91,49 +87,14 @@ func (p *pipe) run(ctx context.Context, known func()) (err error) {
 		return fmt.Errorf("its header states %d Hz, not %d: leave out the rate", r.Rate, p.rate)
 	}
 	for {
-		block, err := r.next()
+		read, err := r.next()
 		if err != nil {
 			return err
 		}
-		select {
-		case p.blocks <- slices.Clone(block):
-		case <-ctx.Done():
-			return ctx.Err()
+		samples := p.buffer(len(read))
+		copy(samples, read)
+		if err := p.push(ctx, block{samples: samples, rate: p.rate}); err != nil {
+			return err
 		}
 	}
-}
-
-type pipeInput struct {
-	*pipe
-	unread unread
-	closed chan struct{}
-	once   sync.Once
-}
-
-func (in *pipeInput) Name() string { return in.name }
-func (in *pipeInput) Rate() int    { return in.rate }
-func (in *pipeInput) Dropped() int { return 0 }
-
-func (in *pipeInput) Read(ctx context.Context, buf []float32) (int, error) {
-	if len(in.unread) == 0 {
-		var more bool
-		select {
-		case in.unread, more = <-in.blocks:
-			if !more {
-				return 0, in.err
-			}
-		case <-in.closed:
-			return 0, errClosed
-		case <-ctx.Done():
-			return 0, ctx.Err()
-		}
-	}
-	return in.unread.copyTo(buf, in.spec.width()), nil
-}
-
-func (in *pipeInput) Close() {
-	in.once.Do(func() {
-		close(in.closed)
-		in.inUse.Store(false)
-	})
 }

@@ -4,6 +4,7 @@ import (
 	"os"
 	"sync"
 
+	"markspace/config"
 	"markspace/station/internal/task"
 )
 
@@ -17,6 +18,7 @@ type System struct {
 	pipes      map[string]*pipe       // kept for good: what was read from a pipe cannot be read again
 	sinks      map[string]*sink       // kept for good: opening a file again must not empty it
 	recordings map[string]os.FileInfo // files that were inputs, and so must not be written
+	remotes    map[config.NetworkInput]*remote
 }
 
 // NewSystem touches no device until one is opened. A panic in a callback fails the group.
@@ -26,6 +28,7 @@ func newSystem(group *task.Group, d driver) *System {
 	return &System{
 		group: group, cards: newCards(group, d),
 		pipes: map[string]*pipe{}, sinks: map[string]*sink{}, recordings: map[string]os.FileInfo{},
+		remotes: map[config.NetworkInput]*remote{},
 	}
 }
 
@@ -36,6 +39,8 @@ func (s *System) OpenInput(spec Spec) (Input, error) {
 		return s.openFile(spec)
 	case Pipe:
 		return s.openPipe(spec)
+	case RTLTCP, UDP:
+		return s.openRemote(spec)
 	}
 	return s.cards.openInput(spec)
 }

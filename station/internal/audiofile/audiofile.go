@@ -49,7 +49,20 @@ func contain(decode func() error) (err error) {
 // Raw describes samples that have no header. A header, where there is one, overrides it.
 type Raw struct {
 	Rate int    // Hz; 0 when a header is expected
-	IQ   string // cu8, cs8, cs16 or cf32; empty for 16-bit little-endian mono
+	IQ   string // cu8, cs8, cs16, cf32 or WithHeader; empty for 16-bit little-endian mono
+}
+
+// WithHeader is the I/Q format of a recording that has a header, with I on the left and Q on the right.
+const WithHeader = "wav"
+
+func (raw Raw) encoding() encoding { return cmp.Or(iqEncodings[strings.ToLower(raw.IQ)], signed16) }
+
+// Width is the bytes in one value.
+func (raw Raw) Width() int { return encodings[raw.encoding()].width }
+
+// Convert fills out from the start of in, at full scale ±1.
+func (raw Raw) Convert(out []float32, in []byte) {
+	encodings[raw.encoding()].convert(out, in[:len(out)*raw.Width()])
 }
 
 var iqEncodings = map[string]encoding{"cu8": unsigned8, "cs8": signed8, "cs16": signed16, "cf32": ieee32}
@@ -60,8 +73,9 @@ func (raw Raw) Check() error {
 	switch {
 	case raw.Rate < 0 || raw.Rate > MaxRate:
 		return fmt.Errorf("%d is not a sample rate: give one in Hz, such as 48000", raw.Rate)
+	case strings.EqualFold(raw.IQ, WithHeader):
 	case raw.IQ != "" && !known:
-		return fmt.Errorf("unknown I/Q format %q: use cu8, cs8, cs16 or cf32", raw.IQ)
+		return fmt.Errorf("unknown I/Q format %q: use cu8, cs8, cs16 or cf32, or wav for a file with a header", raw.IQ)
 	case raw.IQ != "" && raw.Rate == 0:
 		return errors.New("raw I/Q samples do not state their rate: give it with --rate")
 	}
@@ -131,6 +145,9 @@ func open(in *bufio.Reader, raw Raw) (*Reader, error) {
 	if header, found := findMP3(in, expectRaw); found {
 		return openMP3(in, header)
 	}
+	if strings.EqualFold(raw.IQ, WithHeader) {
+		return nil, errors.New("this has no header: for raw I/Q, give --iq cu8, cs8, cs16 or cf32, and --rate")
+	}
 	if expectRaw {
 		return openRaw(in, raw)
 	}
@@ -157,7 +174,7 @@ func skipID3(in *bufio.Reader) (tagged bool, err error) {
 }
 
 func openRaw(in io.Reader, raw Raw) (*Reader, error) {
-	l := layout{rate: raw.Rate, channels: 1, encoding: cmp.Or(iqEncodings[strings.ToLower(raw.IQ)], signed16)}
+	l := layout{rate: raw.Rate, channels: 1, encoding: raw.encoding()}
 	if raw.IQ != "" {
 		l.channels = 2
 	}

@@ -40,11 +40,12 @@ type decoders interface {
 
 // decoding is what decoders are made from. When it changes they are made anew.
 type decoding struct {
-	centre modem.Centre
-	modes  string
-	repair bool
-	word   modem.Word
-	asked  *modem.Mode
+	centre  modem.Centre
+	modes   string
+	repair  bool
+	doppler bool
+	word    modem.Word
+	asked   *modem.Mode
 }
 
 // reception is what one piece of input brought.
@@ -102,7 +103,7 @@ func limited(x float32) float32 {
 // follow makes new decoders when the settings or a call ask for them.
 func (c *receiveChain) follow(s *settings) (err error) {
 	c.settings = s
-	wanted := decoding{modes: s.modeList, centre: s.Centre, repair: s.Repair}
+	wanted := decoding{modes: s.modeList, centre: s.Centre, repair: s.Repair, doppler: s.Doppler}
 	if s.rx.Character {
 		wanted = decoding{modes: s.modeList, word: s.Line.Word, asked: c.asked.Load()}
 	}
@@ -121,12 +122,14 @@ func (c *receiveChain) follow(s *settings) (err error) {
 	return err
 }
 
+// flush ends the stream.
 func (c *receiveChain) flush() reception {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.decoders == nil {
 		return reception{}
 	}
+	defer func() { c.decoders = nil }()
 	return c.decoders.flush(c.settings)
 }
 
@@ -142,13 +145,19 @@ func (p *Port) Trace() modem.Trace {
 
 // Advice returns what is wrong with the port's recent audio, and the gain that would suit it.
 func (p *Port) Advice() (findings []advice.Finding, gainDB float64, gainKnown bool) {
-	p.rx.mu.Lock()
-	defer p.rx.mu.Unlock()
-	packets, ok := p.rx.decoders.(*packetDecoders)
+	findings, gainDB, gainKnown = p.rx.advice(p.settings.Load())
+	findings, isBand := p.judgeBand(findings)
+	return findings, gainDB, gainKnown && !isBand
+}
+
+func (c *receiveChain) advice(s *settings) (findings []advice.Finding, gainDB float64, gainKnown bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	packets, ok := c.decoders.(*packetDecoders)
 	if !ok {
 		return nil, 0, false
 	}
 	listener := packets.listeners[packets.latest]
 	gainDB, gainKnown = listener.SuggestedGain()
-	return listener.Findings(p.settings.Load().GainDB), gainDB, gainKnown
+	return listener.Findings(s.GainDB), gainDB, gainKnown
 }

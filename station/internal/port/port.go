@@ -1,7 +1,7 @@
 // Package port runs one radio port: its devices, receive chain, transmit queue and channel access.
 //
 // A port has a goroutine for each direction. The receive loop reads the source (source.go), and
-// passes its channel down the chain (chain.go) to the decoders (packets.go, characters.go). All that
+// passes its channel (channel.go) down the chain (chain.go) to the decoders (packets.go, characters.go). All that
 // is to be sent, whether frames or a Service's signals, is a job on one queue (send.go, queue.go),
 // which only the transmit loop empties (transmit.go). That loop asks for permission once more before
 // each transmission, and hands it to a sound card under the PTT guard (sound.go) or to a hardware
@@ -13,6 +13,7 @@ package port
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -22,6 +23,7 @@ import (
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/ptt"
+	"markspace/station/internal/sdr"
 	"markspace/station/internal/task"
 )
 
@@ -41,10 +43,12 @@ type Hardware interface {
 // Env is what a port needs from its station. None of the functions may block.
 type Env struct {
 	Hardware Hardware
-	// Strict makes a missing sound card an error at the start. Otherwise the port waits for it.
+	// Strict makes a missing sound card or rtl_tcp server an error at the start. Otherwise the port waits for it.
 	Strict bool
 	// Guardian asks for a second process that unkeys if this one is killed.
 	Guardian bool
+	// Started, if set, is closed when the station is ready for frames.
+	Started <-chan struct{}
 	// PTT holds the station's PTT lines. See Claim.
 	PTT *ptt.Owner
 	// Permit says why the station may not transmit now, or nil. To stop a port for certain, make
@@ -69,6 +73,7 @@ type Port struct {
 	wire     bool
 	settings atomic.Pointer[settings]
 
+	channel  channel
 	rx       receiveChain
 	backlog  air.Backlog
 	ended    chan struct{}
@@ -145,7 +150,7 @@ func (p *Port) startAudio(s *settings) error {
 	var in audio.Input
 	var absent error
 	if s.Input != "" {
-		if in, absent = p.openInput(s); absent != nil && !p.awaits(s.input) {
+		if in, absent = p.openInput(s); absent != nil && (!p.awaits(s.input) || errors.Is(absent, sdr.ErrNotRTLTCP)) {
 			return absent
 		}
 	}
@@ -167,7 +172,7 @@ func (p *Port) startAudio(s *settings) error {
 }
 
 // awaits reports whether the port starts without a device of this kind, and waits for it.
-func (p *Port) awaits(kind audio.Kind) bool { return kind == audio.Card && !p.env.Strict }
+func (p *Port) awaits(kind audio.Kind) bool { return kind.Returns() && !p.env.Strict }
 
 // Notify tells the operator something about the port.
 func (p *Port) Notify(severity air.Severity, text string) {

@@ -2,6 +2,7 @@ package port
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/audiofile"
 	"markspace/station/internal/decoder"
 )
 
@@ -27,10 +29,11 @@ const (
 // whole, and never changed.
 type settings struct {
 	config.Port
-	modes    []modem.Mode // that are received
-	replies  []modem.Mode // the same, as they are sent
-	modeList string       // their names, with commas
-	rx, tx   modem.Mode   // rx is the first of modes
+	modes    []modem.Mode  // that are received
+	replies  []modem.Mode  // the same, as they are sent
+	modeList string        // their names, with commas
+	shape    modem.Channel // that they need of I/Q; zero for audio
+	rx, tx   modem.Mode    // rx is the first of modes
 
 	input, output audio.Kind
 	origin        air.Origin // of the input
@@ -41,11 +44,19 @@ func resolve(cfg config.Port) (_ *settings, err error) {
 	s := &settings{Port: cfg, input: audio.KindOf(cfg.Input), output: audio.KindOf(cfg.Output)}
 	s.origin = originOf(cfg.Input, s.input)
 	s.vox = cfg.PTT.Method == config.VOX && cfg.Output != "" && s.output == audio.Card
-	if s.modes, err = decoder.Modes(cfg.Mode, cfg.Centre, cfg.IQ != "" && s.input != audio.Card); err != nil {
+	if s.modes, err = decoder.Modes(cfg.Mode, cfg.Centre, takesIQ(cfg)); err != nil {
 		return nil, err
 	}
 	if s.replies, err = decoder.Modes(cfg.Mode, cfg.Centre, false); err != nil {
 		return nil, err
+	}
+	if cfg.Doppler {
+		s.modes = decoder.WithDoppler(s.modes)
+	}
+	if s.modes[0].IQ {
+		s.shape = modem.ChannelFor(s.modes, cfg.Doppler)
+	} else if cfg.Doppler || cfg.FrequencyMHz != 0 && s.input != audio.UDP {
+		return nil, errors.New("frequency_mhz and doppler choose a channel of I/Q, and this input is audio: remove them, or set iq; a radio is tuned with freq or a profile")
 	}
 	s.rx, s.modeList = s.modes[0], decoder.Names(s.modes)
 	sent, err := decoder.Modes(cmp.Or(cfg.TXMode, s.rx.Name), cfg.Centre, false)
@@ -54,6 +65,21 @@ func resolve(cfg config.Port) (_ *settings, err error) {
 	}
 	s.tx = sent[0]
 	return s, nil
+}
+
+// takesIQ reports whether a port's input is an SDR's I/Q, whatever its mode.
+func takesIQ(cfg config.Port) bool {
+	kind := audio.KindOf(cfg.Input)
+	return kind == audio.RTLTCP || kind != audio.Card && (cfg.IQ != "" || audiofile.IsSigMF(cfg.Input))
+}
+
+// checkSource says why the port cannot use a source of this rate and stated centre, or nil.
+func (s *settings) checkSource(rate int, centreHz float64) error {
+	if s.input == audio.RTLTCP { // which is tuned to suit
+		return nil
+	}
+	_, err := decoder.NewChannel(s.modes, rate, s.offsetHz(centreHz), s.Doppler)
+	return err
 }
 
 // modeIndex returns the place of a mode among those received, or -1.
@@ -104,7 +130,7 @@ func (p *Port) Check(cfg config.Port) error {
 	if next.rx.IQ != now.rx.IQ {
 		return fmt.Errorf("%s and %s need different input, audio for one and I/Q for the other: start again with --mode %s", now.rx.Name, next.rx.Name, next.rx.Name)
 	}
-	return decoder.CheckRate(next.modes, rate)
+	return next.checkSource(rate, p.snapshot().statedHz)
 }
 
 // Apply changes the port's settings at once. They must have passed Check.
@@ -146,6 +172,9 @@ func (s *settings) frameRefusal() error {
 }
 
 func (s *settings) inputSpec() audio.Spec {
+	if s.input == audio.RTLTCP {
+		return audio.Spec{Name: s.Input, Pairs: true}
+	}
 	spec := s.spec(s.Input, s.modes)
 	spec.IQ = s.IQ
 	return spec

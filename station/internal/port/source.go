@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"time"
 
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
-	"markspace/station/internal/decoder"
 	"markspace/station/internal/task"
 )
 
@@ -21,17 +21,23 @@ func (p *Port) openInput(s *settings) (audio.Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := decoder.CheckRate(s.modes, in.Rate()); err != nil {
+	if err := s.checkSource(in.Rate(), audio.DetailsOf(in).CentreHz); err != nil {
 		in.Close()
 		return nil, fmt.Errorf("%s: %w", in.Name(), err)
 	}
-	p.update(func(st *state) { st.Input, st.Rate = in.Name(), in.Rate() })
+	p.update(func(st *state) { st.Input, st.Rate, st.statedHz = in.Name(), in.Rate(), audio.DetailsOf(in).CentreHz })
 	return in, nil
 }
 
-// receiveLoop listens until the port stops. It waits for a lost card; a file or a pipe just ends.
+// receiveLoop listens until the port stops. It waits for a lost card or server; a file or a pipe just ends.
 // It starts with what openInput gave for these settings.
 func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
+	if s.input != audio.Card && p.env.Started != nil { // so that ports which share a source begin together
+		select {
+		case <-p.env.Started:
+		case <-p.group.Context().Done():
+		}
+	}
 	for {
 		if err == nil {
 			err = p.listen(in, s)
@@ -41,7 +47,7 @@ func (p *Port) receiveLoop(in audio.Input, s *settings, err error) {
 		switch {
 		case p.group.Context().Err() != nil:
 			return
-		case s.input != audio.Card:
+		case !s.input.Returns():
 			p.inputEnded(err)
 			return
 		case !errors.Is(err, errRespec):
@@ -60,17 +66,17 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 	const reads = 50 // a second, at most
 	buf := make([]float32, in.Rate()/reads*opened.rx.Channels())
 	came := arrival{origin: opened.origin}
-	p.rx.restart(in.Rate(), opened.rx.Channels())
-	defer func() { p.deliver(p.rx.flush(), came) }()
+	p.channel.cutFor = cutting{}
+	defer func() { p.flush(came) }()
 	var clock pace
 	for dropped := 0; ; {
 		p.backlog.Await(time.Now())
 		n, err := in.Read(p.group.Context(), buf)
 		length := time.Duration(n/opened.rx.Channels()) * time.Second / time.Duration(in.Rate())
 		came.at = time.Now()
-		came.late = p.backlog.Took(came.at, length)
+		came.late = max(p.backlog.Took(came.at, length), audio.DetailsOf(in).Late)
 		s := p.settings.Load()
-		if s.inputSpec() != opened.inputSpec() {
+		if s.inputSpec() != opened.inputSpec() && s.input == audio.Card {
 			return errRespec
 		}
 		if n > 0 {
@@ -78,9 +84,9 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 				came.origin = air.FromFile
 				p.Notify(air.Warning, "the input runs far ahead of real time, so it is a recording: its frames are no longer acted on.")
 			}
-			lost := in.Dropped() - dropped
-			dropped += lost
-			if err := p.take(buf[:n], s, came, lost); err != nil {
+			p.noteInput(s, in.Rate(), in.Dropped()-dropped)
+			dropped = in.Dropped()
+			if err := p.takeFrom(in, buf[:n], s, came); err != nil {
 				return err
 			}
 		}
@@ -90,28 +96,66 @@ func (p *Port) listen(in audio.Input, opened *settings) error {
 	}
 }
 
-// take passes one piece of input down the chain, and moves the gauges.
-func (p *Port) take(samples []float32, s *settings, came arrival, lost int) error {
+// noteInput counts the samples that were lost before those just read, and says when the input is back.
+func (p *Port) noteInput(s *settings, rate, lost int) {
+	var recovered, firstLoss bool
+	p.update(func(st *state) {
+		recovered, firstLoss = st.inputFault != nil, lost > 0 && st.DroppedSamples == 0
+		if recovered && s.input == audio.RTLTCP && !st.inputAt.IsZero() {
+			lost += int(air.Elapsed(st.inputAt, time.Now()).Seconds() * float64(rate))
+		}
+		st.DroppedSamples, st.Rate = min(st.DroppedSamples, math.MaxInt-max(0, lost))+max(0, lost), rate
+		st.inputAt, st.inputFault = time.Now(), nil
+	})
+	switch {
+	case recovered:
+		p.Notify(air.Info, "the input is back.")
+	case firstLoss && s.input == audio.UDP:
+		p.Notify(air.Warning, fmt.Sprintf("audio was lost on the way. Check the network, and that the sender's rate is %d Hz, or set rate.", rate))
+	case firstLoss:
+		p.Notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
+	}
+}
+
+// takeFrom passes on the port's channel of one piece of input.
+func (p *Port) takeFrom(in audio.Input, samples []float32, s *settings, came arrival) error {
+	isNew, err := p.channel.follow(s, in.Rate(), audio.DetailsOf(in))
+	switch {
+	case err != nil && s.input == audio.RTLTCP: // the dongle is on its way to the port's new frequency
+		return nil
+	case err != nil:
+		return err
+	case isNew:
+		p.deliver(p.rx.flush(), came)
+		p.rx.restart(p.channel.Rate, s.rx.Channels())
+	}
+	return p.take(p.channel.process(samples), s, came)
+}
+
+// take passes samples of the channel down the chain, and moves the gauges.
+func (p *Port) take(samples []float32, s *settings, came arrival) error {
+	if len(samples) == 0 {
+		return nil
+	}
 	heard, err := p.rx.process(came.at, samples, s)
 	if err != nil {
 		return err
 	}
 	transmitting := p.Transmitting()
-	var recovered, firstLoss bool
 	p.update(func(st *state) {
 		st.gauge.Add(samples, heard.length, heard.busy || transmitting)
-		recovered, firstLoss = st.inputFault != nil, lost > 0 && st.DroppedSamples == 0
-		st.Busy, st.OffsetHz, st.Missed, st.inputFault = heard.busy, heard.status.OffsetHz, heard.status.Missed, nil
-		st.DroppedSamples, st.inputAt = st.DroppedSamples+lost, time.Now()
+		st.Busy, st.OffsetHz, st.Missed = heard.busy, heard.status.OffsetHz+p.channel.DopplerHz(), heard.status.Missed
 	})
-	if recovered {
-		p.Notify(air.Info, "the input is back.")
-	}
-	if firstLoss {
-		p.Notify(air.Warning, "the computer fell behind and audio was lost. Close other programs, or use a lighter mode such as afsk1200-classic.")
-	}
 	p.deliver(heard, came)
 	return nil
+}
+
+// flush delivers what the channel and the decoders still hold when an input ends.
+func (p *Port) flush(came arrival) {
+	if s := p.settings.Load(); p.channel.cutFor != (cutting{}) && p.channel.cutFor.shape == s.shape {
+		_ = p.take(p.channel.Flush(), s, came) // the input's own end is the news
+	}
+	p.deliver(p.rx.flush(), came)
 }
 
 // deliver hands the station the frames that are not our own, leaking back, and the services the rest.
@@ -125,6 +169,7 @@ func (p *Port) deliver(heard reception, came arrival) {
 		if f.Certain() && p.settings.Load().repliesInKind() {
 			p.speakers.hear(f)
 		}
+		p.measureCarrier(f, p.settings.Load())
 		p.env.Hear(f)
 	}
 	p.tellServices(Heard{Characters: heard.characters, Live: came.live()})

@@ -74,7 +74,8 @@ type Status struct {
 	// DroppedFrames counts the frames that were accepted for sending and then given up, apart from
 	// those that their sender took back.
 	DroppedFrames int
-	// DroppedSamples counts the samples of input that were lost because the receiver fell behind.
+	// DroppedSamples counts the samples of input that were lost because the receiver fell behind, on
+	// the network, or while rtl_tcp was away.
 	DroppedSamples int
 }
 
@@ -82,6 +83,7 @@ type Status struct {
 type state struct {
 	Status
 	gauge      meter.Gauge
+	statedHz   float64 // the centre of the input's I/Q, if it says
 	inputFault error
 	inputAt    time.Time // of the latest samples
 }

@@ -1,0 +1,91 @@
+package port
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"markspace/config"
+	"markspace/modem"
+	"markspace/station/internal/advice"
+	"markspace/station/internal/audio"
+	"markspace/station/internal/decoder"
+)
+
+// Survey judges the channel of some samples as a whole, and any band that it is cut from.
+type Survey struct {
+	channel decoder.Channel
+	check   *advice.Check
+	band    advice.Band
+	rate    int
+	dongle  advice.Dongle
+}
+
+// NewSurvey returns a Survey for the first of the modes, which keeps maxKept samples for a second opinion.
+func NewSurvey(modes []modem.Mode, rate int, offsetHz float64, doppler bool, maxKept int) (_ *Survey, err error) {
+	v := &Survey{rate: rate}
+	if v.channel, err = decoder.NewChannel(modes, rate, offsetHz, doppler); err != nil {
+		return nil, err
+	}
+	v.check, err = advice.NewCheck(modes[0], v.channel.Rate, maxKept)
+	return v, err
+}
+
+// Take takes the next samples.
+func (v *Survey) Take(samples []float32) {
+	if v.channel.IsCut() {
+		v.band.Samples(samples, v.rate)
+	}
+	v.check.Audio(v.channel.Process(samples))
+}
+
+// Finish ends the samples, which had so much gain in software to come.
+func (v *Survey) Finish(gainDB float64) advice.Report {
+	v.check.Audio(v.channel.Flush())
+	report := v.check.Finish(gainDB)
+	if v.channel.IsCut() && report.Packets > 0 {
+		report.Findings = v.band.Findings(report.Findings, v.dongle)
+	} else if faults := v.band.Findings(nil, v.dongle); len(faults) > 0 {
+		report.Findings = faults
+	}
+	return report
+}
+
+// Listen surveys a port's input for a time, without starting the port. The Survey is nil
+// if nothing could be opened; otherwise the error is what ended the input early.
+func Listen(ctx context.Context, system *audio.System, cfg config.Port, length time.Duration, maxKept int) (*Survey, error) {
+	s, err := resolve(cfg)
+	if err != nil {
+		return nil, err
+	}
+	tunings, err := Tunings([]config.Port{cfg}, nil)
+	if err != nil {
+		return nil, err
+	}
+	system.Tune(tunings)
+	in, err := system.OpenInput(s.inputSpec())
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	v, err := NewSurvey(s.modes, in.Rate(), s.offsetHz(audio.DetailsOf(in).CentreHz), s.Doppler, maxKept)
+	if err != nil {
+		return nil, err
+	}
+	v.dongle = advice.Dongle{Ours: s.input == audio.RTLTCP, GainDB: cfg.SDR.GainDB, PPM: cfg.SDR.PPM}
+	if s.input == audio.UDP { // which may send nothing at all
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, length)
+		defer cancel()
+	}
+	block := make([]float32, 1<<15)
+	for left := int64(length.Seconds()*float64(in.Rate())) * int64(s.rx.Channels()); left > 0; {
+		n, err := in.Read(ctx, block[:min(left, int64(len(block)))])
+		v.Take(block[:n])
+		if err != nil {
+			return v, fmt.Errorf("listening to %s: %w", in.Name(), err)
+		}
+		left -= int64(n)
+	}
+	return v, nil
+}

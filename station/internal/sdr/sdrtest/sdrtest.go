@@ -1,0 +1,178 @@
+// Package sdrtest is a stand-in for rtl_tcp on loopback, and makes the I/Q that a dongle would hear.
+// It is for tests, and of this module imports only modem.
+package sdrtest
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"net"
+	"sync"
+	"testing"
+	"time"
+
+	"markspace/modem"
+)
+
+// The commands of rtl_tcp that tests look at.
+const (
+	Frequency  = 0x01
+	Rate       = 0x02
+	ManualGain = 0x03
+	Gain       = 0x04
+	PPM        = 0x05
+	BiasTee    = 0x0e
+)
+
+// Burst is one frame on the air.
+type Burst struct {
+	Mode string
+	Hz   float64
+	Raw  []byte
+}
+
+// Band returns the bursts, all at once and in light noise, as unsigned bytes.
+func Band(t testing.TB, rate int, centreHz float64, bursts ...Burst) []byte {
+	var sum []complex128
+	for _, b := range bursts {
+		mode, err := modem.Lookup(b.Mode)
+		if err == nil {
+			mode, err = mode.FromIQ()
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		sum = add(t, sum, mode, b.Raw, rate, b.Hz-centreHz)
+	}
+	random, bytes := rand.New(rand.NewPCG(1, 2)), make([]byte, 0, 2*len(sum))
+	for _, z := range sum {
+		bytes = append(bytes, byte(126+20*real(z)+4*random.Float64()), byte(126+20*imag(z)+4*random.Float64()))
+	}
+	return bytes
+}
+
+// add holds each sample of a slower signal, whose images are weak and fall between the channels.
+func add(t testing.TB, sum []complex128, mode modem.Mode, raw []byte, rate int, offsetHz float64) []complex128 {
+	hold := max(1, rate/240_000)
+	wave, err := mode.Modulate(modem.Burst{Frames: [][]byte{raw}, Preamble: 250 * time.Millisecond, Tail: 50 * time.Millisecond}, rate/hold)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pairs := make([]float32, 2*wave.Len())
+	wave.Read(pairs)
+	sum = append(sum, make([]complex128, max(0, hold*wave.Len()-len(sum)))...)
+	mixer, turn := complex(1, 0), cmplx.Rect(1, 2*math.Pi*offsetHz/float64(rate))
+	for i := range hold * wave.Len() {
+		sum[i] += complex(float64(pairs[2*(i/hold)]), float64(pairs[2*(i/hold)+1])) * mixer
+		mixer *= turn
+	}
+	return sum
+}
+
+// Server serves one client at a time, and keeps its settings for the next, as rtl_tcp does. Between
+// bursts it sends silence in real time.
+type Server struct {
+	Address string
+
+	mu       sync.Mutex
+	settings map[byte]uint32
+	waiting  []byte
+	client   net.Conn
+	clients  int
+	stalled  bool
+}
+
+// Start returns a server that runs until the test ends. Its last client left the bias tee on.
+func Start(t testing.TB) *Server {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := &Server{Address: listener.Addr().String(), settings: map[byte]uint32{Rate: 2_048_000, BiasTee: 1}}
+	var running sync.WaitGroup
+	running.Go(func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			s.with(func() { s.client, s.clients, s.stalled = conn, s.clients+1, false })
+			running.Go(func() { s.obey(conn) })
+			s.stream(conn)
+		}
+	})
+	t.Cleanup(func() {
+		listener.Close()
+		s.Drop()
+		running.Wait()
+	})
+	return s
+}
+
+func (s *Server) with(f func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	f()
+}
+
+func (s *Server) obey(conn net.Conn) {
+	defer conn.Close()
+	for command := make([]byte, 5); ; {
+		if _, err := io.ReadFull(conn, command); err != nil {
+			return
+		}
+		s.with(func() { s.settings[command[0]] = binary.BigEndian.Uint32(command[1:]) })
+	}
+}
+
+func (s *Server) stream(conn net.Conn) {
+	const ticks = 20 // a second
+	tick := time.NewTicker(time.Second / ticks)
+	defer tick.Stop()
+	for next := []byte("RTL0\x00\x00\x00\x05\x00\x00\x00\x1d"); ; <-tick.C {
+		split := min(len(next), 1001) // TCP may part I from Q
+		if _, err := conn.Write(next[:split]); err != nil {
+			return
+		}
+		if _, err := conn.Write(next[split:]); err != nil {
+			return
+		}
+		s.with(func() {
+			next = nil
+			if !s.stalled {
+				next, s.waiting = append(s.waiting, silence[:2*(s.settings[Rate]/ticks)]...), nil
+			}
+		})
+	}
+}
+
+var silence = bytes.Repeat([]byte{127, 128, 128, 127}, 100_000)
+
+// Setting returns the value of the latest command with this code.
+func (s *Server) Setting(code byte) (value uint32) {
+	s.with(func() { value = s.settings[code] })
+	return value
+}
+
+// Clients counts the connections so far.
+func (s *Server) Clients() (n int) {
+	s.with(func() { n = s.clients })
+	return n
+}
+
+// Send puts bursts on the air, as the dongle is tuned now.
+func (s *Server) Send(t testing.TB, bursts ...Burst) {
+	band := Band(t, int(s.Setting(Rate)), float64(s.Setting(Frequency)), bursts...)
+	s.with(func() { s.waiting = append(s.waiting, band...) })
+}
+
+// Drop ends the connection.
+func (s *Server) Drop() {
+	s.with(func() {
+		if s.client != nil {
+			s.client.Close()
+		}
+	})
+}
+
+// Stall sends this client nothing more.
+func (s *Server) Stall() { s.with(func() { s.stalled = true }) }
