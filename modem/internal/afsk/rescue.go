@@ -18,8 +18,9 @@ var (
 )
 
 const (
-	// shutEye is the least eye that is worth more slicings. A lower one found no more frames.
-	shutEye = 0.88
+	// shutEye is the least eye that is worth more slicings, and deafEye another ear. Lower ones found
+	// under 1 frame in 200 more.
+	shutEye, deafEye = 0.91, 0.88
 	// triesEach is the tries at the FCS that each repair gets, so that a rescue has at most 32.
 	triesEach = 4
 	// overdraft is the credit that only a rescue may use, so that the trellis cannot starve it.
@@ -38,8 +39,8 @@ func (r *receiver) rescue(emit func(phy.Frame)) {
 	d.start(v.from, v.from, v.from+rescueLead)
 	r.load(d.from, span{0, d.sighting(r.now())})
 	for i, e := range ears {
-		r.hear(e, i == 0, emit)
-		if d.exhausted() || !d.hasTimeFor(len(clocks)) {
+		eye := r.hear(e, i == 0, emit)
+		if d.exhausted() || eye < deafEye || !d.hasTimeFor(len(clocks)) {
 			break
 		}
 	}
@@ -50,7 +51,8 @@ func (r *receiver) rescue(emit func(phy.Frame)) {
 }
 
 // hear tries one ear with each clock, and if asked, lets the trellis decide again at that timing.
-func (r *receiver) hear(e ear, withTrellis bool, emit func(phy.Frame)) {
+// It returns the widest eye.
+func (r *receiver) hear(e ear, withTrellis bool, emit func(phy.Frame)) (widest float32) {
 	d, b, at := &r.decoder, &r.decoder.burst, r.lookout.pitches
 	if e.tuned {
 		at = r.likeliestPitches()
@@ -59,8 +61,9 @@ func (r *receiver) hear(e ear, withTrellis bool, emit func(phy.Frame)) {
 	for _, clock := range clocks {
 		d.spend() // the slicings and their repair cost about as much as a pass
 		best, eye := r.sliceLevels(clock.pull, emit)
+		widest = max(widest, eye)
 		if d.exhausted() {
-			return
+			break
 		}
 		if eye < shutEye || r.vigil.inBlock {
 			continue
@@ -75,11 +78,12 @@ func (r *receiver) hear(e ear, withTrellis bool, emit func(phy.Frame)) {
 		b.redecide(at, clock.memory)
 		r.collect(true, emit)
 		if d.exhausted() {
-			return
+			break
 		}
 		d.search.Allow(triesEach)
 		r.repair()
 	}
+	return widest
 }
 
 // sliceLevels delivers the frames that one clock finds at any level. It returns the best slicing.

@@ -1,5 +1,7 @@
 package dsp
 
+import "math"
+
 // An EdgeClock samples a two-level signal once a bit. Each edge pulls it, so it follows a sender whose
 // timing wanders, and audio that has lost samples, as a clock that averages over many bits cannot.
 type EdgeClock struct {
@@ -12,8 +14,8 @@ type EdgeClock struct {
 }
 
 const (
-	// stretchPull times the square of Pull leaves the loop well damped, with an edge in every other bit.
-	stretchPull = 0.06
+	// stretchPull times the cube of Pull leaves a quick clock well damped, and a slow one nearly fixed.
+	stretchPull = 0.15
 	// stretchKeep forgets in some hundreds of bits what noise has taught.
 	stretchKeep = 1 - 1.0/256
 	// maxStretch, in bits, is beyond the error of any sender that flags could be told from.
@@ -35,7 +37,7 @@ func (c *EdgeClock) Next(y []float32, threshold float32) float32 {
 		// If the edge is on time, the signal was on its old side for half of the last bit.
 		late = timeOnSide(y[i-c.PerBit:i+1], threshold, c.high) - half - fraction
 		limit := maxStretch * float32(c.PerBit)
-		c.stretch = max(-limit, min(limit, c.stretch+late*c.Pull*c.Pull*stretchPull))
+		c.stretch = max(-limit, min(limit, c.stretch+late*c.Pull*c.Pull*c.Pull*stretchPull))
 	case (y[i-c.PerBit/2] > threshold) != high: // a lone bit fell between the centres, as in flags
 		late = half
 	}
@@ -46,13 +48,24 @@ func (c *EdgeClock) Next(y []float32, threshold float32) float32 {
 
 // timeOnSide returns for how many sample times a line through y lies on one side of the threshold.
 func timeOnSide(y []float32, threshold float32, high bool) float32 {
-	var above float32
-	for i := 1; i < len(y); i++ {
-		a, b := y[i-1]-threshold, y[i]-threshold
-		above += (a + b) / (Abs(a) + Abs(b) + 1e-30) // 1 above, -1 below
+	// Each sample counts whole, and a crossing is then moved from half way to where it lies.
+	above := (sign(y[0]-threshold) + sign(y[len(y)-1]-threshold)) / -2
+	before := y[0] - threshold
+	for _, v := range y {
+		v -= threshold
+		above += sign(v)
+		if v*before < 0 {
+			above += (v + before) / Abs(v-before)
+		}
+		before = v
 	}
 	if !high {
 		above = -above
 	}
 	return (float32(len(y)-1) + above) / 2
+}
+
+// sign returns ±1, without a branch.
+func sign(x float32) float32 {
+	return math.Float32frombits(math.Float32bits(x)&(1<<31) | math.Float32bits(1))
 }
