@@ -127,8 +127,7 @@ func (r *receiver) Flush(emit func(phy.Frame)) {
 func (r *receiver) Status() phy.Status {
 	status := phy.Status{Carrier: r.carrier.on, Missed: r.missed}
 	if status.Carrier {
-		latest := r.store.seen[max(0, len(r.store.seen)-leadBits):]
-		status.OffsetHz = r.scout.senders[commonestBank(latest)].offset * r.baud
+		status.OffsetHz = r.latestSender().offset * r.baud
 	}
 	return status
 }
@@ -147,15 +146,26 @@ func (r *receiver) listen() {
 	r.carrier.update(r.scout, seen, audio[scoutReach-samplesPerBit:])
 	r.signal.hadCarrier = r.signal.hadCarrier || r.carrier.on
 	r.presence.update(seen.fit, r.now(), r.signal.inBlock)
-	switch {
-	case r.carrier.on && r.carrier.fit > trainedFit: // the scout is sure of the sender's tuning
-		r.lookout.tune(r.front.pitches.plus(r.scout.senders[seen.bank].offset))
-	case r.state == idle && !r.vigil.clear:
-		r.lookout.tune(r.front.pitches)
-	}
+	r.tuneLookout()
 	ended := r.lookout.step(audio)
 	r.vigil.update(&r.lookout, ended, r.carrier.on, r.now())
 	r.decoder.earn()
+}
+
+// tuneLookout follows a sender that the scout is sure of. An odd one can mislead the scout.
+func (r *receiver) tuneLookout() {
+	const every = 16 // bits
+	switch {
+	case r.now()%every == 0 && r.carrier.on && !r.carrier.weak():
+		r.lookout.tune(r.front.pitches.plus(r.latestSender().offset))
+	case r.state == idle && !r.vigil.clear:
+		r.lookout.tune(r.front.pitches)
+	}
+}
+
+// latestSender is the one that the scout has favoured of late.
+func (r *receiver) latestSender() sender {
+	return r.scout.senders[commonestBank(r.store.seen[max(0, len(r.store.seen)-leadBits):])]
 }
 
 // act moves from state to state, and decodes when that is due.
