@@ -5,7 +5,7 @@ import "markspace/modem/internal/dsp"
 // The lookout's eye is about 0.7 on noise, and over 0.9 on a signal that the plain detector can decode.
 const (
 	noiseEye = 0.78 // below this there is no strong signal
-	clearEye = 0.9  // above this there is one
+	clearEye = 0.89 // above this there is one
 	eyeRate  = 1.0 / 32
 	// A tone's peak rises within a few bits of it, and outlasts the longest run of the other.
 	peakRise, peakFall = 0.2, 0.02

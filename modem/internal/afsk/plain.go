@@ -43,9 +43,10 @@ const (
 	limiterWindow = 8
 	// emphasisPole is that of a radio's 750 µs network, at 9600 samples a second.
 	emphasisPole = 0.87
-	// cleanNats is the most confidence that a bit of the usual size gets: an error at full strength
-	// is then still out of the reach of repair.
-	cleanNats = 16
+	// cleanNats is the most confidence that a bit of the usual size gets, however clean the signal.
+	// Repair then reaches an error of two thirds that size, as a jump in phase can make.
+	cleanNats = 9
+	rivalNats = cleanNats * 2 / 3
 )
 
 // plainDetector has a filter for each tone, and a clock that each edge pulls. It trusts neither the
@@ -199,7 +200,7 @@ func (b *burst) weighSlices() {
 	for k := range b.soft {
 		b.soft[k] *= scale
 		t.tones[k] = uint8(index(b.soft[k] < 0))
-		if cost := dsp.Abs(b.soft[k]); cost < firmNats {
+		if cost := dsp.Abs(b.soft[k]); cost < rivalNats {
 			t.rivals = append(t.rivals, repair.Rival{Last: k, Flips: 1, Cost: cost})
 		}
 	}

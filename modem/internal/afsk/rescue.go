@@ -20,7 +20,7 @@ var (
 const (
 	// shutEye is the least eye that is worth more slicings, and deafEye another ear. Lower ones found
 	// under 1 frame in 200 more.
-	shutEye, deafEye = 0.91, 0.88
+	shutEye, deafEye = 0.89, 0.87
 	// triesEach is the tries at the FCS that each repair gets, so that a rescue has at most 32.
 	triesEach = 4
 	// overdraft is the credit that only a rescue may use, so that the trellis cannot starve it.
@@ -95,13 +95,10 @@ func (r *receiver) sliceLevels(pull float32, emit func(phy.Frame)) (best slicing
 		if eye > bestEye {
 			best, bestEye = s, eye
 		}
-		if bestEye < shutEye {
-			break
-		}
 		inBlock := r.collect(true, emit)
 		r.vigil.inBlock = r.vigil.inBlock || inBlock
 		r.collectFromOnset(emit)
-		if d.exhausted() {
+		if d.exhausted() || bestEye < shutEye {
 			break
 		}
 	}
