@@ -24,9 +24,9 @@ type xmlReader struct {
 }
 
 func (b *builder) readXML(text []byte) error {
+	text = bytes.Replace(text, []byte("<?xml "), []byte("<?was "), 1) // it is UTF-8 by now, and XML 1.1 is as good as 1.0
 	decoder := xml.NewDecoder(bytes.NewReader(text))
 	decoder.Strict, decoder.Entity = false, xml.HTMLEntity // for "Fish & Chips" and &nbsp;
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	r := xmlReader{builder: b}
 	for {
 		token, err := decoder.Token()

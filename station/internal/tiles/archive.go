@@ -109,7 +109,7 @@ func (a *Archive) readHeader(size int64) error {
 	case h.Version != 3:
 		return fmt.Errorf("it is PMTiles version %d, and only version 3 can be read", h.Version)
 	case h.Type >= typePNG && h.Type <= typeAVIF:
-		return errors.New("it holds raster pictures, which a terminal cannot show: use a file of vector tiles")
+		return errRaster
 	case h.Type > typeMVT:
 		return errors.New("its tiles are not Mapbox Vector Tiles (MVT): make it anew with those")
 	case max(h.InnerPacking, h.TilePacking) == packedBrotli, max(h.InnerPacking, h.TilePacking) == packedZstd:
@@ -125,6 +125,8 @@ func (a *Archive) readHeader(size int64) error {
 var (
 	errCutShort = errors.New("it is cut short: copy it again")
 	errTooLarge = fmt.Errorf("it has a tile or a directory over the limit of %d MB: make it anew with less detail", maxBlobBytes>>20)
+	errRaster   = errors.New("it holds raster pictures, which a terminal cannot show: use a file of vector tiles")
+	picture     = regexp.MustCompile(`^(?s:.PNG|RIFF|....ftyp|......(JFIF|Exif))`) // for a file that does not say its type
 	markup      = regexp.MustCompile(`<[^>]*>`)
 )
 
@@ -191,6 +193,9 @@ func (a *Archive) tile(serial uint64) (*Tile, error) {
 	data, err := a.read(place, a.header.TilePacking)
 	if err != nil {
 		return nil, err
+	}
+	if a.header.Type != typeMVT && picture.Match(data) {
+		return nil, errRaster
 	}
 	return decode(data)
 }
