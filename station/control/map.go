@@ -9,6 +9,10 @@ import (
 type (
 	// Fix is where a station was at one time: Lat, Lon and Unix.
 	Fix = geo.Fix
+	// Course is the route of an event: its Points, and the Km from the start at each.
+	Course = geo.Course
+	// Overlay is the Lines and Marks of one file.
+	Overlay = geo.Overlay
 	// TileID names a square of the Web Mercator map by Zoom, X and Y.
 	TileID = tiles.ID
 	// Tile is the Features of one square. Each has a Kind, a Name, and XY, from 0 to 1 across the tile.
@@ -28,8 +32,8 @@ func KeyOf(s *heard.Station) HeardKey { return HeardKey{s.Name, s.Owner != ""} }
 
 // Map is what the map's files hold.
 type Map struct {
-	Course   *geo.Course     // nil if there is none
-	Overlays []geo.Overlay   // the course's file first
+	Course   *Course         // nil if there is none
+	Overlays []Overlay       // the course's file first
 	Tiles    *tiles.Coverage // nil if there are none
 }
 

@@ -21,6 +21,8 @@ const (
 	nearKm = 1.0
 	// onKm is within the error of a tracker and of a drawn line, so it counts as on the course.
 	onKm = 0.06
+	// startKm is how far a tracker may get from the start before it is first heard.
+	startKm = 0.5
 	// maxPasses is the most laps that are told apart.
 	maxPasses = 32
 )
@@ -30,6 +32,7 @@ const (
 	backwardsCost = 2.0  // for each kilometre against the course's direction
 	jumpCost      = 3.0  // the most for one step: a vehicle may leave the course and join it anywhere
 	laterCost     = 1e-6 // for each kilometre from the start, so that a tie goes to the first pass
+	startCredit   = 0.1  // a trail that begins at the start is more likely on its first lap
 	doubtCost     = 0.05 // a reading that costs this much more than the best is ruled out
 )
 
@@ -156,6 +159,9 @@ func (c *Course) weigh(passes []pass, at aprs.LatLon, trail []Fix) {
 	for _, fix := range trail {
 		if now := c.passes(fix.place()); len(now) > 0 {
 			step(before, now, kmBetween(was, fix.place()))
+			if before == nil && len(trail) > 1 && now[0].km < startKm {
+				now[0].cost -= startCredit
+			}
 			before, was = now, fix.place()
 		}
 	}

@@ -150,6 +150,10 @@ func (t tags) name() string {
 
 func safeName(name string) string {
 	const longest = 120 // bytes
+	plain := !strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r > '~' })
+	if plain { // as most are
+		return strings.TrimSpace(name[:min(len(name), longest)])
+	}
 	if len(name) > longest {
 		name = strings.ToValidUTF8(name[:longest], "")
 	}

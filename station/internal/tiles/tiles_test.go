@@ -159,7 +159,10 @@ func TestAFileThatOtherProgramsMade(t *testing.T) {
 		got = append(got, fmt.Sprintf("%s %s %.2f", f.Kind, f.Name, f.XY[:2]))
 	}
 	slices.Sort(got)
-	if want := []string{"WANT"}; !slices.Equal(got, want) {
+	want := []string{
+		"name High Street [0.10 0.50]", "name Mill Lane [0.50 0.10]", "road  [0.10 0.50]", "street  [0.50 0.10]", "village Sample [0.25 0.25]", "water  [0.60 0.60]",
+	}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -12,7 +12,8 @@ import (
 // canvas is one picture of a view: lines in dots, with text over them.
 type canvas struct {
 	view
-	ascii bool
+	ascii   bool
+	webZoom float32
 
 	spots   []spot
 	winding []int16 // summed along a row, it is not 0 over water
@@ -35,6 +36,8 @@ type text struct {
 // clear makes it a blank picture of a view.
 func (c *canvas) clear(v view) {
 	c.view, c.texts = v, c.texts[:0]
+	const widestZoom = 1.5 // the built-in map has no coasts before this
+	c.webZoom = float32(max(v.zoom(), widestZoom))
 	cells := v.columns * v.rows
 	c.spots, c.winding, c.textAt = zeroed(c.spots, cells), zeroed(c.winding, cells), zeroed(c.textAt, cells)
 }
@@ -83,10 +86,10 @@ func (p placement) dot(i int) point {
 
 // each visits the shapes that may show within a box of dots, once for each time round the world.
 func (c *canvas) each(shapes []shape, clip box, visit func(placement)) {
-	seen, zoom := c.worldOf(clip), float32(max(c.zoom(), 1.5))
+	seen := c.worldOf(clip)
 	for i := range shapes {
 		s := &shapes[i]
-		if s.bounds.top > seen.bottom || s.bounds.bottom < seen.top || s.fromZoom > zoom {
+		if s.bounds.top > seen.bottom || s.bounds.bottom < seen.top || s.fromZoom > c.webZoom {
 			continue
 		}
 		for turns := math.Ceil(seen.left - s.bounds.right); s.bounds.left+turns <= seen.right; turns++ {
@@ -97,15 +100,21 @@ func (c *canvas) each(shapes []shape, clip box, visit func(placement)) {
 
 // stroke draws shapes as lines, within a box of dots.
 func (c *canvas) stroke(shapes []shape, l layer, clip box) {
+	pen := pen{canvas: c, layer: l, gap: styles[l].gap, thick: styles[l].thick && !c.ascii}
+	finest := 1.0 // squared dots: no shorter bend would show
+	if pen.gap != 0 {
+		finest = 6
+	}
 	c.each(shapes, clip, func(p placement) {
-		pen := pen{canvas: c, layer: l, gap: styles[l].gap, thick: styles[l].thick && !c.ascii}
 		from := p.dot(0)
 		for i, last := 1, p.len()-1; i <= last; i++ {
 			to := p.dot(i)
-			if i < last && math.Abs(to.x-from.x) < 1 && math.Abs(to.y-from.y) < 1 {
+			if dx, dy := to.x-from.x, to.y-from.y; dx*dx+dy*dy < finest && i < last {
 				continue
 			}
-			if a, b, shows := clipped(from, to, clip); shows {
+			if clip.holds(from) && clip.holds(to) {
+				pen.line(from, to)
+			} else if a, b, shows := clipped(from, to, clip); shows {
 				pen.line(a, b)
 			}
 			from = to
@@ -115,11 +124,8 @@ func (c *canvas) stroke(shapes []shape, l layer, clip box) {
 
 // clipped returns the part of a segment that is in a box, by the method of Liang and Barsky.
 func clipped(a, b point, clip box) (from, to point, shows bool) {
-	switch {
-	case clip.holds(a) && clip.holds(b):
-		return a, b, true
-	case a.x < clip.left && b.x < clip.left, a.x > clip.right && b.x > clip.right,
-		a.y < clip.top && b.y < clip.top, a.y > clip.bottom && b.y > clip.bottom:
+	if a.x < clip.left && b.x < clip.left || a.x > clip.right && b.x > clip.right ||
+		a.y < clip.top && b.y < clip.top || a.y > clip.bottom && b.y > clip.bottom {
 		return a, b, false
 	}
 	dx, dy, enter, leave := b.x-a.x, b.y-a.y, 0.0, 1.0
@@ -138,7 +144,7 @@ func clipped(a, b point, clip box) (from, to point, shows bool) {
 type pen struct {
 	*canvas
 	layer layer
-	gap   uint
+	gap   int
 	thick bool
 }
 
@@ -161,7 +167,7 @@ func (p *pen) line(a, b point) {
 		if steep {
 			along, besideX, besideY = y, x+1, y
 		}
-		if p.gap != 0 && uint32(along)%uint32(p.gap) == 0 {
+		if p.gap != 0 && along&(p.gap-1) == 0 {
 			continue
 		}
 		p.set(x, y, p.layer)

@@ -45,7 +45,7 @@ const (
 // style tells layers apart by more than colour.
 type style struct {
 	ink   theme.Ink
-	gap   uint // every so many dots of a line are left out; 0 for none
+	gap   int // one dot in 2, or in 4, is left out of a line; 0 for none
 	thick bool
 	ascii rune // 0 for the character that slopes as the line does
 }
@@ -55,7 +55,7 @@ var styles = [layerCount]style{
 	path:        {ink: theme.Dim, gap: 2, ascii: '.'},
 	stream:      {ink: theme.Water, gap: 2, ascii: '~'},
 	street:      {ink: theme.Dim},
-	rail:        {ink: theme.Dim, gap: 3, ascii: '='},
+	rail:        {ink: theme.Dim, gap: 4, ascii: '='},
 	border:      {ink: theme.Dim, gap: 2, ascii: '.'},
 	river:       {ink: theme.Water, ascii: '~'},
 	water:       {ink: theme.Water},
