@@ -29,6 +29,8 @@ type Config struct {
 	Map      Map       `toml:"map"`
 	Journal  Journal   `toml:"journal"`
 	Profiles []Profile `toml:"profile"`
+	Mailbox  Mailbox   `toml:"mailbox"`
+	Services []Service `toml:"service"`
 }
 
 // Port is one radio: a sound card or one channel of it, a file, a pipe, a channel of an SDR,
@@ -142,6 +144,7 @@ func Default() Config {
 		Link:    defaultLink(),
 		APRS:    defaultAPRS(),
 		Journal: Journal{Enabled: true, MaxMB: 500},
+		Mailbox: defaultMailbox(),
 	}
 }
 

@@ -41,8 +41,11 @@ func isTableList(t reflect.Type) bool {
 // newElement returns what an element of a list is before the file changes it.
 func newElement(t reflect.Type) reflect.Value {
 	element := reflect.New(t)
-	if port, ok := element.Interface().(*Port); ok {
-		*port = DefaultPort()
+	switch table := element.Interface().(type) {
+	case *Port:
+		*table = DefaultPort()
+	case *Service:
+		*table = DefaultService()
 	}
 	return element.Elem()
 }

@@ -45,6 +45,7 @@ func (c Config) problems() problems {
 	c.APRS.check(p)
 	within(p, "journal.max_mb", c.Journal.MaxMB, 1, 1_000_000)
 	c.checkProfiles(p)
+	c.checkAnswering(p)
 	return *p
 }
 

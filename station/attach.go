@@ -13,6 +13,7 @@ import (
 	"markspace/modem"
 	"markspace/station/control"
 	"markspace/station/internal/command"
+	"markspace/station/internal/links"
 	"markspace/station/internal/part"
 	"markspace/station/internal/session"
 	"markspace/station/internal/task"
@@ -60,7 +61,7 @@ func newConsolePart(s *Station) *consolePart {
 		c.desk.Folder = filepath.Join(s.opt.StateDir, "transcripts")
 	}
 	c.commands = command.NewRunner(s.group, slices.Concat(
-		s.linkCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(),
+		s.linkCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
 		s.beaconCommands(), s.tuneCommands(), s.settingCommands(), s.shorthandCommands(),
 	))
 	return c
@@ -69,19 +70,19 @@ func newConsolePart(s *Station) *consolePart {
 // attend begins to answer calls. A Go program that never attaches gets them from Calls instead.
 func (c *consolePart) attend() {
 	if !c.attended.Swap(true) {
-		s := c.station
-		s.group.Go(func() { session.Dispatch(s.group, s.Calls(), c.handlers) })
+		c.station.group.Go(func() { c.desk.Answer(c.nextCall) })
 	}
 	c.openTerminals()
 }
 
-// handlers says who answers the calls to each callsign.
-func (c *consolePart) handlers() session.Table {
-	table := session.Table{}
-	for _, call := range c.station.config.Load().Calls() {
-		table[call] = c.desk
+// nextCall returns nil once the station has stopped.
+func (c *consolePart) nextCall() *links.Conn {
+	select {
+	case conn := <-c.station.Calls():
+		return conn.inner()
+	case <-c.station.Done():
+		return nil
 	}
-	return table
 }
 
 // openTerminals gives a session to each port in a character mode that has none.

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -36,7 +37,7 @@ func (w *watcher) text(id control.SessionID) (text string) {
 
 // fromFar has N0FAR send a frame of a connection.
 func (r *rig) fromFar(f ax25.Frame) {
-	f.Source, f.Dest = ax25.Addr{Call: "N0FAR"}, r.Callsign()
+	f.Source, f.Dest = ax25.Addr{Call: "N0FAR"}, cmp.Or(f.Dest, r.Callsign())
 	raw, err := f.Encode()
 	r.must(err)
 	r.route(Frame{At: time.Now(), Port: 1, Raw: raw})

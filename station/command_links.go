@@ -63,7 +63,7 @@ func (s *Station) connectCommand(c command.Call) (control.Answer, error) {
 	if err != nil {
 		return command.Fail(err)
 	}
-	return control.Answer{Session: s.console.desk.Call(conn, command.Route(to, path)).ID()}, nil
+	return control.Answer{Session: s.console.desk.Call(conn.inner(), command.Route(to, path)).ID()}, nil
 }
 
 func (s *Station) disconnectCommand(c command.Call) (control.Answer, error) {

@@ -14,26 +14,6 @@ import (
 // goodbyeTime is how long Close waits for the channel, to send DISC on the links that are up.
 const goodbyeTime = 3 * time.Second
 
-type (
-	// Conn is one AX.25 connection. It is a net.Conn whose addresses are ax25.Addr, and it has:
-	//
-	//	Status() ConnStatus
-	//	Ready(context.Context) error  // waits until the call is answered, or says why it failed
-	//	Flush(context.Context) error  // waits until all that was written is acknowledged
-	//	Disconnect()                  // at once, where Close first delivers what was written
-	//	Done() <-chan struct{}        // closed when the link has ended
-	//	ReadPacket() (link.Packet, error)
-	//	WritePacket(link.Packet) error
-	//
-	// Write waits while the air is slower than the writer. Read ends with io.EOF after an orderly
-	// disconnection, and otherwise with a *link.Error. Close returns at once, and delivers only for
-	// as long as the station runs, so Flush before closing the station.
-	Conn = links.Conn
-
-	// ConnStatus is a Conn's Port, its link.Route and its link.Status. Version gives "2.0" or "2.2".
-	ConnStatus = links.Status
-)
-
 // Call is whom to call, and how.
 type Call struct {
 	Port int // from 1
@@ -63,7 +43,8 @@ func (s *Station) Open(call Call) (*Conn, error) {
 	if err := (airAccess{s}).Refusal(call.Port); err != nil {
 		return nil, err
 	}
-	return s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().CallOn(call.Port), Remote: call.To, Via: call.Via})
+	conn, err := s.links.manager.Open(call.Port, link.Route{Local: s.config.Load().CallOn(call.Port), Remote: call.To, Via: call.Via})
+	return (*Conn)(conn), err
 }
 
 // Listen answers calls to a callsign, on every port. Its connections are *Conn.
@@ -72,22 +53,42 @@ func (s *Station) Listen(as ax25.Addr) (net.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	return listener, nil
+	return connListener{listener}, nil
 }
 
 // Calls gives the calls to the station's own callsign, already answered, while the console's
 // accept_calls is set and neither Listen nor an AGWPE client has that callsign. It is never closed.
 // When eight are waiting in it, more are refused. A station that has a client (see Attach) takes them itself.
-func (s *Station) Calls() <-chan *Conn { return s.links.manager.Calls() }
+func (s *Station) Calls() <-chan *Conn { return s.links.calls }
+
+// waitingCalls is the links.Backlog behind Calls.
+type waitingCalls chan *Conn
+
+func (w waitingCalls) HasRoom() bool     { return len(w) < cap(w) }
+func (w waitingCalls) Put(c *links.Conn) { w <- (*Conn)(c) }
+
+type connListener struct{ *links.Listener }
+
+func (l connListener) Accept() (net.Conn, error) {
+	conn, err := l.AcceptConn()
+	if err != nil {
+		return nil, err
+	}
+	return (*Conn)(conn), nil
+}
 
 // linksPart runs connected mode.
 type linksPart struct {
 	part.Base
 	manager *links.Manager
+	calls   waitingCalls
 }
 
 func newLinksPart(s *Station) *linksPart {
-	return &linksPart{manager: links.New(links.Options{
+	const mostWaiting = 8
+	calls := make(waitingCalls, mostWaiting)
+	return &linksPart{calls: calls, manager: links.New(links.Options{
+		Calls:  calls,
 		Air:    airAccess{s},
 		Params: func(peer ax25.Addr) link.Params { return s.config.Load().Link.Params(peer) },
 		Policy: func(port int) links.Policy {

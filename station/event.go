@@ -50,6 +50,7 @@ const (
 	NoticeGPS        NoticeCode = "gps"
 	NoticeHeard      NoticeCode = "heard"
 	NoticeMessage    NoticeCode = "message"
+	NoticeMail       NoticeCode = "mail"
 	NoticeBeacon     NoticeCode = "beacon" // also identification, and packets that nobody repeats
 	NoticeDigipeater NoticeCode = "digipeater"
 	NoticeIGate      NoticeCode = "igate"

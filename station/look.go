@@ -28,6 +28,7 @@ type view struct {
 	atlas    mapView
 	beacon   beaconCache
 	readings int // their version
+	mail     mailView
 
 	heard                         []*HeardStation
 	hasHeard, hasMessages         bool
@@ -65,6 +66,7 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 		u.Messages = append([]Message{}, s.aprs.Messages()...) // nil would mean no change
 		v.messagesVersion, v.hasMessages = counts.MessagesVersion, true
 	}
+	u.Mail = v.mail.follow(s, wanted.Mail)
 	if wanted.Beacons {
 		u.Beacons = s.beaconsForClients()
 	}
@@ -144,6 +146,7 @@ func (s *Station) statusForClients(counts APRSStatus) control.Status {
 		KISSClients: st.KISSClients, AGWClients: st.AGWClients, DroppedForClients: st.DroppedForClients,
 		Heard: s.aprs.heard.Len(), Arrived: counts.Arrived, Unread: counts.Unread,
 		Digipeated: counts.Digipeated, GatedToRadio: counts.GatedToRadio, IGate: counts.IGate,
+		Mailbox:           s.mailboxForClients(),
 		TransmitForbidden: st.TransmitForbidden, Unsaved: s.unsavedKeys(), Simulated: st.Simulated, Stores: s.opt.StateDir != "",
 	}
 	for _, p := range s.ports.all() {

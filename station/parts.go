@@ -13,10 +13,12 @@ import (
 	"markspace/station/internal/gps"
 	"markspace/station/internal/heard"
 	"markspace/station/internal/igate"
+	"markspace/station/internal/mailbox"
 	"markspace/station/internal/messages"
 	"markspace/station/internal/part"
 	"markspace/station/internal/port"
 	"markspace/station/internal/readings"
+	"markspace/station/internal/session"
 )
 
 // assemble makes the station's parts, and lists them. They take settings and frames in this order,
@@ -44,8 +46,11 @@ func (s *Station) assemble(hardware port.Hardware) {
 	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps, a.igate.Statistics)
 	s.announcer = beacon.NewAnnouncer(s.env(NoticeBeacon), s.sendMorse)
 
+	s.mailbox = mailbox.NewPart(s.env(NoticeMail), s.configFolder(), a.heard.Stations)
+	switchboard := session.NewSwitchboard(s.env(NoticeSession), s.links.manager, s.answerers)
+
 	s.parts = []part.Part{
-		s.ports, s.kiss, s.agw, s.links, s.journal, s.console,
+		s.ports, s.kiss, s.agw, s.links, s.mailbox, &servicesPart{station: s}, switchboard, s.journal, s.console,
 		a.digipeater, a.igate, a.gps, a.atlas, a.heard, a.readings, a.messages, a.echoes, a.beacons, s.announcer,
 	}
 }

@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"markspace/ax25"
@@ -22,9 +23,16 @@ func (s *Station) Callsign() ax25.Addr { return s.config.Load().Call }
 // Get returns a setting in force by its dotted name, as config.Config.Get does.
 func (s *Station) Get(key string) (string, error) { return s.config.Load().Get(key) }
 
-// Set is Adjust for one setting, given as config.Config.Set takes it.
+// Set is Adjust for one setting, given as config.Config.Set takes it. It refuses to change a
+// service, since it carries out what a client asks.
 func (s *Station) Set(key, value string) error {
-	return s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) { return l.Set(key, value) })
+	return s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) {
+		next, err := l.Set(key, value)
+		if err == nil && !reflect.DeepEqual(next.InForce.Services, l.InForce.Services) {
+			err = errServiceInFileOnly
+		}
+		return next, err
+	})
 }
 
 // Adjust changes settings while the station runs. Only the parts concerned restart, which for a

@@ -9,6 +9,7 @@ import (
 	"markspace/config"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/beacon"
+	"markspace/station/internal/mailbox"
 	"markspace/station/internal/part"
 	"markspace/station/internal/port"
 	"markspace/station/internal/ptt"
@@ -47,6 +48,7 @@ type Station struct {
 	agw       *agwPart
 	links     *linksPart
 	journal   *journalPart
+	mailbox   *mailbox.Part
 	console   *consolePart
 	announcer *beacon.Announcer
 	aprs      APRS

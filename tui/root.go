@@ -11,6 +11,7 @@ import (
 	"markspace/tui/internal/chart"
 	"markspace/tui/internal/console"
 	"markspace/tui/internal/heard"
+	"markspace/tui/internal/mail"
 	"markspace/tui/internal/messages"
 	"markspace/tui/internal/monitor"
 	"markspace/tui/internal/pane"
@@ -77,6 +78,7 @@ func newRoot(client control.Client, role role) *root {
 		{Pane: settings.New(env), corner: upperLeft},
 		{Pane: chart.New(env), corner: upperLeft, chosen: 1},
 		{Pane: weather.New(env), corner: upperRight},
+		{Pane: mail.New(env), corner: lowerRight},
 	}
 	var commands []pane.Command
 	for _, p := range r.panes {

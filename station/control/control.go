@@ -82,6 +82,7 @@ const (
 	TopicHeard    Topic = "heard"
 	TopicMap      Topic = "map"
 	TopicMessages Topic = "messages"
+	TopicMail     Topic = "mail"
 	TopicBeacons  Topic = "beacons"
 	TopicTone     Topic = "tone"
 	TopicRewind   Topic = "rewind"

@@ -25,6 +25,7 @@ type Look struct {
 	Messages bool
 	Beacons  bool
 	Settings bool
+	Mail     int // how many of the mailbox's latest messages are wanted
 	Scope    int // the port whose latest audio is wanted
 }
 
@@ -47,6 +48,7 @@ type Update struct {
 	Messages []messages.Message
 	Beacons  *Beacons
 	Settings []Setting
+	Mail     []Mail
 	Scope    *Scope
 }
 

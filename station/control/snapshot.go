@@ -28,6 +28,7 @@ type Snapshot struct {
 	Readings []*Series // by name
 	Beacons  Beacons
 	Settings []Setting
+	Mail     []Mail // the latest first
 	Scope    Scope
 }
 
@@ -63,6 +64,9 @@ func (s *Snapshot) Apply(u *Update) {
 	}
 	if u.Settings != nil {
 		s.Settings = u.Settings
+	}
+	if u.Mail != nil {
+		s.Mail = u.Mail
 	}
 	if u.Scope != nil {
 		s.Scope = *u.Scope

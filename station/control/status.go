@@ -37,6 +37,8 @@ type Status struct {
 	GatedToRadio int
 	IGate        igate.Status
 
+	Mailbox Mailbox
+
 	TransmitForbidden bool
 	Unsaved           []string // keys of the settings that the operator has changed and not saved
 	Simulated         bool     // this is the demo

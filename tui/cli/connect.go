@@ -112,6 +112,7 @@ func startForConnect(flags *stationFlags) (*station.Station, error) {
 // Flags can switch the digipeater and the IGate on again. Identification stays, as licences ask.
 func keepToTheConnection(file *config.Config) {
 	file.Console.AcceptCalls = false // there is no console to take them
+	file.Mailbox.Enabled, file.Services = false, nil
 	a := &file.APRS
 	a.Beacon.Enabled, a.ExtraBeacons, a.Objects, a.TextBeacon.Text, a.GPS = false, nil, nil, "", ""
 	a.Messages.Acknowledge = false // which also leaves an earlier run's messages alone

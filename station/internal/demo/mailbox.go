@@ -9,7 +9,9 @@ import (
 
 // castBBS puts the mailbox on the VHF channel, behind a link layer of its own.
 func (w *World) castBBS() {
+	calls := make(links.Waiting, 8)
 	manager := links.New(links.Options{
+		Calls:  calls,
 		Params: func(ax25.Addr) link.Params { return link.DefaultParams() },
 		Policy: func(int) links.Policy { return links.Policy{Call: ax25.Addr{Call: "N0BBS"}, Accept: true} },
 	})
@@ -19,7 +21,7 @@ func (w *World) castBBS() {
 	w.group.Go(func() {
 		for {
 			select {
-			case conn := <-manager.Calls():
+			case conn := <-calls:
 				w.group.Go(func() { serveBBS(conn) })
 			case <-ctx.Done():
 				return

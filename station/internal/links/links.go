@@ -18,9 +18,6 @@ import (
 // maxLinks is the most connections at once, on all ports together.
 const maxLinks = 256
 
-// callsBacklog is how many answered calls may wait in Calls.
-const callsBacklog = 8
-
 const (
 	// oldPeerMemory is finite because a bad path looks just like a peer that ignores SABME.
 	oldPeerMemory = 12 * time.Hour
@@ -58,13 +55,13 @@ type Options struct {
 	Air    air.Access
 	Params func(peer ax25.Addr) link.Params
 	Policy func(port int) Policy
+	Calls  Backlog // takes the connections that Policy.Accept lets in
 }
 
 // Manager is all the links of a station. It is safe for concurrent use, and works while Run does.
 type Manager struct {
 	Options
-	calls chan *Conn
-	wake  task.Bell
+	wake task.Bell
 
 	mu        sync.Mutex // guards the Conns too
 	conns     []*Conn    // the one that sent least recently comes first
@@ -80,15 +77,12 @@ type Manager struct {
 // New returns a Manager with no links.
 func New(o Options) *Manager {
 	return &Manager{
-		Options: o, calls: make(chan *Conn, callsBacklog), wake: task.NewBell(),
+		Options: o, wake: task.NewBell(),
 		listeners: map[ax25.Addr]*Listener{}, ports: map[int]*port{},
 		oldPeers: newMemory[ax25.Addr, bool](oldPeerMemory), offers: newMemory[ends, ax25.Frame](offerMemory),
 		stalls: newMemory[ax25.Addr, int](stallMemory),
 	}
 }
-
-// Calls gives the connections that Policy.Accept has let in. It is never closed.
-func (m *Manager) Calls() <-chan *Conn { return m.calls }
 
 // Open starts a call, and returns at once. If an earlier link between the same two stations is
 // still closing, the call waits for it.
@@ -205,18 +199,18 @@ func (m *Manager) Hear(heard air.Frame) {
 // hearUnconnected answers a frame that belongs to no link, if it is for a callsign of ours.
 func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params link.Params) {
 	own := !policy.Call.IsZero() && f.Dest == policy.Call
-	var backlog chan *Conn
+	var backlog Backlog
 	listener := m.listeners[f.Dest]
 	switch {
 	case listener != nil:
 		backlog = listener.backlog
 	case own && policy.Accept:
-		backlog = m.calls
+		backlog = m.Calls
 	case !own:
 		return
 	}
 	between := ends{port, f.Dest, f.Source}
-	hasRoom := len(backlog) < cap(backlog) && len(m.conns) < maxLinks
+	hasRoom := backlog.HasRoom() && len(m.conns) < maxLinks
 	if hasRoom && m.canTransmit(port) && m.stalls.get(f.Source, time.Now()) < maxStalls {
 		if l := link.Accept(f, params); l != nil {
 			if f.Kind == ax25.SABME {
@@ -224,7 +218,7 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 			}
 			l.Negotiated(m.offers.get(between, time.Now()))
 			m.offers.forget(between)
-			backlog <- m.add(port, l) // there is room, and nobody sends without the lock
+			backlog.Put(m.add(port, l))
 			return
 		}
 	}

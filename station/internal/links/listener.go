@@ -7,11 +7,27 @@ import (
 	"markspace/ax25"
 )
 
+// Backlog holds answered calls until they are taken. The Manager uses it under its own lock, and puts
+// only after HasRoom.
+type Backlog interface {
+	HasRoom() bool
+	Put(*Conn)
+}
+
+// Waiting is a Backlog that is read as a channel.
+type Waiting chan *Conn
+
+// HasRoom reports that Put would not block.
+func (w Waiting) HasRoom() bool { return len(w) < cap(w) }
+
+// Put adds a call.
+func (w Waiting) Put(c *Conn) { w <- c }
+
 // Listener answers the calls to one callsign, on every port. It is a net.Listener.
 type Listener struct {
 	manager *Manager
 	addr    ax25.Addr
-	backlog chan *Conn
+	backlog Waiting
 	closed  chan struct{}
 }
 
@@ -27,7 +43,7 @@ func (m *Manager) Listen(as ax25.Addr) (*Listener, error) {
 	case m.listeners[as] != nil:
 		return nil, fmt.Errorf("another program already answers calls to %v: use another SSID", as)
 	}
-	l := &Listener{manager: m, addr: as, backlog: make(chan *Conn, maxLinks), closed: make(chan struct{})}
+	l := &Listener{manager: m, addr: as, backlog: make(Waiting, maxLinks), closed: make(chan struct{})}
 	m.listeners[as] = l
 	return l, nil
 }

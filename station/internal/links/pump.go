@@ -46,11 +46,24 @@ func (m *Manager) Halt() {
 	defer m.mu.Unlock()
 	for _, c := range slices.Clone(m.conns) {
 		if !c.link.Status().Idle {
-			c.halted = true
-			c.link.Abort(air.ErrStopped)
-			c.touch()
+			c.halt()
 		}
 	}
+}
+
+// Silence is Halt for these links, idle or not.
+func (m *Manager) Silence(conns []*Conn) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for _, c := range conns {
+		c.halt()
+	}
+}
+
+func (c *Conn) halt() {
+	c.halted = true
+	c.link.Abort(air.ErrStopped)
+	c.touch()
 }
 
 func (m *Manager) stop() {

@@ -4,38 +4,19 @@ import (
 	"context"
 	"fmt"
 
-	"markspace/ax25"
 	"markspace/ax25/link"
 	"markspace/station/control"
 	"markspace/station/internal/air"
 	"markspace/station/internal/links"
-	"markspace/station/internal/task"
 )
 
-// Handler talks to whoever has called one of the station's callsigns.
-type Handler interface {
-	// Serve returns when the link or ctx has ended. The call has been answered, and is closed afterwards.
-	Serve(ctx context.Context, conn *links.Conn)
-}
-
-// Table says who serves the calls to each callsign.
-type Table map[ax25.Addr]Handler
-
-// Dispatch gives each call to its callsign's handler, until the group ends. It asks for the table
-// afresh for each, since settings change.
-func Dispatch(group *task.Group, calls <-chan *links.Conn, table func() Table) {
-	for {
-		select {
-		case conn := <-calls:
-			group.Go(func() {
-				defer conn.Close()
-				if handler := table()[conn.Status().Local]; handler != nil {
-					handler.Serve(group.Context(), conn)
-				}
-			})
-		case <-group.Context().Done():
-			return
-		}
+// Answer serves the calls to the keyboard, until the group ends.
+func (d *Desk) Answer(next func() *links.Conn) {
+	for conn := next(); conn != nil; conn = next() {
+		d.Group.Go(func() {
+			defer conn.Close()
+			d.Serve(d.Group.Context(), conn)
+		})
 	}
 }
 

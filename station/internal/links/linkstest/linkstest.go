@@ -73,6 +73,7 @@ func (c *Channel) Aired() (frames []ax25.Frame) {
 // Station is a Manager with one port on the channel.
 type Station struct {
 	*links.Manager
+	calls   links.Waiting
 	channel *Channel
 	queue   []air.Outgoing
 	refusal error
@@ -81,9 +82,9 @@ type Station struct {
 
 // Join adds a station, with the same policy and parameters for every link.
 func (c *Channel) Join(policy links.Policy, params link.Params) *Station {
-	s := &Station{channel: c}
+	s := &Station{channel: c, calls: make(links.Waiting, 8)}
 	s.Manager = links.New(links.Options{
-		Air: s, Params: func(ax25.Addr) link.Params { return params }, Policy: func(int) links.Policy { return policy },
+		Air: s, Calls: s.calls, Params: func(ax25.Addr) link.Params { return params }, Policy: func(int) links.Policy { return policy },
 	})
 	c.Group.Go(func() { s.Run(c.Group.Context()) })
 	c.mu.Lock()
@@ -91,6 +92,9 @@ func (c *Channel) Join(policy links.Policy, params link.Params) *Station {
 	c.stations = append(c.stations, s)
 	return s
 }
+
+// Calls gives the connections that the policy has let in.
+func (s *Station) Calls() <-chan *links.Conn { return s.calls }
 
 // Refuse makes Send fail with err, or work again with nil.
 func (s *Station) Refuse(err error) {
