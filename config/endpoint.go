@@ -104,6 +104,35 @@ type TNC struct {
 	TCP    string     // HOST:PORT; empty for a serial line
 	Serial SerialLine // Bluetooth serial too
 	Lines  TNCLines
+	AXUDP  AXUDP // in place of a TNC, unless it is zero
+}
+
+// AXUDP is a link to another station over UDP.
+type AXUDP struct {
+	LocalPort int
+	Host      string
+	Port      int
+}
+
+func parseAXUDP(text string) (AXUDP, error) {
+	local, peer, _ := strings.Cut(text, ":")
+	localPort, localErr := strconv.ParseUint(strings.TrimSpace(local), 10, 16)
+	address, err := dialAddress(peer, "")
+	if localErr != nil || localPort == 0 || err != nil || !strings.Contains(peer, ":") {
+		return AXUDP{}, errors.New("use axudp:LOCALPORT:HOST:PORT, such as axudp:10093:192.0.2.7:10093")
+	}
+	host, port, _ := net.SplitHostPort(address) // dialAddress has just joined them
+	at := AXUDP{LocalPort: int(localPort), Host: host}
+	at.Port, _ = strconv.Atoi(port)
+	if at.Port == at.LocalPort && (host == loopback || host == "::1" || strings.EqualFold(host, "localhost")) {
+		return AXUDP{}, errors.New("the station would send to itself: give the peer's own port last")
+	}
+	return at, nil
+}
+
+// String returns the form that ParseTNC reads.
+func (a AXUDP) String() string {
+	return fmt.Sprintf("axudp:%d:%s", a.LocalPort, net.JoinHostPort(a.Host, strconv.Itoa(a.Port)))
 }
 
 // TNCLines is what a serial TNC's RTS and DTR do. On a port that keys a radio they are always idle.
@@ -118,9 +147,16 @@ const (
 
 var tncLineWords = map[TNCLines]string{LinesOn: "lines-on", LinesOff: "lines-off"}
 
-// ParseTNC reads DEVICE[:BAUD][:lines-on|:lines-off] or tcp:HOST:PORT.
+// ParseTNC reads DEVICE[:BAUD][:lines-on|:lines-off], tcp:HOST:PORT or axudp:LOCALPORT:HOST:PORT.
 func ParseTNC(text string) (TNC, error) {
 	scheme, rest, _ := strings.Cut(strings.TrimSpace(text), ":")
+	if strings.EqualFold(scheme, "axudp") {
+		at, err := parseAXUDP(rest)
+		if err != nil {
+			return TNC{}, fmt.Errorf("%q is not an AXUDP link: %w", text, err)
+		}
+		return TNC{AXUDP: at}, nil
+	}
 	if strings.EqualFold(scheme, "tcp") {
 		address, err := dialAddress(strings.TrimPrefix(rest, "//"), "")
 		if err != nil {
@@ -148,6 +184,9 @@ func ParseTNC(text string) (TNC, error) {
 
 // String returns the form that ParseTNC reads.
 func (t TNC) String() string {
+	if t.AXUDP != (AXUDP{}) {
+		return t.AXUDP.String()
+	}
 	if t.TCP != "" {
 		return "tcp:" + t.TCP
 	}

@@ -43,7 +43,7 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.text("kiss-pty", "serve KISS on a pseudo-terminal behind this `LINK`", func(c cfg) *string { return &c.KISS.PTY })
 	f.text("kiss-serial", "serve KISS on a serial line: `DEVICE[:BAUD]`", func(c cfg) *string { return &c.KISS.Serial })
 	f.text("agw", "serve AGWPE on `HOST:PORT`", func(c cfg) *string { return &c.AGW.Listen })
-	set.String("tnc", "", "use a hardware KISS TNC: `DEVICE[:BAUD]|tcp:HOST:PORT`")
+	set.String("tnc", "", "use a hardware KISS TNC, or axudp:LOCALPORT:HOST:PORT: `DEVICE[:BAUD]|tcp:HOST:PORT`")
 
 	rate := set.Int("rate", 0, "sample rate in `HZ`, of raw samples or of the card")
 	channel := set.Int("channel", 0, "use channel `N` of a stereo card or file, from 1")

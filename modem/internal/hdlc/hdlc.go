@@ -15,26 +15,6 @@ const (
 	FCSLen = 2
 )
 
-var crcTable = func() (table [256]uint16) {
-	for i := range table {
-		crc := uint16(i)
-		for range 8 {
-			crc = crc>>1 ^ 0x8408*(crc&1) // x¹⁶ + x¹² + x⁵ + 1, reflected
-		}
-		table[i] = crc
-	}
-	return table
-}()
-
-// FCS returns the frame check sequence, which goes out low byte first.
-func FCS(data []byte) uint16 {
-	crc := uint16(0xFFFF)
-	for _, b := range data {
-		crc = crc>>8 ^ crcTable[byte(crc)^b]
-	}
-	return ^crc
-}
-
 // AppendFlags appends n flags.
 func AppendFlags(bits []byte, n int) []byte {
 	for range n {
@@ -45,7 +25,7 @@ func AppendFlags(bits []byte, n int) []byte {
 
 // AppendFrame appends the frame and its FCS, low bit first, with a 0 after every five 1s.
 func AppendFrame(bits, frame []byte) []byte {
-	fcs, ones := FCS(frame), byte(0)
+	fcs, ones := ax25.FCS(frame), byte(0)
 	for _, part := range [][]byte{frame, {byte(fcs), byte(fcs >> 8)}} {
 		for _, b := range part {
 			for i := range 8 {
@@ -128,7 +108,7 @@ func (d *Decoder) closed() []byte {
 // Check returns a frame without its FCS, or nil if that is wrong.
 func Check(frame []byte) []byte {
 	n := len(frame) - FCSLen
-	if n < 0 || FCS(frame[:n]) != uint16(frame[n])|uint16(frame[n+1])<<8 {
+	if n < 0 || ax25.FCS(frame[:n]) != uint16(frame[n])|uint16(frame[n+1])<<8 {
 		return nil
 	}
 	return frame[:n]

@@ -23,7 +23,7 @@ func decode(bits []byte) (frames [][]byte, spans []int) {
 func framed(frame []byte) []byte { return AppendFlags(AppendFrame(AppendFlags(nil, 1), frame), 1) }
 
 func TestFCSOfTheStandardCheckString(t *testing.T) {
-	if got := FCS([]byte("123456789")); got != 0x906E { // CRC-16/X-25
+	if got := ax25.FCS([]byte("123456789")); got != 0x906E { // CRC-16/X-25
 		t.Errorf("got %#04x", got)
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"markspace/modem/internal/hdlc"
+	"markspace/ax25"
 	"markspace/modem/internal/reedsolomon"
 )
 
@@ -64,7 +64,7 @@ func (h *Header) frame(payload []byte, l layout, result outcome, soft []float32)
 	harden(t[:], confidence[:], soft[l.bits():])
 	// Three quarters of a CRC are too little to vouch for a doubtful header or payload.
 	sound := h.likely && result.Evidence >= reedsolomon.Sure
-	if crc := hdlc.FCS(f.Data); t.matches(crc) || sound && t.cutShort(crc, confidence) {
+	if crc := ax25.FCS(f.Data); t.matches(crc) || sound && t.cutShort(crc, confidence) {
 		f.CRC, f.BodyBits = true, f.BodyBits+TrailerBits
 		return f, true
 	}

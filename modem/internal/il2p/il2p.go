@@ -8,8 +8,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"markspace/ax25"
 	"markspace/modem/internal/dsp"
-	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/reedsolomon"
 )
 
@@ -60,7 +60,7 @@ func encode(frame []byte, withCRC, maxFEC bool) ([]byte, error) {
 		out, payload = appendBlock(out, payload[:n], l.parity), payload[n:]
 	}
 	if withCRC {
-		trailer := trailerOf(hdlc.FCS(frame))
+		trailer := trailerOf(ax25.FCS(frame))
 		out = append(out, trailer[:]...)
 	}
 	return out, nil

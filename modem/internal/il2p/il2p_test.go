@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"markspace/ax25"
 	"markspace/modem/internal/hdlc"
 )
 
@@ -130,7 +131,7 @@ func TestCorrectsAHeaderByteOrEightOfThePayload(t *testing.T) {
 func TestWhatFollowsThePacket(t *testing.T) {
 	frame, packet := example(2)
 	packet = packet[:len(packet)-trailerLen]
-	another := trailerOf(hdlc.FCS(frame) ^ 0x1234)
+	another := trailerOf(ax25.FCS(frame) ^ 0x1234)
 	if got, ok := decode(slices.Concat(packet, another[:])); !ok || got.CRC {
 		t.Errorf("a spotless packet with another CRC: delivered %v, CRC %v", ok, got.CRC)
 	}
@@ -140,7 +141,7 @@ func TestWhatFollowsThePacket(t *testing.T) {
 		ok, crc bool
 	}{
 		"a wrong bit in each CRC byte": {trailer{0x1C, 0x58, 0x2F, 0x30}, true, true},
-		"a CRC one nibble off":         {trailerOf(hdlc.FCS(frame) ^ 1), false, false},
+		"a CRC one nibble off":         {trailerOf(ax25.FCS(frame) ^ 1), false, false},
 		"a wrong CRC with a wrong bit": {trailer{0x70, 0x62, 0x13, 0x54}, false, false},
 		"silence":                      {trailer{}, true, false},
 		"a short tail, then silence":   {trailer{Preamble}, true, false},
@@ -154,7 +155,7 @@ func TestWhatFollowsThePacket(t *testing.T) {
 
 func TestSenderStopsBeforeTheLastByteOfTheCRC(t *testing.T) {
 	frame, packet := example(2)
-	crc, last := hdlc.FCS(frame), len(packet)-1
+	crc, last := ax25.FCS(frame), len(packet)-1
 	for name, c := range map[string]struct {
 		sent      uint16
 		faintFrom int

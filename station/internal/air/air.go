@@ -112,6 +112,8 @@ type PortInfo struct {
 
 	// BitRate is the line bits a second of the mode that the port transmits, or of the slowest.
 	BitRate float64
+	// Network says that the port is a link over UDP, so what it receives was not heard on the air.
+	Network bool
 	// HF says that this mode is for an SSB radio.
 	HF bool
 	// TXDelay and TXTail are the preamble before a transmission's first frame, with any lead-in for

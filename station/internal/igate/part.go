@@ -93,6 +93,9 @@ func (p *Part) Known() filter.Known {
 
 // Hear notes who is nearby, and passes the frame to APRS-IS.
 func (p *Part) Hear(h part.Heard) {
+	if p.env.Port(h.Port).Network {
+		return
+	}
 	rules := p.rules.Load()
 	p.mu.Lock()
 	p.downlink.Hear(time.Now(), rules, h)

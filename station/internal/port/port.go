@@ -109,11 +109,9 @@ func (p *Port) start(s *settings) error {
 	if p.env.Attach != nil {
 		p.services = p.env.Attach(p)
 	}
-	startDevices := p.startAudio
 	if s.TNC != "" {
-		startDevices = p.startTNC
-	}
-	if err := startDevices(s); err != nil {
+		p.startTNC(s)
+	} else if err := p.startAudio(s); err != nil {
 		return err
 	}
 	if p.sender != nil {

@@ -36,12 +36,14 @@ type settings struct {
 	rx, tx   modem.Mode    // rx is the first of modes
 
 	input, output audio.Kind
+	tnc           config.TNC
 	origin        air.Origin // of the input
 	vox           bool       // a radio keys itself on our audio
 }
 
 func resolve(cfg config.Port) (_ *settings, err error) {
 	s := &settings{Port: cfg, input: audio.KindOf(cfg.Input), output: audio.KindOf(cfg.Output)}
+	s.tnc, _ = config.ParseTNC(cfg.TNC) // the settings are valid, and with none it is zero
 	s.origin = originOf(cfg.Input, s.input)
 	s.vox = cfg.PTT.Method == config.VOX && cfg.Output != "" && s.output == audio.Card
 	if s.modes, err = decoder.Modes(cfg.Mode, cfg.Centre, takesIQ(cfg)); err != nil {
@@ -81,6 +83,7 @@ func (s *settings) checkSource(rate int, centreHz float64) error {
 	_, err := decoder.NewChannel(s.modes, rate, s.offsetHz(centreHz), s.Doppler)
 	return err
 }
+func (s *settings) isNetwork() bool { return s.tnc.AXUDP != config.AXUDP{} }
 
 // modeIndex returns the place of a mode among those received, or -1.
 func (s *settings) modeIndex(name string) int {

@@ -130,13 +130,17 @@ func (p *Port) Status() Status {
 // Info returns what a protocol needs to know of the port now.
 func (p *Port) Info() air.PortInfo {
 	s := p.settings.Load()
-	return air.PortInfo{
+	info := air.PortInfo{
 		Number: p.number, Name: s.Name, Mode: s.rx.Name, BitRate: s.slowestBitRate(), HF: s.tx.HF,
 		TXDelay: s.preamble(), TXTail: s.TXTail.Duration(), SlotTime: s.SlotTime.Duration(),
 		Persistence: s.Persistence, FullDuplex: s.FullDuplex,
 		CanTransmit: p.FrameRefusal() == nil, Down: p.fault(),
 		Busy: p.snapshot().Busy, Transmitting: p.Transmitting(), Queued: p.queue.len(),
 	}
+	if s.isNetwork() {
+		info.Network, info.FullDuplex, info.BitRate, info.TXDelay, info.TXTail = true, true, networkBitRate, 0, 0
+	}
+	return info
 }
 
 // Transmitting reports whether anything is going out now.

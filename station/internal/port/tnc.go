@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"markspace/config"
 	"markspace/station/internal/air"
+	"markspace/station/internal/axudp"
 	"markspace/station/internal/tnc"
 )
 
@@ -20,18 +20,17 @@ type hardwareTNC struct {
 	onAir  atomic.Bool
 }
 
-func (p *Port) startTNC(s *settings) error {
-	at, err := config.ParseTNC(s.TNC)
-	if err != nil {
-		return err
-	}
+func (p *Port) startTNC(s *settings) {
 	p.update(func(st *state) { st.Input, st.Output = s.TNC, s.TNC })
 	hear := func(raw []byte, now time.Time, late time.Duration) {
 		p.update(func(st *state) { st.Heard++ })
 		p.env.Hear(air.Frame{At: now, Late: late, Port: p.number, Raw: raw, Origin: air.FromTNC, Mode: p.Mode().Name})
 	}
-	p.sender = &hardwareTNC{client: tnc.Start(p.group, at, hear, p.Notify), permit: p.env.Permit}
-	return nil
+	if s.isNetwork() {
+		p.sender = networkPeer{axudp.Start(p.group, s.tnc.AXUDP, hear, p.Notify)}
+	} else {
+		p.sender = &hardwareTNC{client: tnc.Start(p.group, s.tnc, hear, p.Notify), permit: p.env.Permit}
+	}
 }
 
 // maintain tells the TNC nothing while we may only listen, since it may be another station's.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"markspace/ax25"
+	"markspace/config"
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/theme"
@@ -70,6 +71,9 @@ func Gauges(p control.Port, width int) string {
 func noAudio(p control.Port) string {
 	if p.Number == 0 {
 		return "no port"
+	}
+	if at, _ := config.ParseTNC(p.Input); at.AXUDP != (config.AXUDP{}) {
+		return at.String()
 	}
 	if p.Input != "" {
 		return "hardware TNC " + ax25.Escape([]byte(p.Input))
