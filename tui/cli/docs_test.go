@@ -21,6 +21,8 @@ import (
 // manual returns the text of the README and of each page, by path.
 func manual(t *testing.T) map[string]string {
 	paths, _ := filepath.Glob(filepath.Join(testenv.Root(t), "docs", "*.md"))
+	references, _ := filepath.Glob(filepath.Join(testenv.Root(t), "docs", "dev", "*.md"))
+	paths = append(paths, references...)
 	pages := map[string]string{}
 	for _, path := range append(paths, filepath.Join(testenv.Root(t), "README.md")) {
 		text, err := os.ReadFile(path)

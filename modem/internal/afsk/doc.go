@@ -1,7 +1,7 @@
 // Package afsk holds the audio frequency-shift modes: Bell 202 at 1200 baud, and 300 baud for HF.
 // Of this module it imports only ax25, phy, dsp, framing, hdlc, plausible and repair.
 //
-// docs/receiver-afsk.md explains the receiver. Its parts, in the order that audio meets them:
+// docs/dev/receiver-afsk.md explains the receiver. Its parts, in the order that audio meets them:
 //
 //	front.go                    any sample rate to 8 real samples a bit
 //	scout.go, lanes.go          a small detector at every bit timing, which always runs
@@ -53,5 +53,5 @@
 // another is exp(-c) times as likely. A rate is the share of the way that a running mean moves in one bit.
 //
 // A constant's comment gives what it follows from, or what it trades against what. Where it says
-// "by trial", the value has no derivation: judge a change by the measurements in docs/performance.md.
+// "by trial", the value has no derivation: judge a change by the measurements in docs/dev/performance.md.
 package afsk

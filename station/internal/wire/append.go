@@ -1,6 +1,6 @@
 // Package wire writes Go values as JSON so that every one comes back as it was. encoding/json would
 // mend text that is not UTF-8, refuse NaN, and use text forms that round a position or that cannot
-// hold a callsign off the air. docs/control.md gives the rules. It may import only the standard library.
+// hold a callsign off the air. docs/dev/control.md gives the rules. It may import only the standard library.
 package wire
 
 import (
