@@ -43,6 +43,7 @@ func (s *Station) beaconCommands() command.Table {
 			Run: s.aprsSetting("digipeater.enabled", readSwitch, func(a config.APRS) string { return "digipeat " + command.OnOff(a.Digipeater.Enabled) })},
 		{Name: "igate", Args: "[on|off]", Help: "pass what is heard to APRS-IS", Complete: completeOnOff,
 			Run: s.aprsSetting("igate.enabled", readSwitch, describeIGate)},
+		{Name: "why", Args: "[WORDS]", Help: "why a packet was relayed, or was not", Run: s.whyCommand},
 	}
 }
 

@@ -33,6 +33,7 @@ type view struct {
 	heard                         []*HeardStation
 	hasHeard, hasMessages         bool
 	heardVersion, messagesVersion int
+	verdictsVersion               int
 	settings                      *config.Config // in force when they were last listed
 }
 
@@ -67,6 +68,9 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 		v.messagesVersion, v.hasMessages = counts.MessagesVersion, true
 	}
 	u.Mail = v.mail.follow(s, wanted.Mail)
+	if version := s.aprs.verdicts.Version(); wanted.Verdicts && version != v.verdictsVersion {
+		u.Verdicts, v.verdictsVersion = s.aprs.verdicts.Verdicts(shownVerdicts), version
+	}
 	if wanted.Beacons {
 		u.Beacons = s.beaconsForClients()
 	}
@@ -145,8 +149,8 @@ func (s *Station) statusForClients(counts APRSStatus) control.Status {
 		Started: s.console.started, Call: s.Callsign(), Here: s.aprs.Here(),
 		KISSClients: st.KISSClients, AGWClients: st.AGWClients, DroppedForClients: st.DroppedForClients,
 		Heard: s.aprs.heard.Len(), Arrived: counts.Arrived, Unread: counts.Unread,
-		Digipeated: counts.Digipeated, GatedToRadio: counts.GatedToRadio, IGate: counts.IGate,
-		Mailbox:           s.mailboxForClients(),
+		Mailbox:    s.mailboxForClients(),
+		Digipeated: counts.Digipeated, GatedToRadio: counts.GatedToRadio, IGate: counts.IGate, Relayed: s.aprs.verdicts.Counts(),
 		TransmitForbidden: st.TransmitForbidden, Unsaved: s.unsavedKeys(), Simulated: st.Simulated, Stores: s.opt.StateDir != "",
 	}
 	for _, p := range s.ports.all() {

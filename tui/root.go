@@ -15,6 +15,7 @@ import (
 	"markspace/tui/internal/messages"
 	"markspace/tui/internal/monitor"
 	"markspace/tui/internal/pane"
+	"markspace/tui/internal/relay"
 	"markspace/tui/internal/settings"
 	"markspace/tui/internal/tune"
 	"markspace/tui/internal/weather"
@@ -79,6 +80,7 @@ func newRoot(client control.Client, role role) *root {
 		{Pane: chart.New(env), corner: upperLeft, chosen: 1},
 		{Pane: weather.New(env), corner: upperRight},
 		{Pane: mail.New(env), corner: lowerRight},
+		{Pane: relay.New(env), corner: lowerLeft},
 	}
 	var commands []pane.Command
 	for _, p := range r.panes {

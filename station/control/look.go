@@ -24,6 +24,7 @@ type Look struct {
 	Readings bool // the history of weather and telemetry
 	Messages bool
 	Beacons  bool
+	Verdicts bool // of the digipeater and the IGate
 	Settings bool
 	Mail     int // how many of the mailbox's latest messages are wanted
 	Scope    int // the port whose latest audio is wanted
@@ -47,6 +48,7 @@ type Update struct {
 	Readings *readings.News
 	Messages []messages.Message
 	Beacons  *Beacons
+	Verdicts []Verdict // the latest few hundred, the latest first
 	Settings []Setting
 	Mail     []Mail
 	Scope    *Scope

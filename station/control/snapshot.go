@@ -27,6 +27,7 @@ type Snapshot struct {
 
 	Readings []*Series // by name
 	Beacons  Beacons
+	Verdicts []Verdict
 	Settings []Setting
 	Mail     []Mail // the latest first
 	Scope    Scope
@@ -61,6 +62,9 @@ func (s *Snapshot) Apply(u *Update) {
 	}
 	if u.Beacons != nil {
 		s.Beacons = *u.Beacons
+	}
+	if u.Verdicts != nil {
+		s.Verdicts = u.Verdicts
 	}
 	if u.Settings != nil {
 		s.Settings = u.Settings

@@ -36,6 +36,7 @@ type Status struct {
 	Digipeated   int
 	GatedToRadio int
 	IGate        igate.Status
+	Relayed      []RelayCount // by way, and then the commonest first
 
 	Mailbox Mailbox
 

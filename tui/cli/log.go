@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"markspace/ax25/filter"
 	"markspace/config"
 	"markspace/station"
 )
@@ -22,6 +23,7 @@ const maxLogLast = 1_000_000 // frames
 type logFlags struct {
 	query                     station.JournalQuery
 	since, until, format, dir string
+	filter                    string
 	follow                    bool
 	target                    *target
 }
@@ -42,6 +44,7 @@ A TIME is in UTC unless it has a zone: 2026-03-01, "2026-03-01 09:30", 2026-03-0
 	flags := cmd.Flags()
 	flags.StringVar(&f.query.Call, "call", "", "only frames from, to or via `CALL`; any SSID unless given, and * for any characters")
 	flags.StringVar(&f.query.Text, "text", "", "only frames that hold this `TEXT`, in any letter case")
+	flags.StringVar(&f.filter, "filter", "", "only frames that pass this APRS-IS `FILTER`, such as \"t/m & ! b/N0CALL*\"")
 	flags.StringVar(&f.since, "since", "", "only frames from this `TIME` on")
 	flags.StringVar(&f.until, "until", "", "only frames before this `TIME`; a day counts whole")
 	flags.IntVar(&f.query.Port, "port", 0, "only frames on port `N`")
@@ -98,6 +101,12 @@ func (f *logFlags) complete(now time.Time) (err error) {
 	}
 	if _, f.query.Until, err = parseLogTime(f.until, now); err != nil {
 		return fmt.Errorf("--until: %w", err)
+	}
+	if f.filter != "" {
+		f.query.Filter = new(filter.Filter)
+		if *f.query.Filter, err = filter.Parse(f.filter); err != nil {
+			return fmt.Errorf("--filter: %w", err)
+		}
 	}
 	switch {
 	case f.follow && f.until != "":

@@ -82,6 +82,9 @@ func statusText(st control.Status) string {
 		}
 		fmt.Fprintf(&text, "\nIGate %s: %d gated, %d dropped, %d to radio", state, st.IGate.Gated, st.IGate.Dropped, st.GatedToRadio)
 	}
+	for _, c := range st.Relayed {
+		fmt.Fprintf(&text, "\n  %s %s %d: %s", c.Way, c.Outcome, c.Packets, control.Safe(string(c.Reason)))
+	}
 	if len(st.Unsaved) > 0 {
 		fmt.Fprintf(&text, "\nNot saved: %s", strings.Join(st.Unsaved, ", "))
 	}

@@ -9,23 +9,31 @@ import (
 )
 
 type stationJSON struct {
-	Call              string     `json:"call"`
-	Started           time.Time  `json:"started"`
-	TransmitForbidden bool       `json:"transmit_forbidden"`
-	Ports             []portJSON `json:"ports"`
-	Links             []linkJSON `json:"links"`
-	KISSClients       int        `json:"kiss_clients"`
-	AGWClients        int        `json:"agw_clients"`
-	DroppedForClients int        `json:"dropped_for_clients"`
-	StationsHeard     int        `json:"stations_heard"`
-	MessagesArrived   int        `json:"messages_arrived"`
-	MessagesUnread    int        `json:"messages_unread"`
-	Digipeated        int        `json:"digipeated"`
-	IGateConnected    bool       `json:"igate_connected"`
-	Gated             int        `json:"igate_gated"`
-	GateDropped       int        `json:"igate_dropped"`
-	GatedToRadio      int        `json:"igate_to_radio"`
-	Unsaved           []string   `json:"unsaved"`
+	Call              string      `json:"call"`
+	Started           time.Time   `json:"started"`
+	TransmitForbidden bool        `json:"transmit_forbidden"`
+	Ports             []portJSON  `json:"ports"`
+	Links             []linkJSON  `json:"links"`
+	KISSClients       int         `json:"kiss_clients"`
+	AGWClients        int         `json:"agw_clients"`
+	DroppedForClients int         `json:"dropped_for_clients"`
+	StationsHeard     int         `json:"stations_heard"`
+	MessagesArrived   int         `json:"messages_arrived"`
+	MessagesUnread    int         `json:"messages_unread"`
+	Digipeated        int         `json:"digipeated"`
+	IGateConnected    bool        `json:"igate_connected"`
+	Gated             int         `json:"igate_gated"`
+	GateDropped       int         `json:"igate_dropped"`
+	GatedToRadio      int         `json:"igate_to_radio"`
+	Relayed           []relayJSON `json:"relayed"`
+	Unsaved           []string    `json:"unsaved"`
+}
+
+type relayJSON struct {
+	Way     string `json:"way"`
+	Outcome string `json:"outcome"`
+	Reason  string `json:"reason"`
+	Packets int    `json:"packets"`
 }
 
 type portJSON struct {
@@ -65,7 +73,7 @@ type linkJSON struct {
 func statusJSON(st control.Status) string {
 	all := stationJSON{
 		Call: st.Call.String(), Started: st.Started.UTC().Truncate(time.Second), TransmitForbidden: st.TransmitForbidden,
-		Ports: []portJSON{}, Links: []linkJSON{}, Unsaved: append([]string{}, st.Unsaved...),
+		Ports: []portJSON{}, Links: []linkJSON{}, Relayed: []relayJSON{}, Unsaved: append([]string{}, st.Unsaved...),
 		KISSClients: st.KISSClients, AGWClients: st.AGWClients, DroppedForClients: st.DroppedForClients,
 		StationsHeard: st.Heard, MessagesArrived: st.Arrived, MessagesUnread: st.Unread, Digipeated: st.Digipeated,
 		IGateConnected: st.IGate.Connected, Gated: st.IGate.Gated, GateDropped: st.IGate.Dropped, GatedToRadio: st.GatedToRadio,
@@ -75,6 +83,9 @@ func statusJSON(st control.Status) string {
 	}
 	for _, l := range st.Links {
 		all.Links = append(all.Links, linkJSON{l.Port, l.Local, l.Remote, string(l.State), l.Version, l.Unacknowledged, l.Retries, l.RoundTrip.Milliseconds()})
+	}
+	for _, c := range st.Relayed {
+		all.Relayed = append(all.Relayed, relayJSON{string(c.Way), string(c.Outcome), string(c.Reason), c.Packets})
 	}
 	text, _ := json.Marshal(all) // every number is finite
 	return string(text) + "\n"

@@ -55,6 +55,11 @@ func statusPrometheus(st control.Status) string {
 	m.single("igate_gated_total", "Packets passed to APRS-IS.", st.IGate.Gated)
 	m.single("igate_dropped_total", "Packets that could not be passed to APRS-IS.", st.IGate.Dropped)
 	m.single("igate_to_radio_total", "Messages from APRS-IS that were transmitted.", st.GatedToRadio)
+	m.begin("relay_packets_total", "What the digipeater and the IGate made of packets.")
+	for _, c := range st.Relayed {
+		labels := fmt.Sprintf("{way=%s,outcome=%s,reason=%s}", label(string(c.Way)), label(string(c.Outcome)), label(string(c.Reason)))
+		m.sample("relay_packets_total", labels, float64(c.Packets))
+	}
 	m.ports(st.Ports)
 	return m.String()
 }

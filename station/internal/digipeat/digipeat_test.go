@@ -299,8 +299,8 @@ func TestEachRouteHasItsRules(t *testing.T) {
 			f = heard(t, "N0SRC>APZ001,"+c.in+":>x", asLink)
 		}
 		d := newDigipeater()
-		if got := paths(d.Hear(start, rulesOf(settings), f)); got != c.out || len(d.Log.Verdicts()) != 1 {
-			t.Errorf("%+v gave %q, with the verdicts %+v", c, got, d.Log.Verdicts())
+		if got := paths(d.Hear(start, rulesOf(settings), f)); got != c.out || len(d.Log.Verdicts(9)) != 1 {
+			t.Errorf("%+v gave %q, with the verdicts %+v", c, got, d.Log.Verdicts(9))
 		}
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"markspace/ax25"
+	"markspace/ax25/filter"
 	"markspace/station/internal/air"
 )
 
@@ -26,7 +27,9 @@ type Query struct {
 	Text         string    // part of the TNC2 line, in any letter case
 	Since, Until time.Time // Since <= time < Until
 	Port         int       // from 1
-	Last         int       // only so many of those that match, the latest
+	// Filter may be nil. Its terms that need other stations or our position match nothing.
+	Filter *filter.Filter
+	Last   int // only so many of those that match, the latest
 }
 
 // Search calls found for each matching frame in a folder, oldest first, until it returns an error.
@@ -105,7 +108,13 @@ func (q Query) Matches(f air.Frame) bool {
 	return !f.At.Before(q.Since) && (q.Until.IsZero() || f.At.Before(q.Until)) &&
 		(q.Port == 0 || q.Port == f.Port) &&
 		(q.Call == "" || q.names(f.Raw)) &&
+		(q.Filter == nil || q.passesFilter(f.Raw)) &&
 		(q.Text == "" || strings.Contains(strings.ToLower(ax25.TNC2(f.Raw)), q.Text))
+}
+
+func (q Query) passesFilter(raw []byte) bool {
+	f, err := ax25.ParseEither(raw)
+	return err == nil && q.Filter.Match(f, filter.Known{})
 }
 
 func (q Query) names(raw []byte) bool {

@@ -12,8 +12,8 @@ import (
 	"markspace/station/internal/air"
 )
 
-// kept is how many verdicts each of a log's two lists holds.
-const kept = 1000
+// Kept is how many verdicts each of a log's two lists holds.
+const Kept = 1000
 
 // Way is a way in which a packet may be relayed.
 type Way string
@@ -65,7 +65,18 @@ type Verdict struct {
 	Packet   string // as it came; safe to print
 	Outcome  Outcome
 	Reason   Reason
-	Detail   string `json:",omitempty"` // the fault that kept it from being sent
+	Detail   string // the fault that kept it from being sent
+}
+
+// Dropped reports whether the packet went no further.
+func (v Verdict) Dropped() bool { return v.Outcome == Dropped }
+
+// Why returns the reason, with any detail.
+func (v Verdict) Why() string {
+	if v.Detail == "" {
+		return string(v.Reason)
+	}
+	return string(v.Reason) + ": " + v.Detail
 }
 
 // Count is how often a packet has had an outcome for a reason.
@@ -75,6 +86,9 @@ type Count struct {
 	Reason  Reason
 	Packets int
 }
+
+// Dropped reports whether the packets went no further.
+func (c Count) Dropped() bool { return c.Outcome == Dropped }
 
 // Log is the latest verdicts, and counts of them all. It is ready to use as it is, and is safe for
 // concurrent use.
@@ -140,7 +154,7 @@ func (l *Log) add(v *Verdict) {
 	if v.From == air.Internet && v.Outcome == Dropped {
 		list = &l.feed
 	}
-	*list = append((*list)[max(len(*list)-kept+1, 0):], v)
+	*list = append((*list)[max(len(*list)-Kept+1, 0):], v)
 }
 
 func (l *Log) count(v *Verdict) {
@@ -158,12 +172,12 @@ func (l *Log) Version() int {
 	return l.version
 }
 
-// Verdicts returns those that are kept, the latest first.
-func (l *Log) Verdicts() []Verdict {
+// Verdicts returns the last n of each list, the latest first.
+func (l *Log) Verdicts(n int) []Verdict {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	all := make([]Verdict, 0, len(l.latest)+len(l.feed))
-	for _, v := range slices.Concat(l.latest, l.feed) {
+	all := []Verdict{}
+	for _, v := range slices.Concat(l.latest[max(len(l.latest)-n, 0):], l.feed[max(len(l.feed)-n, 0):]) {
 		all = append(all, *v)
 	}
 	slices.SortFunc(all, func(a, b Verdict) int { return b.Number - a.Number })
