@@ -49,15 +49,16 @@ func TestAnImportedStationDoesAsDireWolfDoes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		sites = append(sites, site{filepath.Base(name), strings.Split(string(text), "\n"), rand.New(rand.NewPCG(0, 0))})
+		sites = append(sites, site{filepath.Base(name), strings.Split(string(text), "\n"), *rand.NewPCG(0, 0)})
 	}
 	seeds := uint64(11)
 	if testenv.Long() {
 		seeds = 191
 	}
 	for seed := range seeds {
-		random := rand.New(rand.NewPCG(seed, 1))
-		sites = append(sites, site{fmt.Sprint("seed ", seed), randomFile(random), random})
+		random := rand.NewPCG(seed, 1)
+		lines := randomFile(rand.New(random))
+		sites = append(sites, site{fmt.Sprint("seed ", seed), lines, *random})
 	}
 	for batch := range slices.Chunk(sites, liveBatch) {
 		var running sync.WaitGroup
@@ -71,20 +72,40 @@ func TestAnImportedStationDoesAsDireWolfDoes(t *testing.T) {
 type site struct {
 	name   string
 	lines  []string
-	random *rand.Rand // for its traffic
+	random rand.PCG // for its traffic
 }
 
 // output is what a station has sent: each packet after its channel's number, or after IS.
 type output struct {
 	mu       sync.Mutex
 	packets  []string
-	received int // packets from the air
+	warnings []string
+	torn     bool // two of Dire Wolf's threads wrote into one line of its log
+	received int  // packets from the air
 }
 
 func (o *output) add(where, packet string) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.packets = append(o.packets, where+" "+plainly(where, packet))
+}
+
+func (o *output) warn(text string) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.warnings = append(o.warnings, text)
+}
+
+func (o *output) tear() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.torn = true
+}
+
+func (o *output) isTorn() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.torn
 }
 
 func (o *output) count() {
@@ -108,7 +129,7 @@ func (o *output) all() []string {
 }
 
 var (
-	ownUpload  = regexp.MustCompile(`^([^>]*>APZMKS)[^:]*`)
+	ownUpload  = regexp.MustCompile(`^(N0TEST[^>]*>[^,]*)[^:]*`)
 	linkFrame  = regexp.MustCompile(`^([^: ]*)[: ].*(link \d+)$`)
 	altitude   = regexp.MustCompile(`^(.*)(/A=\d{6})(.*)$`)
 	statistics = regexp.MustCompile(`_CNT=\d+`)
@@ -153,7 +174,23 @@ func eventually(done func() bool) bool {
 }
 
 func (s site) compare(t *testing.T) {
-	// What Dire Wolf sends at the start of a run is lost unless it has logged in, which takes it 15 s.
+	for range 3 {
+		found, torn := s.run(t)
+		if found == nil {
+			return
+		}
+		t.Logf("with\n\t%s\n%s", strings.Join(s.lines, "\n\t"), strings.Join(found, "\n"))
+		if !torn {
+			break
+		}
+	}
+	t.Fail()
+}
+
+// run returns the differences, and whether Dire Wolf's log was too garbled to show any for sure.
+func (s site) run(t *testing.T) (found []string, torn bool) {
+	random := rand.New(&s.random)
+	// Dire Wolf loses a beacon to APRS-IS unless it has logged in, which takes it 15 s.
 	lines := slices.Clone(s.lines)
 	for i, line := range lines {
 		if strings.Contains(line, "sendto=IG") {
@@ -176,10 +213,10 @@ func (s site) compare(t *testing.T) {
 	}
 
 	sent := 0
-	for _, f := range airTraffic(s.random) {
+	for _, f := range airTraffic(random) {
 		raw, err := f.Encode()
 		must(t, err)
-		port := s.random.IntN(len(channels))
+		port := random.IntN(len(channels))
 		play(channels[port], raw)
 		_, err = tncs[port].Write(kiss.Frame{Data: raw}.Append(nil))
 		must(t, err)
@@ -188,17 +225,21 @@ func (s site) compare(t *testing.T) {
 			t.Fatalf("%v was not heard by both", f)
 		}
 	}
-	for _, line := range serverTraffic(s.random) {
+	for _, line := range serverTraffic(random) {
 		for _, feed := range feeds {
 			fmt.Fprint(feed, line, "\r\n")
 		}
 	}
 	time.Sleep(max(3*time.Second, time.Until(began.Add(23*time.Second)))) // for the beacons, and for what should not come
-	eventually(func() bool { return differences(theirs.all(), ours.all()) == nil })
-	if found := differences(theirs.all(), ours.all()); found != nil {
-		t.Errorf("with\n\t%s\n%s", strings.Join(lines, "\n\t"), strings.Join(found, "\n"))
-	}
+	eventually(func() bool { return theirs.isTorn() || differences(theirs.all(), ours.all()) == nil })
 	t.Logf("Dire Wolf sent %d packets, and markspace %d", len(theirs.all()), len(ours.all()))
+	found = differences(theirs.all(), ours.all())
+	ours.mu.Lock()
+	defer ours.mu.Unlock()
+	if found != nil {
+		found = append(found, ours.warnings...)
+	}
+	return found, theirs.isTorn()
 }
 
 func must(t *testing.T, err error) {
@@ -260,6 +301,8 @@ func startStation(t *testing.T, cfg config.Config, server string, out *output) (
 		for e := range events.Events() {
 			if e.Frame != nil && e.Frame.Origin != station.Sent {
 				out.count()
+			} else if e.Notice != nil && e.Notice.Severity > station.Info {
+				out.warn(e.Notice.Text)
 			}
 		}
 	}()
@@ -291,6 +334,7 @@ func readKISS(conn net.Conn, take func(raw []byte)) {
 var (
 	// ownDevices are the lines that would make Dire Wolf reach past the test.
 	ownDevices = regexp.MustCompile(`(?i)^\s*(ADEVICE|ACHANNELS|MODEM|IGSERVER|PTT|DCD|GPS|AGWPORT|KISSPORT)`)
+	tornLine   = regexp.MustCompile(`.\[(\d[LH]?[.\d]*|ig|ig>tx)\] |^\[\d[LH]\] ([^:]*:?)$`)
 	logged     = regexp.MustCompile(`^\[(\d)([LH])?[.\d]*\] (.*)`)
 )
 
@@ -337,6 +381,9 @@ func startDireWolf(t *testing.T, lines []string, channels []int, server string, 
 
 func readLog(log io.Reader, out *output, started func()) {
 	for lines := bufio.NewScanner(log); lines.Scan(); {
+		if tornLine.Match(lines.Bytes()) {
+			out.tear()
+		}
 		switch match := logged.FindStringSubmatch(lines.Text()); {
 		case bytes.HasPrefix(lines.Bytes(), []byte("Channel 0: ")): // its inputs are open by now
 			started()
