@@ -33,7 +33,7 @@ func (p *Port) running() *port.Port { return p.current.Load().Port }
 
 // PortStatus is one radio port's gauges and lights:
 //
-//   - what it is: Number, Name, Mode, Modes, Input, Output, Rate, Wire
+//   - what it is: Number, Name, Mode, Modes, Input, Output, Rate, SDR, Wire
 //   - what it hears: LevelDB, PeakDB, GainDB, Clipping, Busy, Occupancy, OffsetHz, Recording, Ended
 //   - what it sends: CanTransmit, Transmitting, Queued, Sending
 //   - what is wrong: Fault, Stuck

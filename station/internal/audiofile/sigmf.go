@@ -31,13 +31,20 @@ func IsSigMF(name string) bool {
 
 // SigMF is an open recording of I/Q, whose Read gives the raw samples.
 type SigMF struct {
-	*os.File
+	file     *os.File
 	Raw      Raw
 	CentreHz float64 // 0 if it is not stated
 	samples  io.Reader
 }
 
+// Read gives the next bytes of the samples.
 func (s *SigMF) Read(buf []byte) (int, error) { return s.samples.Read(buf) }
+
+// Stat describes the file that holds the samples.
+func (s *SigMF) Stat() (os.FileInfo, error) { return s.file.Stat() }
+
+// Close closes that file.
+func (s *SigMF) Close() error { return s.file.Close() }
 
 // OpenSigMF opens a recording by any of its names. Rate is used if it states none.
 func OpenSigMF(name string, rate int) (*SigMF, error) {
@@ -61,19 +68,19 @@ func (s *SigMF) openPair(name string) error {
 		return fmt.Errorf("%w: %s", err, cure)
 	}
 	defer meta.Close()
-	if s.File, err = os.Open(stem + dataExtension); err != nil {
+	if s.file, err = os.Open(stem + dataExtension); err != nil {
 		return fmt.Errorf("%w: %s", err, cure)
 	}
-	s.samples = s.File
+	s.samples = s.file
 	return s.describe(meta)
 }
 
 // openArchive takes the first recording, whose two files may come in either order.
 func (s *SigMF) openArchive(name string) (err error) {
-	if s.File, err = os.Open(name); err != nil {
+	if s.file, err = os.Open(name); err != nil {
 		return err
 	}
-	archive, stem := tar.NewReader(s.File), ""
+	archive, stem := tar.NewReader(s.file), ""
 	for s.samples == nil || s.Raw.IQ == "" {
 		entry, err := archive.Next()
 		if err != nil {
@@ -87,8 +94,8 @@ func (s *SigMF) openArchive(name string) (err error) {
 			stem, err = own, s.describe(archive)
 		case extension == dataExtension:
 			var at int64
-			at, err = s.Seek(0, io.SeekCurrent)
-			stem, s.samples = own, io.NewSectionReader(s.File, at, entry.Size)
+			at, err = s.file.Seek(0, io.SeekCurrent)
+			stem, s.samples = own, io.NewSectionReader(s.file, at, entry.Size)
 		}
 		if err != nil {
 			return err

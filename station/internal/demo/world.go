@@ -8,12 +8,14 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"markspace/ax25"
 	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/sdr"
 	"markspace/station/internal/task"
 )
 
@@ -34,6 +36,7 @@ func Config() config.Config {
 		port.Name, port.Mode, port.Input, port.Output = p.name, p.mode, deviceNames[i], deviceNames[i]
 		cfg.Ports = append(cfg.Ports, port)
 	}
+	cfg.Ports = append(cfg.Ports, sdrPort())
 	configureAPRS(&cfg)
 	return cfg
 }
@@ -42,6 +45,7 @@ func Config() config.Config {
 type World struct {
 	group    *task.Group
 	channels []*channel
+	tuning   atomic.Pointer[sdr.Tuning] // of the dongle
 }
 
 // NewWorld starts the made-up stations. They follow the mode of our port, which modeOf gives.
@@ -58,6 +62,9 @@ func NewWorld(g *task.Group, modeOf func(port int) modem.Mode) *World {
 
 // OpenInput returns a channel as our radio hears it.
 func (w *World) OpenInput(spec audio.Spec) (audio.Input, error) {
+	if spec.Name == dongleName {
+		return newDongle(w), nil
+	}
 	c, err := w.channel(spec.Name)
 	if err != nil {
 		return nil, err

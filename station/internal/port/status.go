@@ -56,6 +56,8 @@ type Status struct {
 	Sending string
 	// Recording is the file that the input is being recorded to, or empty.
 	Recording string
+	// SDR says that the port's channel is cut from wider I/Q.
+	SDR bool
 	// Wire says that the port is in a character mode with no radio, and so sends with no callsign,
 	// PTT or watchdog.
 	Wire bool

@@ -103,8 +103,12 @@ func (a *Again) changes() (lines []string) {
 		lines = append(lines, pane.SetLine("call", a.cfg.Call.String()))
 	}
 	now, wanted := a.portInForce(), a.port
-	if wanted.Input != now.Input || wanted.Output != now.Output || wanted.PTT != now.PTT {
-		lines = append(lines, fmt.Sprintf(`set port.%d { input = %q, output = %q, ptt = %q, tnc = "" }`, a.number, wanted.Input, wanted.Output, wanted.PTT))
+	if wanted.Input != now.Input || wanted.Output != now.Output || wanted.PTT != now.PTT || wanted.FrequencyMHz != now.FrequencyMHz {
+		channel := ""
+		if wanted.FrequencyMHz != now.FrequencyMHz {
+			channel = fmt.Sprintf(", frequency_mhz = %g", wanted.FrequencyMHz)
+		}
+		lines = append(lines, fmt.Sprintf(`set port.%d { input = %q, output = %q, ptt = %q, tnc = ""%s }`, a.number, wanted.Input, wanted.Output, wanted.PTT, channel))
 	}
 	if position := a.cfg.APRS.Position; position != a.env.Config.APRS.Position {
 		text, _ := position.MarshalText() // it has just been parsed

@@ -16,7 +16,8 @@ func (w *wizard) listChoices() (choices []station.Device, likely int) {
 	var before string
 	switch w.step {
 	case askInput:
-		choices, before = slices.Clone(w.devices.Inputs), w.port.Input
+		choices, before = append(slices.Clone(w.devices.Inputs), station.Device{Name: localSDR, Description: "an RTL-SDR dongle, which only listens"}), w.port.Input
+		other.Description += " or rtl_tcp:HOST:PORT"
 	case askOutput:
 		choices = append(slices.Clone(w.devices.Outputs), station.Device{Name: listenOnly, Description: "only listen"})
 		likely, before = mostAlike(w.devices.Outputs, w.port.Input), w.port.Output

@@ -7,6 +7,8 @@ package setup
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -33,6 +35,7 @@ type step uint8
 const (
 	askCall step = iota
 	askInput
+	askFrequency
 	askOutput
 	askPTT
 	askPosition
@@ -43,6 +46,7 @@ const (
 	meterEvery = 80 * time.Millisecond
 	listenOnly = "none"
 	typeIn     = "other…"
+	localSDR   = "rtl_tcp:127.0.0.1:1234"
 	undecided  = -1
 )
 
@@ -148,7 +152,7 @@ func (w *wizard) press(k tea.KeyMsg) {
 		if strings.EqualFold(k.String(), "y") {
 			w.testPTT()
 		}
-	case k.Type == tea.KeyEsc && w.field != nil && w.step != askCall && w.step != askPosition:
+	case k.Type == tea.KeyEsc && w.field != nil && w.step != askCall && w.step != askFrequency && w.step != askPosition:
 		w.field = nil
 	case k.Type == tea.KeyEsc:
 		w.enter(w.neighbour(-1))
@@ -176,7 +180,7 @@ func (w *wizard) pressInList(key string) {
 		}
 	case "t":
 		w.confirming = w.step == askPTT && name != typeIn
-		if w.running != nil && w.step == askInput && name != typeIn && w.passed(w.choose(name)) {
+		if w.running != nil && w.step == askInput && name != typeIn && !isSDR(name) && w.passed(w.choose(name)) {
 			w.running.apply(func() {})
 		}
 	case "enter":
@@ -214,6 +218,8 @@ func (w *wizard) takeTyped(text string) {
 		if text == w.positionText() || w.passed(w.cfg.APRS.Position.UnmarshalText([]byte(text))) {
 			w.advance()
 		}
+	case w.step == askFrequency:
+		w.takeFrequency(text)
 	case text == "":
 		w.field = nil
 	case w.passed(w.choose(text)):
@@ -222,10 +228,31 @@ func (w *wizard) takeTyped(text string) {
 	}
 }
 
+// takeFrequency goes on only if the server answers. On a running station, applying it shows that.
+func (w *wizard) takeFrequency(text string) {
+	number := strings.TrimSpace(strings.TrimSuffix(strings.ToLower(text), "mhz"))
+	megahertz, err := strconv.ParseFloat(strings.Replace(number, ",", ".", 1), 64)
+	if err != nil || megahertz <= 0 {
+		w.problem = "Give the frequency in MHz, such as 144.39."
+		return
+	}
+	w.port.FrequencyMHz, w.port.Output, w.port.PTT = megahertz, "", config.PTT{}
+	if w.running != nil || w.try(w.port) {
+		w.advance()
+	}
+}
+
+func isSDR(input string) bool {
+	network, _ := config.ParseInput(input) // the station refuses a wrong address
+	return network.RTLTCP != ""
+}
+
 func (w *wizard) choose(name string) error {
 	switch {
 	case w.step == askInput:
-		w.port.Input = name
+		if w.port.Input = name; !isSDR(name) && w.port.IQ == "" {
+			w.port.FrequencyMHz = 0
+		}
 	case w.step == askOutput && name == listenOnly:
 		w.port.Output, w.port.PTT = "", config.PTT{}
 	case w.step == askOutput:
@@ -236,10 +263,12 @@ func (w *wizard) choose(name string) error {
 	return nil
 }
 
-// neighbour returns the next step in a direction, past those that a listener does not need.
+// neighbour returns the next step in a direction, past those that the input or a listener does not need.
 func (w *wizard) neighbour(direction int) step {
 	s := step(max(0, int(w.step)+direction))
-	for s == askOutput && w.cfg.Call.IsZero() || s == askPTT && (w.port.Output == "" || w.cfg.Call.IsZero()) {
+	sdr := isSDR(w.port.Input)
+	listens := sdr || w.cfg.Call.IsZero()
+	for s == askFrequency && !sdr || s == askOutput && listens || s == askPTT && (listens || w.port.Output == "") {
 		s = step(int(s) + direction)
 	}
 	return s
@@ -250,6 +279,8 @@ func (w *wizard) advance() {
 		w.port.Output, w.port.PTT = "", config.PTT{}
 	}
 	switch next := w.neighbour(+1); {
+	case next == askFrequency: // without which the input cannot be applied
+		w.enter(next)
 	case w.running != nil:
 		w.running.advanceTo(next)
 	case next == done:
@@ -266,6 +297,11 @@ func (w *wizard) enter(s step) {
 	case askCall:
 		w.field = pane.NewField()
 		w.field.Set(w.cfg.Call.String())
+	case askFrequency:
+		w.field = pane.NewField()
+		if w.port.FrequencyMHz != 0 {
+			w.field.Set(fmt.Sprint(w.port.FrequencyMHz))
+		}
 	case askPosition:
 		w.field = pane.NewField()
 		w.field.Set(w.positionText())
@@ -290,7 +326,7 @@ func (w *wizard) positionText() string {
 func (w *wizard) point(i int) {
 	w.endTrial()
 	w.cursor = i
-	if name := w.pointedAt(); w.step == askInput && name != typeIn && w.running == nil {
+	if name := w.pointedAt(); w.step == askInput && name != typeIn && !isSDR(name) && w.running == nil {
 		listener := config.DefaultPort()
 		listener.Input = name
 		w.try(listener)

@@ -120,3 +120,16 @@ func TestAnOutputWithAnotherNameIsAskedFor(t *testing.T) {
 		t.Errorf("the output is %q", w.port.Output)
 	}
 }
+
+func TestADongleNeedsOnlyAFrequency(t *testing.T) {
+	bench := &fakeBench{}
+	w := start(bench)
+	if w.keys("n0our", "enter"); w.pointedAt() != localSDR || bench.running != nil {
+		t.Fatalf("the cursor is on %q, and %+v runs before it is chosen", w.pointedAt(), bench.running)
+	}
+	panetest.Golden(t, "frequency", w.keys("enter", "2m", "enter"))
+	w.keys("ctrl+u", "144,800 MHz", "enter", "enter")
+	if cfg, outcome := w.result(); outcome != Finished || cfg.Validate() != nil || cfg.Ports[0].Input != localSDR || cfg.Ports[0].FrequencyMHz != 144.8 {
+		t.Errorf("got %+v, outcome %v", cfg.Ports[0], outcome)
+	}
+}

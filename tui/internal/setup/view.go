@@ -17,8 +17,10 @@ import (
 )
 
 var steps = [...]struct{ name, question, advice string }{
-	askCall:   {"Callsign", "What is your callsign?", "Add an SSID if you like, as in N0CALL-7. Leave it empty and the station only listens."},
-	askInput:  {"Listen", "Which sound card hears the radio?", "Open the squelch. The meter moves when you point at the right one."},
+	askCall:  {"Callsign", "What is your callsign?", "Add an SSID if you like, as in N0CALL-7. Leave it empty and the station only listens."},
+	askInput: {"Listen", "Which sound card hears the radio?", "Open the squelch. The meter moves when you point at the right one."},
+	askFrequency: {"", "Which frequency should the dongle hear, in MHz?",
+		"Start its server first: rtl_tcp -a 127.0.0.1. APRS is on 144.39 in North America, 144.8 in Europe, and 145.175 in Australia."},
 	askOutput: {"Transmit", "Which sound card feeds the radio?", "It is usually the same card. Never choose the computer's own speaker."},
 	askPTT:    {"PTT", "How is the transmitter keyed?", "The test keys the radio and sends tones for two seconds."},
 	askPosition: {"Position", "Where is the station?",
@@ -77,6 +79,8 @@ func (w *wizard) keyHelp() []key.Binding {
 		return []key.Binding{choose, next, pane.Key("t", "try"), back, again}
 	case w.step == askInput:
 		return []key.Binding{choose, next, again, pane.Key("d", "demo"), back}
+	case w.step == askFrequency:
+		return []key.Binding{next, back}
 	case w.step == askOutput:
 		return []key.Binding{choose, next, again, back}
 	case w.step == askPTT:
@@ -89,7 +93,8 @@ func (w *wizard) progress() string {
 	var names []string
 	for i, s := range steps {
 		switch {
-		case step(i) == w.step:
+		case step(i) == askFrequency: // a part of the step before
+		case step(i) == w.step || step(i) == askInput && w.step == askFrequency:
 			names = append(names, theme.Title("["+s.name+"]"))
 		case step(i) < w.step:
 			names = append(names, theme.Good(s.name+" ✓"))

@@ -115,18 +115,23 @@ func (s *spectrum) axis(tones []float64, width int) string {
 	}
 	for i, hz := range slices.Backward(slices.Sorted(slices.Values(tones))) {
 		x, name := s.column(hz, width), fmt.Sprintf("%.0f", hz)
+		if s.centreHz != 0 {
+			name = fmt.Sprintf("%.3f", (s.centreHz+hz)/1e6)
+		}
 		// The lower of a pair is named on its left, so that two close tones both fit.
 		if named := i == 0 && len(tones) > 1 && put(x-len(name), name+"▲", 1) || put(x, "▲"+name, 1); !named {
 			put(x, "▲", 1)
 		}
 	}
 	every := roundStep((s.highHz - s.lowHz) * columnsPerTick / float64(width))
-	for n := math.Ceil(s.lowHz / every); n*every < s.highHz; n++ {
+	for n := math.Ceil((s.centreHz + s.lowHz) / every); n*every < s.centreHz+s.highHz; n++ {
 		label := fmt.Sprintf("┴%gk", n*every/1000)
 		if n == 0 {
 			label = "┴0 Hz"
+		} else if s.centreHz != 0 {
+			label = fmt.Sprintf("┴%g", n*every/1e6)
 		}
-		if x := s.column(n*every, width); !put(x, label, 0) {
+		if x := s.column(n*every-s.centreHz, width); !put(x, label, 0) {
 			put(x, "┴", 0)
 		}
 	}

@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	scopeEvery = 160 * time.Millisecond
+	scopeEvery      = 160 * time.Millisecond
+	widestChannelHz = 24_000
 	// traceHeld is how long the last signal's eye and spectrum stay up before those of the noise replace them.
 	traceHeld = 10 * time.Second
 	// After diagnoseAfter of bursts that give no frame, other modes are tried on that audio. It is
@@ -98,8 +99,11 @@ func (p *receivePage) look(audio *control.Scope) {
 		return
 	}
 	lowHz, highHz := span(p.mode, audio.Rate)
+	if audio.Channels == 2 && !p.mode.IQ && p.mode.Centre == 0 { // an SDR's channel, with the carrier in the middle
+		lowHz, highHz = -float64(min(audio.Rate, widestChannelHz))/2, float64(min(audio.Rate, widestChannelHz))/2
+	}
 	if p.spectrum == nil || p.spectrum.rate != audio.Rate || p.spectrum.lowHz != lowHz || p.spectrum.highHz != highHz {
-		p.spectrum = newSpectrum(p.mode, audio.Rate)
+		p.spectrum = newSpectrum(lowHz, highHz, audio.Rate)
 	}
 	p.spectrum.add(audio)
 }
@@ -181,6 +185,9 @@ func (p *receivePage) scope(width, height int) []string {
 // waterfall is the spectrum and the waterfall. On SSB, the stations are named above their places.
 func (p *receivePage) waterfall(width, height int) []string {
 	const roomForPlaces = 4
+	if p.spectrum.lowHz < 0 && !p.mode.IQ { // the tones are not where they are in audio
+		return p.spectrum.draw(nil, width, height)
+	}
 	if !p.mode.SSB || height < roomForPlaces {
 		return p.spectrum.draw(p.mode.Tones, width, height)
 	}

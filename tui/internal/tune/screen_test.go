@@ -91,7 +91,7 @@ func TestScreens(t *testing.T) {
 	m := posed()
 	for _, size := range [][2]int{{78, 16}, {58, 8}, {118, 32}} {
 		var lines []string
-		for _, tab := range m.tabs {
+		for _, tab := range m.pages() {
 			m.Update(panetest.Key(tab.key.Help().Key))
 			for _, line := range m.View(size[0], size[1]) {
 				lines = append(lines, theme.Cut(line, size[0]))
@@ -110,7 +110,7 @@ func TestAnySizeInAnyMode(t *testing.T) {
 		}
 	}
 	for _, m := range []*model{empty, full} {
-		for _, tab := range m.tabs {
+		for _, tab := range m.pages() {
 			m.front = tab.page
 			for _, width := range []int{0, 1, 2, 3, 12, 18, 22, 23, 45, 52, 53, 400} {
 				for _, height := range []int{0, 1, 2, 3, 4, 5, 6, 7, 9, 13, 130} {
@@ -136,7 +136,8 @@ func TestAToneStandsOverItsMarkAtItsLevel(t *testing.T) {
 	for _, name := range []string{"afsk1200", "afsk300"} {
 		mode, _ := modem.Lookup(name)
 		for _, hz := range mode.Tones {
-			s := newSpectrum(mode, rate)
+			lowHz, highHz := span(mode, rate)
+			s := newSpectrum(lowHz, highHz, rate)
 			s.add(sines(rand.New(rand.NewPCG(1, 1)), [2]float64{hz, 0.1}))
 			shares := s.shares(&s.now, 53, spectrumRangeDB)
 			peak, axis := slices.Index(shares, slices.Max(shares)), []rune(ansi.Strip(s.axis(mode.Tones, 53)))
@@ -177,4 +178,23 @@ func TestMemoryIsBounded(t *testing.T) {
 	if len(book.senders) != maxSenders || len(book.senders[0].readings) != keptFrames || len(levels.samples) != maxLevels {
 		t.Errorf("%d senders, %d frames, %d levels", len(book.senders), len(book.senders[0].readings), len(levels.samples))
 	}
+}
+
+func TestTheBandShowsEachChannelInItsPlace(t *testing.T) {
+	m, random := blank(), rand.New(rand.NewPCG(1, 1))
+	env := m.inUse.Env
+	status := station.PortStatus{Number: 1, Mode: "afsk1200", Input: "rtl_tcp:127.0.0.1:1234", Rate: 960_000, SDR: true, LevelDB: -21}
+	env.Status.Ports = []control.Port{{Status: status, FrequencyHz: 144.39e6}, {Status: status, FrequencyHz: 144.8e6}}
+	env.Status.Ports[1].Number = 2
+	m.Update(panetest.Key("b"))
+	for range 12 {
+		band := &control.Band{Rate: status.Rate, CentreHz: 144.6e6, LevelDB: -18}
+		for i := range 2048 {
+			sin, cos := math.Sincos(2 * math.Pi * -210e3 * float64(i) / float64(band.Rate))
+			band.Samples = append(band.Samples, float32(0.1*cos+0.02*random.NormFloat64()), float32(0.1*sin+0.02*random.NormFloat64()))
+		}
+		env.Now = env.Now.Add(scopeEvery)
+		m.Update(pane.Tick{Update: &control.Update{Scope: &control.Scope{Port: 1, Band: band}}})
+	}
+	panetest.Golden(t, "band", m.View(78, 16))
 }

@@ -32,6 +32,8 @@ type levels [bands]float32
 // spectrum is the latest spectrum of a port's audio, and the waterfall of earlier ones.
 type spectrum struct {
 	lowHz, highHz float64
+	isBand        bool
+	centreHz      float64 // of a band
 	topDB         float64
 	now           levels
 	held          bool   // the chart shows the packet, and only the waterfall is live
@@ -60,10 +62,16 @@ func span(mode modem.Mode, rate int) (lowHz, highHz float64) {
 	return 0, min(nyquist, max(voiceHz, slices.Max(append([]float64{0}, mode.Tones...))+mode.BitRate))
 }
 
-func newSpectrum(mode modem.Mode, rate int) *spectrum {
+// newBandSpectrum is of the whole of an SDR's I/Q, whose centre is 0 if it is not known.
+func newBandSpectrum(rate int, centreHz float64) *spectrum {
+	s := newSpectrum(-float64(rate)/2, float64(rate)/2, rate)
+	s.isBand, s.centreHz = true, centreHz
+	return s
+}
+
+func newSpectrum(lowHz, highHz float64, rate int) *spectrum {
 	const binsInSpan = 150
-	s := &spectrum{rate: rate, topDB: lowestTopDB}
-	s.lowHz, s.highHz = span(mode, rate)
+	s := &spectrum{lowHz: lowHz, highHz: highHz, rate: rate, topDB: lowestTopDB}
 	n := min(maxFFTLen, 1<<bits.Len(uint(binsInSpan*float64(rate)/(s.highHz-s.lowHz))))
 	s.fft, s.taper, s.buffer, s.power = fourier.NewCmplxFFT(n), make([]float64, n), make([]complex128, n), make([]float64, n)
 	for i := range s.taper {
@@ -86,6 +94,9 @@ func (s *spectrum) add(audio *control.Scope) {
 		s.now[band] = float32(max(floorDB, 10*math.Log10(s.power[s.bin(band)]/segments)))
 	}
 	s.topDB = max(lowestTopDB, s.topDB-fallDB, float64(slices.Max(s.now[:])))
+	if s.isBand { // whose noise would otherwise fill the picture between signals
+		s.topDB = max(s.topDB, float64(slices.Sorted(slices.Values(s.now[:]))[bands/2])+waterfallRangeDB)
+	}
 	if s.inRow == 0 {
 		s.rows = append(slices.Delete(s.rows, 0, max(0, len(s.rows)+1-maxRows)), s.now)
 	}

@@ -44,6 +44,7 @@ type model struct {
 	inUse    *inUse
 	port     int // that the pictures are of
 	receive  *receivePage
+	band     *bandPage
 	transmit *transmitPage
 	rewind   *rewindPage
 	tabs     []tab
@@ -56,40 +57,55 @@ func New(env *pane.Env) pane.Pane { return newModel(env) }
 func newModel(env *pane.Env) *model {
 	r := &inUse{Env: env}
 	m := &model{inUse: r, receive: &receivePage{inUse: r}, transmit: newTransmitPage(r), rewind: newRewindPage(r)}
+	m.band = &bandPage{inUse: r, advice: m.receive.adviceLines}
 	m.tabs = []tab{
 		{m.receive, "Receive", pane.Key("r", "receive")},
 		{&stationsPage{inUse: r}, "Stations", pane.Key("s", "stations")},
 		{m.transmit, "Transmit", pane.Key("t", "transmit")},
 		{m.rewind, "Rewind", pane.Key("w", "rewind")},
+		{m.band, "Band", pane.Key("b", "band")},
 	}
 	m.front = m.receive
 	m.followPort()
 	return m
 }
 
+// pages leaves out the band, which is last, unless the port has one.
+func (m *model) pages() []tab {
+	if m.inUse.PortStatus().SDR {
+		return m.tabs
+	}
+	return m.tabs[:len(m.tabs)-1]
+}
+
 func (m *model) Title() string { return "Tune" }
 
 func (m *model) Refresh() time.Duration {
-	if m.front == m.receive || m.front == m.transmit {
+	if m.front == m.receive || m.front == m.transmit || m.front == m.band {
 		return scopeEvery
 	}
 	return time.Second
 }
 
 func (m *model) Want(look *control.Look, drawing bool) {
-	if status := m.inUse.PortStatus(); drawing && m.front == m.receive && status.Rate != 0 {
+	if status := m.inUse.PortStatus(); drawing && (m.front == m.receive || m.front == m.band) && status.Rate != 0 {
 		look.Scope = status.Number
 	}
 }
 
 func (m *model) Keys() []key.Binding {
-	return append(m.front.keys(), pane.Key("r/s/t/w", "page"))
+	var keys []string
+	for _, t := range m.pages() {
+		keys = append(keys, t.key.Help().Key)
+	}
+	return append(m.front.keys(), pane.Key(strings.Join(keys, "/"), "page"))
 }
 
 func (m *model) Update(msg tea.Msg) tea.Cmd {
 	m.followPort()
 	switch msg := msg.(type) {
 	case pane.Tick:
+		m.band.tick(msg.Scope)
 		return m.receive.tick(msg.Scope)
 	case station.Frame:
 		m.inUse.stations.add(msg)
@@ -97,7 +113,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 	case pane.Answered:
 		return m.takeAnswer(msg)
 	case tea.KeyMsg:
-		for _, t := range m.tabs {
+		for _, t := range m.pages() {
 			if key.Matches(msg, t.key) {
 				m.front = t.page
 				return nil
@@ -135,6 +151,10 @@ func (m *model) followPort() {
 		m.port = m.inUse.Port
 		m.inUse.mode, _ = modem.Lookup(status.Mode) // the settings have been validated
 		m.receive.reset()
+		m.band.reset()
+	}
+	if m.front == m.band && !m.inUse.PortStatus().SDR {
+		m.front = m.receive
 	}
 	m.inUse.followCentre()
 }
@@ -157,7 +177,7 @@ func (m *model) View(width, height int) []string {
 // strip is the pages with their keys, and the port's counts.
 func (m *model) strip(width int) string {
 	var labels strings.Builder
-	for _, t := range m.tabs {
+	for _, t := range m.pages() {
 		if t.page == m.front {
 			labels.WriteString(theme.Title(" ▸ " + t.title + " "))
 		} else {
