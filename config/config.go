@@ -51,6 +51,9 @@ type Port struct {
 	TNC     string `toml:"tnc"`     // DEVICE[:BAUD] or tcp:HOST:PORT, instead of Input and Output
 	PTT     PTT    `toml:"ptt"`
 
+	TNCStart string `toml:"tnc_start"` // a preset or commands; see TNCScripts
+	TNCExit  string `toml:"tnc_exit"`
+
 	FrequencyMHz float64 `toml:"frequency_mhz"` // of the channel, when the input is I/Q
 	Doppler      bool    `toml:"doppler"`
 

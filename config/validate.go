@@ -99,6 +99,7 @@ func (port Port) checkSource(p *problems, key string) {
 		p.add(key+".tnc", "a hardware TNC makes its own audio: remove input and output, or give the TNC a port of its own")
 	case port.TNC != "":
 		checkEndpoint(p, key+".tnc", port.TNC, ParseTNC)
+		port.checkTNCScripts(p, key)
 	}
 	port.checkSDR(p, key)
 }

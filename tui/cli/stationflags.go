@@ -44,6 +44,12 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.text("kiss-serial", "serve KISS on a serial line: `DEVICE[:BAUD]`", func(c cfg) *string { return &c.KISS.Serial })
 	f.text("agw", "serve AGWPE on `HOST:PORT`", func(c cfg) *string { return &c.AGW.Listen })
 	set.String("tnc", "", "use a hardware KISS TNC, or axudp:LOCALPORT:HOST:PORT: `DEVICE[:BAUD]|tcp:HOST:PORT`")
+	f.text("tnc-start", "put that TNC into KISS mode with a preset, such as kenwood or kantronics, or with `COMMANDS`", func(c cfg) *string {
+		if set.Changed("tnc") && set.Changed("input") { // the TNC then has a port of its own
+			return &c.Ports[len(c.Ports)-1].TNCStart
+		}
+		return &c.Ports[0].TNCStart
+	})
 
 	rate := set.Int("rate", 0, "sample rate in `HZ`, of raw samples or of the card")
 	channel := set.Int("channel", 0, "use channel `N` of a stereo card or file, from 1")
@@ -146,9 +152,9 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 		first.FrequencyMHz, first.Doppler, first.SDR = 0, false, config.SDR{}
 	}
 	switch {
-	case tnc != "" && input == "":
-		first.TNC = tnc
-	case tnc != "":
+	case tnc != "" && input == "" && tnc != first.TNC:
+		first.TNC, first.TNCStart, first.TNCExit = tnc, "", ""
+	case tnc != "" && input != "":
 		second := config.DefaultPort()
 		second.TNC = tnc
 		cfg.Ports = append(cfg.Ports, second)

@@ -150,6 +150,7 @@ func (p *Port) Apply(cfg config.Port) {
 // wiring is the settings that are fixed while a port runs.
 type wiring struct {
 	input, output, iq, tnc string
+	tncStart, tncExit      string
 	channel, rate          int
 	ptt                    config.PTT
 	watchdog               config.Seconds
@@ -159,7 +160,7 @@ type wiring struct {
 
 func wiringOf(c config.Port) wiring {
 	c.Line.Word = modem.Word{} // which may change
-	return wiring{c.Input, c.Output, c.IQ, c.TNC, c.Channel, c.Rate, c.PTT, c.Watchdog, c.Line, c.Repeater.RemoteLine}
+	return wiring{c.Input, c.Output, c.IQ, c.TNC, c.TNCStart, c.TNCExit, c.Channel, c.Rate, c.PTT, c.Watchdog, c.Line, c.Repeater.RemoteLine}
 }
 
 // isWire reports whether a port that starts with these settings has no radio.

@@ -29,7 +29,8 @@ func (p *Port) startTNC(s *settings) {
 	if s.isNetwork() {
 		p.sender = networkPeer{axudp.Start(p.group, s.tnc.AXUDP, hear, p.Notify)}
 	} else {
-		p.sender = &hardwareTNC{client: tnc.Start(p.group, s.tnc, hear, p.Notify), permit: p.env.Permit}
+		scripts, _ := s.TNCScripts() // the settings have been validated
+		p.sender = &hardwareTNC{client: tnc.Start(p.group, s.tnc, scripts, hear, p.Notify), permit: p.env.Permit}
 	}
 }
 
@@ -46,6 +47,9 @@ func (h *hardwareTNC) maintain(s *settings) {
 func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcome {
 	h.maintain(s) // permission may have come since the last look
 	conn, err := h.client.Connection()
+	if err == nil {
+		err = conn.AwaitStart(ctx)
+	}
 	if err != nil {
 		return outcome{err: err}
 	}
@@ -53,7 +57,7 @@ func (h *hardwareTNC) send(ctx context.Context, s *settings, batch []job) outcom
 	defer h.onAir.Store(false)
 	b := tncBurst{client: h.client, conn: conn}
 	err = b.send(ctx, s, batch)
-	if ctx.Err() != nil && conn.Trusted() { // the TNC sends what it has, whatever happens here
+	if ctx.Err() != nil && conn.Trusted() && !h.client.Leaving() { // the TNC sends what it has
 		b.gone = len(b.ends)
 	}
 	return outcome{keyed: len(b.ends) > 0, sent: b.gone, err: err}

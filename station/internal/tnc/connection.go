@@ -30,13 +30,25 @@ type Connection struct {
 	hangUp  context.CancelCauseFunc
 	trusted context.Context // ends when a TNC is believed to be there
 	trust   func()
+
+	started chan struct{} // closed when the start-up string is over
 }
 
 func newConnection(ctx context.Context, l link) *Connection {
-	c := &Connection{link: l}
+	c := &Connection{link: l, started: make(chan struct{})}
 	c.alive, c.hangUp = context.WithCancelCause(ctx)
 	c.trusted, c.trust = context.WithCancel(context.Background())
 	return c
+}
+
+// AwaitStart returns nil once the TNC has had its start-up string, or earlier why ctx or the
+// connection has ended.
+func (c *Connection) AwaitStart(ctx context.Context) error {
+	select {
+	case <-c.started:
+	case <-ctx.Done():
+	}
+	return c.Outlast(ctx, time.Now())
 }
 
 // Trusted reports whether a TNC is believed to be there, or to have been.

@@ -43,12 +43,13 @@ type Hear func(raw []byte, now time.Time, late time.Duration)
 
 // Client is the connection to one TNC, of which it uses KISS port 0. It is safe for concurrent use.
 type Client struct {
-	group  *task.Group
-	at     config.TNC
-	dial   func(context.Context) (link, error)
-	hear   Hear
-	notify air.Notify
-	retime task.Bell // rung by SetTiming
+	group   *task.Group
+	at      config.TNC
+	scripts config.TNCScripts
+	dial    func(context.Context) (link, error)
+	hear    Hear
+	notify  air.Notify
+	retime  task.Bell // rung by SetTiming
 
 	backlog air.Backlog
 	known   atomic.Bool // the TNC has sent a frame, or the operator has been told that it has not
@@ -68,12 +69,12 @@ type Client struct {
 
 // Start connects to a TNC in the background, and again whenever the connection is lost, until the
 // group ends. It calls hear, from one goroutine, with each frame that the TNC receives.
-func Start(g *task.Group, at config.TNC, hear Hear, notify air.Notify) *Client {
-	return start(g, at, hear, notify, func(ctx context.Context) (link, error) { return dial(ctx, at) })
+func Start(g *task.Group, at config.TNC, scripts config.TNCScripts, hear Hear, notify air.Notify) *Client {
+	return start(g, at, scripts, hear, notify, func(ctx context.Context) (link, error) { return dial(ctx, at) })
 }
 
-func start(g *task.Group, at config.TNC, hear Hear, notify air.Notify, dial func(context.Context) (link, error)) *Client {
-	c := &Client{group: g, at: at, dial: dial, hear: hear, notify: notify, retime: task.NewBell(), fault: errConnecting}
+func start(g *task.Group, at config.TNC, scripts config.TNCScripts, hear Hear, notify air.Notify, dial func(context.Context) (link, error)) *Client {
+	c := &Client{group: g, at: at, scripts: scripts, dial: dial, hear: hear, notify: notify, retime: task.NewBell(), fault: errConnecting}
 	g.Go(c.run)
 	g.Go(func() { c.backlog.Watch(g.Context()) })
 	return c
@@ -137,6 +138,7 @@ func (c *Client) serve(l link) error {
 	})
 	c.group.Go(func() {
 		defer workers.Done()
+		c.enterKISS(conn)
 		c.keepTiming(conn.alive)
 	})
 	if conn.Outlast(conn.trusted, opened.Add(c.trial())) == nil || conn.Trusted() {
@@ -146,6 +148,9 @@ func (c *Client) serve(l link) error {
 	c.doubtSilence(conn, opened)
 	<-conn.alive.Done()
 	life := time.Since(opened)
+	if c.Leaving() {
+		c.leaveKISS(l)
+	}
 	l.Close()
 	workers.Wait()
 	c.falseLife = 0
@@ -162,7 +167,7 @@ func (c *Client) doubtSilence(conn *Connection, opened time.Time) {
 	}
 	if wasKnown := c.known.Swap(true); !wasKnown {
 		c.tell(air.Warning, fmt.Sprintf("it has been silent for %v. Unless the channel is quiet, check that it is on, "+
-			"in KISS mode and at %d baud, and whether it needs :lines-on", longSilence, c.at.Serial.Baud))
+			"in KISS mode (see tnc_start) and at %d baud, and whether it needs :lines-on", longSilence, c.at.Serial.Baud))
 	}
 }
 
@@ -228,7 +233,7 @@ func (c *Client) receive(l link, spoke func()) error {
 		const suspicious = 1024 // bytes; more than a greeting or a common frame
 		if frames == 0 && junk <= suspicious {
 			if junk += n; junk > suspicious {
-				c.tell(air.Warning, "it sends data but no frames for KISS port 0: check the speed, and put it in KISS mode")
+				c.tell(air.Warning, "it sends data but no frames for KISS port 0: check the speed, and put it in KISS mode, as tnc_start can")
 			}
 		}
 	}
@@ -242,8 +247,9 @@ func (c *Client) keepTiming(ctx context.Context) {
 	}
 }
 
-// Send hands the TNC one frame, in one write. It fails at once while the TNC is disconnected, and
-// within seconds if the TNC takes no data. KISS does not say when the frame goes on the air.
+// Send hands the TNC one frame, in one write, once its Connection has started. It fails at once
+// while the TNC is disconnected, and within seconds if the TNC takes no data. KISS does not say when
+// the frame goes on the air.
 func (c *Client) Send(raw []byte) error {
 	if len(raw) == 0 || len(raw) > ax25.MaxFrameLen {
 		return fmt.Errorf("a frame has 1 to %d bytes, and this has %d", ax25.MaxFrameLen, len(raw))
@@ -279,11 +285,16 @@ func (c *Client) write(wire []byte) error {
 }
 
 func (c *Client) timeToWrite(n int) time.Duration {
+	const driverBuffer = 4096 // a write may wait for the whole of it to drain
+	return writeTimeout + c.timeOnLine(n+driverBuffer)
+}
+
+func (c *Client) timeOnLine(bytes int) time.Duration {
 	if c.at.TCP != "" {
-		return writeTimeout
+		return 0
 	}
-	const bitsPerByte, driverBuffer = 10, 4096 // a write may wait for the whole of the buffer to drain
-	return writeTimeout + time.Duration(n+driverBuffer)*bitsPerByte*time.Second/time.Duration(max(c.at.Serial.Baud, 1))
+	const bitsPerByte = 10
+	return time.Duration(bytes) * bitsPerByte * time.Second / time.Duration(max(c.at.Serial.Baud, 1))
 }
 
 // SetTiming gives the TNC a port's channel access settings, before the next frame and after each

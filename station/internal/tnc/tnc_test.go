@@ -58,9 +58,13 @@ func simulated(t *testing.T, test func(*testing.T, *bench)) {
 }
 
 func simulatedAt(t *testing.T, at config.TNC, test func(*testing.T, *bench)) {
+	scripted(t, at, config.TNCScripts{}, test)
+}
+
+func scripted(t *testing.T, at config.TNC, scripts config.TNCScripts, test func(*testing.T, *bench)) {
 	synctest.Test(t, func(t *testing.T) {
 		b := newBench()
-		b.Client = start(task.NewGroup(t.Context()), at, b.hear, b.notify, func(context.Context) (link, error) {
+		b.Client = start(task.NewGroup(t.Context()), at, scripts, b.hear, b.notify, func(context.Context) (link, error) {
 			select {
 			case conn := <-b.ready:
 				return conn, nil
@@ -218,7 +222,7 @@ func TestRealLinks(t *testing.T) {
 	}
 	for setting, accept := range links {
 		b, g := newBench(), task.NewGroup(t.Context())
-		client := Start(g, must(config.ParseTNC(setting)), b.hear, b.notify)
+		client := Start(g, must(config.ParseTNC(setting)), config.TNCScripts{}, b.hear, b.notify)
 		client.SetTiming(config.DefaultPort())
 		tnc := accept()
 		expect(t, tnc, defaultTiming)
