@@ -8,6 +8,7 @@ import (
 	"os"
 	"runtime/debug"
 
+	"github.com/inconshreveable/mousetrap"
 	"github.com/spf13/cobra"
 )
 
@@ -31,6 +32,16 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 // Main runs the command that args name, and returns the exit status.
 func Main(args []string) int {
+	cobra.MousetrapHelpText = "" // or cobra refuses to run after a double click on Windows
+	status := execute(args)
+	if status != exitOK && mousetrap.StartedByExplorer() { // the window would close with the message
+		fmt.Fprintln(os.Stderr, "Press Enter to close this window.")
+		_, _ = fmt.Scanln()
+	}
+	return status
+}
+
+func execute(args []string) int {
 	root := newRoot()
 	root.SetArgs(args)
 	started := false // cobra refuses bad flags and arguments before this is set

@@ -3,7 +3,6 @@ package ptt
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -22,13 +21,13 @@ const (
 // minSerialLen keeps a short serial number from matching a card's name by chance.
 const minSerialLen = 4
 
-// adapter is a USB device that is both a sound card and a HID device, as sysfs describes it.
+// adapter is a USB device that is both a sound card and a HID device.
 type adapter struct {
-	hidraw             string // the device file
+	path               string // of the HID device
 	usbPort            string // such as 1-1.2; the same for as long as it is in the same socket
 	vendor, productID  string
 	product, serial    string
-	cardNumber, cardID string // ALSA's
+	cardNumber, cardID string // ALSA's, on Linux
 }
 
 // known reports whether a is surely a CM108 or a work-alike. Headsets are adapters too.
@@ -36,37 +35,20 @@ func (a adapter) known() bool {
 	return a.vendor == cMedia || a.vendor == solidState || a.vendor+":"+a.productID == allInOneCable
 }
 
-// adapters lists those plugged in. root is "/", except in tests.
-func adapters(root string) (found []adapter) {
-	nodes, _ := filepath.Glob(filepath.Join(root, "sys/class/hidraw/hidraw*"))
-	for _, node := range nodes {
-		hid, err := filepath.EvalSymlinks(filepath.Join(node, "device"))
-		if err != nil {
-			continue
-		}
-		usb := filepath.Dir(filepath.Dir(hid)) // above the HID device is its interface, then the USB device
-		cards, _ := filepath.Glob(filepath.Join(usb, "*/sound/card*"))
-		if len(cards) == 0 {
-			continue
-		}
-		found = append(found, adapter{
-			hidraw: filepath.Join(root, "dev", filepath.Base(node)), usbPort: filepath.Base(usb),
-			vendor: attribute(usb, "idVendor"), productID: attribute(usb, "idProduct"),
-			product: attribute(usb, "product"), serial: attribute(usb, "serial"),
-			cardNumber: strings.TrimPrefix(filepath.Base(cards[0]), "card"), cardID: attribute(cards[0], "id"),
-		})
+// card names the adapter's sound card as well as the system allows.
+func (a adapter) card() string {
+	if a.cardID == "" {
+		return a.product
 	}
-	return found
-}
-
-func attribute(dir, name string) string {
-	text, _ := os.ReadFile(filepath.Join(dir, name))
-	return strings.TrimSpace(string(text))
+	return "hw:" + a.cardID
 }
 
 func cm108Devices(root string) (devices []Device) {
 	for _, a := range adapters(root) {
-		text := fmt.Sprintf("%s (USB %s:%s), sound card hw:%s, %s", a.product, a.vendor, a.productID, a.cardID, a.hidraw)
+		text := fmt.Sprintf("%s (USB %s:%s)", a.product, a.vendor, a.productID)
+		if a.cardID != "" {
+			text += fmt.Sprintf(", sound card %s, %s", a.card(), a.path)
+		}
 		if !a.known() {
 			text += "; may have no GPIO pins"
 		}
@@ -84,7 +66,7 @@ type cm108Finder struct {
 	others    []string // the USB ports of adapters seen beside ours, which never stand in for it
 }
 
-func (f *cm108Finder) find() (hidraw string, err error) {
+func (f *cm108Finder) find() (path string, err error) {
 	all := adapters(f.root)
 	if f.spec.Device != "" {
 		return f.findNamed(all)
@@ -100,11 +82,11 @@ func (f *cm108Finder) find() (hidraw string, err error) {
 				f.others = append(f.others, a.usbPort)
 			}
 		}
-		return matches[0].hidraw, nil
+		return matches[0].path, nil
 	}
 	var choices []string
 	for _, a := range matches {
-		choices = append(choices, fmt.Sprintf("cm108:%s (hw:%s)", a.usbPort, a.cardID))
+		choices = append(choices, fmt.Sprintf("cm108:%s (%s)", a.usbPort, a.card()))
 	}
 	return "", fmt.Errorf("cannot tell which adapter is the sound card %q: set ptt to %s", f.soundCard, strings.Join(choices, " or "))
 }
@@ -119,8 +101,8 @@ func (f *cm108Finder) findNamed(all []adapter) (string, error) {
 		return name, nil
 	}
 	for _, a := range all {
-		if name == a.usbPort || name == a.cardID || name == filepath.Base(a.hidraw) {
-			return a.hidraw, nil
+		if name == a.usbPort || name == a.cardID || name == filepath.Base(a.path) {
+			return a.path, nil
 		}
 	}
 	return "", fmt.Errorf("there is no CM108 adapter at %s: plug it in, or name one from \"markspace devices\"", name)
@@ -157,14 +139,4 @@ func normalized(name string) string { return strings.ToLower(strings.ReplaceAll(
 
 func filter(all []adapter, keep func(adapter) bool) []adapter {
 	return slices.DeleteFunc(slices.Clone(all), func(a adapter) bool { return !keep(a) })
-}
-
-// vendorOf is for the udev rule in a message, so it guesses the usual one if sysfs does not say.
-func (f *cm108Finder) vendorOf(hidraw string) string {
-	for _, a := range adapters(f.root) {
-		if a.hidraw == hidraw {
-			return a.vendor
-		}
-	}
-	return cMedia
 }

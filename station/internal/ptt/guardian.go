@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"strconv"
 	"time"
 
 	"markspace/config"
@@ -15,6 +16,7 @@ import (
 // The guardian reads single bytes on its standard input, and writes one when it has had to act.
 const (
 	guardianVariable = "MARKSPACE_PTT_GUARDIAN" // holds the PTT setting, and makes a process a guardian
+	inheritsVariable = "MARKSPACE_PTT_INHERITS" // "true" if it is given the station's handle
 
 	msgKeyed   = 'K' // sent before keying, and then as the heartbeat
 	msgUnkeyed = 'U'
@@ -53,6 +55,9 @@ func startGuardian(g *task.Group, spec config.PTT, d driver, limit time.Duration
 		return nil, err
 	}
 	defer device.Close()
+	if adapter, ok := d.(*cm108); ok {
+		spec = adapter.spec
+	}
 	self, err := executable()
 	if err != nil {
 		return nil, err
@@ -68,7 +73,7 @@ func startGuardian(g *task.Group, spec config.PTT, d driver, limit time.Duration
 	gd := &guardian{group: g, limit: limit, input: input, leave: leave, exited: make(chan struct{}), rescue: task.NewBell()}
 	cmd := exec.CommandContext(ctx, self)
 	cmd.Args = []string{"ptt-guardian", spec.String()} // for ps
-	cmd.Env = append(os.Environ(), guardianVariable+"="+spec.String(), "GOMAXPROCS=1")
+	cmd.Env = append(os.Environ(), guardianVariable+"="+spec.String(), inheritsVariable+"="+strconv.FormatBool(device != nil), "GOMAXPROCS=1")
 	cmd.Stdin, cmd.Stdout = heard, bellWriter{gd.rescue}
 	cmd.SysProcAttr = detached()
 	cmd.Cancel, cmd.WaitDelay = input.Close, lastWords

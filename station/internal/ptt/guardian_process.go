@@ -27,11 +27,12 @@ func init() {
 	// A service manager signals every process of the service, and this one must be the last to go.
 	signal.Ignore(syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
 	const firstExtraFile = 3
-	var device *os.File
-	if spec.Method != config.Rigctld {
-		device = os.NewFile(firstExtraFile, spec.Device)
+	unkey := func() error { return openAndUnkey(spec) }
+	if os.Getenv(inheritsVariable) == "true" {
+		device := os.NewFile(firstExtraFile, spec.Device)
+		unkey = func() error { return forceOff(spec, device) }
 	}
-	watch(os.Stdin, os.Stdout, func() error { return forceOff(spec, device) })
+	watch(os.Stdin, os.Stdout, unkey)
 	os.Exit(0)
 }
 
@@ -45,16 +46,23 @@ func forceOff(spec config.PTT, device *os.File) error {
 		return writeCM108(device, spec, false)
 	case config.GPIO:
 		return writeGPIO(device, false)
-	case config.Rigctld:
-		rig, err := dialRigctld(spec)
-		if err != nil {
-			return err
-		}
-		defer rig.close()
-		return rig.set(false)
 	default:
 		return nil
 	}
+}
+
+// openAndUnkey is for rigctld, and for an adapter that has no handle to inherit.
+func openAndUnkey(spec config.PTT) error {
+	open := methodFor(spec, "").open
+	if spec.Method == config.CM108 { // the station has found it already
+		open = func() (driver, error) { return openCM108("/", spec) }
+	}
+	d, err := open()
+	if err != nil {
+		return err
+	}
+	defer d.close()
+	return d.set(false)
 }
 
 // rescues is how many times the guardian unkeys, in case a command to key was still on its way.

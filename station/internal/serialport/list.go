@@ -1,6 +1,7 @@
 package serialport
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -25,9 +26,10 @@ func List() ([]Port, error) {
 	}
 	names, err := serial.GetPortsList()
 	var ports []Port
+	known := descriptions()
 	for _, name := range names {
 		if !strings.HasPrefix(name, "/dev/tty.") { // macOS has each port again as /dev/cu.NAME
-			ports = append(ports, Port{Name: name, Description: "serial port"})
+			ports = append(ports, Port{Name: name, Description: cmp.Or(known[name], "serial port")})
 		}
 	}
 	return ports, err

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -30,6 +31,9 @@ func Run(ctx context.Context, model tea.Model) error {
 	options := []tea.ProgramOption{tea.WithOutput(out), tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond)}
 	if !InputIsKeyboard() {
 		options = append(options, tea.WithInputTTY()) // standard input may be the audio
+	}
+	if runtime.GOOS == "windows" {
+		options = append(options, tea.WithFilter(asTerminalKey))
 	}
 	program := tea.NewProgram(&screen{Model: model, out: out, ascii: !theme.Unicode()}, options...)
 	defer context.AfterFunc(ctx, program.Quit)()

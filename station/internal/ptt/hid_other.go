@@ -1,0 +1,7 @@
+//go:build !linux && !windows
+
+package ptt
+
+func adapters(string) []adapter { return nil }
+
+func openHID(_, _ string) (hidDevice, error) { return nil, errNoHID }

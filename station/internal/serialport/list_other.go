@@ -1,0 +1,5 @@
+//go:build !windows
+
+package serialport
+
+func descriptions() map[string]string { return nil }
