@@ -3,6 +3,7 @@ package testenv
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -26,7 +27,7 @@ func OnAir(t *testing.T, peerConfig ...string) bool {
 	if testing.Short() {
 		t.Skip("the bench runs in real time")
 	}
-	bench := Shared(t, "bench/virtual-air")
+	bench := Bench(t)
 	for _, program := range []string{"direwolf", "pulseaudio", "pactl", "ip"} {
 		Program(t, program)
 	}
@@ -56,6 +57,13 @@ func OnAir(t *testing.T, peerConfig ...string) bool {
 	}
 	t.Logf("on the bench:\n%s", out)
 	return false
+}
+
+// Bench returns the path of the script that runs a command in the virtual radio bench.
+func Bench(t testing.TB) string { return benchFile(t, "virtual-air") }
+
+func benchFile(t testing.TB, name string) string {
+	return filepath.Join(Root(t), "ax25", "testenv", "bench", name)
 }
 
 // Long reports whether the long forms of the tests are wanted: MARKSPACE_LONG=1.

@@ -30,7 +30,7 @@ func NewCard(t testing.TB, definitions string) Card {
 	t.Helper()
 	home := t.TempDir()
 	plugin := filepath.Join(home, "card.so")
-	build := exec.Command(Program(t, "gcc"), "-shared", "-fPIC", "-DPIC", "-o", plugin, Shared(t, "bench/alsa-card.c"), "-lasound")
+	build := exec.Command(Program(t, "gcc"), "-shared", "-fPIC", "-DPIC", "-o", plugin, benchFile(t, "alsa-card.c"), "-lasound")
 	if out, err := build.CombinedOutput(); err != nil {
 		Missing(t, "libasound2-dev, to build the stand-in card:\n"+string(out))
 	}

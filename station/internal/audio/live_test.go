@@ -25,7 +25,7 @@ func insideBench(t *testing.T, env ...string) bool {
 		return true
 	}
 	testenv.Program(t, "pulseaudio")
-	cmd := exec.Command(testenv.Shared(t, "bench/virtual-air"), "--no-peer", os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
+	cmd := exec.Command(testenv.Bench(t), "--no-peer", os.Args[0], "-test.v", "-test.run=^"+t.Name()+"$")
 	cmd.Env = append(os.Environ(), env...)
 	output, err := cmd.CombinedOutput()
 	if t.Logf("%s", output); cmd.ProcessState.ExitCode() == 125 {
