@@ -1,6 +1,7 @@
 package main
 
 import (
+	"go/ast"
 	"slices"
 	"strings"
 	"sync"
@@ -63,6 +64,25 @@ func TestEachPackageSaysWhatItIsForAndMayImport(t *testing.T) {
 		}
 		if p.Name != "main" && (!strings.HasPrefix(comment, "Package "+p.Name+" ") || !strings.Contains(comment, "import")) {
 			t.Errorf("%s has the comment %q", p.PkgPath, comment)
+		}
+	}
+}
+
+func TestNoConditionHidesACall(t *testing.T) {
+	for _, p := range modulePackages(t) {
+		for _, file := range p.Syntax {
+			for node := range ast.Preorder(file) {
+				var init ast.Stmt
+				switch statement := node.(type) {
+				case *ast.IfStmt:
+					init = statement.Init
+				case *ast.SwitchStmt:
+					init = statement.Init
+				}
+				if _, isBare := init.(*ast.ExprStmt); isBare {
+					t.Errorf("%s: put the call on a line of its own", p.Fset.Position(init.Pos()))
+				}
+			}
 		}
 	}
 }

@@ -24,7 +24,8 @@ func newFlagWatcher() flagWatcher {
 
 // push takes bit n. If that ends a flag, it returns the bit after which a frame would have started.
 func (w *flagWatcher) push(n int64, soft float32) (opened int64, closed bool) {
-	if w.data.Push(w.line.Push(level(soft))); !w.data.EndsInFlags(1) {
+	w.data.Push(w.line.Push(level(soft)))
+	if !w.data.EndsInFlags(1) {
 		return 0, false
 	}
 	if opened = w.opened; w.data.EndsInFlags(2) {

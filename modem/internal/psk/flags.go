@@ -17,7 +17,8 @@ type flagWatch struct {
 
 // push takes a line bit, from the symbol that brought their number up to symbols.
 func (w *flagWatch) push(level byte, symbols int64, bitsPerSymbol int) {
-	if w.data.Push(w.line.Push(level)); !w.data.EndsInFlags(1) {
+	w.data.Push(w.line.Push(level))
+	if !w.data.EndsInFlags(1) {
 		return
 	}
 	w.idled = w.idled || w.data.EndsInFlags(3)

@@ -155,7 +155,8 @@ func decodeAll(samples []float32, mode modem.Mode, rate int) *Check {
 		return nil
 	}
 	c.Audio(samples)
-	if c.take(c.receiver.Flush()); c.frames == 0 {
+	c.take(c.receiver.Flush())
+	if c.frames == 0 {
 		return nil
 	}
 	return c

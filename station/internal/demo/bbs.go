@@ -76,7 +76,8 @@ func (b *bbs) say(format string, args ...any) {
 }
 
 func (b *bbs) ask(prompt string) (line string, ok bool) {
-	if b.say("%s", prompt); b.out.Flush() != nil || !b.in.Scan() {
+	b.say("%s", prompt)
+	if b.out.Flush() != nil || !b.in.Scan() {
 		return "", false
 	}
 	return strings.TrimSpace(b.in.Text()), true

@@ -62,7 +62,8 @@ func newLoopTest(s *settings, call ax25.Addr) (loopTest, error) {
 
 func (t loopTest) result(delays []time.Duration) SelfTestResult {
 	r := SelfTestResult{Sent: len(t.ends), Heard: len(delays)}
-	if slices.Sort(delays); len(delays) > 0 {
+	slices.Sort(delays)
+	if len(delays) > 0 {
 		r.Delay = max(0, delays[len(delays)/2])
 	}
 	return r

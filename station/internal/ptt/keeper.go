@@ -191,7 +191,8 @@ func (k *keeper) key(caller context.Context, end context.CancelCauseFunc) error 
 	if k.driver != nil && k.driver.check() != nil {
 		k.disconnect() // it may be back already
 	}
-	if k.connect(); k.driver == nil {
+	k.connect()
+	if k.driver == nil {
 		return k.guard.Err()
 	}
 	if caller.Err() != nil {
@@ -250,7 +251,8 @@ func (k *keeper) unkeyed() {
 }
 
 func (k *keeper) tune(to Rig) error {
-	if k.connect(); k.driver == nil {
+	k.connect()
+	if k.driver == nil {
 		return k.guard.Err()
 	}
 	rig, ok := k.driver.(*rigctld)

@@ -75,7 +75,8 @@ func (b *service) Hear(heard port.Heard) {
 		return
 	}
 	if err := b.refusal(s); err != nil {
-		if b.repeater.Stop(); len(b.bits) > 0 {
+		b.repeater.Stop()
+		if len(b.bits) > 0 {
 			b.complain(now, err)
 		}
 	}
