@@ -26,7 +26,7 @@ const (
 
 // Finding is one thing that was measured, and what to do about it.
 type Finding struct {
-	// Code is the kind of finding, for programs. The values are listed in docs/levels.md, and more may come.
+	// Code is the kind of finding, for programs. The values are listed in docs/dev/advice.md, and more may come.
 	Code Code
 	// Text is a few sentences for the operator. Its wording may change from one release to the next.
 	Text string
