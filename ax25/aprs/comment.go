@@ -8,9 +8,12 @@ import (
 // extensionLen is the length of the data that may follow a plain position, such as "088/036".
 const extensionLen = 7
 
+// areaSymbol is followed by a shape, a colour and a size, in the place and form of a course and speed.
+var areaSymbol = Symbol{'\\', 'l'}
+
 // readMotion reads the course and speed that may follow a plain position's symbol.
 func (p *Packet) readMotion(text string) (rest string) {
-	if course, knots, ok := directionAndSpeed(text); ok {
+	if course, knots, ok := directionAndSpeed(text); ok && p.Position.Symbol != areaSymbol {
 		if course != nil && *course <= 360 {
 			p.Position.Course = int(*course)
 		}
@@ -70,7 +73,26 @@ func (p *Packet) readComment(text string) {
 	text = p.readAltitude(text)
 	text = p.readDAO(text)
 	text = p.readCoverage(strings.TrimLeft(text, "/ "))
-	p.Comment = p.readFrequency(strings.TrimLeft(text, "/ "))
+	text = strings.TrimLeft(text, "/ ")
+	kept := text[:p.unreadExtensionLen(text)]
+	after := strings.TrimLeft(text[len(kept):], "/ ")
+	p.Comment = text
+	if rest := p.readFrequency(after); rest != after {
+		p.Comment = kept + " " + strings.TrimLeft(rest, " ")
+	}
+}
+
+// unreadExtensionLen measures the data that stays at the start of a comment: a direction finder's
+// "DFS2360" or "270/729", or an area's shape.
+func (p *Packet) unreadExtensionLen(text string) int {
+	if len(text) < extensionLen {
+		return 0
+	}
+	_, _, twoNumbers := directionAndSpeed(text)
+	if twoNumbers || strings.HasPrefix(text, "DFS") && all(text[3:extensionLen], isDigit) || p.Position.Symbol == areaSymbol && all(text[:extensionLen], isDigit) {
+		return extensionLen
+	}
+	return 0
 }
 
 const altitudeMark = "/A="
@@ -115,42 +137,4 @@ func daoTicks(datum, c byte) (float64, bool) {
 		return float64(c-'!') / 91, true
 	}
 	return 0, false
-}
-
-// leadingMHz reads the FFF.FF or FFF.FFF that begins text.
-func leadingMHz(text string) (float64, bool) {
-	if len(text) < 6 || text[3] != '.' || !all(text[:3], isDigit) || !all(text[4:6], isDigit) {
-		return 0, false
-	}
-	if len(text) > 6 && isDigit(text[6]) {
-		return decimal(text[:7])
-	}
-	return decimal(text[:6])
-}
-
-// readFrequency reads "146.940MHz T100 -060". An object's name may have given the frequency.
-func (p *Packet) readFrequency(text string) (rest string) {
-	const fieldLen = len("146.940MHz")
-	if mhz, ok := leadingMHz(text); ok && len(text) >= fieldLen && strings.EqualFold(text[7:fieldLen], "MHz") {
-		p.Frequency, text = &Frequency{MHz: mhz}, text[fieldLen:]
-	}
-	for p.Frequency != nil {
-		word, after, _ := strings.Cut(strings.TrimLeft(text, " "), " ")
-		if len(word) != 4 {
-			break
-		}
-		n, numeric := digits(word[1:])
-		switch {
-		case oneOf(word[0], "TtCcDd") && (numeric || word[1:] == "off"):
-			p.Frequency.Tone = word
-		case word[0] == '+' && numeric:
-			p.Frequency.OffsetMHz = float64(n) / 100
-		case word[0] == '-' && numeric:
-			p.Frequency.OffsetMHz = float64(-n) / 100
-		default:
-			return text
-		}
-		text = after
-	}
-	return text
 }

@@ -121,6 +121,9 @@ func (p Position) explain(line *words, from LatLon, units Units) {
 }
 
 func (f Frequency) phrase() string {
+	if f.Tone == "1750" || f.Tone == "l750" {
+		f.Tone = "1750 Hz burst"
+	}
 	text := strings.TrimSpace(measure(f.MHz, 3, " MHz ") + f.Tone)
 	switch {
 	case f.OffsetMHz > 0:

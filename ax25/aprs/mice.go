@@ -115,11 +115,28 @@ func (p *Packet) readMicEText(text string) {
 		prefix, text = text[0], text[1:]
 		p.Messaging = prefix != '\''
 	}
-	if hasMicEAltitude(text) {
-		n, _ := base91(text[:3])
-		p.Position.AltitudeM, text = new(float64(n-micESeaLevel)), text[4:]
+	if at := findMicEAltitude(text); at >= 0 {
+		n, _ := base91(text[at : at+3])
+		p.Position.AltitudeM, text = new(float64(n-micESeaLevel)), text[:at]+text[at+4:]
 	}
 	p.readComment(trimRadioSuffix(text, prefix))
+}
+
+// findMicEAltitude returns where the altitude is, or -1. It belongs at the start, but some radios put
+// a space or a frequency before it. There, only a height that a station can have tells it from text.
+func findMicEAltitude(text string) int {
+	const lowestM, highestM = -500, 50_000
+	for at := range len(text) {
+		if !hasMicEAltitude(text[at:]) {
+			continue
+		}
+		n, _ := base91(text[at : at+3])
+		inTelemetry := strings.Count(text[:at], "|")%2 == 1
+		if at == 0 || n-micESeaLevel >= lowestM && n-micESeaLevel <= highestM && !inTelemetry {
+			return at
+		}
+	}
+	return -1
 }
 
 func hasMicEAltitude(text string) bool {

@@ -84,6 +84,6 @@ type Coverage struct {
 // Frequency is where a station listens for voice.
 type Frequency struct {
 	MHz       float64
-	Tone      string  // as sent, such as "T100", "C088" or "D023"
+	Tone      string  // as sent, such as "T100", "C088", "D023", or "1750" for a tone burst
 	OffsetMHz float64 // of a repeater's input; 0 when not given
 }

@@ -57,35 +57,92 @@ const windFields = 2 // the first two, which a position report writes as its cou
 func (w *Weather) read(text string, seen uint) (rest string) {
 	for {
 		field := strings.TrimLeft(text, ".") // some stations put dots for a whole field, letter and all
+		other := field[:otherFieldsLen(field)]
+		field = field[len(other):]
 		i, width := nextWeatherField(field, seen)
 		if width == 0 {
-			return text
+			return rest + text
 		}
 		f := &weatherFields[i]
-		if number, known := decimal(field[1 : 1+width]); known {
+		if number, known := decimal(strings.TrimSpace(field[1 : 1+width])); known {
 			if f.letter == 'h' && number == 0 {
 				number = 100
 			}
 			*f.reading(w) = new(number*f.scale + f.offset)
 		}
-		text, seen = field[1+width:], seen|1<<i
+		rest, text, seen = rest+other, field[1+width:], seen|1<<i
 	}
+}
+
+// otherFieldsLen measures the readings at the start of text that stay in the comment: the raw rain
+// counter, a flood gauge, a battery and radiation.
+func otherFieldsLen(text string) (n int) {
+	for n < len(text) && oneOf(text[n], "#FVX") {
+		value := text[n+1:]
+		width := len(value) - len(strings.TrimLeft(value, "0123456789.-"))
+		if width == 0 {
+			break
+		}
+		n += 1 + width
+	}
+	return n
 }
 
 func nextWeatherField(text string, seen uint) (index, width int) {
 	for i, f := range &weatherFields {
-		if len(text) <= f.width || text[0] != f.letter || seen&(1<<i) != 0 {
-			continue
-		}
-		width = f.width
-		if strings.HasPrefix(text, "h100") || strings.HasPrefix(text, "t-") && len(text) > 4 && isDigit(text[4]) {
-			width++ // against the rule, but met on the air
-		}
-		if _, known := decimal(text[1 : 1+width]); known || blank(text[1:1+width]) {
-			return i, width
+		if text != "" && text[0] == f.letter && seen&(1<<i) == 0 {
+			return i, f.widthIn(text[1:], seen != 0)
 		}
 	}
 	return 0, 0
+}
+
+// widthIn measures the field's value at the start of text, or returns 0. Many stations write more
+// or fewer digits than the rule says; but too few are a reading only amid others, and else a word.
+func (f weatherField) widthIn(text string, amidOthers bool) int {
+	n := numberLen(text)
+	number, _ := decimal(text[:n])
+	if n > f.width && f.allowsLong(text[:n], number, text[n:]) {
+		return n
+	}
+	if len(text) >= f.width {
+		value := text[:f.width]
+		if _, known := decimal(strings.TrimLeft(value, " ")); known || blank(value) {
+			return f.width
+		}
+	}
+	if n < f.width && amidOthers && (f.letter != 'b' || n == f.width-1) {
+		return n
+	}
+	return 0
+}
+
+// allowsLong tells digits that are too many from a comment that begins with one.
+func (f weatherField) allowsLong(digits string, number float64, after string) bool {
+	fieldFollows := len(after) > 1 && oneOf(after[0], "gtrpPhbLls#") && (isDigit(after[1]) || oneOf(after[1], ".-"))
+	switch f.letter {
+	case 'h':
+		return number >= 0 && number <= 100 && (len(digits) == f.width+1 || fieldFollows)
+	case 't':
+		return number < 0 || strings.Contains(digits, ".") || fieldFollows && digits[0] == '0'
+	case 'b':
+		return fieldFollows && digits[0] == '0' && number < 11_000
+	}
+	return fieldFollows
+}
+
+// numberLen measures the number that begins text, with any minus and decimals.
+func numberLen(text string) int {
+	const numerals = "0123456789"
+	unsigned := strings.TrimPrefix(text, "-")
+	rest := strings.TrimLeft(unsigned, numerals)
+	if rest == unsigned {
+		return 0
+	}
+	if len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]) {
+		rest = strings.TrimLeft(rest[1:], numerals)
+	}
+	return len(text) - len(rest)
 }
 
 // readWeatherAfterPosition leaves the packet alone if the station only has a weather symbol.

@@ -9,19 +9,47 @@ import (
 
 var colourCodes = regexp.MustCompile(`\x1b\[[0-9;]*[mJK]`)
 
-// packetLines is textLines for a list of packets or a log. It leaves out remarks, and the colours
-// that a log such as Dire Wolf's is saved with.
+var (
+	// ownArrow is a tag of Dire Wolf's, such as "[ig>tx]", that has the first arrow of a line.
+	ownArrow = regexp.MustCompile(`^([^>]*)\[\w+>[^\]]*\] `)
+	// aprsFiLine is one of that site's raw packets, with its verdict on it.
+	aprsFiLine = regexp.MustCompile(`^(\s*\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?: [\w+-]+)?: .*?)[ \x{a0}]\[(?:Rate limited|Duplicate|Location changes|Delayed|` +
+		`Invalid|Unsupported|Unknown|Bad|Packet (?:too|body)|Seriously|Too (?:short|long|large)|(?:Latitude|Longitude|Timestamp) |No GPS)[^\[\]]*\]\s*$`)
+)
+
+// packetLines is textLines for a list of packets or a log. It leaves out remarks, and joins the lines
+// of a monitor that gives a packet several.
 func packetLines(r io.Reader) iter.Seq2[textLine, error] {
-	return func(yield func(textLine, error) bool) {
+	undecorated := func(yield func(textLine, error) bool) {
 		for line, err := range textLines(r) {
-			if strings.HasPrefix(line.Text, "\x1b") {
-				line.Text = colourCodes.ReplaceAllString(line.Text, "")
-			}
-			if (err != nil || line.Text != "" && !isComment(line.Text)) && !yield(line, err) {
+			line.Text = withoutDecoration(line.Text)
+			if (err != nil || line.Text != "") && !yield(line, err) {
 				return
 			}
 		}
 	}
+	return func(yield func(textLine, error) bool) {
+		for line, err := range joinMonitorLines(undecorated) {
+			if (err != nil || !isComment(line.Text)) && !yield(line, err) {
+				return
+			}
+		}
+	}
+}
+
+// withoutDecoration removes a TNC's prompts, the colours that a log such as Dire Wolf's is saved
+// with, and what aprs.fi says of a packet.
+func withoutDecoration(line string) string {
+	if head, _, _ := strings.Cut(line, ">"); strings.Contains(head, "\x1b[") {
+		line = colourCodes.ReplaceAllString(line, "")
+	}
+	for strings.HasPrefix(line, "cmd:") {
+		line = strings.TrimLeft(line[len("cmd:"):], " ")
+	}
+	if strings.HasSuffix(strings.TrimSpace(line), "]") {
+		line = aprsFiLine.ReplaceAllString(line, "$1")
+	}
+	return line
 }
 
 // isComment reports whether a line is a remark, as APRS-IS servers and people write them.
@@ -31,8 +59,10 @@ func isComment(line string) bool { return strings.HasPrefix(strings.TrimSpace(li
 // start is not clearly such a prefix is left whole, so that a mistyped callsign is reported.
 func withoutLogPrefix(line string) string {
 	line = strings.TrimLeft(line, " \t")
-	if tag, rest, closed := strings.Cut(line, "] "); closed && strings.HasPrefix(tag, "[") && strings.Contains(tag, ">") {
-		line = rest // Dire Wolf's "[ig>tx]" has an arrow of its own
+	if head, _, _ := strings.Cut(line, ">"); strings.Contains(head, "[") {
+		if tag := ownArrow.FindStringSubmatch(line); tag != nil && (tag[1] == "" || isLogPrefix(tag[1])) {
+			line = line[len(tag[0]):]
+		}
 	}
 	arrow := strings.IndexByte(line, '>')
 	start := strings.LastIndexAny(line[:max(0, arrow)], " \t]):,;|*") + 1

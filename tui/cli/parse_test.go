@@ -41,6 +41,53 @@ func TestLowerCaseCallsignsParseTheSame(t *testing.T) {
 	}
 }
 
+func TestOtherProgramsLogsReadAsPlainPackets(t *testing.T) {
+	const (
+		home    = "!3213.66N/09607.60W-home"
+		packet  = "N0CALL>APZ001,N0DIG*,WIDE2-1:" + home + "\n"
+		message = "N0CALL>APZ001::N0CALL-3 :hi{12\n"
+		tail    = "0123456789012345678901234567890123456789"
+	)
+	for _, c := range [][2]string{
+		{"cmd:cmd:" + packet + "cmd:\n", packet},
+		{"May 25 12:54:05 pi direwolf[6143]: [ig>tx] " + message, message},
+		{"2026-05-25T12:54:05+0000 pi sh[61]: \x1b[0;32m[rx>ig] " + packet, packet},
+		{"2021-09-14 08:39:18 CEST: N0CALL>APZ001::N0CALL-3 :hi{12 [Rate limited (< 5 sec)]\n", message},
+		{"2021-09-14 08:39:18 -03: N0CALL>APZ001:>at [Home base] [Duplicate status packet]\n", "N0CALL>APZ001:>at [Home base]\n"},
+		{"2021-09-14 08:39:18 UTC: N0CALL>APZ001:>at [Home base]\n", "N0CALL>APZ001:>at [Home base]\n"},
+		{"N0CALL>APZ001,N0DIG*,WIDE2-1 [08/13/16 00:26:22] <UI>:\r\n" + home + "\r\n" + message, packet + message},
+		{"cmd:N0CALL>APZ001,N0DIG*,WIDE2-1: <<UI>>:\n\n" + home + "\n", packet},
+		{"N0CALL>APZ001,N0DIG*,WIDE2-1 [08/13/16 00:26:22]: <UI R>:" + home + "\n", packet},
+		{"12:00:01R N0CALL>APZ001 Port=1 <UI C Len=18>:\n:N0CALL-3 :hi{12\n", message},
+		{"N0CALL>APZ001,N0DIG*,WIDE2-1:\n" + home + "\n", packet},
+		{"N0CALL>APZ001 <UI>:\n}N0AAA>APZ001:>hi\n", "N0CALL>APZ001:}N0AAA>APZ001:>hi\n"},
+		{"AFSK1200: fm N0CALL-0 to APZ001-0 via N0DIG-0*,WIDE2-1 UI^ pid=F0\n" + home + "\n", packet},
+		{"AFSK1200: fm N0CALL-0 to APZ001-0 UI  pid=F0\n:N0CALL-3 :hi{12\n", message},
+		{" 1:Fm N0CALL To APZ001 Via N0DIG*,WIDE2-1 <UI pid=F0 Len=24 >[12:00:01]\n" + home + "\n", packet},
+		{"vhf: fm N0CALL to APZ001 via N0DIG* WIDE2-1 ctl UIv pid=F0(Text) len 68 12:00:01\n0000  " + home + tail + "\n0040  more\n" + message,
+			strings.TrimSpace(packet) + tail + "more\n" + message},
+	} {
+		var got, want strings.Builder
+		err := errors.Join(runParse(t, &got, c[0], "--format=json"), runParse(t, &want, c[1], "--format=json"))
+		if err != nil || got.String() != want.String() || strings.Contains(want.String(), `"error"`) {
+			t.Errorf("%q gave %v and\n%swant\n%s", c[0], err, &got, &want)
+		}
+	}
+	var out strings.Builder
+	if err := runParse(t, &out, "N0AAA>APZ001:\n"+packet+"N0BBB>APZ001 <UI>:\n"); err != nil || strings.Count(out.String(), "\n") != 3 {
+		t.Errorf("packets with no text gave %v and\n%s", err, &out)
+	}
+}
+
+func FuzzPacketLines(f *testing.F) {
+	f.Add("vhf: fm A to B ctl UI^ pid=F0(Text) len 3\n0000  abc\ncmd:A>B [1/2] <UI>:\n>x\n")
+	f.Fuzz(func(_ *testing.T, text string) {
+		for line := range packetLines(strings.NewReader(text)) {
+			withoutLogPrefix(line.Text)
+		}
+	})
+}
+
 func TestParseOutput(t *testing.T) {
 	const input = "\uFEFF# a log\r\n\r\n[0.3] N0AAA-9>APZMKS,WIDE1-1:!4903.50N/07201.75W>088/036\"hi\"<0x0d>\r\n" +
 		"2026-01-01 12:00:00 UTC: N0BBB>APZ001::N0AAA-9  :yes\x1b{AB}CD\r\n\x1b[0;32m\x1b[0J[0] N0CCC>APZ001:!49\x1b[0m\r\n"
