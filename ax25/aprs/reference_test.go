@@ -55,7 +55,7 @@ func references(t testing.TB) (all []reference) {
 	return all
 }
 
-// ruledDifferences are those that docs/aprs-parser.md lists: the field, and a part of the packet.
+// ruledDifferences are those that docs/dev/aprs-parser.md lists: the field, and a part of the packet.
 var ruledDifferences = []struct{ field, packet string }{
 	{"understood", ":}"}, {"understood", "T#1,1,f,3"},
 	{"altitude", "W_PHG"},
