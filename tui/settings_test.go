@@ -63,7 +63,7 @@ func TestSetUpAgainGoesThroughTheStation(t *testing.T) {
 		o.enter("port 2")
 		o.enter("setup")
 		o.expect("Set-up of port 2", "▸ N0OUR-7▏")
-		o.press("backspace", "9", "enter", "enter", input, "enter", "enter")
+		o.press("backspace", "9", "enter", "down", "enter", input, "enter", "enter")
 		o.expect("[Listen]", "! port 2: ")
 		o.press("up", "enter", o.st.Config().Ports[0].Output, "enter", "enter")
 		o.press("up", "enter", output, "enter", "enter")
