@@ -31,6 +31,7 @@ type Config struct {
 	Profiles []Profile `toml:"profile"`
 	Mailbox  Mailbox   `toml:"mailbox"`
 	Services []Service `toml:"service"`
+	Transfer Transfer  `toml:"transfer"`
 }
 
 // Port is one radio: a sound card or one channel of it, a file, a pipe, a channel of an SDR,
@@ -102,6 +103,14 @@ type Console struct {
 	Mouse       bool      `toml:"mouse"`
 }
 
+// Transfer is where the files that other stations send are put, and how much of them is taken.
+type Transfer struct {
+	Folder      string `toml:"folder"` // empty for "received", among the stored data
+	Accept      bool   `toml:"accept"` // without asking the operator
+	MaxFileKB   int    `toml:"max_file_kb"`
+	MaxFolderMB int    `toml:"max_folder_mb"`
+}
+
 // Map is the files that the map shows. A relative name starts at the configuration file's folder.
 type Map struct {
 	Tiles    string   `toml:"tiles"`  // PMTiles
@@ -142,12 +151,13 @@ func (s Seconds) Duration() time.Duration { return time.Duration(s) * time.Secon
 // Default returns the settings of a station with no ports and no callsign.
 func Default() Config {
 	return Config{
-		Version: Version,
-		Console: Console{Mouse: true, Unproto: ax25.Addr{Call: "CQ"}, Greeting: "You have reached the keyboard. Go ahead."},
-		Link:    defaultLink(),
-		APRS:    defaultAPRS(),
-		Journal: Journal{Enabled: true, MaxMB: 500},
-		Mailbox: defaultMailbox(),
+		Version:  Version,
+		Console:  Console{Mouse: true, Unproto: ax25.Addr{Call: "CQ"}, Greeting: "You have reached the keyboard. Go ahead."},
+		Link:     defaultLink(),
+		APRS:     defaultAPRS(),
+		Journal:  Journal{Enabled: true, MaxMB: 500},
+		Mailbox:  defaultMailbox(),
+		Transfer: Transfer{MaxFileKB: 4096, MaxFolderMB: 200},
 	}
 }
 

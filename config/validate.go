@@ -44,6 +44,8 @@ func (c Config) problems() problems {
 	c.Link.check(p)
 	c.APRS.check(p)
 	within(p, "journal.max_mb", c.Journal.MaxMB, 1, 1_000_000)
+	within(p, "transfer.max_file_kb", c.Transfer.MaxFileKB, 1, 1_000_000)
+	within(p, "transfer.max_folder_mb", c.Transfer.MaxFolderMB, 1, 1_000_000)
 	c.checkProfiles(p)
 	c.checkAnswering(p)
 	return *p

@@ -54,14 +54,14 @@ type consolePart struct {
 func newConsolePart(s *Station) *consolePart {
 	c := &consolePart{station: s, started: time.Now(), usualServer: config.Default().APRS.IGate.Server, adjusted: task.NewBell()}
 	c.desk = &session.Desk{
-		Group: s.group, Greeting: func() string { return s.config.Load().Console.Greeting },
+		Group: s.group, Inbox: s.inbox, Greeting: func() string { return s.config.Load().Console.Greeting },
 		Notify: func(port int, severity Severity, text string) { s.notifier(NoticeSession, port)(severity, text) },
 	}
 	if s.opt.StateDir != "" {
 		c.desk.Folder = filepath.Join(s.opt.StateDir, "transcripts")
 	}
 	c.commands = command.NewRunner(s.group, slices.Concat(
-		s.linkCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
+		s.linkCommands(), s.fileCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
 		s.beaconCommands(), s.tuneCommands(), s.settingCommands(), s.shorthandCommands(),
 	))
 	return c

@@ -88,6 +88,9 @@ func (s *Station) cstatusCommand(command.Call) (control.Answer, error) {
 }
 
 func (s *Station) summarise(open control.Session) string {
+	if open.Transfer.UnderWay() {
+		return open.Transfer.Summary()
+	}
 	if open.Link != nil {
 		return open.Link.Summary()
 	}

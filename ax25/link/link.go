@@ -83,6 +83,15 @@ func (l *Link) Write(now time.Time, text []byte) {
 // arrives as several packets.
 func (l *Link) Send(now time.Time, p Packet) { l.enqueue(now, p, false) }
 
+// TakeBack returns all the data that has not yet been put in a frame, which will now not be sent.
+func (l *Link) TakeBack() (data []byte) {
+	for _, q := range l.out.queue {
+		data = append(data, q.Data...)
+	}
+	l.out.queue, l.out.bytes = nil, l.out.bytes-len(data)
+	return data
+}
+
 func (l *Link) enqueue(now time.Time, p Packet, stream bool) {
 	if len(p.Data) > 0 && !l.closing && l.state <= Connected {
 		l.out.add(p, stream)

@@ -88,6 +88,7 @@ const (
 	TopicRewind   Topic = "rewind"
 	TopicSettings Topic = "settings"
 	TopicModes    Topic = "modes"
+	TopicTransfer Topic = "transfer" // the Transfer of the answer's Session has begun
 )
 
 // Usage describes one of the station's commands.

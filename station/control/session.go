@@ -15,6 +15,8 @@ type Session struct {
 	Link     *Link // nil for a port in a character mode
 	// Ended says why it is over, or is empty while it is open.
 	Ended string
+	// Transfer is the file on its way, or else the last one; nil if there has been none.
+	Transfer *Transfer
 }
 
 // SessionText is what a session's scrollback has gained.

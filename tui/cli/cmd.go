@@ -95,6 +95,8 @@ func runCommand(cmd *cobra.Command, client control.Client, line control.Command)
 		}
 		line.Agreed = true
 		return runCommand(cmd, client, line)
+	case answer.Topic == control.TopicTransfer:
+		return awaitTransfer(cmd, client, answer.Session)
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	for _, f := range answer.Frames {

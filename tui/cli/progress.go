@@ -46,8 +46,12 @@ func (p *progress) Read(buf []byte) (int, error) {
 func (p *progress) draw() {
 	done := min(1, float64(p.read)/float64(p.size))
 	left := time.Duration(float64(time.Since(p.start)) * (1 - done) / done)
-	p.shown, _ = fmt.Fprintf(p.screen, "\r%-*s", p.shown-1, fmt.Sprintf("%d%%, %v left", int(100*done), left.Round(time.Second)))
+	p.show(fmt.Sprintf("%d%%, %v left", int(100*done), left.Round(time.Second)))
 	p.due = time.Now().Add(progressInterval)
+}
+
+func (p *progress) show(text string) {
+	p.shown, _ = fmt.Fprintf(p.screen, "\r%-*s", p.shown-1, text)
 }
 
 // clear frees the line for other text.

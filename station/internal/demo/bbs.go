@@ -19,6 +19,7 @@ const (
 const bbsHelp = `L       list the messages
 R n     read message n
 S call  send a message
+W       list the files
 H       this help
 B       bye
 `
@@ -29,6 +30,7 @@ type bbsMessage struct{ from, to, subject, text string }
 type bbs struct {
 	in       *bufio.Scanner
 	out      *bufio.Writer
+	conn     net.Conn
 	caller   string
 	messages []bbsMessage
 }
@@ -36,7 +38,7 @@ type bbs struct {
 // serveBBS is a small mailbox. It returns, and closes conn, when the caller leaves.
 func serveBBS(conn net.Conn) {
 	defer conn.Close()
-	b := bbs{in: bufio.NewScanner(conn), out: bufio.NewWriter(conn), caller: conn.RemoteAddr().String()}
+	b := bbs{in: bufio.NewScanner(conn), out: bufio.NewWriter(conn), conn: conn, caller: conn.RemoteAddr().String()}
 	defer b.out.Flush()
 	b.in.Buffer(nil, bbsLineLen)
 	b.in.Split(splitTypedLines())
@@ -99,6 +101,10 @@ func (b *bbs) obey(line string) bool {
 		b.read(argument)
 	case "S", "SP", "SEND":
 		return b.compose(argument)
+	case "W", "FILES":
+		b.listFiles()
+	case "Y", "YAPP":
+		b.sendFile(argument)
 	case "B", "BYE", "Q", "QUIT":
 		b.say("73, %s.\n", b.caller)
 		return false

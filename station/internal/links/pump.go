@@ -51,13 +51,11 @@ func (m *Manager) Halt() {
 	}
 }
 
-// Silence is Halt for these links, idle or not.
-func (m *Manager) Silence(conns []*Conn) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	for _, c := range conns {
-		c.halt()
-	}
+// Silence is Halt for this link, idle or not.
+func (c *Conn) Silence() {
+	c.manager.mu.Lock()
+	defer c.manager.mu.Unlock()
+	c.halt()
 }
 
 func (c *Conn) halt() {

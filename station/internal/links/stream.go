@@ -97,6 +97,14 @@ func (c *Conn) WritePacket(p link.Packet) error {
 	return nil
 }
 
+// TakeBack returns what has been written but not yet put in a frame, which will now not be sent.
+func (c *Conn) TakeBack() []byte {
+	c.manager.mu.Lock()
+	defer c.manager.mu.Unlock()
+	defer c.touch()
+	return c.link.TakeBack()
+}
+
 // AwaitRoom returns true if WritePacket would not wait. Otherwise it waits for a change in the link
 // or for wake, and returns false. Like Queue, it is no method because Conn's methods are public API.
 func AwaitRoom(c *Conn, wake <-chan struct{}) (ready bool) {

@@ -20,7 +20,7 @@ LM, LB   list your mail; list bulletins
 R N, RM  read a message; read your new mail
 K N, KM  kill a message that is from or to you; kill the mail that you have read
 J        stations heard here
-W        files to fetch; D NAME sends one as text
+W        files to fetch; D NAME sends one as text, and YAPP NAME by YAPP
 B        leave`
 )
 
@@ -53,6 +53,8 @@ func (v *visit) obey(words []string, line string) error {
 		return v.listFiles()
 	case "D":
 		return v.sendText(argumentOf(line))
+	case "YAPP", "Y", "YD":
+		return v.sendYAPP(argumentOf(line))
 	case "H", "HELP", "?":
 		v.say(help)
 	case "B", "BYE", "Q", "QUIT":

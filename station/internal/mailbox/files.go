@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"markspace/station/internal/session"
+	"markspace/station/internal/yapp"
 )
 
 const (
@@ -40,34 +41,46 @@ func (v *visit) listFiles() error {
 }
 
 // fetch returns an offered file, whose name may be in any letter case.
-func (v *visit) fetch(name string) ([]byte, error) {
+func (v *visit) fetch(name string) ([]byte, fs.FileInfo, error) {
 	for _, file := range v.offered() {
 		if !strings.EqualFold(file.Name(), name) {
 			continue
 		}
 		open, err := os.OpenInRoot(v.filesFolder(v.limits()), file.Name())
 		if err != nil {
-			return nil, refusal{errDisk{err}}
+			return nil, nil, refusal{errDisk{err}}
 		}
 		defer open.Close()
 		content, err := io.ReadAll(io.LimitReader(open, maxFileLen))
 		if err != nil {
-			return nil, refusal{errDisk{err}}
+			return nil, nil, refusal{errDisk{err}}
 		}
-		return content, nil
+		return content, file, nil
 	}
-	return nil, refusef("there is no such file. W lists them")
+	return nil, nil, refusef("there is no such file. W lists them")
 }
 
 func (v *visit) sendText(name string) error {
-	content, err := v.fetch(name)
+	content, _, err := v.fetch(name)
 	if err != nil {
 		return err
 	}
 	if bytes.IndexByte(content, 0) >= 0 {
-		return refusef("that file is not text")
+		return refusef("that file is not text. YAPP and its name sends it")
 	}
 	text, _ := io.ReadAll(session.WithLineEnds(bytes.NewReader(content), '\n')) // memory does not fail
 	v.say("%s", bytes.TrimSuffix(bytes.TrimPrefix(text, []byte("\xEF\xBB\xBF")), []byte("\n")))
+	return nil
+}
+
+func (v *visit) sendYAPP(name string) error {
+	content, file, err := v.fetch(name)
+	if err != nil {
+		return err
+	}
+	transfer := yapp.Transfer{Link: v.link}
+	if err := transfer.Send(v.ctx, file.Name(), file.ModTime(), content); err != nil {
+		return refusef("the file was not sent: %w", err)
+	}
 	return nil
 }

@@ -1,5 +1,5 @@
 // Package mailbox is a TNC's mailbox: mail and bulletins on the disk, and the dialogue with callers.
-// Of this module it may import only config, ax25, air, heard, links, lock, part, session and task.
+// Of this module it may import only config, ax25, air, heard, links, lock, part, session, task and yapp.
 package mailbox
 
 import (

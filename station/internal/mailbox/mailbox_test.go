@@ -15,9 +15,11 @@ import (
 	"time"
 
 	"markspace/ax25"
+	ax25link "markspace/ax25/link"
 	"markspace/config"
 	"markspace/station/internal/air"
 	"markspace/station/internal/heard"
+	"markspace/station/internal/links"
 	"markspace/station/internal/part"
 )
 
@@ -28,6 +30,12 @@ type scripted struct {
 	lost bool // nothing is acknowledged
 }
 
+func (s *scripted) TakeBack() []byte     { return nil }
+func (s *scripted) Status() links.Status { return links.Status{} }
+func (s *scripted) WritePacket(p ax25link.Packet) error {
+	_, err := s.Write(p.Data)
+	return err
+}
 func (s *scripted) Write(p []byte) (int, error)     { return s.got.Write(p) }
 func (s *scripted) SetReadDeadline(time.Time) error { return nil }
 func (s *scripted) Flush(context.Context) error {
@@ -161,6 +169,8 @@ func TestOnlyThePlainFilesOfTheFolderAreOffered(t *testing.T) {
 		t.Fatal(err)
 	}
 	b.call("N0AAA", "W\rd net list.txt\rD link\rD ../outside\rD .hidden\r", "9 Net List.txt", ">\ra\rb\rB", "!secret", "!link")
+	b.call("N0AAA", "YAPP link\ryapp net list.txt\r\x06\x01\x06\x02\x06\x03\x06\x04B\r", "no such file", "Net List.txt\x009\x00", "\x02\x09\ufeffa\r\nb\r\n\x03\x01\x04\x01", "Goodbye")
+	b.call("N0AAA", "\x05\x01B\r", "\x15\x1bthis mailbox takes no files", "Goodbye")
 }
 
 func TestFormatOneOpens(t *testing.T) {

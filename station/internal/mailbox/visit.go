@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"markspace/station/internal/air"
 	"markspace/station/internal/links"
 	"markspace/station/internal/session"
+	"markspace/station/internal/yapp"
 )
 
 const (
@@ -29,9 +29,8 @@ var errLeft = errors.New("the caller has left")
 
 // link is what a visit needs of a links.Conn.
 type link interface {
-	io.ReadWriter
+	yapp.Link
 	Flush(context.Context) error
-	SetReadDeadline(time.Time) error
 }
 
 // visit is one caller's dialogue with the mailbox.
@@ -154,6 +153,10 @@ func (v *visit) readLine(most int) (line []byte, last bool, err error) {
 			return line, b == ctrlZ, nil
 		case len(line) < most:
 			line = append(line, b)
+		}
+		if string(line) == yapp.Offer && v.in.Buffered() == 0 { // its sender would wait for minutes
+			line = nil
+			_, _ = v.link.Write(yapp.Refusal("this mailbox takes no files")) // the next read fails too
 		}
 	}
 }

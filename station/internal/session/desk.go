@@ -23,6 +23,7 @@ type Desk struct {
 	Group    *task.Group
 	Folder   string // of the transcripts; empty for none
 	Greeting func() string
+	Inbox    func() Inbox
 	Notify   func(port int, severity air.Severity, text string)
 
 	mu       sync.Mutex
@@ -32,6 +33,7 @@ type Desk struct {
 
 // add gives a session its transcript, its first line and its place in the list.
 func (d *Desk) add(s *Session, news string) {
+	s.files.desk = d
 	if d.Folder != "" {
 		if err := s.startTranscript(d.Folder, time.Now()); err != nil {
 			d.Notify(s.port, air.Warning, "There will be no transcript: "+err.Error())
@@ -110,10 +112,11 @@ func (d *Desk) Find(call string, front control.SessionID) (*Session, error) {
 	return open[0], nil
 }
 
-// Halt discards all the text that waits to be sent.
+// Halt discards all the text that waits to be sent, and ends the links that carry a file.
 func (d *Desk) Halt() {
 	for _, s := range d.all() {
 		s.discardUnsent()
+		s.haltTransfer()
 	}
 }
 

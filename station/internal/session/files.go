@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
 
-// maxFileLen is what SendFile takes: over two hours at 1200 baud.
+// maxFileLen is what SendFile and SendRaw take: over two hours at 1200 baud.
 const maxFileLen = 1 << 20
 
 // SendFile sends a text file, which the scrollback calls by name.
@@ -19,30 +20,59 @@ func (s *Session) SendFile(path, name string) error {
 	if err != nil {
 		return err
 	}
-	if err := s.send(text); err != nil {
+	return s.sendWhole(text, name)
+}
+
+// SendRaw sends a file's bytes unchanged, with no protocol around them.
+func (s *Session) SendRaw(path, name string) error {
+	content, _, err := readFile(path, maxFileLen)
+	if err != nil {
 		return err
 	}
-	unit := "bytes"
-	if len(text) == 1 {
-		unit = "byte"
+	return s.sendWhole(content, name)
+}
+
+func (s *Session) sendWhole(content []byte, name string) error {
+	if err := s.send(content); err != nil {
+		return err
 	}
-	s.news(fmt.Sprintf("sending %s, %d %s", name, len(text), unit))
+	s.news(fmt.Sprintf("sending %s, %s", name, countBytes(int64(len(content)))))
 	return nil
+}
+
+func countBytes(n int64) string {
+	if n == 1 {
+		return "1 byte"
+	}
+	return fmt.Sprintf("%d bytes", n)
+}
+
+func readFile(path string, most int64) (content []byte, modified time.Time, err error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, modified, err
+	}
+	if !info.Mode().IsRegular() || info.Size() > most {
+		return nil, modified, fmt.Errorf("%s is not a plain file of at most %d bytes: use markspace connect for it", path, most)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, modified, err
+	}
+	defer file.Close()
+	content, err = io.ReadAll(io.LimitReader(file, most))
+	return content, info.ModTime(), err
 }
 
 // readText returns a text file's lines as packet radio has them, whichever editor saved it.
 func readText(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > maxFileLen) {
-		return nil, fmt.Errorf("%s is not a plain file of at most %d bytes: use markspace connect for it", path, maxFileLen)
-	}
-	file, err := os.Open(path)
+	content, _, err := readFile(path, maxFileLen)
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
-	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, maxFileLen), unicode.BOMOverride(transform.Nop)))
+	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), content)
 	if err == nil && bytes.IndexByte(text, 0) >= 0 {
-		err = fmt.Errorf("%s is not text: markspace connect sends any bytes unchanged", path)
+		err = fmt.Errorf("%s is not text: send it with yapp send, or with raw send", path)
 	}
 	return packetLines(text), err
 }

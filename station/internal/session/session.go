@@ -1,5 +1,5 @@
 // Package session holds the operator's conversations, with their scrollback and transcripts, whether
-// or not a screen is attached. Of this module it may import control, ax25, air, links and task.
+// or not a screen is attached. Of this module it may import control, config, ax25, air, links, part, task and yapp.
 package session
 
 import (
@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"sync"
 	"sync/atomic"
 
@@ -19,7 +20,10 @@ import (
 // maxUnsent is how many lines, pastes and files may wait for a slow link.
 const maxUnsent = 256
 
-var errEnded = errors.New("the link has ended")
+var (
+	errEnded  = errors.New("the link has ended")
+	errBehind = errors.New("the link is too far behind to take more: wait, then send it again")
+)
 
 // farEnd is what a session talks to: a connection, or a port in a character mode.
 type farEnd interface {
@@ -38,6 +42,7 @@ type Session struct {
 	unsent  chan []byte
 	backlog atomic.Int64 // bytes that the link has not yet taken
 	seen    atomic.Bool  // a screen has had its last line
+	files   transfers
 
 	writing      sync.Mutex   // taken before mu, so that a slow disk holds up no screen
 	copies       [2]*textCopy // the transcript and the capture; either may be nil
@@ -81,6 +86,7 @@ func (s *Session) run(ctx context.Context, group *task.Group) {
 	if n := s.backlog.Load(); n > 0 {
 		why += fmt.Sprintf("; %d more bytes were never sent", n)
 	}
+	s.endTransfers()
 	s.news(why)
 	s.closeCopies()
 	s.mu.Lock()
@@ -92,17 +98,27 @@ func (s *Session) read() error {
 	buf := make([]byte, 4096)
 	for {
 		n, err := s.far.Read(buf)
-		s.record(func(t *scrollback) []control.Line { return t.receive(buf[:n]) })
-		if err != nil {
+		s.divert(buf[:n])
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			s.sendWaitingFile()
+		} else if err != nil {
 			return err
 		}
 	}
+}
+
+func (s *Session) show(text []byte) {
+	s.record(func(t *scrollback) []control.Line { return t.receive(text) })
 }
 
 func (s *Session) write(ended <-chan struct{}) {
 	for {
 		select {
 		case data := <-s.unsent:
+			if data == nil { // what was typed before a file has gone, so the file may follow
+				s.interruptRead()
+				continue
+			}
 			n, err := s.far.Write(data)
 			s.backlog.Add(-int64(n))
 			if err != nil {
@@ -132,6 +148,9 @@ func packetLines(text []byte) []byte {
 
 func (s *Session) send(data []byte) error {
 	const maxBacklog = 4 * maxFileLen // bytes
+	if err := s.files.busy(); err != nil || len(data) == 0 {
+		return err
+	}
 	if s.backlog.Load()+int64(len(data)) <= maxBacklog || len(s.unsent) == 0 {
 		select {
 		case s.unsent <- data:
@@ -140,7 +159,7 @@ func (s *Session) send(data []byte) error {
 		default:
 		}
 	}
-	return errors.New("the link is too far behind to take more: wait, then send it again")
+	return errBehind
 }
 
 // Say sends whole lines, and shows them.
@@ -202,7 +221,7 @@ func (s *Session) ended() string {
 func (s *Session) open() bool { return s.ended() == "" }
 
 func (s *Session) describe() control.Session {
-	d := control.Session{ID: s.id, Name: s.name, Port: s.port, Incoming: s.incoming, Ended: s.ended()}
+	d := control.Session{ID: s.id, Name: s.name, Port: s.port, Incoming: s.incoming, Ended: s.ended(), Transfer: s.files.describe()}
 	if conn, connected := s.far.(*links.Conn); connected {
 		d.Link = new(DescribeLink(conn))
 	}

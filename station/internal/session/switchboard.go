@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"sync"
 	"time"
 
@@ -151,8 +149,8 @@ func (b *Switchboard) forget(conn *links.Conn) {
 func (b *Switchboard) Halt() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.links.Silence(slices.Collect(maps.Keys(b.calls)))
-	for _, c := range b.calls {
+	for conn, c := range b.calls {
+		conn.Silence()
 		c.end()
 	}
 }

@@ -100,6 +100,9 @@ func drawLine(l control.Line, width int) []string {
 
 // summarise gives a session's state, for the title of its tab.
 func (c *Console) summarise(s control.Session) string {
+	if s.Transfer.UnderWay() {
+		return theme.Warn(s.Transfer.Summary())
+	}
 	if s.Link != nil {
 		return linkInk(*s.Link)(s.Link.Summary())
 	}
