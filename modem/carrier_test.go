@@ -294,3 +294,44 @@ func TestALightenedReceiverKeepsTheStrongFrames(t *testing.T) {
 		t.Errorf("the first frame starts at %d, outside %v", start, s.spans[0])
 	}
 }
+
+func TestDCIsTakenOffButACarrierIsNot(t *testing.T) {
+	s := newScene(t, 9).repeat(6, station{}, 0)
+	in := s.iq()
+	for i := range in.samples {
+		in.samples[i] = in.samples[i]/4 + 0.012 // 10 dB above the noise
+	}
+	modemtest.Count(s.sent, in.hear(t, Options{}).frames).Require(t, 6)
+
+	// One quiet carrier exactly at the centre, which stays on between its packets.
+	var audio []float32
+	for _, frame := range s.sent {
+		audio = slices.Concat(audio, modemtest.Silence(airRate, 0.5), modemtest.Send(t, table[0].packet, airRate, HDLC, 100, frame))
+	}
+	link := radio
+	link.DeviationHz = 2000
+	air := link.Noise(s.r, len(audio), 20)
+	link.Add(air, 0, audio, 0)
+	modemtest.Count(s.sent, input{air.Pairs(0.01), true}.hear(t, Options{}).frames).Require(t, 6)
+}
+
+// Pieces of packets, at any speed and level and on top of each other, lead the tracks far astray.
+func TestAJumbleOfSignalsGivesNoWrongFrame(t *testing.T) {
+	s := newScene(t, 10)
+	for i := range 40 {
+		broken := func(audio []float32) []float32 {
+			from := s.r.IntN(len(audio))
+			return slices.Delete(audio, from, min(len(audio), from+s.r.IntN(1+i*i*4)))
+		}
+		from := station{clock: 0.1*s.r.Float64() - 0.05, deviationHz: 300 + 7000*s.r.Float64(), offsetHz: 3000 * s.r.NormFloat64() / 2, shape: broken}
+		s.send(from, 40*s.r.Float64()-5, time.Duration(min(i, 1)*s.r.IntN(400))*time.Millisecond)
+	}
+	s.repeat(2, station{}, 0)
+	for _, in := range []input{s.iq(), s.socket(5, 1)} {
+		h := in.hear(t, Options{})
+		modemtest.Count(s.sent, h.frames).Require(t, 0)
+		if in.iq && (len(h.frames) == 0 || !bytes.Equal(h.frames[len(h.frames)-1].Data, s.sent[len(s.sent)-1])) {
+			t.Error("the weak frame after the jumble was lost")
+		}
+	}
+}

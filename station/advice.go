@@ -17,6 +17,7 @@ type (
 // The codes, the most pressing first. Healthy audio gets the one finding FindingOK.
 const (
 	FindingSilence     = advice.Silence
+	FindingBadIQ       = advice.BadIQ
 	FindingWrongMode   = advice.WrongMode
 	FindingOffTune     = advice.OffTune
 	FindingClipping    = advice.Clipping

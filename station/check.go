@@ -25,10 +25,11 @@ type CheckReport struct {
 	Packets  int           // that were decoded
 	Length   time.Duration // of the audio
 	Channel  int           // the one that was judged, from 1; 0 if there was no choice
+	Hearing  string        // for people: the kind of audio, and what a better one would gain; or empty
 }
 
 func newCheckReport(r advice.Report) CheckReport {
-	return CheckReport{Findings: r.Findings, Packets: r.Packets, Length: time.Duration(r.Seconds * float64(time.Second))}
+	return CheckReport{Findings: r.Findings, Packets: r.Packets, Hearing: r.Hearing, Length: time.Duration(r.Seconds * float64(time.Second))}
 }
 
 // CheckRecording judges a recording. Of several channels it takes the one that decodes best.
@@ -38,7 +39,8 @@ func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error)
 		return CheckReport{}, err
 	}
 	mode := modes[0]
-	in, channels, err := openRecording(recording, mode, opt)
+	var start head
+	in, channels, err := openRecording(io.TeeReader(recording, &start), mode, opt)
 	if err != nil {
 		return CheckReport{}, err
 	}
@@ -63,7 +65,21 @@ func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error)
 	if err := opt.fault(err); err != nil {
 		return CheckReport{}, err
 	}
-	return bestChannel(checks, channels), nil
+	report := bestChannel(checks, channels)
+	if report.Packets == 0 {
+		if format, found := opt.raw().LikelierIQ(start); found {
+			report.Findings = []Finding{advice.WrongFormat(opt.IQ, format)}
+		}
+	}
+	return report, nil
+}
+
+// head keeps the first megabyte that is written to it.
+type head []byte
+
+func (h *head) Write(p []byte) (int, error) {
+	*h = append(*h, p[:min(len(p), 1<<20-len(*h))]...)
+	return len(p), nil
 }
 
 func bestChannel(checks []*port.Survey, channels []int) CheckReport {

@@ -12,7 +12,7 @@ import (
 
 type (
 	// Frame is one frame heard or sent. It has At, Port, Raw, Origin, Mode, Framing, Corrected,
-	// Repaired, Signal, Airtime and Late. Raw is shared, and must not be changed. Act on it only if
+	// Repaired, Collided, Signal, Airtime and Late. Raw is shared, and must not be changed. Act on it only if
 	// Certain says so: it was heard live, and no bit was guessed.
 	Frame = air.Frame
 	// Origin is where a frame came from.

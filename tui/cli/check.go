@@ -35,7 +35,8 @@ func newCheckCommand() *cobra.Command {
 		Long: `Say what is wrong with a recording or a sound card's audio, and what to do about it.
 
 With no FILE it listens to --input, or else to the configured port, and never transmits.
-Each finding has a code: silence, wrong-mode, clipping, too-quiet, hum, tilt, clock-error or ok.
+Each finding has a code: silence, bad-iq, wrong-mode, off-tune, clipping, too-quiet, hum, tilt,
+clock-error, lost-samples, odd-sender or ok.
 The exit status is 0 whenever the audio could be judged.`,
 		Example: "  markspace check recording.wav\n  markspace check --input USB --seconds 60",
 		Args:    cobra.MaximumNArgs(1),
@@ -165,6 +166,9 @@ func printFindings(out, notes io.Writer, report station.CheckReport) error {
 		channel = fmt.Sprintf(" of channel %d", report.Channel)
 	}
 	fmt.Fprintf(notes, "Packets in %.1f s%s: %d\n", report.Length.Seconds(), channel, report.Packets)
+	if report.Hearing != "" {
+		fmt.Fprintln(notes, report.Hearing)
+	}
 	for _, finding := range report.Findings {
 		text := finding.Text
 		if isTerminal(out) {

@@ -111,6 +111,9 @@ func monitorNotes(f station.Frame) (notes []string) {
 	if f.Repaired {
 		notes = append(notes, "repaired")
 	}
+	if f.Collided {
+		notes = append(notes, "collided")
+	}
 	return notes
 }
 
@@ -125,6 +128,7 @@ type jsonFrame struct {
 	Framing   modem.Framing `json:"framing"`
 	Corrected int           `json:"corrected"`
 	Repaired  bool          `json:"repaired"`
+	Collided  bool          `json:"collided,omitempty"`
 	Level     *float64      `json:"level_dbfs,omitempty"`
 	SNR       float64       `json:"snr_db,omitempty"`
 	Tilt      float64       `json:"tilt_db,omitempty"`
@@ -139,7 +143,7 @@ type jsonWriter struct{ encoder *json.Encoder }
 func (w jsonWriter) Write(f station.Frame) error {
 	out := jsonFrame{
 		Port: f.Port, Sent: f.Origin == station.Sent, Text: ax25.TNC2(f.Raw), Hex: hex.EncodeToString(f.Raw),
-		Mode: f.Mode, Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired,
+		Mode: f.Mode, Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired, Collided: f.Collided,
 	}
 	if at, ok := position(f); ok {
 		out.Position = new(rounded(at.Seconds(), 3))

@@ -44,6 +44,9 @@ func (c *Check) Audio(samples []float32) {
 	}
 }
 
+// Packets counts those decoded so far.
+func (c *Check) Packets() int { return c.frames }
+
 func (c *Check) take(frames []modem.Frame) {
 	for _, f := range frames {
 		c.listener.Frame(f)
@@ -61,13 +64,15 @@ type Report struct {
 	Seconds float64
 	// LoudestDB is the level, in dBFS, of the loudest half second in the last hour of it.
 	LoudestDB float64
+	// Hearing is what the function of that name says at the end.
+	Hearing string
 }
 
 // Finish ends the audio. If nothing decoded, it takes as long as Identify.
 func (c *Check) Finish(gainDB float64) Report {
 	c.take(c.receiver.Flush())
 	l := c.listener
-	report := Report{Findings: l.Findings(gainDB), Packets: c.frames, Seconds: l.seconds(), LoudestDB: l.loudestDB()}
+	report := Report{Findings: l.Findings(gainDB), Packets: c.frames, Seconds: l.seconds(), LoudestDB: l.loudestDB(), Hearing: Hearing(l.status)}
 	if c.frames > 0 || len(report.Findings) > 0 && report.Findings[0].Code == Silence {
 		return report
 	}
@@ -103,6 +108,9 @@ func Identify(samples []float32, mode modem.Mode, rate int) (Finding, bool) {
 
 // identify returns a nil trial if nothing decodes, and otherwise the one that did best.
 func identify(samples []float32, mode modem.Mode, rate int) (cause Finding, best *Check) {
+	if len(samples) == 0 {
+		return Finding{}, nil
+	}
 	cause, best = identifyTuning(samples, mode, rate)
 	if best != nil {
 		return cause, best

@@ -12,6 +12,7 @@ type Code string
 // The codes, the most pressing first.
 const (
 	Silence     Code = "silence"
+	BadIQ       Code = "bad-iq"
 	WrongMode   Code = "wrong-mode"
 	OffTune     Code = "off-tune"
 	Clipping    Code = "clipping"
@@ -150,6 +151,9 @@ func (l *Listener) clipping(packets []packet) []Finding {
 		return []Finding{findingf(Clipping, "%s clipped, but not the latest. If you have just turned the level down, wait for a few more; otherwise turn down the radio's volume.", which)}
 	}
 	peak := median(clipped, func(p packet) float64 { return p.peak })
+	if l.mode.IQ {
+		return []Finding{findingf(Clipping, "%s clipped at full scale, so strong signals spoil weak ones. Lower the SDR's gain.", which)}
+	}
 	if peak >= fullScale {
 		return []Finding{findingf(Clipping, "%s clipped at full scale. Turn down the radio's volume or the card's input level, and switch off any microphone boost. Gain in software cannot undo clipping.", which)}
 	}

@@ -40,6 +40,8 @@ type Frame struct {
 	Corrected int
 	// Repaired says that bits were guessed until the FCS matched, so the frame may be wrong.
 	Repaired bool
+	// Collided says that it was heard through another transmission. No bit was guessed for that.
+	Collided bool
 	// Signal describes its audio, before the port's gain. It is nil unless we decoded that audio.
 	Signal *modem.Signal
 	// Airtime is the length of this frame alone, without preamble and tail, or 0 if it is not known.
@@ -52,7 +54,7 @@ type Frame struct {
 // Decoded describes what a receiver of this mode and sample rate gave. The caller adds when and where.
 func Decoded(f modem.Frame, mode string, rate int) Frame {
 	return Frame{
-		Raw: f.Data, Mode: mode, Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired,
+		Raw: f.Data, Mode: mode, Framing: f.Framing, Corrected: f.Corrected, Repaired: f.Repaired, Collided: f.Collided,
 		Signal: &f.Signal, Airtime: time.Duration(max(0, f.End-f.Start)) * time.Second / time.Duration(rate),
 	}
 }

@@ -89,6 +89,14 @@ func (b Bank) collect(from func(*modem.Receiver) []modem.Frame) (heard []Frame) 
 	return heard
 }
 
+// Lighten is that of every receiver, and reports whether any had work to give up.
+func (b Bank) Lighten(light bool) (could bool) {
+	for _, receiver := range b {
+		could = receiver.Lighten(light) || could
+	}
+	return could
+}
+
 // Status has a carrier when any receiver does. A burst that one mode misses may be another's frame,
 // so only those that all have missed can count.
 func (b Bank) Status() modem.Status {
@@ -98,7 +106,7 @@ func (b Bank) Status() modem.Status {
 		if one.Carrier && !all.Carrier {
 			all.Carrier, all.OffsetHz = true, one.OffsetHz
 		}
-		all.Missed = min(all.Missed, one.Missed)
+		all.Missed, all.Source = min(all.Missed, one.Missed), max(all.Source, one.Source)
 	}
 	return all
 }

@@ -33,6 +33,7 @@ type record struct {
 	Framing   modem.Framing `json:"framing,omitempty"`
 	Corrected int           `json:"corrected,omitempty"`
 	Repaired  bool          `json:"repaired,omitempty"`
+	Collided  bool          `json:"collided,omitempty"`
 	Airtime   int64         `json:"airtime_ms,omitempty"`
 	Signal    *signal       `json:"signal,omitempty"`
 }
@@ -53,7 +54,7 @@ func encode(out *bytes.Buffer, f air.Frame) error {
 	r := record{
 		Version: version, Time: f.At.UTC().Truncate(time.Millisecond), Port: f.Port, Origin: originNames[f.Origin],
 		Text: ax25.TNC2(f.Raw), Hex: hex.EncodeToString(f.Raw), Mode: f.Mode, Framing: f.Framing,
-		Corrected: f.Corrected, Repaired: f.Repaired, Airtime: f.Airtime.Milliseconds(),
+		Corrected: f.Corrected, Repaired: f.Repaired, Collided: f.Collided, Airtime: f.Airtime.Milliseconds(),
 	}
 	if s := f.Signal; s != nil {
 		r.Signal = &signal{
@@ -88,7 +89,7 @@ func decode(line []byte) (air.Frame, bool) {
 	}
 	f := air.Frame{
 		At: r.Time, Port: r.Port, Raw: raw, Mode: ax25.Escape([]byte(r.Mode)), Framing: r.Framing,
-		Corrected: r.Corrected, Repaired: r.Repaired, Airtime: time.Duration(r.Airtime) * time.Millisecond,
+		Corrected: r.Corrected, Repaired: r.Repaired, Collided: r.Collided, Airtime: time.Duration(r.Airtime) * time.Millisecond,
 	}
 	if s := r.Signal; s != nil {
 		f.Signal = &modem.Signal{

@@ -54,6 +54,7 @@ type reception struct {
 	characters []modem.LineEvent
 	status     modem.Status
 	busy       bool
+	lightened  bool
 	length     time.Duration
 }
 

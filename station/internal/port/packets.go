@@ -1,6 +1,8 @@
 package port
 
 import (
+	"time"
+
 	"markspace/modem"
 	"markspace/station/internal/advice"
 	"markspace/station/internal/air"
@@ -18,6 +20,8 @@ type packetDecoders struct {
 	latest    int // the receiver that gave the latest frame
 	ring      *rewind.Ring
 	started   int64 // the ring's position when the receivers were made
+	load      load
+	lightened bool // the load has cost sensitivity
 }
 
 func newPacketDecoders(s *settings, rate int, ring *rewind.Ring) (decoders, error) {
@@ -33,12 +37,17 @@ func newPacketDecoders(s *settings, rate int, ring *rewind.Ring) (decoders, erro
 }
 
 func (d *packetDecoders) process(samples, gained []float32, s *settings) reception {
+	began := time.Now()
 	heard := d.merge.Take(d.bank.Process(gained), d.ring.Position()-d.started)
 	for i, listener := range d.listeners {
 		listener.Audio(samples)
 		listener.Status(d.bank[i].Status())
 	}
-	return reception{frames: d.describe(heard, s), status: d.bank.Status()}
+	length := time.Duration(len(samples)/s.rx.Channels()) * time.Second / time.Duration(d.rate)
+	if s.origin == air.FromRadio && d.load.add(length, time.Since(began)) {
+		d.lightened = d.bank.Lighten(d.load.light) && d.load.light
+	}
+	return reception{frames: d.describe(heard, s), status: d.bank.Status(), lightened: d.lightened}
 }
 
 func (d *packetDecoders) flush(s *settings) reception {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"markspace/station/internal/advice"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/audiofile"
@@ -142,11 +143,18 @@ func (p *Port) take(samples []float32, s *settings, came arrival) error {
 	if err != nil {
 		return err
 	}
-	transmitting := p.Transmitting()
+	transmitting, hearing, isNews := p.Transmitting(), advice.Hearing(heard.status), false
+	if heard.lightened {
+		hearing = "The " + tooSlow
+	}
 	p.update(func(st *state) {
+		isNews, st.Hearing = heard.lightened && st.Hearing != hearing, hearing
 		st.gauge.Add(samples, heard.length, heard.busy || transmitting)
 		st.Busy, st.OffsetHz, st.Missed = heard.busy, heard.status.OffsetHz+p.channel.DopplerHz(), heard.status.Missed
 	})
+	if isNews {
+		p.Notify(air.Warning, "the "+tooSlow)
+	}
 	p.deliver(heard, came)
 	return nil
 }

@@ -51,6 +51,9 @@ type Status struct {
 	// OffsetHz is how far the received carrier is above its nominal frequency, or 0 where the mode
 	// does not track it.
 	OffsetHz float64
+	// Hearing says for people what kind of audio the receiver has found and what a better one would
+	// gain, or that the computer is too slow for it. It may be empty.
+	Hearing string
 
 	// Sending names what is on the air if it is not frames, such as "mark". It is for people to read.
 	Sending string

@@ -19,10 +19,23 @@ type Survey struct {
 	band    advice.Band
 	rate    int
 	dongle  advice.Dongle
+
+	// Until I/Q gives a packet, it is searched for faults, and heard with I and Q swapped too.
+	pairs   advice.Pairs
+	mirror  *Survey
+	swapped []float32
 }
 
 // NewSurvey returns a Survey for the first of the modes, which keeps maxKept samples for a second opinion.
-func NewSurvey(modes []modem.Mode, rate int, offsetHz float64, doppler bool, maxKept int) (_ *Survey, err error) {
+func NewSurvey(modes []modem.Mode, rate int, offsetHz float64, doppler bool, maxKept int) (*Survey, error) {
+	v, err := newSurvey(modes, rate, offsetHz, doppler, maxKept)
+	if err == nil && modes[0].IQ {
+		v.mirror, err = newSurvey(modes, rate, offsetHz, doppler, 0)
+	}
+	return v, err
+}
+
+func newSurvey(modes []modem.Mode, rate int, offsetHz float64, doppler bool, maxKept int) (_ *Survey, err error) {
 	v := &Survey{rate: rate}
 	if v.channel, err = decoder.NewChannel(modes, rate, offsetHz, doppler); err != nil {
 		return nil, err
@@ -37,6 +50,14 @@ func (v *Survey) Take(samples []float32) {
 		v.band.Samples(samples, v.rate)
 	}
 	v.check.Audio(v.channel.Process(samples))
+	if v.mirror != nil && v.check.Packets() == 0 {
+		v.pairs.Samples(samples)
+		v.swapped = v.swapped[:0]
+		for i := 0; i+1 < len(samples); i += 2 {
+			v.swapped = append(v.swapped, samples[i+1], samples[i])
+		}
+		v.mirror.Take(v.swapped)
+	}
 }
 
 // Finish ends the samples, which had so much gain in software to come.
@@ -46,6 +67,14 @@ func (v *Survey) Finish(gainDB float64) advice.Report {
 	if v.channel.IsCut() && report.Packets > 0 {
 		report.Findings = v.band.Findings(report.Findings, v.dongle)
 	} else if faults := v.band.Findings(nil, v.dongle); len(faults) > 0 {
+		report.Findings = faults
+	}
+	if v.mirror == nil || v.check.Packets() > 0 {
+		return report
+	}
+	if packets := v.mirror.Finish(gainDB).Packets; packets > 0 {
+		report.Findings, report.Packets = []advice.Finding{advice.Swapped(packets)}, packets
+	} else if faults := v.pairs.Findings(); len(faults) > 0 && report.Packets == 0 {
 		report.Findings = faults
 	}
 	return report

@@ -47,6 +47,9 @@ func (m *model) details(e *entry, width int) (lines []string) {
 	if e.Repaired {
 		field("repaired", "bits were guessed to pass the check, so the frame may be wrong")
 	}
+	if e.Collided {
+		field("collided", "another station sent at the same time, and was taken off")
+	}
 	return append(append(lines, ""), hexDump(e.Raw, width)...)
 }
 

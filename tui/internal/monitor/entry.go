@@ -127,6 +127,8 @@ func (m *model) briefQuality(e *entry, width int) string {
 		notes = append(notes, m.quality(e, roomy))
 	case e.Repaired:
 		notes = append(notes, theme.Warn("repaired"))
+	case e.Collided:
+		notes = append(notes, theme.Accent("collided"))
 	case s != nil && s.SNRdB != 0:
 		notes = append(notes, snrInk(s.SNRdB)(fmt.Sprintf("%2d dB", whole(s.SNRdB))))
 	}
@@ -141,6 +143,9 @@ func (m *model) quality(e *entry, width int) string {
 	var notes []string
 	if e.Repaired {
 		notes = append(notes, theme.Warn("repaired"))
+	}
+	if e.Collided {
+		notes = append(notes, theme.Accent("collided"))
 	}
 	if e.Framing != modem.HDLC {
 		notes = append(notes, e.Framing.String())

@@ -214,12 +214,15 @@ func (p *receivePage) eye(width, height int) []string {
 	return lines
 }
 
-// words is the advice, under the latest frame's figures if there is room for both.
+// words is the advice, under the latest frame's figures and the kind of audio as far as there is room.
 func (p *receivePage) words(width, room int) []string {
 	advice := p.adviceLines(width)
 	var latest []string
 	if s := p.stations.latest(p.Port, p.mode.Name); s != nil {
 		latest = append([]string{theme.Cut(theme.Strong(s.name)+"  "+figures(s.last()), width)}, s.remarkLines(p.mode, width)...)
+	}
+	if hearing := p.PortStatus().Hearing; hearing != "" {
+		latest = append(latest, theme.Cut(theme.Dim(hearing), width))
 	}
 	return append(latest[:min(len(latest), max(0, room-len(advice)))], advice...)
 }

@@ -77,6 +77,7 @@ func posed() *model {
 		m.Update(heardFrame(at, "N0AAA>CQ:hi", modem.Signal{LevelDB: -17, SNRdB: float64(6 + 3*i), TiltDB: -7, BaudError: 0.001, Preamble: 280 * time.Millisecond}))
 	}
 	status.Findings = []station.Finding{{Code: station.FindingOK, Text: "Packets arrive at -15 dBFS; no fault was found."}}
+	status.Hearing = "Data socket audio: weak packets are decoded on the FM carrier."
 	again := heardFrame(env.Now, "N0SAT>CQ:<0x1b>[2Jtelemetry", modem.Signal{})
 	again.Mode = "g3ruh9600"
 	m.Update(pane.Answered{
