@@ -32,6 +32,9 @@ type Config struct {
 	Mailbox  Mailbox   `toml:"mailbox"`
 	Services []Service `toml:"service"`
 	Transfer Transfer  `toml:"transfer"`
+
+	Addresses []Address `toml:"address"`
+	Macros    []Macro   `toml:"macro"`
 }
 
 // Port is one radio: a sound card or one channel of it, a file, a pipe, a channel of an SDR,
@@ -101,6 +104,10 @@ type Console struct {
 	AcceptCalls bool      `toml:"accept_calls"`
 	Greeting    string    `toml:"greeting"`
 	Mouse       bool      `toml:"mouse"`
+	Charset     Charset   `toml:"charset"`
+	Times       bool      `toml:"times"`
+
+	TranscriptsMaxMB int `toml:"transcripts_max_mb"` // 0 for no limit
 }
 
 // Transfer is where the files that other stations send are put, and how much of them is taken.
@@ -152,7 +159,7 @@ func (s Seconds) Duration() time.Duration { return time.Duration(s) * time.Secon
 func Default() Config {
 	return Config{
 		Version:  Version,
-		Console:  Console{Mouse: true, Unproto: ax25.Addr{Call: "CQ"}, Greeting: "You have reached the keyboard. Go ahead."},
+		Console:  Console{Mouse: true, Charset: AutoCharset, Unproto: ax25.Addr{Call: "CQ"}, Greeting: "You have reached the keyboard. Go ahead."},
 		Link:     defaultLink(),
 		APRS:     defaultAPRS(),
 		Journal:  Journal{Enabled: true, MaxMB: 500},

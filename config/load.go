@@ -68,6 +68,10 @@ func decodeDoc(doc *tomldoc.Doc) (Config, problems) {
 
 // tidyWords spells the names of modes and formats as their tables do.
 func (c *Config) tidyWords() {
+	c.Console.Charset.tidy()
+	for i := range c.Addresses {
+		c.Addresses[i].Charset.tidy()
+	}
 	for i := range c.Ports {
 		port := &c.Ports[i]
 		port.Mode, port.TXMode, port.IQ = tidy(port.Mode), tidy(port.TXMode), tidy(port.IQ)

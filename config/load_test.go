@@ -57,7 +57,7 @@ func TestFormat1StillLoads(t *testing.T) {
 	want.Call, want.Ports = ax25.Addr{Call: "N0CALL", SSID: 7}, []Port{vhf, tnc}
 	want.KISS = KISS{TCP: "8001", PTY: "/tmp/kisstnc", Serial: "/dev/ttyS1:19200", Repaired: true}
 	want.AGW = AGW{Listen: "8000", Repaired: true}
-	want.Console = Console{Mouse: true, Unproto: ax25.Addr{Call: "ID"}, UnprotoPath: wide, AcceptCalls: true, Greeting: "Hello.\nGo ahead."}
+	want.Console = Console{Charset: AutoCharset, Mouse: true, Unproto: ax25.Addr{Call: "ID"}, UnprotoPath: wide, AcceptCalls: true, Greeting: "Hello.\nGo ahead."}
 	want.Journal = Journal{MaxMB: 20}
 	want.Profiles = []Profile{{
 		Name: "iss", Port: 1, Mode: "afsk1200", GainDB: new(0.0),

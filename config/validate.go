@@ -41,6 +41,7 @@ func (c Config) problems() problems {
 	if c.Console.Unproto.IsZero() {
 		p.add("console.unproto", `typed frames need a destination: write one such as "CQ"`)
 	}
+	c.checkTerminal(p)
 	c.Link.check(p)
 	c.APRS.check(p)
 	within(p, "journal.max_mb", c.Journal.MaxMB, 1, 1_000_000)

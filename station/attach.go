@@ -54,14 +54,14 @@ type consolePart struct {
 func newConsolePart(s *Station) *consolePart {
 	c := &consolePart{station: s, started: time.Now(), usualServer: config.Default().APRS.IGate.Server, adjusted: task.NewBell()}
 	c.desk = &session.Desk{
-		Group: s.group, Inbox: s.inbox, Greeting: func() string { return s.config.Load().Console.Greeting },
+		Group: s.group, Inbox: s.inbox,
 		Notify: func(port int, severity Severity, text string) { s.notifier(NoticeSession, port)(severity, text) },
 	}
 	if s.opt.StateDir != "" {
 		c.desk.Folder = filepath.Join(s.opt.StateDir, "transcripts")
 	}
 	c.commands = command.NewRunner(s.group, slices.Concat(
-		s.linkCommands(), s.fileCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
+		s.linkCommands(), s.terminalCommands(), s.fileCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
 		s.beaconCommands(), s.tuneCommands(), s.settingCommands(), s.shorthandCommands(),
 	))
 	return c
@@ -102,12 +102,15 @@ func (c *consolePart) openTerminals() {
 	}
 }
 
-func (c *consolePart) Apply(*config.Config) error {
+func (c *consolePart) Apply(cfg *config.Config) error {
+	c.desk.Apply(cfg)
 	c.adjusted.Ring()
 	return nil
 }
 
-// Run follows the ports into character modes.
+func (c *consolePart) Hear(h part.Heard) { c.desk.Hear(h) }
+
+// Run follows the ports into character modes, and the transcripts' cap.
 func (c *consolePart) Run(ctx context.Context) {
 	for {
 		c.adjusted.Wait(ctx)
@@ -115,6 +118,7 @@ func (c *consolePart) Run(ctx context.Context) {
 			return
 		}
 		c.openTerminals()
+		c.desk.Prune()
 	}
 }
 

@@ -30,9 +30,9 @@ func (w *watcher) look(l control.Look) *control.Update {
 func (w *watcher) text(id control.SessionID) (text string) {
 	w.look(control.Look{Console: true})
 	for _, l := range w.Text[id].Lines {
-		text += l.Prompt + l.Text + "\n"
+		text += l.Text + "\n"
 	}
-	return text + w.Text[id].Open
+	return text
 }
 
 // fromFar has N0FAR send a frame of a connection.

@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -14,7 +15,7 @@ import (
 
 func (s *Station) linkCommands() command.Table {
 	return command.Table{
-		{Name: "connect", Aliases: []string{"c"}, Args: "CALL [via PATH] [port N]", Help: "call a station", Run: s.connectCommand, Complete: s.heardCalls},
+		{Name: "connect", Aliases: []string{"c"}, Args: "CALL [via PATH] [port N]", Help: "call a station, or a name in the book", Run: s.connectCommand, Complete: s.heardCalls},
 		{Name: "disconnect", Aliases: []string{"d"}, Args: "[CALL]", Help: "end a connection, or cancel a call", Run: s.disconnectCommand, Complete: command.FirstOf(s.linkedCalls)},
 		{Name: "cstatus", Aliases: []string{"cs"}, Help: "list the connections", Run: s.cstatusCommand},
 		{Name: "sendfile", Args: "FILE", Help: "send a text file over the connection", Run: s.sendfileCommand},
@@ -25,7 +26,7 @@ func (s *Station) linkCommands() command.Table {
 }
 
 func (s *Station) heardCalls([]string) []string {
-	calls := []string{"via"}
+	calls := append(s.addressNames(), "via")
 	for _, heard := range s.aprs.Heard() {
 		if call, err := ax25.ParseAddr(heard.Name); err == nil {
 			calls = append(calls, call.String())
@@ -44,26 +45,43 @@ func (s *Station) linkedCalls() (calls []string) {
 }
 
 func (s *Station) connectCommand(c command.Call) (control.Answer, error) {
-	words, port := strings.Fields(c.Args), c.Port
-	if len(words) == 0 && len(s.linkedCalls()) > 0 {
+	if c.Args == "" && len(s.linkedCalls()) > 0 {
 		return s.cstatusCommand(c)
 	}
-	if n := len(words); n > 2 && strings.EqualFold(words[n-2], "port") {
-		number, err := strconv.Atoi(words[n-1])
-		if err != nil {
-			return command.Fail(errors.New("give a number after port"))
-		}
-		words, port = words[:n-2], number
-	}
-	to, path, err := command.ParseRoute(words)
+	to, err := parseAddress(c.Args, s.config.Load())
 	if err != nil {
 		return command.Fail(err)
 	}
-	conn, err := s.Open(Call{Port: port, To: to, Via: path.Addrs()})
+	conn, err := s.Open(Call{Port: cmp.Or(to.Port, c.Port), To: to.Call, Via: to.Via.Addrs()})
 	if err != nil {
 		return command.Fail(err)
 	}
-	return control.Answer{Session: s.console.desk.Call(conn.inner(), command.Route(to, path)).ID()}, nil
+	return control.Answer{Session: s.console.desk.Call(conn.inner(), to).ID()}, nil
+}
+
+// parseAddress reads "CALL [via PATH]" or a name in the book. A port may follow as "port N", or come
+// first as a bare number, as on a node.
+func parseAddress(text string, book *config.Config) (to config.Address, err error) {
+	words, port := strings.Fields(text), ""
+	switch n := len(words); {
+	case n > 2 && strings.EqualFold(words[n-2], "port"):
+		words, port = words[:n-2], words[n-1]
+	case n > 1 && strings.Trim(words[0], "0123456789") == "":
+		words, port = words[1:], words[0]
+	}
+	if at := book.FindAddress(strings.Join(words, " ")); at >= 0 {
+		to = book.Addresses[at]
+	} else {
+		to.Call, to.Via, err = command.ParseRoute(words)
+	}
+	if err != nil || port == "" {
+		return to, err
+	}
+	to.Port, err = strconv.Atoi(port)
+	if err != nil || to.Port < 1 {
+		return to, fmt.Errorf("give a port's number, from 1, not %q", port)
+	}
+	return to, nil
 }
 
 func (s *Station) disconnectCommand(c command.Call) (control.Answer, error) {
@@ -93,6 +111,9 @@ func (s *Station) summarise(open control.Session) string {
 	}
 	if open.Link != nil {
 		return open.Link.Summary()
+	}
+	if open.Net {
+		return "UI frames"
 	}
 	p, err := s.Port(open.Port)
 	if err != nil {
@@ -137,8 +158,12 @@ func (s *Station) sendCommand(c command.Call) (control.Answer, error) {
 	if c.Args == "" {
 		return command.Fail(errors.New("give the text: send hello"))
 	}
+	return command.Report("", s.sendUnproto(c.Port, ax25.Unescape(c.Args)))
+}
+
+func (s *Station) sendUnproto(port int, info []byte) error {
 	cfg := s.config.Load()
-	return command.Report("", s.Send(c.Port, ax25.NewUI(cfg.CallOn(c.Port), cfg.Console.Unproto, cfg.Console.UnprotoPath, ax25.Unescape(c.Args))))
+	return s.Send(port, ax25.NewUI(cfg.CallOn(port), cfg.Console.Unproto, cfg.Console.UnprotoPath, info))
 }
 
 func (s *Station) unprotoCommand(c command.Call) (control.Answer, error) {

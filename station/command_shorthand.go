@@ -34,6 +34,7 @@ func (s *Station) shorthandCommands() (table command.Table) {
 		{"mycall my", "call", "this station's callsign", callsignForm},
 		{"conok", "console.accept_calls", "accept calls to the console", switchForm},
 		{"ctext", "console.greeting", "the greeting that a caller gets", textForm},
+		{"times", "console.times", "show the time of each line in a tab", switchForm},
 		{"paclen p", "link.paclen", "most data in a frame of a new connection", numberForm[int]("bytes")},
 		{"maxframe ma max", "link.maxframe", "most unacknowledged frames, in v2.0", numberForm[int]("")},
 		{"retry re", "link.retries", "tries before a link gives up", numberForm[int]("")},

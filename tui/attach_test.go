@@ -63,9 +63,9 @@ func TestALaterScreenSeesTheSessionsAndOnlyDetaches(t *testing.T) {
 		defer second.client.Close()
 		second.expect("attached", "N0BBS*", "cmd: ▏", "ctrl+n next connection")
 		second.press("esc")
-		second.expect("│typed on the first")
+		second.expect("\ntyped on the first")
 		second.enter("typed on the second")
-		first.waitFor("│typed on the second")
+		first.waitFor("\ntyped on the second")
 		if second.press("ctrl+c"); !second.quit {
 			t.Errorf("it has not detached:\n%s", second.View())
 		}

@@ -38,7 +38,7 @@ func TestOnlyTabMovesTheKeyboardToAPane(t *testing.T) {
 func TestOneLetterEndsNoLinkUnasked(t *testing.T) {
 	atDemo(t, func(o *operator) {
 		o.enter("c n0bbs")
-		o.waitFor("│BBS> ")
+		o.waitFor("\nBBS> ")
 		o.press("esc")
 		o.enter("capture " + filepath.Join(t.TempDir(), "mail.txt"))
 		o.expect("to N0BBS> ▏")
@@ -65,7 +65,7 @@ func TestKeysTypedAheadGoWhereTheOperatorMeant(t *testing.T) {
 		o.burst("3", "tab", "n", "N0CALL-7 ok")
 		o.expect("cmd: msg N0CALL-7 ok▏")
 		o.burst("ctrl+u", "c n0bbs", "enter", "send me the list", "enter")
-		o.expect("│send me the list", "to N0BBS> ▏")
+		o.expect("\nsend me the list", "to N0BBS> ▏")
 	})
 }
 
@@ -109,7 +109,7 @@ func TestPastedLinesGoToTheSession(t *testing.T) {
 	atQuietStation(t, func(o *operator) {
 		o.enter("c n0bbs")
 		o.send(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("one\r\ntwo\rthr"), Paste: true})
-		o.expect("│one ", "│two ", "to N0BBS> thr▏")
+		o.expect("\none ", "\ntwo ", "to N0BBS> thr▏")
 	})
 }
 

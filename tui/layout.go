@@ -142,9 +142,14 @@ func (r *root) drawBoxes(g grid, all area) []string {
 func (r *root) drawConsole(upper border, ends [2]string, y, height int) []string {
 	tabs := area{1, y, r.width - 2*boxEdges, 1}
 	r.picture.spots = append(r.picture.spots, spot{area: tabs, kind: onConsoleTabs})
-	text := r.consoleView(area{1, y + 1, r.width - boxEdges, height})
+	var text []string
+	if r.console.ShowsSession() { // with no sides, 80 columns fit in 80, and text can be selected clean
+		text = r.consoleView(area{0, y + 1, r.width, height})
+	} else {
+		text = lightBorder.sides(r.consoleView(area{1, y + 1, r.width - boxEdges, height}))
+	}
 	bottom := lightBorder.rule(lightBorder.bottom, "", r.width)
-	return slices.Concat([]string{upper.rule(ends, r.console.Tabs(tabs.width), r.width)}, lightBorder.sides(text), []string{bottom})
+	return slices.Concat([]string{upper.rule(ends, r.console.Tabs(tabs.width), r.width)}, text, []string{bottom})
 }
 
 func (r *root) consoleView(at area) []string {

@@ -163,7 +163,7 @@ func TestEverySizeIsFilledExactly(t *testing.T) {
 func TestReadingMailInTheDemo(t *testing.T) {
 	atDemo(t, func(o *operator) {
 		o.enter("c n0bbs")
-		o.waitFor("│BBS> ")
+		o.waitFor("\nBBS> ")
 		o.enter("r 3")
 		o.waitFor("BBS> r 3")
 		o.press("half typed", "ctrl+n")
@@ -196,7 +196,7 @@ func TestACharacterPortIsATerminal(t *testing.T) {
 		o.waitFor("[port 1] bell103-originate")
 		o.press("esc")
 		o.enter("ATZ")
-		o.waitFor("│OK ")
+		o.waitFor("\nOK ")
 		o.press("esc")
 		o.enter("mode afsk1200")
 		o.waitFor("disconnected from port 1")

@@ -43,7 +43,7 @@ type Command struct {
 	Frame  *air.Frame // the frame that is selected
 }
 
-// Typing is text for the far end of a session. Each line ends with "\n".
+// Typing is text for the far end of a session. Each line ends with "\n", and <0xNN> stands for any byte.
 type Typing struct {
 	Session SessionID
 	Text    string

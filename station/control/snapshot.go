@@ -82,7 +82,8 @@ func (s *Snapshot) applyText(gained []SessionText) {
 		s.Text = map[SessionID]SessionText{}
 	}
 	for _, text := range gained {
-		text.Lines = append(s.Text[text.Session].Lines, text.Lines...)
+		had := s.Text[text.Session].Lines
+		text.Lines, text.Redrawn = append(had[:max(0, len(had)-text.Redrawn)], text.Lines...), 0
 		text.Lines = text.Lines[max(0, len(text.Lines)-MaxScrollback):]
 		s.Text[text.Session] = text
 	}

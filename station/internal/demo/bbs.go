@@ -20,6 +20,7 @@ const bbsHelp = `L       list the messages
 R n     read message n
 S call  send a message
 W       list the files
+A       an ANSI picture
 H       this help
 B       bye
 `
@@ -47,7 +48,8 @@ func serveBBS(conn net.Conn) {
 		{"N0AAA", "ALL", "Net on Tuesday", "The packet net meets at 20:00, via N0DIG.\nNew stations are welcome.\n"},
 		{"N0BBB", b.caller, "Good signal", "I heard you from the hilltop at 5 W.\nIt was 3 °C up there. 73!\n"},
 	}
-	b.say("Hello %s, this is %v. There are %d messages, 1 for you.\nL lists them, H is help, B is bye.\n", b.caller, conn.LocalAddr(), len(b.messages))
+	b.say("Hello %s, this is %s%v%s. There are %d messages, 1 for you.\n", b.caller, yellow, conn.LocalAddr(), plain, len(b.messages))
+	b.say("%sL lists them, A draws a picture, H is help, B is bye.%s\n", cyan, plain)
 	for {
 		line, ok := b.ask("BBS> ")
 		if !ok || !b.obey(line) {
@@ -97,6 +99,8 @@ func (b *bbs) obey(line string) bool {
 		for i, m := range b.messages {
 			b.say("%2d  %-9s %-9s %s\n", i+1, m.from, m.to, m.subject)
 		}
+	case "A", "ANSI":
+		b.drawPicture()
 	case "R", "READ":
 		b.read(argument)
 	case "S", "SP", "SEND":

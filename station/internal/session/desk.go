@@ -1,14 +1,18 @@
 package session
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/air"
+	"markspace/station/internal/emulator"
 	"markspace/station/internal/task"
 )
 
@@ -20,22 +24,47 @@ const (
 
 // Desk is all the operator's sessions. It is safe for concurrent use.
 type Desk struct {
-	Group    *task.Group
-	Folder   string // of the transcripts; empty for none
-	Greeting func() string
-	Inbox    func() Inbox
-	Notify   func(port int, severity air.Severity, text string)
+	Group  *task.Group
+	Folder string // of the transcripts; empty for none
+	Inbox  func() Inbox
+	Notify func(port int, severity air.Severity, text string)
+
+	applied     atomic.Pointer[config.Config]
+	transcripts transcripts
 
 	mu       sync.Mutex
 	sessions []*Session
 	lastID   control.SessionID
 }
 
-// add gives a session its transcript, its first line and its place in the list.
+// Apply takes up the station's settings.
+func (d *Desk) Apply(cfg *config.Config) { d.applied.Store(cfg) }
+
+func (d *Desk) settings() *config.Config {
+	if cfg := d.applied.Load(); cfg != nil {
+		return cfg
+	}
+	return new(config.Default())
+}
+
+// charsetFor goes by the address book, where a station is there in its own right: an entry with a
+// script is for what lies beyond it.
+func (d *Desk) charsetFor(name string) config.Charset {
+	cfg := d.settings()
+	for _, a := range cfg.Addresses {
+		if a.Call.String() == name && a.Script == "" && a.Charset != "" {
+			return a.Charset
+		}
+	}
+	return cmp.Or(cfg.Console.Charset, config.AutoCharset)
+}
+
+// add gives a session its character set, its transcript, its first line and its place in the list.
 func (d *Desk) add(s *Session, news string) {
 	s.files.desk = d
+	s.SetCharset(d.charsetFor(s.name))
 	if d.Folder != "" {
-		if err := s.startTranscript(d.Folder, time.Now()); err != nil {
+		if err := d.startTranscript(s, time.Now()); err != nil {
 			d.Notify(s.port, air.Warning, "There will be no transcript: "+err.Error())
 		}
 	}
@@ -72,6 +101,7 @@ func (d *Desk) worthKeeping(name string) (kept []*Session) {
 func (d *Desk) all() []*Session {
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.sessions = slices.DeleteFunc(d.sessions, func(s *Session) bool { return s.closed.Load() && !s.open() })
 	return slices.Clone(d.sessions)
 }
 
@@ -101,6 +131,9 @@ func (d *Desk) Find(call string, front control.SessionID) (*Session, error) {
 	open := slices.DeleteFunc(d.all(), func(s *Session) bool {
 		return !s.open() || call != "" && !strings.EqualFold(s.name, call)
 	})
+	if len(open) > 1 { // a net is only listened to, for hours perhaps
+		open = slices.DeleteFunc(open, func(s *Session) bool { return s.net != nil })
+	}
 	switch {
 	case len(open) == 0:
 		return nil, errors.New("there is no connection: make one with connect CALL")
@@ -112,35 +145,42 @@ func (d *Desk) Find(call string, front control.SessionID) (*Session, error) {
 	return open[0], nil
 }
 
-// Halt discards all the text that waits to be sent, and ends the links that carry a file.
+// Close ends a session if it is open, and takes it off the list.
+func (d *Desk) Close(id control.SessionID) {
+	for _, s := range d.all() {
+		if s.id == id {
+			s.closed.Store(true)
+			s.Disconnect()
+		}
+	}
+}
+
+// Halt discards all the text that waits to be sent, stops every script, and ends the links that carry a file.
 func (d *Desk) Halt() {
 	for _, s := range d.all() {
+		s.stopScript(errHalted)
 		s.discardUnsent()
 		s.haltTransfer()
 	}
 }
 
 // Reader is how far one client has read each session. Its zero value has read nothing.
-type Reader struct{ marks map[control.SessionID]mark }
-
-type mark struct {
-	lines int
-	open  string
+type Reader struct {
+	marks map[control.SessionID]emulator.Mark
 }
 
 // Read lists the sessions, with the text that they have gained since the reader's last Read.
 func (d *Desk) Read(r *Reader) (list []control.Session, gained []control.SessionText) {
-	marks := map[control.SessionID]mark{}
+	marks := map[control.SessionID]emulator.Mark{}
 	for _, s := range d.all() {
-		described, before := s.describe(), r.marks[s.id]
+		described, text := s.describe(), control.SessionText{Session: s.id}
 		list = append(list, described)
 		s.mu.Lock()
-		now := mark{s.text.total, s.text.unfinished()}
-		if now != before {
-			gained = append(gained, control.SessionText{Session: s.id, Lines: s.text.since(before.lines), Open: now.open})
-		}
+		text.Lines, text.Redrawn, marks[s.id] = s.text.Since(r.marks[s.id])
 		s.mu.Unlock()
-		marks[s.id] = now
+		if len(text.Lines) > 0 {
+			gained = append(gained, text)
+		}
 		if described.Ended != "" {
 			s.seen.Store(true)
 		}

@@ -6,9 +6,12 @@ import (
 	"io"
 	"os"
 	"time"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"markspace/station/internal/emulator"
 )
 
 // maxFileLen is what SendFile and SendRaw take: over two hours at 1200 baud.
@@ -17,6 +20,9 @@ const maxFileLen = 1 << 20
 // SendFile sends a text file, which the scrollback calls by name.
 func (s *Session) SendFile(path, name string) error {
 	text, err := readText(path)
+	if err == nil && utf8.Valid(text) { // any other is taken to be in the right character set already
+		text, err = emulator.Encode(s.Charset(), string(text))
+	}
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"markspace/ax25/link"
+	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/air"
 	"markspace/station/internal/links"
@@ -26,21 +27,33 @@ func (d *Desk) Serve(ctx context.Context, conn *links.Conn) {
 	s := newSession(status.Remote.String(), status.Port, conn)
 	s.incoming = true
 	d.add(s, s.name+" has connected")
-	if greeting := d.Greeting(); greeting != "" {
-		_ = s.Say(greeting + "\n") // nothing waits yet, so there is room
+	if greeting := d.settings().Console.Greeting; greeting != "" {
+		if err := s.Say(greeting + "\n"); err != nil {
+			s.news("the greeting was not sent: " + err.Error())
+		}
 	}
 	d.Notify(s.port, air.Info, s.name+" has connected.")
 	s.run(ctx, d.Group)
 }
 
-// Call makes a session of a call that we have begun.
-func (d *Desk) Call(conn *links.Conn, route string) *Session {
+// Call makes a session of a call that we have begun to an address, whose script runs once it is answered.
+func (d *Desk) Call(conn *links.Conn, to config.Address) *Session {
 	status := conn.Status()
 	s := newSession(status.Remote.String(), status.Port, conn)
+	route := to.Call.String()
+	if len(to.Via) > 0 {
+		route += " via " + to.Via.String()
+	}
 	d.add(s, fmt.Sprintf("calling %s on port %d", route, status.Port))
+	if to.Charset != "" {
+		s.SetCharset(to.Charset)
+	}
 	d.Group.Go(func() {
 		if conn.Ready(d.Group.Context()) == nil { // a failure comes out of Read
 			s.news(fmt.Sprintf("connected to %s, in AX.25 v%s", s.name, conn.Status().Version()))
+			if err := d.Play(s, to.Script); err != nil {
+				s.news(err.Error())
+			}
 		}
 		s.run(d.Group.Context(), d.Group)
 	})

@@ -1,5 +1,5 @@
 // Package session holds the operator's conversations, with their scrollback and transcripts, whether
-// or not a screen is attached. Of this module it may import control, config, ax25, air, links, part, task and yapp.
+// or not a screen is attached. Of this module it may import control, config, ax25, air, emulator, links, part, task and yapp.
 package session
 
 import (
@@ -9,10 +9,16 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
+	"unicode/utf8"
 
+	"markspace/ax25"
+	"markspace/config"
 	"markspace/station/control"
+	"markspace/station/internal/emulator"
 	"markspace/station/internal/links"
 	"markspace/station/internal/task"
 )
@@ -25,7 +31,7 @@ var (
 	errBehind = errors.New("the link is too far behind to take more: wait, then send it again")
 )
 
-// farEnd is what a session talks to: a connection, or a port in a character mode.
+// farEnd is what a session talks to: a connection, a net, or a port in a character mode.
 type farEnd interface {
 	io.ReadWriteCloser
 	Disconnect()
@@ -38,19 +44,23 @@ type Session struct {
 	port     int
 	incoming bool
 	far      farEnd
+	net      *roundTable // nil unless the far end is one
 
 	unsent  chan []byte
 	backlog atomic.Int64 // bytes that the link has not yet taken
 	seen    atomic.Bool  // a screen has had its last line
 	files   transfers
+	closed  atomic.Bool // the operator is done with it, so it goes once it has ended
 
 	writing      sync.Mutex   // taken before mu, so that a slow disk holds up no screen
 	copies       [2]*textCopy // the transcript and the capture; either may be nil
 	copiesClosed bool
 
 	mu       sync.Mutex
-	text     scrollback
-	farewell string // why it ended
+	text     emulator.Terminal
+	charset  config.Charset
+	script   *script // the one that is running, or nil
+	farewell string  // why it ended
 }
 
 func newSession(name string, port int, far farEnd) *Session {
@@ -73,6 +83,7 @@ func (s *Session) run(ctx context.Context, group *task.Group) {
 	})
 	err := s.read()
 	_ = s.far.Close() // it has ended already
+	s.stopScript(errEnded)
 	close(ended)
 	<-written
 
@@ -107,8 +118,9 @@ func (s *Session) read() error {
 	}
 }
 
-func (s *Session) show(text []byte) {
-	s.record(func(t *scrollback) []control.Line { return t.receive(text) })
+// show takes the far end's text.
+func (s *Session) show(data []byte) {
+	s.record(func() emulator.Output { return s.text.Receive(time.Now(), data) })
 }
 
 func (s *Session) write(ended <-chan struct{}) {
@@ -162,54 +174,97 @@ func (s *Session) send(data []byte) error {
 	return errBehind
 }
 
-// Say sends whole lines, and shows them.
-func (s *Session) Say(text string) (err error) {
+// SetCharset says how to read and write the text from now on.
+func (s *Session) SetCharset(name config.Charset) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.charset = name
+	s.text.SetCharset(name)
+}
+
+// Charset returns the character set in use.
+func (s *Session) Charset() config.Charset {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.charset
+}
+
+// Say sends whole lines, in which <0xNN> stands for any byte, and shows them. It takes over from a script.
+func (s *Session) Say(text string) error {
+	s.stopScript(errTakenOver)
+	return s.say(text, nil)
+}
+
+// say is for the operator, or else by a script, which sends nothing once it has been stopped.
+func (s *Session) say(text string, by *script) error {
 	if !s.open() {
 		return errEnded
 	}
-	lines := packetLines([]byte(text))
-	s.record(func(t *scrollback) (done []control.Line) { // so that the answer cannot come before it
-		err = s.send(lines)
+	text = string(packetLines([]byte(text)))
+	if s.net != nil {
+		return s.sayToNet(text, by)
+	}
+	return s.sendAndShow(text, by)
+}
+
+func (s *Session) sendAndShow(lines string, by *script) error {
+	send, label := s.send, ""
+	if s.net != nil {
+		send, label = s.net.transmit, s.net.ourCall().String()+": "
+	}
+	encoded, err := emulator.Encode(s.Charset(), lines)
+	if err != nil {
+		return err
+	}
+	if plain := ax25.Unescape(lines); utf8.Valid(plain) {
+		lines = string(plain)
+	}
+	s.record(func() (out emulator.Output) { // so that the answer cannot come before it
+		if by != nil && by != s.script {
+			err = errStopped
+			return out
+		}
+		err = send(ax25.Unescape(string(encoded)))
 		if err != nil {
-			return nil
+			return out
 		}
-		for typed := range bytes.SplitSeq(bytes.TrimSuffix(lines, []byte("\r")), []byte("\r")) {
-			done = append(done, t.typed(typed))
+		s.script.sent()
+		for line := range strings.SplitSeq(strings.TrimSuffix(lines, "\r"), "\r") {
+			out.Finished = append(out.Finished, s.text.Typed(time.Now(), label+line).Finished...)
 		}
-		return done
+		return out
 	})
 	return err
 }
 
 func (s *Session) news(text string) {
-	s.record(func(t *scrollback) []control.Line { return t.news(text) })
+	s.record(func() emulator.Output { return s.text.News(time.Now(), text) })
 }
 
 // record changes the scrollback, and copies the finished lines to the files. A file that fails is
 // given up, and the connection goes on.
-func (s *Session) record(change func(*scrollback) []control.Line) {
+func (s *Session) record(change func() emulator.Output) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	var text []byte
-	for _, l := range s.edit(change) {
-		text = append(text, l.Prompt+l.Text+"\n"...)
-	}
+	text := s.edit(change)
 	for i, file := range s.copies {
 		if file == nil || len(text) == 0 {
 			continue
 		}
 		if err := file.write(text); err != nil {
 			why := fmt.Sprintf("no longer writing a copy: %v", errors.Join(err, file.Close()))
-			s.edit(func(t *scrollback) []control.Line { return t.news(why) })
+			s.edit(func() emulator.Output { return s.text.News(time.Now(), why) })
 			s.copies[i] = nil
 		}
 	}
 }
 
-func (s *Session) edit(change func(*scrollback) []control.Line) []control.Line {
+func (s *Session) edit(change func() emulator.Output) (finished []byte) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return change(&s.text)
+	out := change()
+	s.script.hear(out.Printed)
+	return out.Finished
 }
 
 func (s *Session) ended() string {
@@ -221,7 +276,13 @@ func (s *Session) ended() string {
 func (s *Session) open() bool { return s.ended() == "" }
 
 func (s *Session) describe() control.Session {
-	d := control.Session{ID: s.id, Name: s.name, Port: s.port, Incoming: s.incoming, Ended: s.ended(), Transfer: s.files.describe()}
+	s.mu.Lock()
+	d := control.Session{
+		ID: s.id, Name: s.name, Port: s.port, Incoming: s.incoming, Net: s.net != nil,
+		Charset: s.charset, Script: s.script.state(), Ended: s.farewell,
+	}
+	s.mu.Unlock()
+	d.Transfer = s.files.describe()
 	if conn, connected := s.far.(*links.Conn); connected {
 		d.Link = new(DescribeLink(conn))
 	}

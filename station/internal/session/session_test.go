@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"markspace/station/control"
+	"markspace/station/internal/emulator"
 	"markspace/station/internal/task"
 )
 
@@ -33,11 +34,11 @@ func TestTranscriptAndCapture(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		near, far := net.Pipe()
 		s, group := newSession("../N0BBS", 1, pipeEnd{near}), task.NewGroup(t.Context())
-		if err := s.startTranscript(dir, time.Now()); err != nil {
+		if err := (&Desk{Folder: dir}).startTranscript(s, time.Now()); err != nil {
 			t.Fatal(err)
 		}
 		go s.run(t.Context(), group)
-		fmt.Fprint(far, "Hello\x1b[2J\rBBS> ")
+		fmt.Fprint(far, "\x1b[31mHello<0x1b>[2J\rBBS> ")
 		synctest.Wait()
 		if err := s.Say("list\r\nbye\n"); err != nil {
 			t.Fatal(err)
@@ -90,10 +91,10 @@ func TestACopyStopsAtItsLimitAndTheLinkGoesOn(t *testing.T) {
 	}
 	s.copies[captureCopy].room = len("one\ntwo")
 	for _, frame := range []string{"one\r", "two\r", "three\r"} {
-		s.record(func(text *scrollback) []control.Line { return text.receive([]byte(frame)) })
+		s.show([]byte(frame))
 	}
-	lines := s.text.since(1)
-	if kept, _ := os.ReadFile(path); string(kept) != "*** capturing to it\none\n" || len(lines) != 4 || !strings.Contains(lines[2].Text, "limit of 64 MB") {
+	lines, _, _ := s.text.Since(emulator.Mark{})
+	if kept, _ := os.ReadFile(path); string(kept) != "*** capturing to it\none\n" || len(lines) != 5 || !strings.Contains(lines[3].Text, "limit of 64 MB") {
 		t.Errorf("kept %q, and showed %v", kept, lines)
 	}
 }
@@ -129,13 +130,13 @@ func TestEachReaderGetsEachLineOnce(t *testing.T) {
 			fmt.Fprint(far, strings.Repeat("line\r", 1000)+"> ")
 			synctest.Wait()
 			_, text := d.Read(&early)
-			lines += len(text[0].Lines)
+			lines += len(text[0].Lines) - text[0].Redrawn
 		}
-		if _, text := d.Read(&early); lines != 3001 || text != nil {
+		if _, text := d.Read(&early); lines != 3002 || text != nil {
 			t.Errorf("got %d lines, and then %v", lines, text)
 		}
-		if _, text := d.Read(&late); len(text[0].Lines) != control.MaxScrollback || text[0].Open != "> " {
-			t.Errorf("a late reader got %d lines and %q", len(text[0].Lines), text[0].Open)
+		if _, text := d.Read(&late); len(text[0].Lines) != control.MaxScrollback || text[0].Lines[control.MaxScrollback-1].Text != "> " {
+			t.Errorf("a late reader got %d lines", len(text[0].Lines))
 		}
 	})
 }

@@ -3,6 +3,7 @@ package session
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -23,9 +24,14 @@ const (
 	captureCopy
 )
 
+type copyFile interface {
+	io.WriteCloser
+	Name() string
+}
+
 // textCopy is a file that takes a session's text, up to a limit.
 type textCopy struct {
-	*os.File
+	copyFile
 	room int // bytes
 }
 
@@ -38,24 +44,25 @@ func (c *textCopy) write(text []byte) error {
 	return err
 }
 
-func (s *Session) startTranscript(dir string, now time.Time) error {
+func (d *Desk) startTranscript(s *Session, now time.Time) error {
 	name := strings.Map(func(r rune) rune { // a caller chooses its own callsign
 		if r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' || r == '-' {
 			return r
 		}
 		return '_'
 	}, s.name)
-	if err := os.MkdirAll(dir, 0o700); err != nil {
+	if err := os.MkdirAll(d.Folder, 0o700); err != nil {
 		return err
 	}
-	file, err := createNew(filepath.Join(dir, now.UTC().Format("20060102T150405Z")+"-"+name))
+	file, err := createNew(filepath.Join(d.Folder, now.UTC().Format("20060102T150405Z")+"-"+name))
 	if err != nil {
 		return err
 	}
-	if _, err := file.WriteString(transcriptHeader + "\n"); err != nil {
-		return errors.Join(err, file.Close())
+	capped := d.underCap(file)
+	if _, err := io.WriteString(capped, transcriptHeader+"\n"); err != nil {
+		return errors.Join(err, capped.Close(), os.Remove(file.Name()))
 	}
-	return s.copyTo(transcriptCopy, file)
+	return s.copyTo(transcriptCopy, capped)
 }
 
 // createNew never shares a file: another port, or another station with the same folder, may have
@@ -72,7 +79,7 @@ func createNew(stem string) (*os.File, error) {
 }
 
 // copyTo appends the lines from now on to a file, or with nil stops doing so.
-func (s *Session) copyTo(which int, file *os.File) (err error) {
+func (s *Session) copyTo(which int, file copyFile) (err error) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	if s.copies[which] != nil {

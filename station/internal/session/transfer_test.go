@@ -11,6 +11,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/link"
+	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/air"
 	"markspace/station/internal/links"
@@ -47,7 +48,7 @@ func withPair(t *testing.T, test func(*pair)) {
 		p.must(err)
 		far, err := listener.AcceptConn()
 		p.must(err)
-		p.sender, p.receiver = desk.Call(near, ""), desk.Call(far, "")
+		p.sender, p.receiver = desk.Call(near, config.Address{}), desk.Call(far, config.Address{})
 		test(p)
 	})
 }

@@ -61,6 +61,7 @@ func (c *Console) send(name, args string) tea.Cmd {
 		session, found := c.session(a.Session)
 		switch {
 		case !found || a.Error != "" || a.Text != "":
+		case c.prompt == toSession && c.inFront(session): // a macro's key
 		case name == "disconnect" || !c.AtEmptyCommandLine():
 			c.showTab(session)
 		default:
@@ -72,7 +73,7 @@ func (c *Console) send(name, args string) tea.Cmd {
 
 func (c *Console) command(line string) *control.Command {
 	command := c.env.Command(line)
-	if c.inSession() {
+	if c.inSession() || c.showing {
 		command.Session = c.current.ID
 	}
 	return command
@@ -101,12 +102,11 @@ func (c *Console) find(word string) (pane.Command, error) {
 }
 
 func (c *Console) converse(string) tea.Cmd {
-	if c.inSession() {
+	if c.inSession() && !c.current.Net {
 		c.bringUp(c.current)
 		return nil
 	}
-	c.switchPrompt(toUnproto)
-	return pane.Say("Each line now goes out to " + c.unprotoRoute() + ". Esc returns to cmd:.")
+	return c.send("net", "")
 }
 
 func (c *Console) unprotoRoute() string {

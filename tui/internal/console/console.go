@@ -27,6 +27,8 @@ var (
 	keyScroll   = pane.Key("pgup/pgdn", "scroll", "pgup", "pgdown")
 	keyCommand  = pane.Key("esc", "to cmd:")
 	keyClear    = pane.Key("ctrl+u", "clear the line")
+	keySearch   = pane.Key("ctrl+f", "search")
+	keyClose    = pane.Key("ctrl+w", "close tab")
 )
 
 // prompt is who gets the line that is being typed.
@@ -35,7 +37,6 @@ type prompt uint8
 const (
 	toCommand prompt = iota
 	toSession
-	toUnproto // each line goes out as a UI frame
 )
 
 // Console is the prompt and the tabs above it.
@@ -52,10 +53,14 @@ type Console struct {
 	freshAt  time.Time
 	unread   bool // the log has news that a connection's tab hides
 	tabs     []*tab
-	current  *tab   // the one that commands act on; may be nil
-	refusal  string // why the last line typed to it was not sent
-	showing  bool   // its tab is in front, not the log
-	scroll   int    // lines up from the end
+	current  *tab    // the one that commands act on; may be nil
+	refusal  string  // why the last line typed to it was not sent
+	showing  bool    // its tab is in front, not the log
+	scroll   int     // lines up from the end
+	search   *search // nil unless it has the keyboard
+	quoting  bool    // the next key stands for its control character
+	width    int     // of the last View
+	paints   paints
 	revision int
 }
 
@@ -68,8 +73,8 @@ type logLine struct {
 
 // New returns a console that knows the station's commands, and those of the screen that are given.
 func New(env *pane.Env, commands []pane.Command) *Console {
-	c := &Console{env: env, field: pane.NewField()}
-	converse := control.Usage{Name: "converse", Aliases: []string{"k", "conv"}, Help: "type to the connection, or else send each line as a UI frame"}
+	c := &Console{env: env, field: pane.NewField(), paints: paints{}}
+	converse := control.Usage{Name: "converse", Aliases: []string{"k", "conv"}, Help: "type to the connection, or else to the net"}
 	c.own = append([]pane.Command{{Usage: converse, Run: c.converse}}, commands...)
 	return c
 }
@@ -78,30 +83,40 @@ func New(env *pane.Env, commands []pane.Command) *Console {
 func (c *Console) Revision() int { return c.revision }
 
 // AtEmptyCommandLine reports that a key is not yet part of any text.
-func (c *Console) AtEmptyCommandLine() bool { return c.prompt == toCommand && c.field.Value() == "" }
+func (c *Console) AtEmptyCommandLine() bool { return c.Completes() && c.field.Value() == "" }
 
 // Completes reports that tab completes a word, rather than moving the keyboard.
-func (c *Console) Completes() bool { return c.prompt == toCommand }
+func (c *Console) Completes() bool { return c.prompt == toCommand && c.search == nil }
 
 // Scrolls reports that the page keys belong to the console, rather than to the pane above.
-func (c *Console) Scrolls() bool { return c.showing || c.fresh > 0 || c.scroll > 0 }
+func (c *Console) Scrolls() bool { return c.showing || c.fresh > 0 || c.scroll > 0 || c.search != nil }
+
+// ShowsSession reports that a tab is in front, whose text may need every column.
+func (c *Console) ShowsSession() bool { return c.showing }
 
 // Keys lists the keys that matter at the present prompt.
 func (c *Console) Keys() []key.Binding {
 	switch {
+	case c.search != nil:
+		return []key.Binding{keyEndSearch, keyOlder, keyNewer}
 	case c.prompt != toCommand:
-		return []key.Binding{keyCommand, pane.Key("enter", "send"), keyScroll}
+		return []key.Binding{keyCommand, pane.Key("enter", "send"), keyScroll, keySearch, keyClose}
 	case c.field.Value() != "":
 		return []key.Binding{keyComplete, keyHistory, keyClear}
 	case c.inSession():
 		return []key.Binding{pane.Key("esc", "to "+c.current.Name)}
+	case c.showing:
+		return []key.Binding{keyClose}
 	}
 	return nil
 }
 
 // AllKeys lists the console's keys for the help.
 func (*Console) AllKeys() []key.Binding {
-	return []key.Binding{keyEnter, keyComplete, keyHistory, keyScroll, keyClear, pane.Key("esc", "between cmd: and the connection")}
+	return []key.Binding{
+		keyEnter, keyComplete, keyHistory, keyScroll, keyClear, keySearch, keyClose, keyEndText, keyQuote, keyMacro,
+		pane.Key("esc", "between cmd: and the connection"),
+	}
 }
 
 // Say prints a reply.
@@ -141,25 +156,40 @@ func (c *Console) switchPrompt(to prompt) {
 		c.history.add(c.field.Value())
 		c.field.Set("")
 	}
-	c.prompt = to
+	c.prompt, c.search, c.quoting = to, nil, false
 }
 
 // Press takes a key while the prompt has the keyboard. It may have a question for the operator.
 func (c *Console) Press(k tea.KeyMsg) (tea.Cmd, *pane.Question) {
 	c.pressedAt = c.env.Now
 	switch {
-	case k.Paste && c.prompt == toSession:
+	case k.Type == tea.KeyPgUp:
+		c.scroll += pageLines
+	case k.Type == tea.KeyPgDown:
+		c.scroll = max(0, c.scroll-pageLines)
+	case c.search != nil:
+		c.pressInSearch(k)
+	case c.quoting:
+		c.quote(k)
+	case k.Paste && c.prompt == toSession && !c.current.Net:
 		return c.paste(string(k.Runes)), nil
+	case key.Matches(k, keyQuote):
+		c.quoting = true
+	case key.Matches(k, keyEndText) && c.prompt == toSession && !c.current.Net:
+		return c.endText(), nil
+	case key.Matches(k, keyMacro):
+		return c.macro(strings.ToUpper(k.String()))
+	case key.Matches(k, keySearch):
+		c.search = &search{field: pane.NewField()}
+	case key.Matches(k, keyClose) && c.showing && c.field.Value() == "": // with text, it erases a word
+		c.switchPrompt(toCommand)
+		return c.send("close", ""), nil
 	case key.Matches(k, keyEnter) || k.Type == tea.KeyCtrlJ:
 		return c.enter()
 	case key.Matches(k, keyComplete):
 		return c.complete(), nil
 	case key.Matches(k, keyHistory):
 		c.field.Set(c.history.step(k.Type == tea.KeyUp, c.field.Value()))
-	case k.Type == tea.KeyPgUp:
-		c.scroll += pageLines
-	case k.Type == tea.KeyPgDown:
-		c.scroll = max(0, c.scroll-pageLines)
 	case key.Matches(k, keyCommand):
 		c.escape()
 	default:
@@ -187,11 +217,8 @@ func (c *Console) enter() (tea.Cmd, *pane.Question) {
 	c.field.Set("")
 	c.history.add(line)
 	c.scroll = 0
-	switch {
-	case c.prompt == toSession:
+	if c.prompt == toSession {
 		return c.say(line + "\n"), nil
-	case c.prompt == toUnproto && strings.TrimSpace(line) != "":
-		return c.env.DoQuietly("send " + line), nil
 	}
 	return c.run(line)
 }

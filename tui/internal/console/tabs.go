@@ -36,6 +36,7 @@ func (c *Console) Follow(u *control.Update, first bool) tea.Cmd {
 	for _, text := range u.Text {
 		if t, found := c.session(text.Session); found {
 			t.unread = !c.inFront(t)
+			c.holdStill(t, text)
 			c.revision++
 		}
 	}
@@ -44,6 +45,20 @@ func (c *Console) Follow(u *control.Update, first bool) tea.Cmd {
 		c.switchPrompt(toCommand)
 	}
 	return ring
+}
+
+// holdStill keeps what is being read in its place while more comes.
+func (c *Console) holdStill(t *tab, gained control.SessionText) {
+	if !c.inFront(t) || c.scroll == 0 && c.search == nil {
+		return
+	}
+	for _, l := range gained.Lines[min(gained.Redrawn, len(gained.Lines)):] {
+		rows := len(c.drawLine(l, c.width))
+		c.scroll += rows
+		if c.search != nil {
+			c.search.back += rows
+		}
+	}
 }
 
 func (c *Console) followSessions(sessions []control.Session, first bool) (ring tea.Cmd) {
@@ -61,7 +76,7 @@ func (c *Console) followSessions(sessions []control.Session, first bool) (ring t
 			c.Notice(station.Notice{At: c.env.Now, Text: s.Ended})
 		}
 		summary := c.summarise(s)
-		if !known || summary != t.summary || s.Ended != t.Ended {
+		if !known || summary != t.summary || s.Ended != t.Ended || s.Script != t.Script {
 			c.revision++
 		}
 		t.Session, t.summary, tabs = s, summary, append(tabs, t)
@@ -81,9 +96,9 @@ func (c *Console) followSessions(sessions []control.Session, first bool) (ring t
 func (c *Console) greet(t *tab) {
 	switch {
 	case t.Ended != "" || c.prompt != toCommand:
-	case t.Link == nil:
+	case t.Link == nil && !t.Net:
 		c.showTab(t)
-	case !c.inSession() && !c.showing:
+	case !c.showing && (!c.inSession() || c.current.Net):
 		c.current = t
 	}
 }
@@ -153,11 +168,15 @@ func (c *Console) say(text string) tea.Cmd {
 	}})
 }
 
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+var (
+	lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+	// asItStands keeps pasted text from being read for the escapes of typed text.
+	asItStands = strings.NewReplacer("<0x", "<0x3c>0x")
+)
 
 // paste sends the whole lines of pasted text, and leaves the rest to be finished.
 func (c *Console) paste(text string) (cmd tea.Cmd) {
-	text = c.field.Value() + lineEnds.Replace(text)
+	text = c.field.Value() + asItStands.Replace(lineEnds.Replace(text))
 	end := strings.LastIndex(text, "\n") + 1
 	if end > 0 {
 		cmd = c.say(text[:end])

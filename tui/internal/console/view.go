@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"markspace/config"
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/theme"
@@ -14,7 +15,7 @@ func (c *Console) Height(width, shared int, hasKeyboard bool) int {
 	const leftForPane, resting = 3, 2
 	most := max(min(shared, 1), shared-leftForPane)
 	switch {
-	case c.showing && hasKeyboard, c.scroll > 0:
+	case c.showing && hasKeyboard, c.scroll > 0, c.search != nil:
 		return min(most, shared*2/3)
 	case c.showing:
 		return min(most, shared/3)
@@ -30,23 +31,28 @@ func (c *Console) Height(width, shared int, hasKeyboard bool) int {
 }
 
 // View returns the end of the log or of the connection in front.
-func (c *Console) View(width, height int) (rows []string) {
-	want := height + c.scroll
-	if c.showing {
-		rows = c.sessionRows(width, want)
-	} else {
-		for _, l := range c.log[max(0, len(c.log)-want):] {
-			rows = append(rows, l.draw(width)...)
-		}
-		if len(c.log) > 0 && c.scroll == 0 {
-			if last := c.log[len(c.log)-1].draw(width); len(last) > height && height > 0 {
-				return append(last[:height-1], theme.Cut(last[height-1], width-2)+" …") // its start says more than its end
-			}
+func (c *Console) View(width, height int) []string {
+	c.width = width
+	if !c.showing && len(c.log) > 0 && c.scroll == 0 && c.search == nil {
+		if last := c.log[len(c.log)-1].draw(width); len(last) > height && height > 0 {
+			return append(last[:height-1], theme.Cut(last[height-1], width-2)+" …") // its start says more than its end
 		}
 	}
+	rows := c.rows(width, height+c.scroll)
 	c.scroll = max(0, min(c.scroll, len(rows)-height))
 	end := len(rows) - c.scroll
-	return rows[max(0, end-height):end]
+	return c.search.highlight(rows[max(0, end-height):end], c.scroll)
+}
+
+// rows draws the last lines of what is in front.
+func (c *Console) rows(width, last int) (rows []string) {
+	if c.showing {
+		return c.sessionRows(width, last)
+	}
+	for _, l := range c.log[max(0, len(c.log)-last):] {
+		rows = append(rows, l.draw(width)...)
+	}
+	return rows
 }
 
 func (l logLine) draw(width int) []string {
@@ -73,10 +79,10 @@ func (l logLine) draw(width int) []string {
 func (c *Console) sessionRows(width, last int) (rows []string) {
 	text := c.env.Text[c.current.ID]
 	for _, l := range text.Lines[max(0, len(text.Lines)-last):] {
-		rows = append(rows, drawLine(l, width)...)
+		rows = append(rows, c.drawLine(l, width)...)
 	}
-	if text.Open != "" {
-		rows = append(rows, drawLine(control.Line{Text: text.Open}, width)...)
+	if c.current.Script != "" {
+		rows = append(rows, theme.Paragraph("The script is "+control.Safe(c.current.Script)+". Type a line to take over.", theme.Accent, 0, width)...)
 	}
 	if c.refusal != "" {
 		rows = append(rows, theme.Paragraph("! "+c.refusal, theme.Warn, 0, width)...)
@@ -84,18 +90,17 @@ func (c *Console) sessionRows(width, last int) (rows []string) {
 	return rows
 }
 
-func drawLine(l control.Line, width int) []string {
-	ink := theme.Plain
-	switch l.Voice {
-	case control.Ours:
-		ink = theme.Ours
-	case control.News:
-		ink = theme.Dim
+// drawLine puts the time first if that is asked for, and always on a net.
+func (c *Console) drawLine(l control.Line, width int) []string {
+	if !c.env.Config.Console.Times && !c.current.Net {
+		return c.paints.paint(l, width)
 	}
-	if theme.Width(l.Prompt+l.Text) <= width {
-		return []string{l.Prompt + ink(l.Text)}
+	stamp := l.At.UTC().Format("15:04:05 ")
+	rows, margin := c.paints.paint(l, width-len(stamp)), theme.Dim(stamp)
+	for i := range rows {
+		rows[i], margin = margin+rows[i], strings.Repeat(" ", len(stamp))
 	}
-	return theme.Paragraph(l.Prompt+l.Text, ink, 0, width)
+	return rows
 }
 
 // summarise gives a session's state, for the title of its tab.
@@ -108,6 +113,9 @@ func (c *Console) summarise(s control.Session) string {
 	}
 	if s.Ended != "" || s.Port < 1 || s.Port > len(c.env.Status.Ports) {
 		return "closed"
+	}
+	if s.Net {
+		return "UI frames to " + c.unprotoRoute()
 	}
 	p := c.env.Status.Ports[s.Port-1]
 	if p.Wire {
@@ -149,6 +157,9 @@ func (c *Console) Tabs(width int) string {
 	state := ""
 	if c.showing {
 		state = " " + c.current.summary + " "
+		if c.current.Charset != config.AutoCharset {
+			state += " " + string(c.current.Charset) + " "
+		}
 		front := slices.Index(c.tabs, c.current) + 1
 		for front > 0 && theme.Width(strings.Join(labels[:front+1], "─")) > width/2 {
 			labels, front = labels[1:], front-1
@@ -165,14 +176,19 @@ func (c *Console) Tabs(width int) string {
 func (c *Console) Prompt(width int) string {
 	label, ink, note := "cmd:", theme.Title, ""
 	switch {
+	case c.search != nil:
+		return c.search.prompt(width)
 	case c.promptIsDead():
 		label, ink = c.current.Name+" has gone>", theme.Warn
+	case c.prompt == toSession && c.current.Net:
+		label, ink = "UI to "+c.unprotoRoute()+">", theme.OnAir
 	case c.prompt == toSession:
 		label, ink = "to "+c.current.Name+">", theme.OnAir
-	case c.prompt == toUnproto:
-		label, ink = "UI to "+c.unprotoRoute()+">", theme.OnAir
 	case c.inSession():
 		note = theme.Warn("a command, not for "+c.current.Name) + " "
+	}
+	if c.quoting {
+		note = theme.Accent("press a letter, for its control character") + " "
 	}
 	line := " " + ink(label) + " " + c.field.View(width-theme.Width(label)-2)
 	if theme.Width(line+note) >= width {

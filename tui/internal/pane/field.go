@@ -34,6 +34,11 @@ func (f *Field) Set(text string) {
 	f.input.CursorEnd()
 }
 
+// Insert adds text at the cursor.
+func (f *Field) Insert(text string) {
+	f.Edit(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(text), Paste: true})
+}
+
 // Edit applies a key.
 func (f *Field) Edit(k tea.KeyMsg) { f.input, _ = f.input.Update(k) }
 

@@ -36,6 +36,9 @@ func colour(of256, of16 string) lipgloss.Style {
 	return lipgloss.NewStyle().Foreground(lipgloss.CompleteColor{TrueColor: of256, ANSI256: of256, ANSI: of16})
 }
 
+// InkOf is for a style that is known only while the screen runs.
+func InkOf(style lipgloss.Style) Ink { return ink(style) }
+
 // ink works out a style's escape codes once: rendering them anew was a quarter of the screen's time.
 func ink(style lipgloss.Style) Ink {
 	codes := sync.OnceValues(func() (on, off string) {
