@@ -21,7 +21,7 @@ const (
 
 var subcommands = []func() *cobra.Command{
 	newRunCommand, newDemoCommand, newAttachCommand, newStatusCommand, newCmdCommand,
-	newConnectCommand, newDevicesCommand, newCheckCommand,
+	newConnectCommand, newDevicesCommand, newCheckCommand, newReportCommand,
 	newDecodeCommand, newEncodeCommand, newParseCommand, newLogCommand, newImportCommand,
 }
 

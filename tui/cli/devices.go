@@ -22,15 +22,17 @@ func newDevicesCommand() *cobra.Command {
 			if err != nil { // a computer without sound still has its other devices
 				fmt.Fprintln(os.Stderr, "warning:", err)
 			}
-			_, err = fmt.Print(
-				listDevices("Sound inputs (--input takes any unique part of a name)", d.Inputs),
-				listDevices("Sound outputs (--output)", d.Outputs),
-				listDevices("Serial ports (--tnc, --kiss-serial, --ptt serial:DEVICE:rts)", d.SerialPorts),
-				listDevices("PTT devices (--ptt)", d.PTT),
-			)
+			_, err = fmt.Print(deviceList(d))
 			return err
 		},
 	}
+}
+
+func deviceList(d station.Devices) string {
+	return listDevices("Sound inputs (--input takes any unique part of a name)", d.Inputs) +
+		listDevices("Sound outputs (--output)", d.Outputs) +
+		listDevices("Serial ports (--tnc, --kiss-serial, --ptt serial:DEVICE:rts)", d.SerialPorts) +
+		listDevices("PTT devices (--ptt)", d.PTT)
 }
 
 func listDevices(title string, devices []station.Device) string {
