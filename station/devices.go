@@ -3,6 +3,7 @@ package station
 import (
 	"errors"
 
+	"markspace/station/internal/advice"
 	"markspace/station/internal/audio"
 	"markspace/station/internal/ptt"
 	"markspace/station/internal/serialport"
@@ -50,3 +51,6 @@ func soundCards(cards []audio.Device) (devices []Device) {
 
 // IsSoundCard reports whether a port's input or output names a sound card, rather than a file or a pipe.
 func IsSoundCard(name string) bool { return audio.KindOf(name) == audio.Card }
+
+// MayBeCM108 reports whether a sound card has one of the names of C-Media's chips.
+func MayBeCM108(card string) bool { return advice.MayBeCM108(card) }

@@ -1,6 +1,7 @@
 package port
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"markspace/modem"
 	"markspace/station/internal/advice"
 	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
 	"markspace/station/internal/port/meter"
 	"markspace/station/internal/port/rewind"
 )
@@ -146,10 +148,16 @@ func (p *Port) Trace() modem.Trace {
 
 // Advice returns what is wrong with the port's recent audio, and the gain that would suit it.
 func (p *Port) Advice() (findings []advice.Finding, gainDB float64, gainKnown bool) {
-	findings, gainDB, gainKnown = p.rx.advice(p.settings.Load())
+	s := p.settings.Load()
+	findings, gainDB, gainKnown = p.rx.advice(s)
+	if s.input == audio.Card && len(findings) > 0 {
+		findings = cardNamed(p.Status().Input).Explain(findings, gainKnown)
+	}
 	findings, isBand := p.judgeBand(findings)
 	return findings, gainDB, gainKnown && !isBand
 }
+
+func cardNamed(name string) advice.Card { return advice.Card{Name: name, System: runtime.GOOS} }
 
 func (c *receiveChain) advice(s *settings) (findings []advice.Finding, gainDB float64, gainKnown bool) {
 	c.mu.Lock()

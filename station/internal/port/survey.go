@@ -19,6 +19,7 @@ type Survey struct {
 	band    advice.Band
 	rate    int
 	dongle  advice.Dongle
+	card    advice.Card // zero for any other input
 
 	// Until I/Q gives a packet, it is searched for faults, and heard with I and Q swapped too.
 	pairs   advice.Pairs
@@ -69,6 +70,7 @@ func (v *Survey) Finish(gainDB float64) advice.Report {
 	} else if faults := v.band.Findings(nil, v.dongle); len(faults) > 0 {
 		report.Findings = faults
 	}
+	report.Findings = v.card.Explain(report.Findings, report.Packets > 0)
 	if v.mirror == nil || v.check.Packets() > 0 {
 		return report
 	}
@@ -102,6 +104,9 @@ func Listen(ctx context.Context, system *audio.System, cfg config.Port, length t
 		return nil, err
 	}
 	v.dongle = advice.Dongle{Ours: s.input == audio.RTLTCP, GainDB: cfg.SDR.GainDB, PPM: cfg.SDR.PPM}
+	if s.input == audio.Card {
+		v.card = cardNamed(in.Name())
+	}
 	if s.input == audio.UDP { // which may send nothing at all
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, length)

@@ -1,7 +1,6 @@
 package setup
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +14,8 @@ func (w *wizard) listChoices() (choices []station.Device, likely int) {
 	other := station.Device{Name: typeIn, Description: "type a name, such as plughw:CARD=Device"}
 	var before string
 	switch w.step {
+	case askInterface:
+		return w.interfaceChoices()
 	case askInput:
 		choices, before = append(slices.Clone(w.devices.Inputs), station.Device{Name: localSDR, Description: "an RTL-SDR dongle, which only listens"}), w.port.Input
 		other.Description += " or rtl_tcp:HOST:PORT"
@@ -37,22 +38,26 @@ func (w *wizard) listChoices() (choices []station.Device, likely int) {
 // mostAlike finds the output that shares the most words with the input's name. With none
 // alike it is undecided: a guess could be the computer's speaker.
 func mostAlike(devices []station.Device, name string) int {
-	best, most := undecided, 0
+	best, most := undecided, 0.0
 	if strings.HasPrefix(name, "Monitor of ") { // its namesake would only feed us back to ourselves
 		return best
 	}
 	for i, d := range devices {
-		shared := 0
-		for word := range strings.FieldsSeq(d.Name) {
-			if slices.Contains(strings.Fields(name), word) {
+		shared, theirs := 0.0, wordsOf(d.Name)
+		for _, word := range theirs {
+			if slices.Contains(wordsOf(name), word) {
 				shared++
 			}
 		}
-		if shared > most {
-			best, most = i, shared
+		if score := shared + shared/float64(len(theirs)+1); score > most { // a tie goes to the name with less besides
+			best, most = i, score
 		}
 	}
 	return best
+}
+
+func wordsOf(name string) []string {
+	return strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" ().", r) })
 }
 
 // pttChoices puts CM108 adapters before serial lines, except that of a Digirig Mobile. That has a
@@ -66,7 +71,7 @@ func pttChoices(devices station.Devices) []station.Device {
 	}
 	for _, d := range devices.SerialPorts {
 		rts := station.Device{Name: "serial:" + d.Name + ":rts", Description: d.Description}
-		if len(adapters) > 0 && digirigChip.MatchString(d.Name+" "+d.Description) {
+		if len(adapters) > 0 && isDigirigPort(described(d)) {
 			rts.Description = "keys a Digirig Mobile; " + d.Description
 			digirigs = append(digirigs, rts)
 		} else {
@@ -82,5 +87,3 @@ func pttChoices(devices station.Devices) []station.Device {
 			{Name: "rigctld:127.0.0.1:4532:data", Description: "the same, for a Kenwood's data input"},
 		})
 }
-
-var digirigChip = regexp.MustCompile(`(?i)digirig|cp210|10c4:ea60`)

@@ -34,6 +34,7 @@ type step uint8
 
 const (
 	askCall step = iota
+	askInterface
 	askInput
 	askFrequency
 	askOutput
@@ -61,6 +62,8 @@ type wizard struct {
 	step       step
 	devices    station.Devices
 	devicesErr error
+	candidates []candidate // at askInterface, one for each choice but the last
+	model      string      // the interface that was chosen
 	choices    []station.Device
 	cursor     int         // or undecided
 	field      *pane.Field // nil while a list has the keyboard
@@ -173,7 +176,7 @@ func (w *wizard) pressInList(key string) {
 	case "down":
 		w.point((w.cursor + 1) % len(w.choices))
 	case "r":
-		w.enter(w.step)
+		w.lookAgain()
 	case "d":
 		if w.step == askInput && w.running == nil {
 			w.outcome = WantsDemo
@@ -188,6 +191,24 @@ func (w *wizard) pressInList(key string) {
 	}
 }
 
+// lookAgain lists the devices afresh, and offers a known interface that has just been plugged in.
+func (w *wizard) lookAgain() {
+	knewNone := len(candidates(w.devices)) == 0
+	w.endTrial()
+	w.listDevices()
+	if w.step == askInput && knewNone && len(candidates(w.devices)) > 0 {
+		w.step = askInterface
+	}
+	w.enter(w.step)
+}
+
+// listDevices is for the first start. A running station's are listed apart from the screen.
+func (w *wizard) listDevices() {
+	if w.running == nil {
+		w.devices, w.devicesErr = w.bench.Devices()
+	}
+}
+
 // pointedAt returns the name under the cursor, or "".
 func (w *wizard) pointedAt() string {
 	if w.field != nil || w.cursor == undecided {
@@ -198,6 +219,10 @@ func (w *wizard) pointedAt() string {
 
 func (w *wizard) takeChoice(name string) {
 	switch {
+	case name == "" && w.step == askInterface:
+		w.problem = "Choose with ↑/↓. Several interfaces look alike from here."
+	case w.step == askInterface:
+		w.takeInterface()
 	case name == "":
 		w.problem = "No output has a name like the input's. Choose one with ↑/↓, or none to only listen."
 	case name == typeIn:
@@ -212,6 +237,7 @@ func (w *wizard) takeTyped(text string) {
 	switch {
 	case w.step == askCall:
 		if w.passed(w.cfg.Call.UnmarshalText([]byte(text))) {
+			w.listDevices()
 			w.advance()
 		}
 	case w.step == askPosition:
@@ -263,19 +289,33 @@ func (w *wizard) choose(name string) error {
 	return nil
 }
 
-// neighbour returns the next step in a direction, past those that the input or a listener does not need.
+// neighbour returns the next step in a direction that is needed.
 func (w *wizard) neighbour(direction int) step {
 	s := step(max(0, int(w.step)+direction))
-	sdr := isSDR(w.port.Input)
-	listens := sdr || w.cfg.Call.IsZero()
-	for s == askFrequency && !sdr || s == askOutput && listens || s == askPTT && (listens || w.port.Output == "") {
+	for !w.needs(s) {
 		s = step(int(s) + direction)
 	}
 	return s
 }
 
+func (w *wizard) needs(s step) bool {
+	sdr := isSDR(w.port.Input)
+	listens := sdr || w.cfg.Call.IsZero()
+	switch s {
+	case askInterface:
+		return len(candidates(w.devices)) > 0
+	case askFrequency:
+		return sdr
+	case askOutput:
+		return !listens
+	case askPTT:
+		return !listens && w.port.Output != ""
+	}
+	return true
+}
+
 func (w *wizard) advance() {
-	if w.step == askInput && w.cfg.Call.IsZero() {
+	if (w.step == askInterface || w.step == askInput) && w.cfg.Call.IsZero() {
 		w.port.Output, w.port.PTT = "", config.PTT{}
 	}
 	switch next := w.neighbour(+1); {
@@ -306,9 +346,7 @@ func (w *wizard) enter(s step) {
 		w.field = pane.NewField()
 		w.field.Set(w.positionText())
 	default:
-		if w.running == nil {
-			w.devices, w.devicesErr = w.bench.Devices()
-		}
+		w.listDevices()
 		var likely int
 		w.choices, likely = w.listChoices()
 		w.point(likely)

@@ -68,7 +68,7 @@ func TestAFirstStart(t *testing.T) {
 	bench := laptop()
 	w := start(bench)
 	panetest.Golden(t, "call", w.keys("n0our-77", "enter"))
-	panetest.Golden(t, "input", w.keys("backspace", "enter", "down"))
+	panetest.Golden(t, "input", w.keys("backspace", "enter", "up", "enter", "down"))
 	panetest.Golden(t, "output", w.keys("enter"))
 	if w.keys("enter", "down", "t", "n", "y"); bench.keyed {
 		t.Fatal("the radio was keyed without a yes")
@@ -89,7 +89,7 @@ func TestAFirstStart(t *testing.T) {
 
 func TestNoCallsignMeansNoOutput(t *testing.T) {
 	w := start(laptop())
-	w.keys("enter", "up", "enter", "plughw:CARD=Device", "enter", "enter", "enter")
+	w.keys("enter", "up", "enter", "up", "enter", "plughw:CARD=Device", "enter", "enter", "enter")
 	if cfg, outcome := w.result(); outcome != Finished || !cfg.Call.IsZero() || cfg.Ports[0].Input != "plughw:CARD=Device" || cfg.Ports[0].Output != "" {
 		t.Errorf("got %+v, outcome %v", cfg.Ports[0], outcome)
 	}

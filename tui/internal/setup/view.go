@@ -17,8 +17,9 @@ import (
 )
 
 var steps = [...]struct{ name, question, advice string }{
-	askCall:  {"Callsign", "What is your callsign?", "Add an SSID if you like, as in N0CALL-7. Leave it empty and the station only listens."},
-	askInput: {"Listen", "Which sound card hears the radio?", "Open the squelch. The meter moves when you point at the right one."},
+	askCall:      {"Callsign", "What is your callsign?", "Add an SSID if you like, as in N0CALL-7. Leave it empty and the station only listens."},
+	askInterface: {"", "Is the radio on one of these?", "Your choice fills in the sound card and PTT, which you can then try."},
+	askInput:     {"Listen", "Which sound card hears the radio?", "Open the squelch. The meter moves when you point at the right one."},
 	askFrequency: {"", "Which frequency should the dongle hear, in MHz?",
 		"Start its server first: rtl_tcp -a 127.0.0.1. APRS is on 144.39 in North America, 144.8 in Europe, and 145.175 in Australia."},
 	askOutput: {"Transmit", "Which sound card feeds the radio?", "It is usually the same card. Never choose the computer's own speaker."},
@@ -81,7 +82,7 @@ func (w *wizard) keyHelp() []key.Binding {
 		return []key.Binding{choose, next, again, pane.Key("d", "demo"), back}
 	case w.step == askFrequency:
 		return []key.Binding{next, back}
-	case w.step == askOutput:
+	case w.step == askOutput, w.step == askInterface:
 		return []key.Binding{choose, next, again, back}
 	case w.step == askPTT:
 		return []key.Binding{choose, pane.Key("t", "test"), next, back}
@@ -93,8 +94,8 @@ func (w *wizard) progress() string {
 	var names []string
 	for i, s := range steps {
 		switch {
-		case step(i) == askFrequency: // a part of the step before
-		case step(i) == w.step || step(i) == askInput && w.step == askFrequency:
+		case s.name == "": // a part of askInput
+		case step(i) == w.step || step(i) == askInput && steps[w.step].name == "":
 			names = append(names, theme.Title("["+s.name+"]"))
 		case step(i) < w.step:
 			names = append(names, theme.Good(s.name+" ✓"))
@@ -134,6 +135,8 @@ func (w *wizard) notes(width int) []string {
 		text = "! " + control.Safe(text)
 	case w.running != nil && w.running.waiting:
 		text, ink = "Waiting for the station…", theme.Dim
+	case w.pointedCandidate() != nil:
+		text, ink = w.pointedCandidate().summary(), theme.Plain
 	case w.confirming:
 		text = "Transmit a test tone now? y/n"
 	case w.status.Transmitting:
