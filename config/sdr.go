@@ -67,6 +67,9 @@ func (port Port) checkSDR(p *problems, key string) {
 	if port.Output != "" {
 		p.add(key+".output", "an rtl_tcp port never transmits: remove the output, or give the radio a port of its own")
 	}
+	if port.PTT != (PTT{}) {
+		p.add(key+".ptt", "an rtl_tcp port never transmits: remove the ptt, or give the radio a port of its own")
+	}
 	if port.FrequencyMHz == 0 {
 		p.add(key+".input", "an rtl_tcp port needs its channel: add one such as frequency_mhz = 144.39, or give --freq")
 	}

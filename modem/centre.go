@@ -114,6 +114,9 @@ func (m Mode) ssbFromIQ(searchHz float64) Mode {
 	}
 	m.packet.Demodulate = func(rate int, opt phy.Options) phy.Demodulator { return ssb.ReceiveIQ(t, span, sendHz, rate, opt) }
 	m.packet.Modulate = func(rate int, line phy.Line) phy.Waveform { return ssb.ModulateIQ(t, sendHz, rate, line) }
+	if channel, alsoFM := fmChannels[m.Name]; alsoFM && m.Centre == 0 {
+		m.packet = orFM(m.packet, t.At(t.CentreHz), channel)
+	}
 	m.IQ, m.MinRate = true, ssb.MinIQRate(t, sendHz)
 	return m
 }

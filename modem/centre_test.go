@@ -289,7 +289,17 @@ func TestANinoTNCFromIQ(t *testing.T) {
 	audio, rate := modemtest.ReadWAV(t, testenv.Shared(t, "nino/qpsk2400.wav"))
 	heard, _ := receive(t, fromIQ(t, modeAt(t, "qpsk2400-nino", 0)), rate, upperSideband(audio[:4*rate], rate, -2700, 0))
 	if len(heard) != 2 {
-		t.Errorf("%d frames, want 2", len(heard))
+		t.Errorf("%d frames on SSB, want 2", len(heard))
+	}
+	var onFM []float32
+	var phase float64
+	radiansPerUnit := 2 * math.Pi * 3000 / float64(rate) / float64(slices.Max(audio))
+	for _, x := range audio[:4*rate] {
+		phase += radiansPerUnit * float64(x)
+		onFM = append(onFM, float32(math.Cos(phase)), float32(math.Sin(phase)))
+	}
+	if heard, _ = receive(t, fromIQ(t, modeAt(t, "qpsk2400-nino", 0)), rate, onFM); len(heard) != 2 || heard[0].Corrected != 0 {
+		t.Errorf("on FM: %+v", heard)
 	}
 }
 

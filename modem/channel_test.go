@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"markspace/modem/internal/modemtest"
 )
 
 func iqMode(t testing.TB, name string) Mode {
@@ -117,7 +119,7 @@ func TestDopplerIsFollowedInBurstsAndOnASteadyCarrier(t *testing.T) {
 		{"g3ruh9600", 90, 10_000, 0},
 	} {
 		mode := iqMode(t, c.mode)
-		channel := ChannelFor([]Mode{mode}, true)
+		channel := ChannelFor([]Mode{iqMode(t, "bpsk1200"), mode}, true)
 		z := channeliser(t, channel, rate, 0)
 		receiver, err := mode.NewReceiver(channel.Rate, Options{NoRepair: true})
 		if err != nil {
@@ -129,5 +131,20 @@ func TestDopplerIsFollowedInBurstsAndOnASteadyCarrier(t *testing.T) {
 		if heard < c.frames*95/100 || math.Abs(z.DopplerHz()-endHz) > 1000 {
 			t.Errorf("%+v: %d frames, ending at %.0f Hz and not %.0f", c, heard, z.DopplerHz(), endHz)
 		}
+	}
+}
+
+func TestAChannelHasRoomForACentreFarAboveTheDial(t *testing.T) {
+	const rate = 96_000
+	mode, _ := Lookup("bpsk9600")
+	mode, _ = mode.At(12_000)
+	mode, _ = mode.FromIQ()
+	wave, err := mode.Modulate(Burst{Frames: [][]byte{make([]byte, 100)}, Preamble: 100 * time.Millisecond, Tail: 50 * time.Millisecond}, rate)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pairs := modemtest.Samples(wave)
+	if kept := modemtest.Power(channeliser(t, ChannelFor([]Mode{mode}, false), rate, 0).Process(pairs)) / modemtest.Power(pairs); kept < 0.98 {
+		t.Errorf("%.2f of the signal's power is in the channel", kept)
 	}
 }

@@ -55,6 +55,9 @@ func (s *Station) setCommand(c command.Call) (control.Answer, error) {
 	if gone != nil || value == "none" && strings.HasPrefix(was, "{") { // a later table may have taken its number
 		return command.Say(key + " is removed")
 	}
+	if unknown != nil && strings.HasPrefix(now, "{") {
+		return command.Say(key + " is added")
+	}
 	return command.Say(fmt.Sprintf("%s is now %s (was %s)", key, orNone(now), orNone(was)))
 }
 

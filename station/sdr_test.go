@@ -106,14 +106,19 @@ func TestPortsShareADongleAsTheyComeAndMove(t *testing.T) {
 		}
 	}
 	l.must(l.Set("port.3", fmt.Sprintf("{ input = %q, frequency_mhz = 145.825 }", input)))
+	if keys := l.unsavedKeys(); !slices.Equal(keys, []string{"port.3"}) {
+		t.Errorf("the unsaved keys are %q", keys)
+	}
 	l.hearsEachChannel(server)
 	l.must(l.ports.all()[2].Tune(144.8, ""))
 	l.hearsEachChannel(server)
 	if err := l.Set("port.3.frequency_mhz", "435"); err == nil || !strings.Contains(err.Error(), "too far apart") {
 		t.Errorf("435 MHz beside 144 gave %v", err)
 	}
-	if err := l.Set("port.1.output", "sent.wav"); err == nil || !strings.Contains(err.Error(), "never transmits") {
-		t.Errorf("an output gave %v", err)
+	for key, value := range map[string]string{"port.1.output": "sent.wav", "port.1.ptt": "rigctld:" + server.Address} {
+		if err := l.Set(key, value); err == nil || !strings.Contains(err.Error(), "never transmits") {
+			t.Errorf("%s gave %v", key, err)
+		}
 	}
 	if server.Clients() != 1 {
 		t.Errorf("%d connections", server.Clients())

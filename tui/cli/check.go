@@ -52,7 +52,7 @@ The exit status is 0 whenever the audio could be judged.`,
 	flags.IntVar(&f.port, "port", 1, "listen to configured port `N`")
 	flags.TextVar(&f.audio.Centre, "centre", modem.Centre(0), centreUsage)
 	flags.IntVar(&f.audio.Channel, "channel", 0, "judge audio channel `N`, counted from 1")
-	flags.IntVar(&f.audio.Rate, "rate", 0, "sample rate in `HZ` of the card or of raw samples")
+	hertzVar(flags, &f.audio.Rate, "rate", "sample rate in `HZ` of the card or of raw samples")
 	addIQFlags(flags, &f.audio)
 	return cmd
 }

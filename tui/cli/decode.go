@@ -43,7 +43,7 @@ they are escaped, and caller ID and call progress tones are spelled out.`,
 	flags.TextVar(&d.opt.Centre, "centre", modem.Centre(0), centreUsage)
 	flags.Var(&d.format, "format", strings.Join(frameFormatNames, ", "))
 	flags.IntVar(&d.opt.Channel, "channel", 0, "read only audio channel `N`, counted from 1")
-	flags.IntVar(&d.opt.Rate, "rate", 0, "the input is raw 16-bit mono samples at this rate in `HZ`")
+	hertzVar(flags, &d.opt.Rate, "rate", "the input is raw samples at this rate in `HZ`: 16-bit mono, or as --iq says")
 	addIQFlags(flags, &d.opt)
 	flags.BoolVar(&d.opt.NoRepair, "no-repair", false, "never guess at bits to mend a frame")
 	flags.TextVar(&d.opt.Word, "word", modem.Word{}, wordUsage)

@@ -50,7 +50,7 @@ A character mode takes the bytes as they are, and dtmf takes telephone keys.`,
 	flags.TextVar(&e.opt.Framing, "framing", modem.HDLC, "`FRAMING`: "+strings.Join(modem.FramingNames(), ", "))
 	flags.TextVar(&e.opt.Centre, "centre", modem.Centre(0), "audio centre of an SSB mode, in `HZ`")
 	flags.StringVar(&e.format, "format", "tnc2", "`FORMAT` of the lines: tnc2, hex")
-	flags.IntVar(&e.opt.Rate, "rate", 0, "sample rate in `HZ` (default 48000, or more if the mode needs it)")
+	hertzVar(flags, &e.opt.Rate, "rate", "sample rate in `HZ` (default 48000, or more if the mode needs it)")
 	flags.IntVar(&e.txDelayMillis, "txdelay", int(usual.TXDelay.Milliseconds()), "`MS` of flags before each frame")
 	flags.Float64Var(&e.opt.LevelDB, "level", usual.LevelDB, "peak level in `DBFS`")
 	flags.TextVar(&e.opt.Word, "word", modem.Word{}, wordUsage)

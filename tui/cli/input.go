@@ -49,10 +49,12 @@ func openAudio(name string, opt station.DecodeOptions) (_ fs.File, shown string,
 	return file, name, opt, err
 }
 
+const offsetUsage = "the channel is so many `HZ` above the centre of the I/Q"
+
 // addIQFlags adds the flags that say which channel of what I/Q to read.
 func addIQFlags(flags *pflag.FlagSet, opt *station.DecodeOptions) {
 	flags.StringVar(&opt.IQ, "iq", "", "the input is I/Q of this `TYPE`: raw cu8, cs8, cs16 or cf32, or two-channel wav")
-	flags.Float64Var(&opt.OffsetHz, "offset", 0, "the channel is so many `HZ` above the centre of the I/Q")
+	hertzVar(flags, &opt.OffsetHz, "offset", offsetUsage)
 	flags.BoolVar(&opt.Doppler, "doppler", false, "follow a carrier that is up to 12 kHz off, as a satellite's is")
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -51,10 +52,14 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 		return &c.Ports[0].TNCStart
 	})
 
-	rate := set.Int("rate", 0, "sample rate in `HZ`, of raw samples or of the card")
+	rate, offsetHz := new(int), new(float64)
+	hertzVar(set, rate, "rate", "sample rate in `HZ`, of raw samples or of the card")
+	hertzVar(set, offsetHz, "offset", offsetUsage+"; with --freq")
 	channel := set.Int("channel", 0, "use channel `N` of a stereo card or file, from 1")
 	gain := set.Float64("gain", 0, "receive gain in `DB`")
 	megahertz := set.Float64("freq", 0, "the channel of an SDR, in `MHZ`")
+	tunerGain := set.Float64("sdr-gain", 0, "gain of a dongle's tuner in `DB`; 0 for automatic")
+	ppm := set.Int("ppm", 0, "a dongle's crystal runs fast by `N` parts in a million")
 	doppler := set.Bool("doppler", false, "follow a satellite's carrier on an SDR")
 	noRepair := set.Bool("no-repair", false, "never guess at bits to satisfy the FCS")
 	digipeat := set.Bool("digipeat", false, "repeat frames for others")
@@ -65,6 +70,9 @@ func addStationFlags(set *pflag.FlagSet) *stationFlags {
 	f.changes["channel"] = func(c cfg) { c.Ports[0].Channel = *channel }
 	f.changes["gain"] = func(c cfg) { c.Ports[0].GainDB = *gain }
 	f.changes["freq"] = func(c cfg) { c.Ports[0].FrequencyMHz = *megahertz }
+	f.changes["offset"] = func(c cfg) { c.Ports[0].SDR.CentreMHz = *megahertz - *offsetHz/1e6 }
+	f.changes["sdr-gain"] = func(c cfg) { c.Ports[0].SDR.GainDB = *tunerGain }
+	f.changes["ppm"] = func(c cfg) { c.Ports[0].SDR.PPM = *ppm }
 	f.changes["doppler"] = func(c cfg) { c.Ports[0].Doppler = *doppler }
 	f.changes["no-repair"] = func(c cfg) { c.Ports[0].Repair = !*noRepair }
 	addLineFlags(f)
@@ -106,6 +114,9 @@ func (f *stationFlags) readFile() (cfg config.Config, err error) {
 
 // apply lays the flags over the settings.
 func (f *stationFlags) apply(cfg config.Config) (config.Config, error) {
+	if f.set.Changed("offset") && !f.set.Changed("freq") {
+		return cfg, usagef("--offset needs the channel's own frequency too, such as --freq 144.39")
+	}
 	cfg = cfg.Clone()
 	hadNoPort := len(cfg.Ports) == 0
 	if hadNoPort {
@@ -143,7 +154,7 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 		}
 	}
 	if input != "" {
-		first.TNC = ""
+		first.TNC, first.IQ = "", ""
 	}
 	if input != "" && !station.IsSoundCard(input) || tnc != "" && input == "" {
 		first.Input, first.Output, first.IQ, first.Rate, first.Channel, first.PTT = "", "", "", 0, 0, config.PTT{}
@@ -210,7 +221,14 @@ func startUnlessSignalled(cfg config.Config, opt station.Options) (*station.Stat
 	starting, abandon := context.WithCancelCause(context.Background())
 	defer context.AfterFunc(signalled, func() { abandon(errors.New("interrupted")) })()
 	defer time.AfterFunc(patience, func() {
-		fmt.Fprintln(os.Stderr, "Waiting for audio to begin. Raw samples have no header, and need --rate.")
+		if slices.ContainsFunc(cfg.Ports, mayAwaitHeader) {
+			fmt.Fprintln(os.Stderr, "Waiting for audio to begin. Raw samples have no header, and need --rate.")
+		}
 	}).Stop()
 	return station.Start(starting, cfg, opt)
+}
+
+func mayAwaitHeader(p config.Port) bool {
+	network, _ := config.ParseInput(p.Input) // the settings are valid
+	return p.Input != "" && !station.IsSoundCard(p.Input) && network == config.NetworkInput{}
 }

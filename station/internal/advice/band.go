@@ -117,7 +117,7 @@ func (b *Band) gain(d Dongle) []Finding {
 		return []Finding{findingf(Clipping, "The dongle is overloaded, so strong signals spoil weak ones. Lower sdr.gain_db to %d.", max(1, whole(d.GainDB-stepDB)))}
 	case level >= leastNoiseDB || !d.Ours:
 		return nil
-	case d.GainDB >= mostDB:
+	case d.GainDB > mostDB-2:
 		return []Finding{findingf(TooQuiet, "The band is at %d dBFS with all the gain. Check the aerial and its cable.", whole(level))}
 	case d.GainDB == 0:
 		return []Finding{findingf(TooQuiet, "The band is at %d dBFS, so the dongle's own noise hides weak signals. Check the aerial, and set sdr.gain_db to 40.", whole(level))}

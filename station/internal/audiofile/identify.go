@@ -76,7 +76,7 @@ func identifyUnsigned(head []byte) error {
 	case isText(head):
 		return errors.New("this is text, not audio: 'markspace parse' explains packets, and 'markspace encode' turns them into audio")
 	}
-	return errors.New("this has no WAV, FLAC, Ogg, MP3 or AU header: for raw 16-bit samples give --rate HZ, or else " + withFFmpeg)
+	return errors.New("this has no WAV, FLAC, Ogg, MP3 or AU header: for raw 16-bit samples give --rate HZ, with --iq if they are I/Q, or else " + withFFmpeg)
 }
 
 func isText(head []byte) bool {

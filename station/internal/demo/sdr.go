@@ -96,7 +96,7 @@ func (d *dongle) Read(ctx context.Context, buf []float32) (int, error) {
 }
 
 func (d *dongle) takeTurn() error {
-	const hz, neighbourHz = sdrMHz * 1e6, 144.85e6
+	const hz, neighbourHz = sdrMHz * 1e6, 144.775e6
 	d.turn++
 	switch d.turn % 3 {
 	case 1:
@@ -106,7 +106,7 @@ func (d *dongle) takeTurn() error {
 	case 2:
 		return d.send("N0VAL>CQ:This port is one channel of an SDR. Tune, then b, shows the band", hz-700, 0.07, 0)
 	}
-	return d.send("N0UP>CQ:You have found the next channel up", neighbourHz, 0.1, 0)
+	return d.send("N0LOW>CQ:You have found the next channel down", neighbourHz, 0.1, 0)
 }
 
 // send puts a TNC2 line on the air at 1200 baud.

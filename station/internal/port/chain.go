@@ -27,6 +27,7 @@ type receiveChain struct {
 	settings *settings
 	decoders decoders // nil until there is input
 	madeFor  decoding
+	flushed  bool
 	voice    *meter.AnySignal
 	gained   []float32
 }
@@ -65,7 +66,7 @@ func (c *receiveChain) restart(rate, channels int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.ring.Store(rewind.Continue(c.ring.Load(), rate, channels))
-	c.rate, c.decoders, c.voice = rate, nil, meter.NewAnySignal(rate)
+	c.rate, c.decoders, c.flushed, c.voice = rate, nil, false, meter.NewAnySignal(rate)
 }
 
 func (c *receiveChain) process(now time.Time, samples []float32, s *settings) (reception, error) {
@@ -125,14 +126,14 @@ func (c *receiveChain) follow(s *settings) (err error) {
 	return err
 }
 
-// flush ends the stream.
+// flush ends the stream. The decoders stay, for their advice and for a repeater that taps them.
 func (c *receiveChain) flush() reception {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.decoders == nil {
+	if c.decoders == nil || c.flushed {
 		return reception{}
 	}
-	defer func() { c.decoders = nil }()
+	c.flushed = true
 	return c.decoders.flush(c.settings)
 }
 

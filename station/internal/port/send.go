@@ -9,6 +9,7 @@ import (
 
 	"markspace/modem"
 	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
 )
 
 var (
@@ -118,6 +119,8 @@ func (p *Port) outputRefusal() error {
 	switch {
 	case p.retuning.Load() > 0:
 		return errRetuned
+	case p.settings.Load().input == audio.RTLTCP:
+		return fmt.Errorf("port %d is an SDR, which only listens: use a port that has a radio", p.number)
 	case p.sender == nil:
 		return fmt.Errorf("port %d only listens: give it an output, with --output or in the configuration", p.number)
 	}

@@ -72,7 +72,7 @@ func resolve(cfg config.Port) (_ *settings, err error) {
 // takesIQ reports whether a port's input is an SDR's I/Q, whatever its mode.
 func takesIQ(cfg config.Port) bool {
 	kind := audio.KindOf(cfg.Input)
-	return kind == audio.RTLTCP || kind != audio.Card && (cfg.IQ != "" || audiofile.IsSigMF(cfg.Input))
+	return kind == audio.RTLTCP || cfg.IQ == audiofile.WithHeader || kind != audio.Card && (cfg.IQ != "" || audiofile.IsSigMF(cfg.Input))
 }
 
 // checkSource says why the port cannot use a source of this rate and stated centre, or nil.

@@ -3,6 +3,7 @@
 package settings
 
 import (
+	"regexp"
 	"slices"
 
 	"markspace/config"
@@ -64,8 +65,22 @@ func (l Layers) Reloaded(file config.Config) Layers {
 	return next
 }
 
-// Unsaved returns the keys that the operator has changed.
-func (l Layers) Unsaved() []string { return l.Chosen.Differences(l.Started) }
+// Unsaved returns the keys that the operator has changed. A table that was added or removed is one key.
+func (l Layers) Unsaved() []string {
+	keys := l.Chosen.Differences(l.Started)
+	for i, key := range keys {
+		if table := listedTable.FindString(key); table != "" {
+			_, notChosen := l.Chosen.Get(table)
+			if _, notStarted := l.Started.Get(table); notChosen != nil || notStarted != nil {
+				keys[i] = table
+			}
+		}
+	}
+	return slices.Compact(keys)
+}
+
+// listedTable matches port.2 in port.2.sdr.ppm.
+var listedTable = regexp.MustCompile(`^[a-z_.]+\.\d+`)
 
 // List returns every setting in force, with the highest layer that has changed it.
 func (l Layers) List() (list []control.Setting) {
