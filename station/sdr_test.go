@@ -106,7 +106,7 @@ func TestPortsShareADongleAsTheyComeAndMove(t *testing.T) {
 		}
 	}
 	l.must(l.Set("port.3", fmt.Sprintf("{ input = %q, frequency_mhz = 145.825 }", input)))
-	if keys := l.unsavedKeys(); !slices.Equal(keys, []string{"port.3"}) {
+	if keys := l.layers.Load().Unsaved(); !slices.Equal(keys, []string{"port.3"}) {
 		t.Errorf("the unsaved keys are %q", keys)
 	}
 	l.hearsEachChannel(server)
