@@ -233,7 +233,7 @@ func (r *rogue) run() (longest time.Duration, mostData int, hungUp bool) {
 	return longest, mostData, hungUp
 }
 
-// TestRoguePeer holds the link to the limits that docs/connected-mode.md states.
+// TestRoguePeer holds the link to the limits that docs/dev/links.md states.
 func TestRoguePeer(t *testing.T) {
 	const statedAirtime = 12 * time.Minute
 	var worst time.Duration

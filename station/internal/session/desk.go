@@ -123,17 +123,18 @@ func (d *Desk) Get(id control.SessionID) (*Session, error) {
 	return nil, errEnded
 }
 
-// Find returns the open session with a callsign; or with none given the one in front, or else the only one.
+// Find returns the open session with a callsign; or with none given the one in front, or else the only
+// one that is no net.
 func (d *Desk) Find(call string, front control.SessionID) (*Session, error) {
 	if s, err := d.Get(front); err == nil && call == "" {
 		return s, nil
 	}
 	open := slices.DeleteFunc(d.all(), func(s *Session) bool {
-		return !s.open() || call != "" && !strings.EqualFold(s.name, call)
+		if call == "" { // what was meant for a link that has dropped must not be broadcast
+			return !s.open() || s.net != nil
+		}
+		return !s.open() || !strings.EqualFold(s.name, call)
 	})
-	if len(open) > 1 { // a net is only listened to, for hours perhaps
-		open = slices.DeleteFunc(open, func(s *Session) bool { return s.net != nil })
-	}
 	switch {
 	case len(open) == 0:
 		return nil, errors.New("there is no connection: make one with connect CALL")
@@ -148,8 +149,11 @@ func (d *Desk) Find(call string, front control.SessionID) (*Session, error) {
 // Close ends a session if it is open, and takes it off the list.
 func (d *Desk) Close(id control.SessionID) {
 	for _, s := range d.all() {
-		if s.id == id {
-			s.closed.Store(true)
+		if s.id != id {
+			continue
+		}
+		s.closed.Store(true)
+		if s.open() {
 			s.Disconnect()
 		}
 	}

@@ -134,6 +134,14 @@ func (n *roundTable) Close() error {
 	return nil
 }
 
+// withTimes makes a net's transcript its log.
+func withTimes(lines []byte, now time.Time) (stamped []byte) {
+	for line := range bytes.Lines(lines) {
+		stamped = append(now.UTC().AppendFormat(stamped, "15:04:05 "), line...)
+	}
+	return stamped
+}
+
 // sayToNet sends a frame for each line that has anything in it.
 func (s *Session) sayToNet(lines string, by *script) error {
 	for line := range strings.SplitSeq(lines, "\r") {

@@ -2,6 +2,8 @@ package session
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +18,7 @@ import (
 func TestARoundTable(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d, sent := quietDesk(t), []string{}
+		d.Folder = t.TempDir()
 		s := d.OpenNet(1, func(info []byte) error {
 			if len(sent) == 2 {
 				return errors.New("transmitting is off")
@@ -38,6 +41,12 @@ func TestARoundTable(t *testing.T) {
 		want := "N0AAA: hello\nN0AAA: hello\nN0EVL: <0x1b>[A<0x08>x\nN0EVL: N0AAA: forged\nN0CCC to us: Grüß\nN0OUR: one\nN0OUR: two\n"
 		if _, shown, _ := strings.Cut(shownBy(s), "\n"); shown != want {
 			t.Errorf("it shows\n%s", shown)
+		}
+		if log, err := os.ReadFile(filepath.Join(d.Folder, "20000101T000000Z-NET.txt")); !strings.HasSuffix(string(log), "\n00:00:00 N0OUR: two\n") {
+			t.Errorf("the transcript is %q, %v", log, err)
+		}
+		if _, err := d.Find("", 0); err == nil {
+			t.Error("text for a connection would go to the net")
 		}
 		d.Close(s.id)
 		if synctest.Wait(); len(d.List()) != 0 {

@@ -247,6 +247,9 @@ func (s *Session) record(change func() emulator.Output) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	text := s.edit(change)
+	if s.net != nil {
+		text = withTimes(text, time.Now())
+	}
 	for i, file := range s.copies {
 		if file == nil || len(text) == 0 {
 			continue

@@ -50,7 +50,7 @@ func (d *Desk) startTranscript(s *Session, now time.Time) error {
 			return r
 		}
 		return '_'
-	}, s.name)
+	}, strings.ToUpper(s.name))
 	if err := os.MkdirAll(d.Folder, 0o700); err != nil {
 		return err
 	}
