@@ -8,12 +8,12 @@ import (
 // extensionLen is the length of the data that may follow a plain position, such as "088/036".
 const extensionLen = 7
 
-// areaSymbol is followed by a shape, a colour and a size, in the place and form of a course and speed.
-var areaSymbol = Symbol{'\\', 'l'}
+// isArea reports a symbol that is followed by a shape, a colour and a size, in the place and form of a course and speed.
+func (s Symbol) isArea() bool { return s.Code == 'l' && s.Table != '/' }
 
 // readMotion reads the course and speed that may follow a plain position's symbol.
 func (p *Packet) readMotion(text string) (rest string) {
-	if course, knots, ok := directionAndSpeed(text); ok && p.Position.Symbol != areaSymbol {
+	if course, knots, ok := directionAndSpeed(text); ok && !p.Position.Symbol.isArea() {
 		if course != nil && *course <= 360 {
 			p.Position.Course = int(*course)
 		}
@@ -89,7 +89,7 @@ func (p *Packet) unreadExtensionLen(text string) int {
 		return 0
 	}
 	_, _, twoNumbers := directionAndSpeed(text)
-	if twoNumbers || strings.HasPrefix(text, "DFS") && all(text[3:extensionLen], isDigit) || p.Position.Symbol == areaSymbol && all(text[:extensionLen], isDigit) {
+	if twoNumbers || strings.HasPrefix(text, "DFS") && all(text[3:extensionLen], isDigit) || p.Position.Symbol.isArea() && all(text[:extensionLen], isDigit) {
 		return extensionLen
 	}
 	return 0

@@ -60,6 +60,7 @@ var explained = []struct{ line, want string }{
 	{"A>B:_10090556t077#123h50F0123V120b09900 hi", "weather  25.0°C  humidity 50%  990.0 hPa  #123F0123V120 hi"},
 	{"A>B:!4903.50N/07201.75W_t1 line is down", "weather station  49.0583N 72.0292W  t1 line is down"},
 	{`A>B:;SEARCH   *092345z4903.50N\07201.75Wl710/310`, "object SEARCH  area  49.0583N 72.0292W  710/310"},
+	{"A>B:!4903.50NX07201.75Wl610/105", "area (X)  49.0583N 72.0292W  610/105"},
 	{"A>B:!4903.50N/07201.75Wr145.600MHz 1750 -060 R25k town", "repeater  49.0583N 72.0292W  145.600 MHz 1750 Hz burst -0.60  town  range 25 km"},
 	{"A>B:!4903.50N/07201.75WrA96.000MHz R25m T100", "repeater  49.0583N 72.0292W  1296.000 MHz T100  range 40 km"},
 	{"A>B:!4903.50N/07201.75Wr 51.62 MHz 051.120rx", "repeater  49.0583N 72.0292W  51.620 MHz -0.50"},

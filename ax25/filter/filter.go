@@ -16,7 +16,10 @@ import (
 )
 
 // Filter is a parsed filter. The zero value passes everything. It is safe for concurrent use.
-type Filter struct{ test test }
+type Filter struct {
+	test                      test
+	withoutHere, withoutHeard error // about a term that needs that of Known
+}
 
 type test func(*packet) bool
 
@@ -33,6 +36,17 @@ type Sighting struct {
 	Age  time.Duration
 	Hops int         // used in its path
 	At   aprs.LatLon // zero if it has given no position
+}
+
+// Lacks points at a term that can match nothing with no more than is known, or returns nil.
+func (f Filter) Lacks(known Known) error {
+	switch {
+	case known.Heard == nil && f.withoutHeard != nil:
+		return f.withoutHeard
+	case known.Here.IsZero():
+		return f.withoutHere
+	}
+	return nil
 }
 
 // Match reports whether a frame passes. One that is not APRS has only its addresses to go by.

@@ -37,7 +37,8 @@ func Parse(text string) (Filter, error) {
 	if err != nil {
 		return Filter{}, err
 	}
-	return Filter{whole}, nil
+	p.result.test = whole
+	return p.result, nil
 }
 
 // parser descends through either, both and single. word is empty at the end of the text.
@@ -47,6 +48,7 @@ type parser struct {
 	word     string
 	brackets int // open
 	depth    int
+	result   Filter
 }
 
 var operatorWords = map[string]string{"and": "&", "or": "|", "not": "!"}
@@ -143,8 +145,19 @@ func (p *parser) single() (test, error) {
 	if err != nil {
 		return nil, p.mistake(err.Error())
 	}
+	p.noteNeeds()
 	p.advance()
 	return term, nil
+}
+
+// noteNeeds looks at a valid term, for Lacks.
+func (p *parser) noteNeeds() {
+	switch letter := p.word[0]; {
+	case letter == 'm':
+		p.result.withoutHere = p.mistake("our position is not known here: use r/LAT/LON/KM")
+	case letter == 'f' || letter == 'i' || letter == 't' && strings.Count(p.word, p.word[1:2]) > 1:
+		p.result.withoutHeard = p.mistake("only the digipeater and the IGate can go by the stations heard")
+	}
 }
 
 func (p *parser) bracketed() (test, error) {

@@ -70,6 +70,9 @@ func names(of func(*packet) []string) func([]string) (test, error) {
 func calls(of func(*packet) []string) func([]string) (test, error) {
 	return func(fields []string) (test, error) {
 		for i := range fields {
+			if strings.ContainsAny(fields[i], "&|!(,") {
+				return nil, errors.New("put a slash between callsigns, and a space before an operator")
+			}
 			fields[i] = strings.ToUpper(fields[i])
 		}
 		return names(of)(fields)

@@ -103,10 +103,11 @@ func (f *logFlags) complete(now time.Time) (err error) {
 		return fmt.Errorf("--until: %w", err)
 	}
 	if f.filter != "" {
-		f.query.Filter = new(filter.Filter)
-		if *f.query.Filter, err = filter.Parse(f.filter); err != nil {
+		parsed, err := filter.Parse(f.filter)
+		if err = cmp.Or(err, parsed.Lacks(filter.Known{})); err != nil {
 			return fmt.Errorf("--filter: %w", err)
 		}
+		f.query.Filter = &parsed
 	}
 	switch {
 	case f.follow && f.until != "":

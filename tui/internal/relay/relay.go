@@ -48,6 +48,13 @@ func (m *model) Title() string { return "Relay" }
 
 func (m *model) Want(look *control.Look, drawing bool) { look.Verdicts = look.Verdicts || drawing }
 
+func (m *model) Commands() []pane.Command {
+	return []pane.Command{{
+		Usage: control.Usage{Name: "relay", Help: "show what was repeated, gated and dropped"},
+		Run:   func(string) tea.Cmd { return pane.Show(m) },
+	}}
+}
+
 func (m *model) Keys() []key.Binding {
 	if m.held != nil {
 		return []key.Binding{keyFollow, keyMove, keyShow, keyCounts, keyFind}

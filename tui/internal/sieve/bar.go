@@ -1,6 +1,7 @@
 package sieve
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -65,11 +66,8 @@ func (b *Bar) Press(k tea.KeyMsg, env *pane.Env) (changed bool) {
 // no note there are none.
 func (b *Bar) Lines(env *pane.Env, passing, all int, note string, width int) (lines []string) {
 	const label = "filter: "
-	switch {
-	case b.problem != nil:
-		lines = theme.Paragraph(b.problem.Error(), theme.Warn, 0, width)
-	case b.measures && env.Status.Here.IsZero():
-		lines = theme.Paragraph("within: needs our own position: see the Beacon pane", theme.Warn, 0, width)
+	if problem := cmp.Or(b.problem, b.lacks(env.Status.Here)); problem != nil {
+		lines = theme.Paragraph(problem.Error(), theme.Warn, 0, width)
 	}
 	count := theme.Dim(fmt.Sprintf("  %d of %d", passing, all))
 	switch {

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
@@ -29,7 +30,7 @@ type Item struct {
 type Sieve struct {
 	tests    []func(Item, aprs.LatLon) bool
 	ports    []int
-	internet []filter.Filter // terms of APRS-IS, of which one is enough, as it is there
+	internet *filter.Filter // all the terms of APRS-IS, and their operators
 
 	newer, older time.Duration // than this; 0 for any age
 	measures     bool          // it has a term that needs our position
@@ -38,7 +39,14 @@ type Sieve struct {
 // Parse reads a filter, in which a distance with no unit is in the operator's. It leaves out a term
 // that it cannot read, as while one is being typed, and says what is wrong with it.
 func Parse(text string, units aprs.Units) (s Sieve, problem error) {
-	for word := range strings.FieldsSeq(text) {
+	words, internet := splitLanguages(text)
+	if internet != "" {
+		var parsed filter.Filter
+		if parsed, problem = filter.Parse(internet); problem == nil {
+			s.internet = &parsed
+		}
+	}
+	for _, word := range words {
 		term, negated := strings.CutPrefix(word, "-")
 		if err := s.add(term, !negated, units); err != nil {
 			problem = err
@@ -54,7 +62,6 @@ func (s *Sieve) add(term string, wanted bool, units aprs.Units) error {
 	word := strings.ToLower(term)
 	name, value, _ := strings.Cut(word, ":")
 	port, notPort := strconv.Atoi(value)
-	internet, isInternet := internetTerm(term)
 	switch {
 	case word == "":
 	case strings.HasPrefix(word, "type:"):
@@ -79,27 +86,42 @@ func (s *Sieve) add(term string, wanted bool, units aprs.Units) error {
 		s.ports = append(s.ports, port)
 	case name == "port" && notPort == nil:
 		require(func(item Item, _ aprs.LatLon) bool { return item.Port == port })
-	case isInternet && wanted:
-		s.internet = append(s.internet, internet)
-	case isInternet:
-		require(func(item Item, here aprs.LatLon) bool { return item.matches(internet, here) })
 	default:
 		require(func(item Item, _ aprs.LatLon) bool { return strings.Contains(item.Text, word) })
 	}
 	return nil
 }
 
-// internetTerm knows a term such as b/N0CALL*. What only looks like one, such as c/o, is a word.
-func internetTerm(term string) (_ filter.Filter, ok bool) {
-	if strings.Index(term, "/") != 1 {
-		return filter.Filter{}, false
+var (
+	wordForm     = regexp.MustCompile(`\S+`)
+	operatorForm = regexp.MustCompile(`^(?i)[-&|!()]*(and|or|not)?$`)
+	mistypedTerm = regexp.MustCompile(`^[aimr]/-?\d|^[a-z]/.*[&|]`)
+)
+
+// splitLanguages parts our own words from a filter of APRS-IS, which is "" if there is no term of that.
+// It keeps each character's place, for an error to point at.
+func splitLanguages(text string) (words []string, internet string) {
+	if !slices.ContainsFunc(strings.Fields(text), isInternetTerm) {
+		return strings.Fields(text), ""
 	}
-	f, err := filter.Parse(term)
-	return f, err == nil
+	internet = wordForm.ReplaceAllStringFunc(text, func(word string) string {
+		if isInternetTerm(word) || operatorForm.MatchString(word) {
+			return word
+		}
+		words = append(words, word)
+		return strings.Repeat(" ", utf8.RuneCountInString(word))
+	})
+	return words, internet
 }
 
-func (item Item) matches(f filter.Filter, here aprs.LatLon) bool {
-	return item.Frame != nil && f.Match(*item.Frame, filter.Known{Here: here})
+// isInternetTerm knows one such as b/N0CALL*. What only looks like one, such as c/o or a/c, is a word.
+func isInternetTerm(word string) bool {
+	term := strings.TrimLeft(word, "-&|!(")
+	if strings.Index(term, "/") != 1 {
+		return false
+	}
+	_, err := filter.Parse(strings.TrimRight(term, ")"))
+	return err == nil || mistypedTerm.MatchString(term)
 }
 
 func (s *Sieve) addAge(value string, newer bool) error {
@@ -132,20 +154,30 @@ func quantity(text string, sizes map[string]float64) (_ float64, ok bool) {
 
 // Passes applies all but the terms of time. describe is called only if there are any.
 func (s Sieve) Passes(describe func() Item, here aprs.LatLon) bool {
-	if len(s.tests)+len(s.ports)+len(s.internet) == 0 {
+	if len(s.tests)+len(s.ports) == 0 && s.internet == nil {
 		return true
 	}
 	item := describe()
 	item.Text = strings.ToLower(item.Text)
 	fails := func(test func(Item, aprs.LatLon) bool) bool { return !test(item, here) }
-	matches := func(f filter.Filter) bool { return item.matches(f, here) }
 	return !slices.ContainsFunc(s.tests, fails) && (s.ports == nil || slices.Contains(s.ports, item.Port)) &&
-		(s.internet == nil || slices.ContainsFunc(s.internet, matches))
+		(s.internet == nil || item.Frame != nil && s.internet.Match(*item.Frame, filter.Known{Here: here}))
 }
 
 // PassesAge applies the terms of time, whose verdict changes by itself.
 func (s Sieve) PassesAge(age time.Duration) bool {
 	return (s.newer == 0 || age <= s.newer) && (s.older == 0 || age > s.older)
+}
+
+// lacks says why a term can pass nothing, or returns nil.
+func (s Sieve) lacks(here aprs.LatLon) error {
+	switch {
+	case s.measures && here.IsZero():
+		return errors.New("within: needs our own position: see the Beacon pane")
+	case s.internet != nil:
+		return s.internet.Lacks(filter.Known{Here: here})
+	}
+	return nil
 }
 
 // Timed reports that there is a term of time.

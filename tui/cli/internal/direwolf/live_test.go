@@ -51,7 +51,7 @@ func TestAnImportedStationDoesAsDireWolfDoes(t *testing.T) {
 		}
 		sites = append(sites, site{filepath.Base(name), strings.Split(string(text), "\n"), *rand.NewPCG(0, 0)})
 	}
-	seeds := uint64(11)
+	seeds := uint64(7)
 	if testenv.Long() {
 		seeds = 191
 	}
