@@ -10,8 +10,8 @@ import (
 // Burst is frames to send in one transmission, in order. It has none when there is nothing to send.
 type Burst struct {
 	Frames []ax25.Frame
-	// Prompt marks a bare answer to a poll. The peer is waiting for it, so it may skip the random
-	// wait for the channel: the priority acknowledge of AX.25 v2.2.
+	// Prompt marks a bare answer to the peer's data or poll. The peer is waiting for it, so it may skip
+	// the random wait for the channel: the priority acknowledge of AX.25 v2.2.
 	Prompt bool
 }
 
@@ -78,8 +78,7 @@ func (l *Link) handOver(frames []ax25.Frame, retry, awaiting bool) {
 }
 
 func isBareAnswer(frames []ax25.Frame) bool {
-	return slices.ContainsFunc(frames, isFinal) &&
-		!slices.ContainsFunc(frames, func(f ax25.Frame) bool { return f.Role == ax25.Command || f.Kind == ax25.UA })
+	return !slices.ContainsFunc(frames, func(f ax25.Frame) bool { return f.Role == ax25.Command || f.Kind == ax25.UA })
 }
 
 // Sent says that the transmission of the last burst has ended, or that the burst was dropped.

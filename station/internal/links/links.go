@@ -184,7 +184,9 @@ func (m *Manager) Hear(heard air.Frame) {
 	policy, params := m.Policy(heard.Port), m.Params(f.Source)
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if c := m.find(heard.Port, f.Dest, f.Source); c != nil {
+	c := m.find(heard.Port, f.Dest, f.Source)
+	m.port(heard.Port).lastHeardFor = c
+	if c != nil {
 		c.link.Receive(time.Now(), heard.Raw)
 		c.touch()
 		if !errors.Is(c.status.Err, link.ErrReset) { // after a reset, the frame is a new call
@@ -210,7 +212,7 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 		return
 	}
 	between := ends{port, f.Dest, f.Source}
-	hasRoom := backlog.HasRoom() && len(m.conns) < maxLinks
+	hasRoom := backlog != nil && backlog.HasRoom() && len(m.conns) < maxLinks
 	if hasRoom && m.canTransmit(port) && m.stalls.get(f.Source, time.Now()) < maxStalls {
 		if l := link.Accept(f, params); l != nil {
 			if f.Kind == ax25.SABME {

@@ -25,6 +25,7 @@ type port struct {
 	queued       int           // frames, anyone's
 	bursts       int           // ours that the port holds
 	airtime      time.Duration // of those bursts
+	lastHeardFor *Conn         // nil if the last frame of connected mode was for no link of ours
 	carrierSince time.Time     // zero while there is none
 }
 

@@ -113,6 +113,8 @@ func (m *Manager) advance(c *Conn, now time.Time, ch link.Channel) {
 	c.touched, c.channel = false, ch
 	c.update()
 	if len(burst.Frames) > 0 {
+		// A node may address several stations in one burst, and they must not all answer at once.
+		burst.Prompt = burst.Prompt && m.port(c.port).lastHeardFor == c
 		m.remove(c)
 		m.conns = append(m.conns, c) // the others go first next time
 		c.withdraw, c.handedAt, c.sendErr = make(chan struct{}), now, nil

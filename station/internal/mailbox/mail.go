@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -37,9 +36,7 @@ type Mail struct {
 	Text []byte
 }
 
-// A message's file name holds all that decides who may see it, so listing opens only the files that it shows.
-var fileName = regexp.MustCompile(`^(\d{1,9})-(new|read|bulletin)-([A-Z0-9]{1,6})-([A-Z0-9]{1,6})\.txt$`)
-
+// fileName holds all that decides who may see a message, so listing opens only the files that it shows.
 func (h Header) fileName() string {
 	state := "read"
 	if h.Bulletin {
@@ -50,14 +47,17 @@ func (h Header) fileName() string {
 	return fmt.Sprintf("%06d-%s-%s-%s.txt", h.Number, state, h.From, h.To)
 }
 
+// parseFileName takes only what fileName writes. It runs for every message at start, so it uses no regexp.
 func parseFileName(name string) (h Header, ok bool) {
-	parts := fileName.FindStringSubmatch(name)
-	if parts == nil {
-		return h, false
-	}
-	h.Number, _ = strconv.Atoi(parts[1]) // the pattern allows only what fits
-	h.Bulletin, h.Unread, h.From, h.To = parts[2] == "bulletin", parts[2] == "new", parts[3], parts[4]
-	return h, h.fileName() == name
+	const leastDigits, mostDigits = 6, 9
+	rest, isText := strings.CutSuffix(name, ".txt")
+	digits, rest, _ := strings.Cut(rest, "-")
+	state, rest, _ := strings.Cut(rest, "-")
+	h.From, h.To, _ = strings.Cut(rest, "-")
+	number, err := strconv.ParseUint(digits, 10, 31)
+	h.Number, h.Bulletin, h.Unread = int(number), state == "bulletin", state == "new"
+	numbered := err == nil && (len(digits) == leastDigits || len(digits) > leastDigits && len(digits) <= mostDigits && digits[0] != '0')
+	return h, isText && numbered && (h.Bulletin || h.Unread || state == "read") && ax25.Addr{Call: h.From}.Regular() && ax25.Addr{Call: h.To}.Regular()
 }
 
 func (m Mail) encode() []byte {

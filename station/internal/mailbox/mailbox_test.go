@@ -196,6 +196,20 @@ func FuzzDialogue(f *testing.F) {
 	})
 }
 
+func FuzzStoredMail(f *testing.F) {
+	f.Add("000002-new-N0AAA-N0OUR.txt", formatLine+"\nDate: 2026-03-01T12:00:00Z\nSubject: Hi\n\ntext\n")
+	f.Add("0000002-read-N0AAA-n0our.txt", "")
+	f.Fuzz(func(t *testing.T, name, file string) {
+		h, ok := parseFileName(name)
+		if ok && h.fileName() != name {
+			t.Errorf("%q passed for %q", name, h.fileName())
+		}
+		if m, err := decode(h, []byte(file)); err == nil && strings.ContainsAny(m.Subject+string(m.Text), "\x1b\r\x00") {
+			t.Errorf("%+v", m)
+		}
+	})
+}
+
 func BenchmarkStore(b *testing.B) {
 	for _, messages := range []int{100, 10_000} {
 		box := newBox(b)

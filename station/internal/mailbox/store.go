@@ -48,21 +48,32 @@ func OpenStore(dir string) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{dir: dir, lock: held, unread: map[string]int{}}
-	files, err := os.ReadDir(dir)
+	names, err := namesIn(dir)
 	if err != nil {
 		s.Close()
 		return nil, err
 	}
-	for _, file := range files {
-		if h, ok := parseFileName(file.Name()); ok {
+	s.headers = make([]Header, 0, len(names))
+	for _, name := range names {
+		if h, ok := parseFileName(name); ok {
 			s.add(h)
 			s.last = max(s.last, h.Number)
-		} else if number, err := strconv.Atoi(strings.TrimSuffix(file.Name(), killedSuffix)); err == nil {
+		} else if number, err := strconv.Atoi(strings.TrimSuffix(name, killedSuffix)); err == nil {
 			s.last = max(s.last, number)
 		}
 	}
 	slices.SortFunc(s.headers, func(a, b Header) int { return cmp.Compare(a.Number, b.Number) })
 	return s, nil
+}
+
+// namesIn is os.ReadDir without its sorting and its entries, which would take most of the start.
+func namesIn(dir string) ([]string, error) {
+	folder, err := os.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+	return folder.Readdirnames(0)
 }
 
 // Close lets another station have the folder.

@@ -153,7 +153,7 @@ func (t *transmitter) transmit(now time.Time, s *settings) (wait time.Duration) 
 		t.duty.record(now, t.restTill)
 		t.port.env.Transmitted(t.port.number)
 	}
-	if packer.full || result.err != nil {
+	if packer.full && !s.isNetwork() || result.err != nil {
 		t.restTill = t.restTill.Add(splitRest)
 	}
 	t.movedAt = now.Add(min(t.restTill.Sub(now), packer.length+longestExtra))
