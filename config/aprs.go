@@ -2,6 +2,8 @@ package config
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
@@ -131,6 +133,27 @@ type Messages struct {
 	Acknowledge bool `toml:"acknowledge"`
 	Bell        bool `toml:"bell"`
 	Internet    bool `toml:"internet"` // new conversations go by APRS-IS; this implies IGate.Messages
+	Queries     bool `toml:"queries"`  // those directed to us are answered
+
+	Groups  string `toml:"groups"`  // addressees that many read and nobody acknowledges, with commas between
+	Replies string `toml:"replies"` // ready answers, with semicolons between
+}
+
+// IsGroup reports whether an addressee is one of the Groups.
+func (m Messages) IsGroup(to string) bool {
+	return slices.ContainsFunc(splitList(m.Groups, ","), func(group string) bool { return strings.EqualFold(group, to) })
+}
+
+// ReplyList returns the Replies.
+func (m Messages) ReplyList() []string { return splitList(m.Replies, ";") }
+
+func splitList(list, between string) (items []string) {
+	for item := range strings.SplitSeq(list, between) {
+		if item = strings.TrimSpace(item); item != "" {
+			items = append(items, item)
+		}
+	}
+	return items
 }
 
 const (
@@ -145,7 +168,7 @@ func defaultAPRS() APRS {
 			Enabled: true, SlowKmh: 5, FastKmh: 90, FastInterval: 180, TurnDegrees: 28, TurnSlope: 410, TurnInterval: 60,
 		}},
 		TextBeacon: TextBeacon{To: ax25.Addr{Call: "BEACON"}, Interval: defaultBeaconInterval},
-		Messages:   Messages{Acknowledge: true, Bell: true},
+		Messages:   Messages{Acknowledge: true, Bell: true, Groups: "ALL,CQ,QST", Replies: "Roger; On my way; Stand by; Say again; Where are you?"},
 		Digipeater: Digipeater{Generic: []string{"WIDE1", "WIDE2"}, Connected: true},
 		IGate:      IGate{Server: defaultIGateServer, NearbyHops: 1, PerMinute: 6, PerFiveMinutes: 10},
 	}

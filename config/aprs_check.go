@@ -12,6 +12,7 @@ const (
 	minInterval   Seconds = 10
 	maxInterval   Seconds = 24 * 60 * 60
 	maxObjects            = 50
+	maxReplies            = 9
 	maxCommentLen         = 200 // leaves room in a packet for an object's name, position and altitude
 )
 
@@ -31,6 +32,7 @@ func (a APRS) check(p *problems) {
 	a.checkExtraBeacons(p)
 	a.checkObjects(p)
 	a.TextBeacon.check(p)
+	a.Messages.check(p)
 	a.Digipeater.check(p)
 	a.IGate.check(p)
 }
@@ -144,4 +146,21 @@ func (b TextBeacon) check(p *problems) {
 	}
 	checkUnused(p, "aprs.text_beacon.path", b.Path)
 	within(p, "aprs.text_beacon.interval_s", b.Interval, minInterval, maxInterval)
+}
+
+func (m Messages) check(p *problems) {
+	try := func(key, to, text string) {
+		if _, err := (aprs.Packet{Type: aprs.TypeMessage, Message: &aprs.Message{To: to, Text: text}}).Frame(ax25.Addr{}, nil); err != nil {
+			p.add(key, err.Error())
+		}
+	}
+	for _, group := range splitList(m.Groups, ",") {
+		try("aprs.messages.groups", group, "")
+	}
+	for _, reply := range m.ReplyList() {
+		try("aprs.messages.replies", "ALL", reply)
+	}
+	if len(m.ReplyList()) > maxReplies {
+		p.add("aprs.messages.replies", fmt.Sprintf("there are keys for %d replies: leave some out", maxReplies))
+	}
 }

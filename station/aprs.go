@@ -10,6 +10,7 @@ import (
 	"markspace/station/internal/heard"
 	"markspace/station/internal/igate"
 	"markspace/station/internal/messages"
+	"markspace/station/internal/netcontrol"
 	"markspace/station/internal/readings"
 	"markspace/station/internal/verdict"
 )
@@ -20,6 +21,7 @@ type APRS struct {
 	settings   func() *config.Config
 	gps        *gps.Part
 	heard      *heard.Part
+	net        *netcontrol.Part
 	atlas      *atlas.Part
 	readings   *readings.Part
 	messages   *messages.Part

@@ -26,6 +26,7 @@ const (
 	ObjectBeacon   = beacon.Object
 	TextBeacon     = beacon.Text
 	ExtraBeacon    = beacon.Extra
+	BulletinBeacon = beacon.Bulletin
 )
 
 // BeaconStatus is what the station sends by itself, and whether it is getting out.

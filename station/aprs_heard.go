@@ -40,7 +40,7 @@ func (a *APRS) Echoes(sent Frame) []Echo {
 	return a.echoes.Of(sent.At, f)
 }
 
-// Heard returns the stations and objects heard, the latest first.
+// Heard returns the stations and objects heard, with our own objects, the latest first.
 func (a *APRS) Heard() []*HeardStation {
 	return a.heard.Stations()
 }
@@ -48,5 +48,5 @@ func (a *APRS) Heard() []*HeardStation {
 // ExportHeard writes the heard list to a new file whose name ends in .csv, .gpx or .geojson, and
 // returns how many entries it holds.
 func (a *APRS) ExportHeard(path string) (int, error) {
-	return heard.Export(path, a.Heard(), a.Here())
+	return heard.Export(path, a.Heard(), a.Here(), a.net.View().NameOf)
 }

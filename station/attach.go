@@ -61,7 +61,7 @@ func newConsolePart(s *Station) *consolePart {
 		c.desk.Folder = filepath.Join(s.opt.StateDir, "transcripts")
 	}
 	c.commands = command.NewRunner(s.group, slices.Concat(
-		s.linkCommands(), s.terminalCommands(), s.fileCommands(), s.stationCommands(), s.heardCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
+		s.linkCommands(), s.terminalCommands(), s.fileCommands(), s.stationCommands(), s.heardCommands(), s.eventCommands(), s.recordCommands(), s.mapCommands(), s.messageCommands(), s.mailCommands(),
 		s.beaconCommands(), s.tuneCommands(), s.settingCommands(), s.shorthandCommands(),
 	))
 	return c

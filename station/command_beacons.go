@@ -3,7 +3,6 @@ package station
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -25,7 +24,7 @@ func (s *Station) beaconCommands() command.Table {
 	}
 	return command.Table{
 		{Name: "beacon", Aliases: []string{"b"}, Args: "[now|on|off|every TIME|…]", Help: "the position beacon",
-			Complete: command.FirstWord(beaconWords...), Run: s.beaconCommand},
+			Complete: completeBeacon, Run: s.beaconCommand},
 		{Name: "position", Aliases: []string{"pos"}, Args: "[WHERE]", Help: "our position: coordinates or a grid",
 			Run: s.aprsSetting("position", readPosition, describePosition)},
 		{Name: "gps", Args: "[gpsd|DEVICE|off]", Help: "where a moving position comes from",
@@ -34,7 +33,7 @@ func (s *Station) beaconCommands() command.Table {
 			Run: s.aprsSetting("symbol", checked[aprs.Symbol], s.describeSymbol)},
 		{Name: "path", Args: "[PATH|none|auto]", Help: "digipeaters for beacons and messages",
 			Complete: command.FirstWord("auto", "none", "WIDE2-1", "WIDE1-1,WIDE2-1"), Run: s.aprsSetting("path", readPath, describePath)},
-		{Name: "object", Args: "NAME WHERE|kill|none", Help: "put a place on others' maps", Run: s.objectCommand},
+		{Name: "object", Aliases: []string{"o"}, Args: "NAME WHERE|kill|none|…", Help: "put a place on others' maps", Run: s.objectCommand, Complete: s.completeObject},
 		{Name: "btext", Aliases: []string{"bt"}, Args: "[TEXT|none]", Help: "a plain-text beacon",
 			Run: s.aprsSetting("text_beacon.text", readText, func(a config.APRS) string { return "btext " + orNone(a.TextBeacon.Text) })},
 		{Name: "identify", Aliases: []string{"id"}, Args: "[off|ui|morse]", Help: "give our call every ten minutes", Complete: command.FirstWord("off", "ui", "morse"),
@@ -83,6 +82,9 @@ func (s *Station) beaconCommand(c command.Call) (control.Answer, error) {
 	case "comment":
 		return s.aprsSetting("beacon.comment", readText, func(a config.APRS) string { return "beacon comment " + orNone(a.Beacon.Comment) })(c)
 	case "smart":
+		if preset, isPreset := smartPresets[strings.ToLower(rest)]; isPreset {
+			return s.usePreset(strings.ToLower(rest), preset)
+		}
 		return s.aprsSetting("beacon.smart.enabled", readSwitch, func(a config.APRS) string { return "beacon smart " + command.OnOff(a.Beacon.Smart.Enabled) })(c)
 	case "compressed":
 		return s.aprsSetting("beacon.compressed", readSwitch, func(a config.APRS) string { return "beacon compressed " + command.OnOff(a.Beacon.Compressed) })(c)
@@ -90,6 +92,30 @@ func (s *Station) beaconCommand(c command.Call) (control.Answer, error) {
 		return s.aprsSetting("beacon.ambiguity", readAmbiguity, func(a config.APRS) string { return "beacon ambiguity " + strconv.Itoa(a.Beacon.Ambiguity) })(c)
 	}
 	return command.Fail(fmt.Errorf("after beacon give one of %s, not %q", strings.Join(beaconWords, ", "), word))
+}
+
+func completeBeacon(before []string) []string {
+	if len(before) == 1 && strings.EqualFold(before[0], "smart") {
+		return []string{"on", "off", "walk", "cycle", "drive"}
+	}
+	return command.FirstWord(beaconWords...)(before)
+}
+
+// smartPresets each report once in 200 m, 800 m or 4.5 km.
+var smartPresets = map[string]config.SmartBeacon{
+	"walk":  {Enabled: true, SlowKmh: 2, FastKmh: 6, FastInterval: 120, TurnDegrees: 45, TurnSlope: 100, TurnInterval: 60},
+	"cycle": {Enabled: true, SlowKmh: 4, FastKmh: 24, FastInterval: 120, TurnDegrees: 30, TurnSlope: 200, TurnInterval: 60},
+	"drive": config.Default().APRS.Beacon.Smart,
+}
+
+func (s *Station) usePreset(name string, preset config.SmartBeacon) (control.Answer, error) {
+	err := s.Adjust(func(cfg *config.Config) { cfg.APRS.Beacon.Smart = preset })
+	a := s.config.Load().APRS
+	text := fmt.Sprintf("beacon smart %s: every %s from %s, and at corners", name, command.Interval(preset.FastInterval.Duration()), a.Units.Speed(preset.FastKmh))
+	if a.GPS == "" {
+		text += "; it needs a GPS"
+	}
+	return command.Report(text, err)
 }
 
 func describeBeacon(a config.APRS) string {
@@ -186,41 +212,6 @@ func describePath(a config.APRS) string {
 
 func describeIGate(a config.APRS) string {
 	return fmt.Sprintf("igate %s, server %s", command.OnOff(a.IGate.Enabled), a.IGate.Server)
-}
-
-func (s *Station) objectCommand(c command.Call) (control.Answer, error) {
-	var refusal, err error
-	if c.Args != "" {
-		name, how := command.Cut(c.Args)
-		err = s.Adjust(func(cfg *config.Config) { cfg.APRS.Objects, refusal = editObjects(cfg.APRS.Objects, name, how) })
-	}
-	return command.Report(describeObjects(s.config.Load().APRS), errors.Join(refusal, err))
-}
-
-// editObjects returns the list as it was if there is an error.
-func editObjects(objects []config.Object, name, how string) ([]config.Object, error) {
-	at := slices.IndexFunc(objects, func(o config.Object) bool { return o.Name == name })
-	kill := strings.EqualFold(how, "kill")
-	switch {
-	case how == "":
-		return objects, errors.New("give a name and a position, as in: object AID1 49.0583N 72.0292W")
-	case at < 0 && (kill || command.IsNone(how)):
-		return objects, fmt.Errorf("there is no object %q", name)
-	case kill:
-		objects[at].Killed = true
-		return objects, nil
-	case command.IsNone(how):
-		return slices.Delete(objects, at, at+1), nil
-	}
-	position, err := aprs.ParseLatLon(how)
-	switch {
-	case err != nil:
-	case at < 0:
-		objects = append(objects, config.Object{Name: name, Position: position})
-	default:
-		objects[at].Position, objects[at].Killed = position, false
-	}
-	return objects, err
 }
 
 func describeObjects(a config.APRS) string {

@@ -14,14 +14,14 @@ import (
 	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/command"
-	"markspace/station/internal/heard"
 )
 
 func (s *Station) heardCommands() command.Table {
 	return command.Table{
 		{Name: "heard", Aliases: []string{"mh", "mheard"}, Help: "show the stations heard", Run: s.heardCommand},
 		{Name: "where", Args: "NAME", Help: "a station's or an object's position", Run: s.whereCommand, Complete: command.FirstOf(s.placedNames)},
-		{Name: "export", Args: "FILE", Help: "save the heard list as .csv, .gpx or .geojson", Run: s.exportCommand},
+		{Name: "nearest", Args: "[NAME|WHERE]", Help: "the stations nearest to a place", Run: s.nearestCommand, Complete: command.FirstOf(s.placedNames)},
+		{Name: "export", Aliases: []string{"e"}, Args: "FILE", Help: "save the heard list as .csv, .gpx or .geojson", Run: s.exportCommand},
 		{Name: "units", Args: "[SYSTEM]", Help: "metric, imperial or nautical", Complete: command.FirstWord("metric", "imperial", "nautical"),
 			Run: s.aprsSetting("units", checked[aprs.Units], func(a config.APRS) string { return "units " + a.Units.String() })},
 	}
@@ -39,49 +39,58 @@ func (s *Station) heardCommand(c command.Call) (control.Answer, error) {
 			km, bearing := here.To(h.Report.Position.LatLon)
 			line += fmt.Sprintf("  %s %s", units.Distance(km), aprs.Compass(bearing))
 		}
+		if name := s.aprs.net.View().NameOf(h.Name); name != "" && h.Owner == "" {
+			line += "  " + name
+		}
 		lines = append(lines, line)
 	}
 	return control.Answer{Text: cmp.Or(strings.Join(lines, "\n"), "Nothing has been heard yet."), Topic: control.TopicHeard}, nil
 }
 
 func (s *Station) placedNames() (names []string) {
-	for _, h := range s.aprs.Heard() {
-		if h.Report != nil {
-			names = append(names, h.Name)
+	for _, p := range s.places() {
+		if !p.at.IsZero() {
+			names = append(names, p.name, strings.ReplaceAll(p.tactical, " ", ""))
 		}
 	}
-	for _, o := range s.config.Load().APRS.Objects {
-		names = append(names, o.Name)
-	}
-	return names
+	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
 }
 
 func (s *Station) whereCommand(c command.Call) (control.Answer, error) {
-	name := strings.Trim(c.Args, `"`)
-	if name == "" {
+	if strings.Trim(c.Args, `"`) == "" {
 		return command.Fail(errors.New("give a station or an object, as in: where N0CALL-9"))
 	}
-	cfg := s.config.Load()
-	named := func(other string) bool {
-		return strings.EqualFold(other, strings.TrimSuffix(name, "-0")) || other == name
+	p, err := s.findPlace(c.Args)
+	if err != nil {
+		return command.Fail(err)
 	}
-	if at := slices.IndexFunc(cfg.APRS.Objects, func(o config.Object) bool { return named(o.Name) && !o.Killed }); at >= 0 {
-		return command.Say(s.describePlace(cfg.APRS.Objects[at].Name, cfg.APRS.Objects[at].Position, "our object"))
+	return control.Answer{Text: s.describePlace(p.label(), p.at, p.age) + s.describeProgress(p.at, p.trail()) + s.describeAlarms(p.name), Subject: p.name}, nil
+}
+
+// nearestCommand lists stations, and no objects: it is asked in order to send someone.
+func (s *Station) nearestCommand(c command.Call) (control.Answer, error) {
+	const listed = 5
+	target, err := s.findTarget(cmp.Or(c.Args, "here"))
+	if err != nil {
+		return command.Fail(err)
 	}
-	if here := s.aprs.Here(); named(cfg.Call.String()) && !here.IsZero() {
-		return command.Say(s.describePlace(cfg.Call.String(), here, "this station"))
+	near := slices.DeleteFunc(s.places(), func(p place) bool {
+		return p.heard == nil || p.heard.Owner != "" || p.at.IsZero() || p.name == target.name
+	})
+	if len(near) == 0 {
+		return command.Fail(errors.New("no other station has given a position yet"))
 	}
-	refusal := fmt.Errorf("%s has not been heard: heard lists those that have", name)
-	for _, h := range s.aprs.Heard() {
-		switch {
-		case !named(h.Name):
-		case h.Report == nil:
-			refusal = fmt.Errorf("%s was heard %s, but has given no position", h.Name, ago(h.Last))
-		default:
-			return command.Say(s.describePlace(h.Name, h.Report.Position.LatLon, ago(h.Placed)) + s.describeProgress(h.Report.Position.LatLon, heard.Trail(h)))
-		}
+	away := func(p place) float64 {
+		km, _ := target.at.To(p.at)
+		return km
 	}
-	return command.Fail(refusal)
+	slices.SortFunc(near, func(a, b place) int { return cmp.Compare(away(a), away(b)) })
+	units, rows := s.config.Load().APRS.Units, [][]string{}
+	for _, p := range near[:min(len(near), listed)] {
+		km, bearing := target.at.To(p.at)
+		rows = append(rows, []string{p.label(), units.Distance(km) + " " + aprs.Compass(bearing), p.age, p.heard.Report.Position.Symbol.Name() + s.describeAlarms(p.name)})
+	}
+	return command.Say("Nearest to " + target.label() + ":\n" + command.Columns(rows))
 }
 
 func ago(at time.Time) string { return command.Interval(max(0, time.Since(at))) + " ago" }
@@ -97,10 +106,13 @@ func (s *Station) describePlace(name string, at aprs.LatLon, age string) string 
 }
 
 func (s *Station) exportCommand(c command.Call) (control.Answer, error) {
-	path := c.Path(c.Args)
-	count, err := s.aprs.ExportHeard(path)
+	count, err := s.aprs.ExportHeard(c.Path(c.Args))
+	return reportWritten(command.Count(count, "station"), c.Path(c.Args), err)
+}
+
+func reportWritten(what, path string, err error) (control.Answer, error) {
 	if whole, err := filepath.Abs(path); err == nil {
 		path = whole
 	}
-	return command.Report(fmt.Sprintf("Wrote %s to %s", command.Count(count, "station"), path), err)
+	return command.Report(fmt.Sprintf("Wrote %s to %s", what, path), err)
 }

@@ -29,7 +29,7 @@ func toneNames() (names []string) {
 
 func (s *Station) tuneCommands() command.Table {
 	return command.Table{
-		{Name: "autogain", Help: "set the gain from the packets heard", Run: s.onPort(s.autogainCommand)},
+		{Name: "autogain", Aliases: []string{"a"}, Help: "set the gain from the packets heard", Run: s.onPort(s.autogainCommand)},
 		{Name: "tone", Aliases: []string{"calibrate"}, Args: toneArgs, Help: "transmit a test signal", Run: s.onPort(toneCommand),
 			Complete: command.FirstWord(append(toneNames(), "off")...)},
 		{Name: "remote", Args: "CODE", Help: "transmit a remote-control code of msk56k", Run: s.onPort(remoteCommand)},

@@ -33,7 +33,8 @@ const (
 	Sent      = air.Sent      // our own, once it has been on the air
 )
 
-// The severities. An Alarm means that a transmitter may be keyed, or that a port is down.
+// The severities. An Alarm means that a transmitter may be keyed, that a port is down, or that a
+// station calls for help.
 const (
 	Info    = air.Info
 	Warning = air.Warning
@@ -49,6 +50,7 @@ const (
 	NoticeJournal    NoticeCode = "journal"
 	NoticeGPS        NoticeCode = "gps"
 	NoticeHeard      NoticeCode = "heard"
+	NoticeEvent      NoticeCode = "event" // an emergency, an overdue station, the board, or our objects
 	NoticeMessage    NoticeCode = "message"
 	NoticeMail       NoticeCode = "mail"
 	NoticeBeacon     NoticeCode = "beacon" // also identification, and packets that nobody repeats

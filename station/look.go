@@ -27,6 +27,7 @@ type view struct {
 	echoes   []control.Echoes
 	atlas    mapView
 	beacon   beaconCache
+	event    *control.Net
 	readings int // their version
 	mail     mailView
 
@@ -56,6 +57,9 @@ func (v *view) look(s *Station, wanted control.Look) *control.Update {
 		now := s.aprs.heard.Everyone()
 		u.Heard = heardNews(v.heard, now)
 		v.heard, v.heardVersion, v.hasHeard = now, counts.HeardVersion, true
+	}
+	if event := s.aprs.net.View(); (wanted.Console || wanted.Heard) && event != v.event {
+		u.Net, v.event = event, event
 	}
 	if wanted.Map {
 		v.atlas.follow(s, counts.HeardVersion, u)

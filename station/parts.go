@@ -17,6 +17,7 @@ import (
 	"markspace/station/internal/messages"
 	"markspace/station/internal/part"
 	"markspace/station/internal/port"
+	"markspace/station/internal/queries"
 	"markspace/station/internal/readings"
 	"markspace/station/internal/session"
 )
@@ -34,16 +35,18 @@ func (s *Station) assemble(hardware port.Hardware) {
 	a := &s.aprs
 	a.settings = s.config.Load
 	a.gps = gps.NewPart(s.env(NoticeGPS))
-	a.heard = heard.NewPart(s.env(NoticeHeard), s.History, func(name string) (*aprs.Devices, error) {
+	a.net = s.newNetControl()
+	a.heard = heard.NewPart(s.env(NoticeHeard), a.net.History, func(name string) (*aprs.Devices, error) {
 		return LoadAPRSDevices(name, s.opt.ConfigPath)
 	})
 	a.atlas = atlas.NewPart(s.env(NoticeHeard), filepath.Dir(s.opt.ConfigPath))
 	a.readings = readings.NewPart(s.History)
-	a.messages = messages.NewPart(s.env(NoticeMessage))
+	a.messages = messages.NewPart(s.env(NoticeMessage), func(call string) string { return a.net.View().Label(call) })
 	a.echoes = echo.NewPart(s.env(NoticeBeacon), a.messages.Echoed)
 	a.igate = igate.NewPart(s.env(NoticeIGate), &a.verdicts, a.gps.Here, s.routeFromInternet)
 	a.digipeater = digipeat.NewPart(s.env(NoticeDigipeater), &a.verdicts, a.igate.Known)
-	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps, a.igate.Statistics)
+	a.beacons = beacon.NewSender(s.env(NoticeBeacon), a.gps, a.igate.Statistics, a.bulletins)
+	answers := queries.NewPart(s.env(NoticeMessage), queries.Station{Heard: a.heard.Stations, SendPosition: a.beacons.SendPosition, SendObjects: a.beacons.SendObjects})
 	s.announcer = beacon.NewAnnouncer(s.env(NoticeBeacon), s.sendMorse)
 
 	s.mailbox = mailbox.NewPart(s.env(NoticeMail), s.configFolder(), a.heard.Stations)
@@ -51,7 +54,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 
 	s.parts = []part.Part{
 		s.ports, s.kiss, s.agw, s.links, s.mailbox, &servicesPart{station: s}, switchboard, s.journal, s.console,
-		a.digipeater, a.igate, a.gps, a.atlas, a.heard, a.readings, a.messages, a.echoes, a.beacons, s.announcer,
+		a.digipeater, a.igate, a.gps, a.atlas, a.heard, a.net, a.readings, a.messages, answers, a.echoes, a.beacons, s.announcer,
 	}
 }
 

@@ -130,6 +130,7 @@ func (s *Station) publishSettings(l settings.Layers) {
 	}
 	s.layers.Store(next)
 	s.config.Store(&next.InForce)
+	s.keepObjects(l)
 }
 
 func (s *Station) unsavedKeys() []string { return s.layers.Load().unsaved }

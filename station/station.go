@@ -84,6 +84,7 @@ func (s *Station) start(hardware port.Hardware) (*Station, error) {
 	s.changing <- struct{}{} // a KISS client may come before the last part is open
 	defer s.releaseSettings()
 	s.assemble(hardware)
+	s.restoreObjects()
 	cfg := s.config.Load()
 	err := s.check(cfg)
 	if err == nil {

@@ -125,10 +125,10 @@ func (r *root) takeLook(answer looked) tea.Cmd {
 func (r *root) takeUpdate(u *control.Update) tea.Cmd {
 	r.env.Apply(u)
 	r.env.Port = max(1, min(r.env.Port, len(u.Status.Ports)))
-	if r.feed.drawing || len(u.Events) > 0 || u.Echoes != nil || u.Messages != nil || u.Config != nil {
+	if r.feed.drawing || len(u.Events) > 0 || u.Echoes != nil || u.Messages != nil || u.Config != nil || u.Net != nil {
 		r.spoil()
 	}
-	cmds := []tea.Cmd{r.console.Follow(u, !r.feed.begun), r.followMouseSetting()}
+	cmds := []tea.Cmd{r.console.Follow(u, !r.feed.begun), r.followMouseSetting(), r.ringForAlarms()}
 	r.feed.begun = true
 	for i, s := range r.panes {
 		if s.drawing {

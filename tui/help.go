@@ -27,7 +27,7 @@ type keyGroup struct {
 func (r *root) newHelp() *help {
 	h := &help{commands: r.console.Commands(), groups: []keyGroup{
 		{"Anywhere", []binding{keyStop, keyForbid, r.keyLeave(), keySave, keyTabs, keyWhole, keyCopy, keyRedraw}},
-		{"In a pane, or on an empty command line", []binding{keyFocus, r.keyPane(), keyOnePane, keyNextPane, keyGain, keyHelp}},
+		{"In a pane, or on an empty command line", []binding{keyFocus, r.keyPane(), keyOnePane, keyNextPane, keyGain, keyAlarm, keyHelp}},
 		{"In a pane", []binding{keyPort, keyMode, keyPrompt}},
 		{"At a prompt", r.console.AllKeys()},
 	}}

@@ -30,6 +30,7 @@ var (
 	keyFocus    = pane.Key("tab", "focus", "tab", "shift+tab")
 	keyHelp     = pane.Key("?", "help")
 	keyGain     = pane.Key("+/-", "gain", "+", "=", "-")
+	keyAlarm    = pane.Key("!", "acknowledge an alarm")
 	keyOnePane  = pane.Key("0", "one pane or all")
 	keyNextPane = pane.Key("←/→", "next pane", "left", "right")
 )
@@ -143,6 +144,8 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		return nil, false
 	case key.Matches(k, keyHelp):
 		r.overlay = r.newHelp()
+	case key.Matches(k, keyAlarm):
+		cmd = r.acknowledge()
 	case key.Matches(k, keyGain) && k.String() == "-":
 		cmd = r.env.DoQuietly("gain down")
 	case key.Matches(k, keyGain):

@@ -74,6 +74,9 @@ func (r *root) gaugeLines() []string {
 	if banner := meters.Banner(r.env.Status); banner != "" {
 		lines = append(lines, theme.Fit(banner, r.width))
 	}
+	if alarms := meters.Alarms(r.env, r.width); alarms != "" {
+		lines = append(lines, alarms)
+	}
 	return lines
 }
 

@@ -63,7 +63,7 @@ func (r *root) saveAndQuit() tea.Cmd {
 func losses(status control.Status) (lost []string) {
 	settings := slices.DeleteFunc(slices.Clone(status.Unsaved), func(key string) bool { return strings.HasPrefix(key, "aprs.object") })
 	if len(settings) < len(status.Unsaved) {
-		lost = append(lost, "unsaved objects")
+		lost = append(lost, "unsaved objects after 24 hours")
 	}
 	if len(settings) > 0 {
 		lost = append(lost, "unsaved settings ("+someOf(settings)+")")

@@ -48,6 +48,7 @@ type root struct {
 	typeAhead    typeAhead
 	leaving      bool // the operator has asked to quit, and has pressed no other key since
 	ringing      bool
+	alarmBell    alarmBell
 	hasMouse     bool
 	pressedOn    spot // where the mouse's button last went down
 

@@ -10,6 +10,9 @@ import (
 // MaxMessageLen is the longest text, in bytes, that a message may be sent with.
 const MaxMessageLen = 67
 
+// TacticalAddressee is where tactical names are sent, as "N0CALL-9=SWEEP;N0CALL-7=LEAD".
+const TacticalAddressee = "TACTICAL"
+
 const maxIDLen = 5
 
 // MessageKind tells a message from the answers to one.

@@ -83,6 +83,7 @@ const (
 	TopicMap      Topic = "map"
 	TopicMessages Topic = "messages"
 	TopicMail     Topic = "mail"
+	TopicBoard    Topic = "board"
 	TopicBeacons  Topic = "beacons"
 	TopicTone     Topic = "tone"
 	TopicRewind   Topic = "rewind"

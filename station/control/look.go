@@ -43,6 +43,7 @@ type Update struct {
 	Text     []SessionText
 	Echoes   []Echoes
 	Heard    *HeardNews
+	Net      *Net // with Console or Heard
 	Map      *Map
 	Trails   []TrailNews
 	Readings *readings.News

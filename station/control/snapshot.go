@@ -22,6 +22,7 @@ type Snapshot struct {
 	// HeardVersion and MessagesVersion change whenever Heard or Messages does.
 	HeardVersion, MessagesVersion int
 
+	Net    Net
 	Map    Map
 	Trails map[HeardKey][]Fix // of the stations that have moved, each oldest first
 
@@ -48,6 +49,9 @@ func (s *Snapshot) Apply(u *Update) {
 	}
 	if u.Heard != nil {
 		s.applyHeard(u.Heard)
+	}
+	if u.Net != nil {
+		s.Net = *u.Net
 	}
 	if u.Map != nil {
 		s.Map = *u.Map

@@ -9,12 +9,13 @@ import (
 	"strconv"
 
 	"markspace/ax25"
+	"markspace/ax25/aprs"
 	"markspace/station"
 )
 
 var csvColumns = []string{
 	"time", "port", "direction", "source", "destination", "path", "control", "info",
-	"mode", "framing", "corrected", "repaired", "level_dbfs", "snr_db", "tilt_db", "hex",
+	"mode", "framing", "corrected", "repaired", "level_dbfs", "snr_db", "tilt_db", "hex", "object", "lat", "lon", "altitude_m", "speed_kmh", "course",
 }
 
 type csvWriter struct{ out *csv.Writer }
@@ -43,7 +44,28 @@ func (w csvWriter) Write(f station.Frame) error {
 	} else {
 		row = append(row, "", "", "")
 	}
-	return w.out.WriteAll([][]string{append(row, hex.EncodeToString(f.Raw))})
+	row = append(row, hex.EncodeToString(f.Raw))
+	return w.out.WriteAll([][]string{append(row, positionCells(f.Raw)...)})
+}
+
+// positionCells are empty where the frame does not say.
+func positionCells(raw []byte) []string {
+	number := func(x *float64, decimals int) string {
+		if x == nil {
+			return ""
+		}
+		return strconv.FormatFloat(*x, 'f', decimals, 64)
+	}
+	f, _ := ax25.Parse(raw) // what is not AX.25 is not APRS either
+	p, err := aprs.Parse(f)
+	if err != nil || p.Position == nil || p.Position.IsZero() {
+		return make([]string, 6)
+	}
+	at, course := p.Position, ""
+	if at.Course != 0 {
+		course = strconv.Itoa(at.Course)
+	}
+	return []string{inertCell(ax25.Escape([]byte(p.Name))), number(&at.Lat, 6), number(&at.Lon, 6), number(at.AltitudeM, 0), number(at.SpeedKmh, 1), course}
 }
 
 // formulaStart finds where a spreadsheet would begin a formula: at the start of a cell, or after

@@ -5,6 +5,7 @@ package beacon
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"strconv"
 	"time"
 
@@ -38,6 +39,13 @@ type Situation struct {
 	Settings   config.APRS
 	Fix        *aprs.Position // from the GPS; nil unless it is fresh
 	Statistics string         // the IGate's, if a beacon carries them
+	Bulletins  []Repeated
+}
+
+// Repeated is a bulletin of ours.
+type Repeated struct {
+	To, Text string
+	Interval time.Duration
 }
 
 // Kind is what a beacon carries.
@@ -49,12 +57,13 @@ const (
 	Object               // the position of something else
 	Text                 // plain text, which is not APRS
 	Extra                // one of the extra beacons
+	Bulletin             // text for every station's board
 )
 
 // Beacon is one packet that is sent again and again.
 type Beacon struct {
 	Kind     Kind
-	Name     string        // of an object, or the number of an extra beacon
+	Name     string        // of an object or a bulletin, or the number of an extra beacon
 	Port     int           // from 1, or -1 for APRS-IS
 	Enabled  bool          // false only for a position beacon that is switched off
 	Frame    ax25.Frame    // as it would go out now; zero if it cannot be built
@@ -64,7 +73,11 @@ type Beacon struct {
 
 	call     ax25.Addr
 	delivery config.Delivery
+	says     string // a change to this is sent at once
 }
+
+// decays reports whether news of the beacon is repeated sooner than its interval.
+func (b Beacon) decays() bool { return b.Kind == Object || b.Kind == Bulletin }
 
 // Beacons builds the position beacon, whether or not it is enabled, and then any others.
 func (s Situation) Beacons(now time.Time) []Beacon {
@@ -78,6 +91,11 @@ func (s Situation) Beacons(now time.Time) []Beacon {
 	}
 	for i, extra := range s.Settings.ExtraBeacons {
 		beacons = append(beacons, s.extra(i+1, extra))
+	}
+	for _, bulletin := range s.Bulletins {
+		b := Beacon{Kind: Bulletin, Name: bulletin.To, Enabled: true, Interval: bulletin.Interval, says: bulletin.Text}
+		packet := aprs.Packet{Type: aprs.TypeMessage, Message: &aprs.Message{To: bulletin.To, Text: bulletin.Text}}
+		beacons = append(beacons, s.deliver(b, config.Delivery{}, packet.Frame))
 	}
 	return beacons
 }
@@ -118,7 +136,8 @@ func (s Situation) own() Beacon {
 	at, err := s.position()
 	at.Symbol, at.Ambiguity, at.Format = Symbol(s.Settings), settings.Ambiguity, format(settings.Compressed)
 	report := aprs.Packet{Type: aprs.TypeLocation, Position: &at, Messaging: s.Settings.Messages.Acknowledge, Comment: settings.Comment}
-	return s.deliver(Beacon{Kind: Position, Enabled: settings.Enabled, Interval: s.interval(), Problem: err}, settings.Delivery, report.Frame)
+	b := Beacon{Kind: Position, Enabled: settings.Enabled, Interval: s.interval(), Problem: err, says: s.Settings.GPS}
+	return s.deliver(b, settings.Delivery, report.Frame)
 }
 
 func (s Situation) extra(number int, extra config.ExtraBeacon) Beacon {
@@ -183,6 +202,7 @@ func (s Situation) object(now time.Time, object config.Object) Beacon {
 	if at.Symbol == (aprs.Symbol{}) {
 		at.Symbol = aprs.Symbol{Table: '/', Code: '/'} // a red dot
 	}
+	b.says = fmt.Sprint(at.Lat, at.Lon, at.Symbol, object.Killed, object.Path, object.Comment)
 	now = now.UTC()
 	stamp := &aprs.Timestamp{Day: now.Day(), Hour: now.Hour(), Minute: now.Minute()}
 	if object.Permanent {

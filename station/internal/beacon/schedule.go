@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"markspace/ax25"
+	"markspace/ax25/aprs"
 	"markspace/station/internal/air"
 )
 
@@ -17,6 +18,13 @@ const (
 	spacing = 10 * time.Second
 	// patience is how long a beacon may be held up, as in a tunnel, before the operator is told.
 	patience = time.Minute
+	// firstRepeat follows news, and doubles up to the interval. Digipeaters drop a copy within 30 s.
+	firstRepeat = 40 * time.Second
+	// newsSpacing is the spacing before news, which the operator is waiting for.
+	newsSpacing = 3 * time.Second
+	// A fixed position that is moved by relocationKm is sent a relocationInterval after the last.
+	relocationKm       = 1
+	relocationInterval = time.Minute
 )
 
 // id is what makes a beacon the same one from tick to tick, whatever it says.
@@ -60,6 +68,18 @@ type history struct {
 	sentAt    time.Duration
 	late      time.Duration // after its slot, when it was sent
 	course    int           // as last reported; 0 at rest
+	place     aprs.LatLon   // the fixed position, when it was sent
+
+	says   string
+	urgent bool          // it has news that has not gone out
+	repeat time.Duration // the gap before the next, if that is less than its interval; or 0
+}
+
+// notice follows what a beacon says. isNew is for one that has been added to a running schedule.
+// A beacon with a slot or a delay keeps to it.
+func (h *history) notice(b Beacon, isNew bool) {
+	hurry := h.sent && b.says != h.says || isNew && b.decays() && b.delivery.Delay == 0
+	h.urgent, h.says = h.urgent || hurry && b.delivery.Slot == 0, b.says
 }
 
 // observe takes the beacon as it is now, and reports whether to show it to the operator.
@@ -71,7 +91,9 @@ func (h *history) observe(now time.Time, at time.Duration, b Beacon) (isNews boo
 		return isNews
 	}
 	isNews = b.Enabled && !h.announced
-	if isNews {
+	if isNews && h.urgent && b.decays() {
+		h.notBefore = at
+	} else if isNews {
 		h.notBefore = at + b.firstWait(now)
 	}
 	h.announced, h.readyAt, h.reported = b.Enabled, at, false
@@ -80,10 +102,16 @@ func (h *history) observe(now time.Time, at time.Duration, b Beacon) (isNews boo
 
 // due returns when the beacon should next go out, were it the only one.
 func (h *history) due(b Beacon, s Situation) time.Duration {
-	if !h.sent {
+	if !h.sent || h.urgent {
 		return h.notBefore
 	}
 	interval := b.Interval - h.late
+	if h.repeat > 0 {
+		interval = min(interval, h.repeat)
+	}
+	if moved, _ := h.place.To(s.Settings.Position); b.Kind == Position && s.Settings.GPS == "" && b.delivery.Slot == 0 && moved > relocationKm {
+		interval = min(interval, relocationInterval)
+	}
 	if b.Kind == Position && s.cornered(h.course) {
 		interval = min(interval, s.Settings.Beacon.Smart.TurnInterval.Duration())
 	}
@@ -102,21 +130,25 @@ type Schedule struct {
 // Problem, and at most one that is to be sent now. Call it about once a second.
 func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Beacon) {
 	at, current := c.clock.advance(now), map[id]history{}
-	var longestDue time.Duration
+	running, rivalDue := c.histories != nil, time.Duration(0)
 	for _, b := range s.Beacons(now) {
 		h, known := c.histories[b.id()]
 		if !known {
 			h.readyAt = at
 		}
+		h.notice(b, running && !known && !c.had(b))
 		isNews := h.observe(now, at, b)
 		current[b.id()] = h
 		due := h.due(b, s)
+		b.Wait = c.wait(at, b, h, due)
+		if h.urgent { // before all that is merely due
+			due = -1
+		}
 		switch {
 		case isNews:
-			b.Wait = c.wait(at, b, due)
 			announce = append(announce, b)
-		case b.ready() && c.wait(at, b, due) == 0 && (send == nil || due < longestDue):
-			send, longestDue = &b, due
+		case b.ready() && b.Wait == 0 && (send == nil || due < rivalDue):
+			send, rivalDue = &b, due
 		}
 	}
 	c.histories = current
@@ -126,12 +158,36 @@ func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Be
 	return announce, send
 }
 
+// had reports whether a beacon was there before, under another callsign or on another port.
+func (c *Schedule) had(b Beacon) bool {
+	for known := range c.histories {
+		if known.kind == b.Kind && known.name == b.Name {
+			return true
+		}
+	}
+	return false
+}
+
 // wait returns how long it is until a beacon can go out, or 0 if it is not ready to.
-func (c *Schedule) wait(at time.Duration, b Beacon, due time.Duration) time.Duration {
+func (c *Schedule) wait(at time.Duration, b Beacon, h history, due time.Duration) time.Duration {
 	if !b.ready() {
 		return 0
 	}
-	return max(due, c.quietTill[b.Port], at) - at
+	quietTill := c.quietTill[b.Port]
+	if h.urgent {
+		quietTill -= spacing - newsSpacing
+	}
+	return max(due, quietTill, at) - at
+}
+
+// Hasten makes each object due now, once.
+func (c *Schedule) Hasten() {
+	for id, h := range c.histories {
+		if id.kind == Object && h.sent {
+			h.sentAt -= 48 * time.Hour // longer than any interval
+			c.histories[id] = h
+		}
+	}
 }
 
 // Force takes a beacon that the operator wants sent now, and starts its interval again, or says why
@@ -152,6 +208,11 @@ func (c *Schedule) sent(now time.Time, at time.Duration, b Beacon, s Situation) 
 	h := c.histories[b.id()]
 	_, h.course = s.motion()
 	h.sent, h.sentAt, h.late = true, at, b.pastSlot(now)
+	h.repeat = min(2*h.repeat, b.Interval)
+	if h.urgent && b.decays() {
+		h.repeat = firstRepeat
+	}
+	h.says, h.urgent, h.place = b.says, false, s.Settings.Position
 	c.histories[b.id()] = h
 	if c.quietTill == nil {
 		c.quietTill = map[int]time.Duration{}
@@ -169,7 +230,7 @@ func (c *Schedule) Beacons(now time.Time, s Situation) []Beacon {
 		if !h.announced {
 			h.notBefore = at + b.firstWait(now)
 		}
-		beacons[i].Wait = c.wait(at, b, h.due(b, s))
+		beacons[i].Wait = c.wait(at, b, h, h.due(b, s))
 	}
 	return beacons
 }

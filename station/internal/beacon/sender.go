@@ -25,6 +25,7 @@ type Sender struct {
 	env        part.Env
 	gps        Locator
 	statistics func() string
+	bulletins  func() []Repeated
 	warned     []string // of the settings last applied
 
 	mu       sync.Mutex // never held while sending
@@ -33,8 +34,8 @@ type Sender struct {
 }
 
 // NewSender returns the part. statistics gives the IGate's, as a beacon carries them.
-func NewSender(env part.Env, gps Locator, statistics func() string) *Sender {
-	return &Sender{env: env, gps: gps, statistics: statistics, queued: map[id]chan struct{}{}}
+func NewSender(env part.Env, gps Locator, statistics func() string, bulletins func() []Repeated) *Sender {
+	return &Sender{env: env, gps: gps, statistics: statistics, bulletins: bulletins, queued: map[id]chan struct{}{}}
 }
 
 // Check refuses a beacon that names a port that the station lacks.
@@ -99,8 +100,18 @@ func (s *Sender) SendPosition(now time.Time) error {
 	return s.send(own)
 }
 
+// Refusal says why nothing can go out where beacons usually do, or returns nil.
+func (s *Sender) Refusal() error { return s.env.Air.Refusal(usualPort(s.env.Settings())) }
+
+// SendObjects has each object sent once more, in its turn.
+func (s *Sender) SendObjects() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.schedule.Hasten()
+}
+
 func (s *Sender) situation(now time.Time, cfg *config.Config) Situation {
-	situation := Situation{Settings: cfg.APRS, Outlets: map[int]Outlet{air.Internet: s.outlet(cfg, air.Internet)}}
+	situation := Situation{Settings: cfg.APRS, Bulletins: s.bulletins(), Outlets: map[int]Outlet{air.Internet: s.outlet(cfg, air.Internet)}}
 	for i := range cfg.Ports {
 		situation.Outlets[i+1] = s.outlet(cfg, i+1)
 	}
@@ -134,7 +145,7 @@ func (s *Sender) tick(now time.Time) {
 	for _, b := range announce {
 		if b.Problem != nil {
 			s.env.Notify(air.Warning, fmt.Sprintf("A beacon is held up: %v.", b.Problem))
-		} else {
+		} else if !b.decays() || b.Wait > newsSpacing { // news has had its answer
 			s.env.Notify(air.Info, fmt.Sprintf("Beacon in %s: %s", roughly(b.Wait), ax25.Unescape(b.Frame.String())))
 		}
 	}

@@ -25,11 +25,13 @@ func (w *World) castChatter() {
 // schedule is when a made-up station sends, in seconds from the start of the demo.
 type schedule struct{ first, every int }
 
-// repeat sends the TNC2 line that line gives for each turn, counted from 0.
+// repeat sends the TNC2 line that line gives for each turn, counted from 0, unless it is empty.
 func (w *World) repeat(access air.Access, when schedule, line func(turn int) string) {
 	w.group.Go(func() {
 		for turn, wait := 0, when.first; task.Sleep(w.group.Context(), seconds(wait)) == nil; turn, wait = turn+1, when.every {
-			w.say(access, line(turn))
+			if text := line(turn); text != "" {
+				w.say(access, text)
+			}
 		}
 	})
 }

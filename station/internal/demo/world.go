@@ -55,6 +55,7 @@ func NewWorld(g *task.Group, modeOf func(port int) modem.Mode) *World {
 		w.channels = append(w.channels, &channel{name: name, seed: uint64(i), mode: func() modem.Mode { return modeOf(i + 1) }})
 	}
 	w.castAPRS()
+	w.castEvent()
 	w.castChatter()
 	w.castBBS()
 	return w

@@ -21,7 +21,7 @@ import (
 
 // Export writes the stations to a new file, in the format that its extension names. It returns how
 // many it wrote: the map formats leave out those with no position. Distances are from here.
-func Export(path string, stations []*Station, here aprs.LatLon) (count int, err error) {
+func Export(path string, stations []*Station, here aprs.LatLon, tactical func(call string) string) (count int, err error) {
 	var write func(io.Writer, []row) error
 	isMap := true
 	switch strings.ToLower(filepath.Ext(path)) {
@@ -37,20 +37,31 @@ func Export(path string, stations []*Station, here aprs.LatLon) (count int, err 
 	var rows []row
 	for _, s := range stations {
 		if s.Report != nil || !isMap {
-			rows = append(rows, rowOf(s, here))
+			r := rowOf(s, here)
+			if s.Owner == "" {
+				r.Tactical = tactical(s.Name)
+			}
+			rows = append(rows, r)
 		}
 	}
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if errors.Is(err, os.ErrExist) {
-		return 0, fmt.Errorf("%s is there already: choose another name", path)
-	} else if err != nil {
-		return 0, err
-	}
-	if err := errors.Join(write(file, rows), file.Close()); err != nil {
-		os.Remove(path)
+	if err := WriteNew(path, func(w io.Writer) error { return write(w, rows) }); err != nil {
 		return 0, err
 	}
 	return len(rows), nil
+}
+
+// WriteNew makes a file whole or not at all, and never over one that is there.
+func WriteNew(path string, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
+	if errors.Is(err, os.ErrExist) {
+		return fmt.Errorf("%s is there already: choose another name", path)
+	} else if err != nil {
+		return err
+	}
+	if err = errors.Join(write(file), file.Close()); err != nil {
+		os.Remove(path)
+	}
+	return err
 }
 
 // row is a station as it is exported, with GeoJSON's names for its properties.
@@ -72,6 +83,7 @@ type row struct {
 	Comment    string   `json:"comment,omitempty"`
 	Status     string   `json:"status,omitempty"`
 	Device     string   `json:"device,omitempty"`
+	Tactical   string   `json:"tactical,omitempty"`
 
 	trail []geo.Fix
 }
@@ -114,9 +126,9 @@ func number(x *float64) string {
 	return strconv.FormatFloat(*x, 'f', -1, 64)
 }
 
-// cell keeps a spreadsheet from running text as a formula. Where semicolons part the columns, each
+// Cell keeps a spreadsheet from running text as a formula. Where semicolons part the columns, each
 // one in the text begins a cell too.
-func cell(text string) string {
+func Cell(text string) string {
 	parts := strings.Split(text, ";")
 	for i, part := range parts {
 		if bare := strings.TrimLeft(part, ` "`); bare != "" && strings.ContainsAny(bare[:1], "=+-@") {
@@ -129,13 +141,13 @@ func cell(text string) string {
 func writeCSV(w io.Writer, rows []row) error {
 	records := [][]string{{
 		"name", "owner", "first_heard", "last_heard", "packets", "port", "via", "level_dbfs", "snr_db",
-		"lat", "lon", "altitude_m", "distance_km", "bearing", "symbol", "comment", "status", "device",
+		"lat", "lon", "altitude_m", "distance_km", "bearing", "symbol", "comment", "status", "device", "tactical",
 	}}
 	for _, r := range rows {
 		records = append(records, []string{
-			cell(r.Name), cell(r.Owner), r.First, r.Last, strconv.Itoa(r.Packets), strconv.Itoa(r.Port), cell(r.Via),
+			Cell(r.Name), Cell(r.Owner), r.First, r.Last, strconv.Itoa(r.Packets), strconv.Itoa(r.Port), Cell(r.Via),
 			number(r.LevelDB), number(r.SNRdB), number(r.Lat), number(r.Lon), number(r.AltitudeM), number(r.DistanceKm),
-			number(r.Bearing), r.Symbol, cell(r.Comment), cell(r.Status), cell(r.Device),
+			number(r.Bearing), r.Symbol, Cell(r.Comment), Cell(r.Status), Cell(r.Device), Cell(r.Tactical),
 		})
 	}
 	return csv.NewWriter(w).WriteAll(records)
@@ -174,13 +186,14 @@ func writeGPX(w io.Writer, rows []row) error {
 		Tracks    []track    `xml:"trk"`
 	}{Version: "1.1", Creator: "markspace"}
 	for _, r := range rows {
+		name := strings.TrimSpace(r.Tactical + " " + r.Name)
 		waypoint := gpxPointAt(*r.Lat, *r.Lon, r.Last)
-		waypoint.Ele, waypoint.Name, waypoint.Comment, waypoint.Symbol = number(r.AltitudeM), r.Name, r.Comment, r.Symbol
+		waypoint.Ele, waypoint.Name, waypoint.Comment, waypoint.Symbol = number(r.AltitudeM), name, r.Comment, r.Symbol
 		doc.Waypoints = append(doc.Waypoints, waypoint)
 		if len(r.trail) < 2 {
 			continue
 		}
-		moves := track{Name: r.Name}
+		moves := track{Name: name}
 		for _, fix := range r.trail {
 			moves.Points = append(moves.Points, gpxPointAt(fix.Lat, fix.Lon, time.Unix(fix.Unix, 0).UTC().Format(time.RFC3339)))
 		}

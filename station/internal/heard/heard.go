@@ -38,6 +38,7 @@ type Station struct {
 	Telemetry   string        // its last readings, in words
 	Device      string        // its radio or program, if that is known
 
+	ours        bool      // it is an object of this station's
 	direct      time.Time // when it was last heard so
 	definitions *aprs.Definitions
 	trail       []geo.Fix
@@ -89,6 +90,9 @@ func (l *List) Stations() []*Station {
 // station, repaired frames, whose callsigns may be wrong, and the senders inside third-party
 // packets, who were not on the air.
 func (l *List) Hear(own ax25.Addr, heard air.Frame, f ax25.Frame, p aprs.Packet) {
+	if heard.Origin == air.Sent {
+		l.sentOwn(heard, p)
+	}
 	if heard.Origin == air.Sent || heard.Repaired || f.Source.IsZero() {
 		return
 	}
@@ -149,6 +153,7 @@ func (l *List) remove(k key) {
 	if e := l.byKey[k]; e != nil {
 		l.order.Remove(e)
 		delete(l.byKey, k)
+		l.version++
 	}
 }
 
@@ -163,13 +168,16 @@ func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
 	switch p.Type {
 	case aprs.TypeObject, aprs.TypeItem:
 		k := key{ax25.Escape([]byte(p.Name)), true}
+		if e := l.byKey[k]; e != nil && e.Value.(*Station).ours && !p.Killed && !Moves(e.Value.(*Station).Report.Position.LatLon, p) {
+			return // another station sends it too
+		}
 		if p.Killed {
 			l.remove(k)
 			return
 		}
 		owner := s
 		s = l.update(k, heard, owner.Via)
-		s.Owner = owner.Name
+		s.Owner, s.ours = owner.Name, false
 	case aprs.TypeStatus:
 		s.Status = ax25.Escape([]byte(p.Comment))
 	case aprs.TypeWeather:

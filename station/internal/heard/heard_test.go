@@ -100,10 +100,10 @@ func exported(t *testing.T, name string, count int) []byte {
 	l.hear(1, "N0NIL>APZ001:>@SUM(A1);=1+1")
 	l.hear(2, `N0AAA>APZ001:!4900.00S/07200.00W>=cmd|"<a>&,<0x00><0xff>/A=001000`)
 	path := filepath.Join(t.TempDir(), name)
-	if n, err := Export(path, l.Stations(), aprs.LatLon{Lat: -48, Lon: -72}); n != count || err != nil {
+	if n, err := Export(path, l.Stations(), aprs.LatLon{Lat: -48, Lon: -72}, unnamed); n != count || err != nil {
 		t.Fatalf("wrote %d, %v", n, err)
 	}
-	if _, err := Export(path, nil, aprs.LatLon{}); err == nil {
+	if _, err := Export(path, nil, aprs.LatLon{}, unnamed); err == nil {
 		t.Error("a file was overwritten")
 	}
 	data, _ := os.ReadFile(path)
@@ -147,7 +147,9 @@ func TestMapFormats(t *testing.T) {
 	if err := json.Unmarshal(exported(t, "a.geojson", 1), &geo); err != nil || fmt.Sprint(geo) != "{FeatureCollection [{{[-72 -49]} {"+comment+"}}]}" {
 		t.Errorf("%v, %v", geo, err)
 	}
-	if _, err := Export(filepath.Join(t.TempDir(), "a.kml"), nil, aprs.LatLon{}); err == nil {
+	if _, err := Export(filepath.Join(t.TempDir(), "a.kml"), nil, aprs.LatLon{}, unnamed); err == nil {
 		t.Error("an unknown format was written")
 	}
 }
+
+func unnamed(string) string { return "" }

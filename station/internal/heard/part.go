@@ -23,7 +23,8 @@ type Part struct {
 
 	mu       sync.Mutex
 	list     List
-	internet List // who was seen on APRS-IS, which is not to have been heard
+	internet List            // who was seen on APRS-IS, which is not to have been heard
+	objects  []config.Object // ours, as the list has them
 }
 
 // NewPart returns the part. Its list starts with the frames of earlier runs, which history gives.
@@ -40,11 +41,40 @@ func (p *Part) Check(cfg *config.Config) error {
 	return err
 }
 
-// Apply reads the list of devices, and at first the history.
+// Apply reads the list of devices, and at first the history. It lists our own objects.
 func (p *Part) Apply(cfg *config.Config) error {
-	if p.opened && cfg.APRS.Tocalls == p.tocalls {
-		return nil
+	if !p.opened || cfg.APRS.Tocalls != p.tocalls {
+		p.open(cfg)
 	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.list.followOwn(time.Now(), cfg, p.objects)
+	p.objects = cfg.APRS.Objects
+	return nil
+}
+
+// Clear forgets all but our own objects.
+func (p *Part) Clear() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.list.clear()
+	p.internet.clear()
+	p.list.followOwn(time.Now(), p.env.Settings(), nil)
+}
+
+// LastHeard returns when a station was, on the air or on APRS-IS, or else zero.
+func (p *Part) LastHeard(call string) (last time.Time) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, l := range []*List{&p.list, &p.internet} {
+		if e := l.byKey[key{name: call}]; e != nil && e.Value.(*Station).Last.After(last) {
+			last = e.Value.(*Station).Last
+		}
+	}
+	return last
+}
+
+func (p *Part) open(cfg *config.Config) {
 	devices, err := p.loadDevices(cfg.APRS.Tocalls)
 	if err != nil {
 		p.env.Notify(air.Warning, fmt.Sprintf("Radios and programs go unnamed: %v.", err))
@@ -58,7 +88,6 @@ func (p *Part) Apply(cfg *config.Config) error {
 		}
 	}
 	p.opened, p.tocalls = true, cfg.APRS.Tocalls
-	return nil
 }
 
 // Hear adds to the list.

@@ -77,7 +77,7 @@ func TestGPXHasATrackForEachStationThatMoved(t *testing.T) {
 	l.hear(1, "N0AAA>APZ001:;<a&b>    *111111z4903.00N/07201.75W>")
 	l.hear(61, "N0AAA>APZ001:;<a&b>    *111111z4906.00N/07201.75W>")
 	path := filepath.Join(t.TempDir(), "out.gpx")
-	if _, err := Export(path, l.Stations(), aprs.LatLon{}); err != nil {
+	if _, err := Export(path, l.Stations(), aprs.LatLon{}, unnamed); err != nil {
 		t.Fatal(err)
 	}
 	var doc struct {

@@ -55,6 +55,11 @@ func (b *Box) count(matches func(*Message) bool) (n int) {
 
 // Write adds a message for the next Tick to send.
 func (b *Box) Write(now time.Time, own ax25.Addr, port int, to, text string) (Message, error) {
+	return b.compose(now, own, port, to, text, false)
+}
+
+// compose gives no number to a message for a group, which nobody acknowledges.
+func (b *Box) compose(now time.Time, own ax25.Addr, port int, to, text string, toGroup bool) (Message, error) {
 	to, text = peerName(to), strings.TrimSpace(text)
 	trial := aprs.Packet{Type: aprs.TypeMessage, Message: &aprs.Message{To: to, Text: text}}
 	frame, err := trial.Frame(own, nil)
@@ -69,7 +74,7 @@ func (b *Box) Write(now time.Time, own ax25.Addr, port int, to, text string) (Me
 		return Message{}, fmt.Errorf("%d messages are still waiting for an answer: let them finish, or cancel some", maxPending)
 	}
 	m := Message{At: now, Own: own, Peer: to, Port: port, Text: ax25.Escape([]byte(text)), State: Pending, NextTry: now}
-	if read, _ := aprs.Parse(frame); read.Type != aprs.TypeBulletin { // what was just written can be read
+	if read, _ := aprs.Parse(frame); read.Type != aprs.TypeBulletin && !toGroup { // what was just written can be read
 		m.Number = b.nextNumber(own)
 	}
 	b.add(m)

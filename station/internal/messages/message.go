@@ -1,6 +1,6 @@
 // Package messages keeps the station's APRS conversations: a machine that takes the time as an
 // argument and says what to send, and the file that carries them over a restart.
-// Of this module it imports only config, ax25, air, echo, lock, part and task.
+// Of this module it imports only config, ax25, air, echo, lock, part, statefile and task.
 package messages
 
 import (

@@ -22,6 +22,7 @@ import (
 type Part struct {
 	part.Base
 	env       part.Env
+	label     func(call string) string
 	hasMail   task.Bell
 	startedAt time.Time
 	file      *file // nil until the part is open
@@ -33,9 +34,9 @@ type Part struct {
 	arrived int
 }
 
-// NewPart returns the part.
-func NewPart(env part.Env) *Part {
-	return &Part{env: env, hasMail: task.NewBell(), startedAt: time.Now(), box: NewBox(time.Now())}
+// NewPart returns the part. label gives a station as the operator knows it.
+func NewPart(env part.Env, label func(call string) string) *Part {
+	return &Part{env: env, label: label, hasMail: task.NewBell(), startedAt: time.Now(), box: NewBox(time.Now())}
 }
 
 // Apply reads the stored messages, the first time.
@@ -88,9 +89,9 @@ func (p *Part) take(own ax25.Addr, port int, path ax25.Path, packet aprs.Packet)
 	}
 	p.mu.Unlock()
 	if isNew && port == air.Internet {
-		p.env.Notify(air.Info, fmt.Sprintf("Message from %s, by APRS-IS: %s", m.Peer, ax25.Unescape(m.Text)))
+		p.env.Notify(air.Info, fmt.Sprintf("Message from %s, by APRS-IS: %s", p.label(m.Peer), ax25.Unescape(m.Text)))
 	} else if isNew {
-		p.env.Notify(air.Info, fmt.Sprintf("Message from %s: %s", m.Peer, ax25.Unescape(m.Text)))
+		p.env.Notify(air.Info, fmt.Sprintf("Message from %s: %s", p.label(m.Peer), ax25.Unescape(m.Text)))
 	}
 	p.hasMail.Ring()
 }
@@ -170,7 +171,7 @@ func (p *Part) Write(to, text string) (Message, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	defer p.hasMail.Ring()
-	return p.box.Write(time.Now(), cfg.CallOn(port), port, to, text)
+	return p.box.compose(time.Now(), cfg.CallOn(port), port, to, text, cfg.APRS.Messages.IsGroup(to) || peerName(to) == aprs.TacticalAddressee)
 }
 
 // usualPort is where a new conversation starts.
@@ -197,7 +198,7 @@ func (p *Part) tick(now time.Time, claims *Claims) {
 		p.save(now, claims)
 	}
 	for _, m := range unanswered {
-		p.env.Notify(air.Warning, fmt.Sprintf("%s did not acknowledge: %s", m.Peer, ax25.Unescape(m.Text)))
+		p.env.Notify(air.Warning, fmt.Sprintf("%s did not acknowledge: %s", p.label(m.Peer), ax25.Unescape(m.Text)))
 	}
 	for _, send := range sends {
 		if err := p.send(cfg, send); err != nil {

@@ -1,10 +1,7 @@
 package messages
 
 import (
-	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -13,6 +10,7 @@ import (
 	"markspace/ax25"
 	"markspace/station/internal/echo"
 	"markspace/station/internal/lock"
+	"markspace/station/internal/statefile"
 )
 
 const (
@@ -21,7 +19,6 @@ const (
 
 	lockSuffix    = ".lock"
 	formatVersion = 1
-	maxFileLen    = 64 << 20 // more than a full box of the longest frames, escaped
 )
 
 // stored is the file. Its types are its own, so that a change to Message does not change the format.
@@ -76,8 +73,6 @@ func (s Snapshot) Save(now time.Time, path string) error {
 	return s.replace(path)
 }
 
-// replace does so in one step, once the new file is on the disk. A crash or a full disk leaves the
-// old one whole.
 func (s Snapshot) replace(path string) error {
 	file := stored{Version: formatVersion, LastNumber: s.number, Messages: make([]record, len(s.messages))}
 	for i, m := range s.messages {
@@ -87,25 +82,7 @@ func (s Snapshot) replace(path string) error {
 		}
 		file.Messages[i] = r
 	}
-	next, err := os.OpenFile(path+".new", os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	out := json.NewEncoder(next)
-	out.SetEscapeHTML(false)
-	out.SetIndent("", " ")
-	if err = errors.Join(out.Encode(file), next.Sync(), next.Close()); err == nil {
-		err = os.Rename(next.Name(), path)
-	}
-	if err != nil {
-		os.Remove(next.Name())
-		return err
-	}
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
-		_ = dir.Sync() // makes the rename last; Windows has no such thing
-		dir.Close()
-	}
-	return nil
+	return statefile.Replace(path, file)
 }
 
 // Load always returns a box. With an error, mayReplace says whether it is safe to save over path:
@@ -122,38 +99,15 @@ func Load(now time.Time, path string) (_ *Box, mayReplace bool, _ error) {
 
 func load(now time.Time, path string) (_ *Box, mayReplace bool, _ error) {
 	box := NewBox(now)
-	data, err := readFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return box, true, nil
-	} else if err != nil {
-		return box, false, err
-	}
-	var file stored
-	err = json.Unmarshal(data, &file)
-	if file.Version > formatVersion {
-		return box, false, fmt.Errorf("%s has format %d, from a newer markspace: upgrade to read it", path, file.Version)
-	}
-	if err != nil || file.Version < 1 {
-		aside := path + now.UTC().Format(".damaged-20060102-150405")
-		if err := os.Rename(path, aside); err != nil {
-			return box, false, fmt.Errorf("%s is damaged: %w", path, err)
-		}
-		return box, true, fmt.Errorf("%s was damaged, and is kept as %s", path, filepath.Base(aside))
+	file, mayReplace, err := statefile.Load[stored](now, path, formatVersion)
+	if file == nil {
+		return box, mayReplace, err
 	}
 	box.number = max(file.LastNumber, 0)
 	for _, r := range file.Messages[max(len(file.Messages)-maxKept, 0):] {
 		box.messages = append(box.messages, r.message())
 	}
 	return box, true, nil
-}
-
-func readFile(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	return io.ReadAll(io.LimitReader(f, maxFileLen))
 }
 
 // message trusts nothing, since the file may have been edited.

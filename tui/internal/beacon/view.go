@@ -53,6 +53,8 @@ func heading(b control.Beacon, settings config.APRS, width int) string {
 	switch {
 	case b.Kind == station.ObjectBeacon:
 		name = "Object " + b.Name
+	case b.Kind == station.BulletinBeacon:
+		name = "Bulletin " + b.Name
 	case b.Kind == station.TextBeacon:
 		name = "Text"
 	case b.Kind == station.ExtraBeacon:

@@ -104,7 +104,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 }
 
 func (m *model) follow(tick pane.Tick) tea.Cmd {
-	if tick.Config != nil {
+	if tick.Config != nil || tick.Net != nil {
 		m.gathered = gathered{}
 	}
 	if tick.Map != nil {

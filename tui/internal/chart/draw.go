@@ -83,7 +83,7 @@ func (m *model) drawMargins(g ground) {
 // state names whatever is not as it is at the start.
 func (m *model) state() (text string) {
 	if m.aiming == following {
-		text += "following " + m.followed.Name + "  "
+		text += "following " + m.env.Called(m.followed.Name) + "  "
 	}
 	if m.trailsShown != recentTrails {
 		text += trailNames[m.trailsShown] + "  "
@@ -163,7 +163,7 @@ func (m *model) aboutSelected(width int) string {
 	k, units := m.find(m.env.Selected), m.env.Config.APRS.Units
 	switch {
 	case k == nil && m.env.Selected.Name != "":
-		return theme.Dim(theme.Cut(" "+m.env.Selected.Name+" has given no position.", width))
+		return theme.Dim(theme.Cut(" "+m.env.Net.Label(m.env.Selected.Name)+" has given no position.", width))
 	case len(m.markers) == 0:
 		return theme.Dim(theme.Cut(" No station has given a position yet. Made with "+earthCredit+".", width))
 	case k == nil:
@@ -183,7 +183,7 @@ func (m *model) aboutSelected(width int) string {
 	if k.ours && !k.key.Object {
 		kind = "this station"
 	}
-	line := fitFacts(" "+theme.Strong(k.label()), width, call, age, m.progress.of(m.env, k), m.fromHere(k.position.LatLon), speed, kind)
+	line := fitFacts(" "+theme.Strong(k.label()), width, theme.Bad(strings.ToUpper(string(k.alarm))), call, age, m.progress.of(m.env, k), m.fromHere(k.position.LatLon), speed, kind)
 	if comment != "" && theme.Width(line) < width-len("  words") {
 		line = theme.Cut(line+"  "+theme.Dim(comment), width)
 	}

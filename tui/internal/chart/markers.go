@@ -30,6 +30,7 @@ type rank uint8
 const (
 	alarming rank = iota
 	chosen
+	late
 	ours
 	notable
 	ordinary
@@ -44,24 +45,30 @@ type marker struct {
 	position *aprs.Position
 	heard    *station.HeardStation // nil for this station, and perhaps for its objects
 	ours     bool
+	tactical string
+	alarm    control.AlarmKind // empty if it has none
 }
 
-func (k *marker) label() string { return k.key.Name }
+func (k *marker) label() string { return cmp.Or(k.tactical, k.key.Name) }
 
 func (k *marker) rank(now time.Time) rank {
 	switch {
+	case k.alarm == control.Emergency:
+		return alarming
+	case k.alarm == control.Overdue:
+		return late
 	case k.ours:
 		return ours
 	case now.Sub(k.heard.Placed) > staleAfter:
 		return stale
-	case k.key.Object:
+	case k.key.Object || k.tactical != "":
 		return notable
 	}
 	return ordinary
 }
 
 var rankInks = [rankCount]theme.Ink{
-	alarming: theme.Alarm, chosen: theme.Invert, ours: theme.Ours, notable: theme.Strong, ordinary: theme.Strong, stale: theme.Dim,
+	alarming: theme.Alarm, chosen: theme.Invert, late: theme.Notice, ours: theme.Ours, notable: theme.Strong, ordinary: theme.Strong, stale: theme.Dim,
 }
 
 // gather lists all that has a position: this station, its objects, and then those heard, the latest first.
@@ -84,6 +91,22 @@ func (m *model) gather() {
 		listed := s.Owner != "" && slices.ContainsFunc(objects, func(o config.Object) bool { return o.Name == s.Name })
 		if s.Report != nil && !listed {
 			m.markers = append(m.markers, marker{key: control.KeyOf(s), at: project(s.Report.Position.LatLon), position: s.Report.Position, heard: s})
+		}
+	}
+	names, alarms := map[string]string{}, map[string]control.AlarmKind{}
+	for _, n := range env.Net.Names {
+		names[n.Call] = n.Name
+	}
+	for _, a := range env.Net.Alarms {
+		if alarms[a.Call] != control.Emergency {
+			alarms[a.Call] = a.Kind
+		}
+	}
+	for i := range m.markers {
+		k := &m.markers[i]
+		k.alarm = alarms[k.key.Name]
+		if !k.key.Object {
+			k.tactical = names[k.key.Name]
 		}
 	}
 }
@@ -153,6 +176,8 @@ func (c *canvas) drawSymbols(all []shown, cursor cell) (symbols []symbol) {
 	return symbols
 }
 
+var alarmMarks = map[control.AlarmKind]string{control.Emergency: " SOS", control.Overdue: " late"}
+
 func (c *canvas) labelSymbols(symbols []symbol) {
 	room := len(c.spots) / cellsPerLabel
 	for _, s := range symbols {
@@ -160,6 +185,7 @@ func (c *canvas) labelSymbols(symbols []symbol) {
 		if s.selected {
 			name = "[" + name + "]"
 		}
+		name += alarmMarks[s.alarm]
 		if s.hides > 0 {
 			name += " +" + strconv.Itoa(s.hides)
 		}

@@ -4,6 +4,7 @@ package heard
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -27,6 +28,9 @@ var (
 	keyFilter  = pane.Key("/", "search")
 	keyAll     = pane.Key("esc", "show all")
 	keyMap     = pane.Key("r", "map")
+	keyWatch   = pane.Key("w", "watch")
+	keyName    = pane.Key("t", "name")
+	keyNearest = pane.Key("n", "nearest")
 	keyExport  = pane.Key("e", "export")
 )
 
@@ -48,6 +52,9 @@ type model struct {
 	top      int                // the first of them
 	onLine   []control.HeardKey // under the headings, as last drawn
 
+	columns  []column // as last drawn
+	progress map[control.HeardKey]progress
+
 	filter     sieve.Bar
 	verdicts   map[*station.HeardStation]bool // of the filter, time apart
 	judgedFrom aprs.LatLon
@@ -56,12 +63,12 @@ type model struct {
 }
 
 // New returns the pane.
-func New(env *pane.Env) pane.Pane { return &model{env: env} }
+func New(env *pane.Env) pane.Pane { return &model{env: env, progress: map[control.HeardKey]progress{}} }
 
 func (m *model) Title() string { return "Heard" }
 
 func (m *model) Keys() []key.Binding {
-	keys := []key.Binding{keyMove, keyFilter, keySort, keyMessage, keyMap, keyConnect, keyExport}
+	keys := []key.Binding{keyMove, keyFilter, keySort, keyMessage, keyMap, keyWatch, keyName, keyNearest, keyConnect, keyExport}
 	switch {
 	case m.filter.Typing():
 		return m.filter.Keys()
@@ -73,12 +80,22 @@ func (m *model) Keys() []key.Binding {
 
 func (m *model) Capturing() bool { return m.filter.Typing() }
 
-func (m *model) Want(look *control.Look, drawing bool) { look.Heard = look.Heard || drawing }
+func (m *model) Want(look *control.Look, drawing bool) {
+	hasCourse := m.env.Config.Map.Course != "" || m.env.Status.Simulated || m.env.Map.Course != nil
+	look.Heard, look.Map = look.Heard || drawing, look.Map || drawing && hasCourse
+}
 
 // follow takes the station's news. While the pane shows, the cursor stays on its station, so that a
 // key acts on the one that the operator saw.
 func (m *model) follow(tick pane.Tick) {
 	m.units = m.env.Config.APRS.Units
+	eventChanged := tick.Update != nil && (tick.Net != nil || tick.Map != nil || tick.Config != nil)
+	if eventChanged {
+		m.verdicts = nil
+	}
+	if tick.Update != nil && tick.Map != nil {
+		clear(m.progress)
+	}
 	if !tick.Visible {
 		m.hidden = true
 		return
@@ -87,7 +104,7 @@ func (m *model) follow(tick pane.Tick) {
 		m.rows, m.cursor = m.rows[:0], 0
 	}
 	aged := m.filter.Timed() && m.env.Now.Sub(m.arrangedAt).Abs() >= time.Second
-	if m.env.HeardVersion != m.version || m.env.Status.Here != m.here || m.hidden || aged {
+	if m.env.HeardVersion != m.version || m.env.Status.Here != m.here || m.hidden || aged || eventChanged {
 		m.version, m.here, m.hidden = m.env.HeardVersion, m.env.Status.Here, false
 		m.arrange()
 	}
@@ -118,7 +135,7 @@ func (m *model) share() {
 
 func (m *model) arrange() {
 	selected := m.selected()
-	m.rows = sorted(m.rows[:0], m.sifted(), m.here, orders[m.order], m.reversed)
+	m.rows = m.sorted(m.rows[:0], m.sifted())
 	m.arrangedAt = m.env.Now
 	at := slices.IndexFunc(m.rows, func(r row) bool {
 		return selected != nil && r.Name == selected.Name && (r.Owner == "") == (selected.Owner == "")
@@ -156,7 +173,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 
 // Point selects the station under a click, or sorts by the heading there.
 func (m *model) Point(mouse pane.Mouse) {
-	order := slices.Index(orderNames(), orderAt(mouse.X))
+	order := slices.Index(orderNames(), m.orderAt(mouse.X))
 	switch {
 	case mouse.Turn() != 0:
 		m.moveBy(mouse.Turn())
@@ -191,7 +208,11 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keySort) && k.String() == "S":
 		m.sortBy(m.order, !m.reversed)
 	case key.Matches(k, keySort):
-		m.sortBy((m.order+1)%len(orders), false)
+		next := (m.order + 1) % len(orders)
+		for !m.applies(orders[next].name) {
+			next++
+		}
+		m.sortBy(next, false)
 	case key.Matches(k, keyFilter):
 		m.filter.Open()
 	case key.Matches(k, keyAll):
@@ -203,6 +224,16 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyMap):
 		m.share()
 		return m.env.Ask(pane.Order{Request: control.Request{Command: m.env.Command("map")}, Manner: pane.Typed})
+	case key.Matches(k, keyNearest):
+		return m.env.Do("nearest " + m.selected().Name)
+	case key.Matches(k, keyWatch, keyName) && m.selected().Owner != "":
+		return pane.Fail(errors.New("that is an object: select a station"))
+	case key.Matches(k, keyWatch) && m.watched(m.rows[m.cursor]):
+		return m.env.Do("unwatch " + m.selected().Name)
+	case key.Matches(k, keyWatch):
+		return m.env.Do("watch " + m.selected().Name)
+	case key.Matches(k, keyName):
+		return pane.Propose("tactical " + m.selected().Name + " ")
 	case key.Matches(k, keyMessage):
 		return pane.Propose("msg " + operator(m.selected()) + " ")
 	case key.Matches(k, keyConnect):

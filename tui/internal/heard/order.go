@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"markspace/ax25/aprs"
 	"markspace/station"
 )
 
@@ -15,7 +14,9 @@ type row struct {
 	*station.HeardStation
 	placed      bool // both its position and ours are known
 	km, bearing float64
+	courseKm    float64 // when that is the order
 	rank        float64
+	called      string // when the order is the alphabet
 	recency     int
 }
 
@@ -33,10 +34,14 @@ const (
 	bySignal   = "signal"
 	byDistance = "distance"
 	byBearing  = "bearing"
+	byName     = "name"
+	byCourse   = "course"
 )
 
 var orders = []order{
 	{byLast, func(r row) float64 { return float64(r.recency) }},
+	{byCourse, func(r row) float64 { return -r.courseKm }}, // the leader first
+	{byName, nil},
 	{byDistance, func(r row) float64 { return r.ifPlaced(r.km) }},
 	{byBearing, func(r row) float64 { return r.ifPlaced(r.bearing) }},
 	{byCall, nil},
@@ -65,15 +70,24 @@ func orderNames() (names []string) {
 }
 
 // sorted appends to rows the stations, which come the latest first.
-func sorted(rows []row, stations []*station.HeardStation, here aprs.LatLon, by order, reversed bool) []row {
-	sign := 1
-	if reversed {
+func (m *model) sorted(rows []row, stations []*station.HeardStation) []row {
+	here, by, sign := m.here, orders[m.order], 1
+	if m.reversed {
 		sign = -1
 	}
 	for i, s := range stations {
 		r := row{HeardStation: s, placed: s.Report != nil && !here.IsZero(), recency: i}
 		if r.placed {
 			r.km, r.bearing = here.To(s.Report.Position.LatLon)
+		}
+		r.called, r.courseKm = r.Name, math.NaN()
+		switch by.name {
+		case byName: // those with none come last
+			r.called = cmp.Or(strings.ToUpper(m.tactical(r)), "\xff"+r.Name)
+		case byCourse:
+			if km := m.alongCourse(s); len(km) > 0 {
+				r.courseKm = km[0]
+			}
 		}
 		if by.rank != nil {
 			if r.rank = float64(sign) * by.rank(r); math.IsNaN(r.rank) {
@@ -83,8 +97,8 @@ func sorted(rows []row, stations []*station.HeardStation, here aprs.LatLon, by o
 		rows = append(rows, r)
 	}
 	slices.SortFunc(rows, func(a, b row) int {
-		if by.rank == nil && a.Name != b.Name {
-			return sign * strings.Compare(a.Name, b.Name)
+		if by.rank == nil && a.called != b.called {
+			return sign * strings.Compare(a.called, b.called)
 		}
 		return cmp.Or(cmp.Compare(a.rank, b.rank), a.recency-b.recency)
 	})

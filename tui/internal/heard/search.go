@@ -64,7 +64,15 @@ func (m *model) describe(s *station.HeardStation) sieve.Item {
 		item.Types |= sieve.Status
 	}
 	r := row{HeardStation: s}
-	cells := m.cells(r)
-	item.Text = strings.Join(append(cells[:], m.facts(r), item.Types.String()), "\n")
+	texts := []string{m.facts(r)}
+	if m.inEmergency(r) {
+		item.Types |= sieve.Emergency
+	}
+	for _, c := range allColumns {
+		if c.order != byCourse {
+			texts = append(texts, c.cell(m, r))
+		}
+	}
+	item.Text = strings.Join(append(texts, r.Route(), item.Types.String()), "\n")
 	return item
 }

@@ -3,20 +3,14 @@ package heard
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/config"
 	"markspace/station/control"
-	"markspace/tui/internal/sieve"
 	"markspace/tui/internal/theme"
-)
-
-const (
-	tableWidth      = 55 // of every column but the last
-	smallestSummary = 10
 )
 
 func (m *model) View(width, height int) []string {
@@ -36,47 +30,14 @@ func (m *model) View(width, height int) []string {
 	return append(lines, footer...)
 }
 
-// column is a heading and a width, which is negative for text that is set to the left.
-type column struct {
-	heading, order string
-	width          int
-}
-
-var columns = [...]column{
-	{"Station", byCall, -9}, {"Last", byLast, 5}, {"Pkts", byCount, 5}, {"Via", byHops, -9},
-	{"SNR", bySignal, 4}, {"Distance", byDistance, 9}, {"Dir", byBearing, -4},
-}
-
-func layOut(cells [len(columns)]string) string {
-	var line string
-	for i, c := range columns {
-		if c.width < 0 {
-			line += theme.Fit(cells[i], -c.width) + " "
-		} else {
-			line += strings.Repeat(" ", max(0, c.width-theme.Width(cells[i]))) + cells[i] + " "
-		}
-	}
-	return line
-}
-
 // table returns exactly height lines.
 func (m *model) table(width, height int) []string {
 	lines := make([]string, height)
 	if height == 0 {
 		return lines
 	}
-	var headings [len(columns)]string
-	for i, c := range columns {
-		switch {
-		case c.order != orders[m.order].name:
-			headings[i] = theme.Dim(c.heading)
-		case m.reversed:
-			headings[i] = theme.Title(c.heading + "▲")
-		default:
-			headings[i] = theme.Title(c.heading + "▼")
-		}
-	}
-	lines[0], m.page = "  "+layOut(headings), height-1
+	m.columns = m.chooseColumns(width)
+	lines[0], m.page = "  "+m.headings(), height-1
 	count := min(m.page, len(m.rows))
 	m.top = max(0, min(m.top, m.cursor, len(m.rows)-count), m.cursor+1-count)
 	if !m.moved { // the top stays in view, and a selection that has sunk out of it has the last row
@@ -88,8 +49,8 @@ func (m *model) table(width, height int) []string {
 			i = max(i, m.cursor)
 		}
 		m.onLine = append(m.onLine, control.KeyOf(m.rows[i].HeardStation))
-		text := layOut(m.cells(m.rows[i]))
-		if width >= tableWidth+smallestSummary {
+		text := m.layOut(func(c column) string { return c.cell(m, m.rows[i]) })
+		if width >= theme.Width(text)+smallestSummary {
 			text += summary(m.rows[i])
 		}
 		lines[1+y] = theme.Choice(m.inkOf(m.rows[i])(theme.Cut(text, width-2)), i == m.cursor)
@@ -100,47 +61,36 @@ func (m *model) table(width, height int) []string {
 // inkOf lets an emergency stand out, and what was heard long ago recede.
 func (m *model) inkOf(r row) theme.Ink {
 	switch {
-	case inEmergency(r):
+	case m.inEmergency(r):
 		return theme.Bad
+	case m.overdue(r):
+		return theme.Warn
+	case m.ours(r):
+		return theme.Ours
 	case m.env.Now.Sub(r.Last) > time.Hour:
 		return theme.Dim
 	}
 	return theme.Plain
 }
 
-func inEmergency(r row) bool { return sieve.TypesOf(r.Report)&sieve.Emergency != 0 }
-
-// orderAt returns the order that goes with the heading at a column of the table, or "".
-func orderAt(x int) string {
-	x -= len("  ")
-	for _, c := range columns {
-		x -= max(c.width, -c.width) + 1
-		if x < 0 {
-			return c.order
-		}
-	}
-	return ""
+func (m *model) inEmergency(r row) bool {
+	alarmed := func(a control.Alarm) bool { return a.Kind == control.Emergency && a.Call == r.Name }
+	return r.Report != nil && r.Report.Emergency() || slices.ContainsFunc(m.env.Net.Alarms, alarmed)
 }
 
-func (m *model) cells(r row) [len(columns)]string {
-	var snr, distance, direction string
-	if signal := r.Signal; signal != nil {
-		snr = strconv.FormatFloat(signal.SNRdB, 'f', 0, 64)
-	}
-	if r.placed {
-		distance, direction = m.units.Distance(r.km), aprs.Compass(r.bearing)
-	}
-	count, via := strconv.Itoa(r.Packets), r.Route()
-	if r.Packets > 99_999 {
-		count = strconv.Itoa(r.Packets/1000) + "k"
-	}
+func (m *model) overdue(r row) bool { return r.Owner == "" && m.env.Net.Overdue(r.Name) }
+
+func (m *model) watched(r row) bool { return r.Owner == "" && m.env.Net.Watches(r.Name) }
+
+func (m *model) ours(r row) bool {
+	return r.Owner != "" && slices.ContainsFunc(m.env.Config.APRS.Objects, func(o config.Object) bool { return o.Name == r.Name })
+}
+
+func (m *model) tactical(r row) string {
 	if r.Owner != "" {
-		via = "object"
+		return ""
 	}
-	if inEmergency(r) {
-		via = "EMERGENCY"
-	}
-	return [...]string{r.Name, theme.Age(m.env.Now.Sub(r.Last)), count, via, snr, distance, direction}
+	return m.env.Net.NameOf(r.Name)
 }
 
 func summary(r row) string {
@@ -159,8 +109,9 @@ func (m *model) details(width, height int) []string {
 	}
 	r := m.rows[m.cursor]
 	text := m.facts(r)
-	name, place := "─ "+r.Name+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
-	rule := theme.Dim("─ ") + theme.Strong(r.Name) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
+	label := strings.TrimSpace(m.tactical(r) + " " + r.Name)
+	name, place := "─ "+label+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
+	rule := theme.Dim("─ ") + theme.Strong(label) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
 	lines := append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...)
 	if len(lines) > 1+room {
 		lines[room] = theme.Cut(lines[room]+lines[room+1], width-1)
@@ -171,6 +122,9 @@ func (m *model) details(width, height int) []string {
 // facts is all that is known of a station, in words.
 func (m *model) facts(r row) string {
 	var facts []string
+	if m.watched(r) {
+		facts = append(facts, "watched")
+	}
 	for _, p := range []*aprs.Packet{r.Report, r.Weather} {
 		if p != nil {
 			facts = append(facts, p.Explain(m.here, m.units))
@@ -179,7 +133,7 @@ func (m *model) facts(r row) string {
 	facts = append(facts, r.Status, r.Telemetry, r.Device)
 	switch {
 	case r.Owner != "":
-		facts = append(facts, "from "+r.Owner)
+		facts = append(facts, "from "+m.env.Net.Label(r.Owner))
 	case len(r.Via) > 0:
 		facts = append(facts, "via "+r.Route())
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"markspace/station"
+	"markspace/station/control"
 	"markspace/tui/internal/theme"
 )
 
@@ -20,6 +21,12 @@ const (
 
 func (m *model) View(width, height int) []string {
 	height = max(0, height)
+	if m.showsBoard() {
+		return m.board(width, height)
+	}
+	if m.choosing {
+		return m.replies(width, height)
+	}
 	if len(m.conversations) == 0 {
 		lines := append([]string{""}, theme.Paragraph("No messages yet. To write one, type: msg CALL TEXT", theme.Dim, 1, width)...)
 		return lines[:min(len(lines), height)]
@@ -33,14 +40,45 @@ func (m *model) View(width, height int) []string {
 		var entry string
 		if from+i < to {
 			c := m.conversations[from+i]
-			if entry = c.peer; c.unread > 0 {
-				entry = theme.Fit(c.peer, len("N0CALL-15 ")) + theme.Warn(strconv.Itoa(min(c.unread, 99)))
+			if entry = m.env.Called(c.peer); c.unread > 0 {
+				entry = theme.Fit(entry, len("N0CALL-15")) + " " + theme.Warn(strconv.Itoa(min(c.unread, 99)))
 			}
 			entry = theme.Choice(entry, c.peer == m.peer)
 		}
 		lines[i] = theme.Fit(entry, listWidth) + theme.Dim("│ ") + lines[i]
 	}
 	return lines
+}
+
+// board has the latest news first.
+func (m *model) board(width, height int) []string {
+	lines := []string{" " + theme.Title("Board") + theme.Dim("  bulletins, alerts, groups and our other SSIDs")}
+	if len(m.env.Net.Board) == 0 {
+		lines = append(lines, theme.Paragraph("Nothing has been posted. To post: bulletin 1 TEXT", theme.Dim, 1, width)...)
+	}
+	for _, post := range m.env.Net.Board {
+		head := theme.Strong(m.env.Called(post.From)) + " to " + post.To
+		if post.Kind == control.WeatherAlert {
+			head = theme.Notice(" ALERT ") + " " + head
+		}
+		head = " " + theme.Dim(post.First.UTC().Format("15:04 ")) + head
+		if theme.Width(head+": "+post.Text) <= width {
+			lines = append(lines, head+": "+post.Text)
+		} else {
+			lines = append(append(lines, head), theme.Paragraph(post.Text, theme.Plain, len(" 21:04 "), width)...)
+		}
+	}
+	m.page, m.scroll = height, max(0, min(m.scroll, len(lines)-height))
+	return lines[m.scroll:min(len(lines), m.scroll+height)]
+}
+
+func (m *model) replies(width, height int) []string {
+	lines := []string{" " + theme.Title("Reply to "+m.env.Net.Label(m.peer))}
+	for i, reply := range m.env.Config.APRS.Messages.ReplyList() {
+		lines = append(lines, fmt.Sprintf(" %s %s", theme.Strong(strconv.Itoa(i+1)), reply))
+	}
+	lines = append(lines, theme.Paragraph("To change these: set aprs.messages.replies", theme.Dim, 1, width)...)
+	return lines[:min(len(lines), height)]
 }
 
 // thread returns exactly height lines, with the latest message last.

@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -67,15 +68,14 @@ func (m *model) brief(r reading, width int) string {
 	if at := r.packet.Position; at != nil && width < wide && !m.env.Status.Here.IsZero() {
 		text = strings.Replace(text, at.String()+"  ", "", 1)
 	}
-	return r.source(callWidth) + " " + m.flag(r) + text
+	return r.source(fmt.Sprintf("%-*s", callWidth, cmp.Or(r.sender, r.frame.Source.String()))) + " " + m.flag(r) + text
 }
 
-func (r reading) source(width int) string {
-	call := fmt.Sprintf("%-*s", width, r.frame.Source)
+func (r reading) source(name string) string {
 	if r.Origin == station.Sent {
-		return theme.Ours(call)
+		return theme.Ours(name)
 	}
-	return theme.Strong(call)
+	return theme.Strong(name)
 }
 
 func (r reading) head() string {
@@ -83,7 +83,7 @@ func (r reading) head() string {
 		return theme.Warn(fmt.Sprintf("not AX.25, %d bytes", len(r.Raw)))
 	}
 	f := r.frame
-	head := r.source(0) + " > " + f.Dest.String()
+	head := r.source(strings.TrimLeft(r.sender+" ", " ")+f.Source.String()) + " > " + f.Dest.String()
 	if f.Kind != ax25.UI || f.PID != ax25.PIDNone {
 		head += "  " + theme.Accent(f.Control())
 		if len(f.Info) > 0 {

@@ -19,6 +19,7 @@ type reading struct {
 	err     error        // why it is not AX.25
 	packet  *aprs.Packet // nil unless it is sound APRS
 	meaning string       // "" unless it tries to be APRS
+	sender  string       // its tactical name, or ""
 }
 
 func (m *model) read(e *entry) reading {
@@ -27,12 +28,16 @@ func (m *model) read(e *entry) reading {
 	if r.err != nil {
 		return r
 	}
+	r.sender = m.env.Net.NameOf(r.frame.Source.String())
 	switch p, err := aprs.Parse(r.frame); {
 	case errors.Is(err, aprs.ErrNotAPRS):
 	case err != nil:
 		r.meaning = ax25.Escape(r.frame.Info) + "  (" + err.Error() + ")"
 	default:
 		r.packet, r.meaning = &p, p.Explain(m.env.Status.Here, m.env.Config.APRS.Units)
+		if p.Type == aprs.TypeMessage {
+			r.meaning = strings.Replace(r.meaning, "to "+p.Message.To, "to "+m.env.Called(p.Message.To), 1)
+		}
 	}
 	return r
 }

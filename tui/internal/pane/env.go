@@ -1,6 +1,7 @@
 package pane
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -36,6 +37,9 @@ func (e *Env) PortStatus() control.Port {
 	}
 	return e.Status.Ports[e.Port-1]
 }
+
+// Called returns a station's tactical name, or else its callsign.
+func (e *Env) Called(call string) string { return cmp.Or(e.Net.NameOf(call), call) }
 
 // Manner is what the screen does with the answer to a request.
 type Manner uint8

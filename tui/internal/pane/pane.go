@@ -19,7 +19,7 @@ type Pane interface {
 	// Want adds to a Look what the pane needs in the snapshot. drawing says that View comes next.
 	Want(look *control.Look, drawing bool)
 	// Update gets every Tick, station.Frame and Answered; and, while the pane has the keyboard, the
-	// keys that the root does not take: the panes' numbers, left, right, tab, + - = ? : m p.
+	// keys that the root does not take: the panes' numbers, left, right, tab, + - = ? ! : m p.
 	Update(tea.Msg) tea.Cmd
 	// View draws the snapshot in at most height lines. The root cuts and pads them to the width.
 	// It is called only while the pane shows, and then only after news, a key or Refresh.

@@ -75,7 +75,7 @@ func TypesOf(p *aprs.Packet) (types Types) {
 	if p.Telemetry != nil {
 		types |= Telemetry
 	}
-	if strings.EqualFold(p.Activity, "emergency") {
+	if p.Emergency() {
 		types |= Emergency
 	}
 	return types

@@ -25,6 +25,7 @@ var (
 	Title  = ink(colour("32", "6").Bold(true))
 	Invert = ink(lipgloss.NewStyle().Reverse(true))
 	Alarm  = ink(colour("196", "1").Bold(true).Reverse(true))
+	Notice = ink(colour("172", "3").Bold(true).Reverse(true)) // an alarm that is no emergency
 	Water  = ink(colour("31", "4"))
 	Grey   = ink(colour("245", "7"))
 	Cursor = ink(colour("32", "6").Bold(true).Reverse(true))

@@ -20,7 +20,7 @@ const (
 // plots is a rule, and a plot of each channel against time, as many as there are lines for.
 func (m *model) plots(s *control.Series, width, height int) []string {
 	stamp := func(unix int64) string { return time.Unix(unix, 0).UTC().Format("15:04") }
-	title := theme.Dim("─ ") + theme.Strong(s.Name) + " " + strings.TrimLeft(s.Project+" ", " ")
+	title := theme.Dim("─ ") + theme.Strong(m.env.Net.Label(s.Name)) + " " + strings.TrimLeft(s.Project+" ", " ")
 	span := " " + theme.Count(len(s.Unix), "report") + ", " + stamp(s.Unix[0]) + " to " + stamp(s.Unix[len(s.Unix)-1]) + " ─"
 	title = theme.Cut(title, width-theme.Width(span))
 	lines := []string{title + theme.Dim(strings.Repeat("─", max(0, width-theme.Width(title+span)))+span)}

@@ -64,7 +64,7 @@ func (m *model) table(rows []*control.Series, cursor, width, height int) []strin
 	from, to := theme.Window(len(rows), cursor, height-len(lines))
 	for i, s := range rows[from:to] {
 		age := m.env.Now.Sub(time.Unix(s.Unix[len(s.Unix)-1], 0))
-		text := theme.Cut(fmt.Sprintf("%s %4s %s", theme.Fit(s.Name, nameWidth), theme.Age(age), draw(s)), width-2)
+		text := theme.Cut(fmt.Sprintf("%s %4s %s", theme.Fit(m.env.Called(s.Name), nameWidth), theme.Age(age), draw(s)), width-2)
 		if age > time.Hour {
 			text = theme.Dim(text)
 		}

@@ -95,7 +95,9 @@ func (m *model) Point(mouse pane.Mouse) {
 // page returns the series of one page, and the index of the one selected.
 func (m *model) page(telemetry bool) (rows []*control.Series, cursor int) {
 	rows = slices.DeleteFunc(slices.Clone(m.env.Readings), func(s *control.Series) bool { return s.Telemetry != telemetry })
-	return rows, max(0, slices.IndexFunc(rows, func(s *control.Series) bool { return strings.EqualFold(s.Name, m.selected) }))
+	return rows, max(0, slices.IndexFunc(rows, func(s *control.Series) bool {
+		return strings.EqualFold(s.Name, m.selected) || s.Name == m.env.Net.CallOf(m.selected)
+	}))
 }
 
 func (m *model) moveBy(step int) {
