@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -96,18 +97,31 @@ func (s *Station) namedObject(line string) (_ config.Object, rest string) {
 		}
 		return known[at], true
 	}
-	name, rest := command.Cut(line)
 	if quoted, after, closed := strings.Cut(line[1:], `"`); line[0] == '"' && closed {
-		name, rest = quoted, strings.TrimSpace(after)
-	} else if second, after := command.Cut(rest); second != "" {
-		where, _ := splitObjectParts(rest)
-		_, notPosition := aprs.ParseLatLon(where)
-		if object, found := find(name + second); found && notPosition != nil {
-			return object, after
-		}
+		object, _ := find(quoted)
+		return object, strings.TrimSpace(after)
 	}
-	object, _ := find(name)
-	return object, rest
+	name, rest := command.Cut(line)
+	second, after := command.Cut(rest)
+	alone, aloneKnown := find(name)
+	joined, joinedKnown := find(name + " " + second)
+	if second != "" && (joinedKnown || !aloneKnown && numbered.MatchString(joined.Name)) && !isWholePosition(rest) {
+		return joined, after
+	}
+	return alone, rest
+}
+
+var (
+	numbered = regexp.MustCompile(`^\D+ \d\d?$`) // as "AID 3"
+	numeral  = regexp.MustCompile(`\d+([.,]\d+)?`)
+)
+
+// isWholePosition wants as many numbers for the latitude as for the longitude, so that the 3 of
+// "AID 3 49.6N 72.7W" is not taken for degrees.
+func isWholePosition(description string) bool {
+	where, _ := splitObjectParts(description)
+	_, err := aprs.ParseLatLon(where)
+	return err == nil && len(numeral.FindAllString(where, -1))%2 == 0
 }
 
 type objectPart struct{ word, value string }

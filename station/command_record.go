@@ -56,7 +56,7 @@ func (s *Station) beginEvent(c command.Call, title string) (control.Answer, erro
 	}
 	text := cmp.Or(title, "A new event") + " has begun, with an empty heard list."
 	if logged && s.opt.StateDir != "" {
-		path := filepath.Join(s.opt.StateDir, "events", time.Now().UTC().Format("ics309-20060102-150405.000.csv"))
+		path := filepath.Join(s.opt.StateDir, "events", "ics309-"+time.Now().UTC().Format("20060102-150405.000")+".csv")
 		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), s.logForm().Write(path)); err != nil {
 			return command.Fail(fmt.Errorf("the last event's log could not be kept, so nothing is cleared: %w", err))
 		}

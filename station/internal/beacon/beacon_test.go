@@ -232,3 +232,35 @@ func TestDelayAndSlot(t *testing.T) {
 	s.Settings.Beacon.Slot, s.Settings.Beacon.Interval = 70, 600 // the rig starts at 23:45:00
 	new(rig).expect(t, s, 2000, 370, 970, 1570)
 }
+
+func TestANewPlaceIsSentWithoutWaitingForTheInterval(t *testing.T) {
+	var r rig
+	r.expect(t, fixed(), 300, 15)
+	searching := moving(0, 0)
+	searching.Fix = nil
+	r.expect(t, searching, 100)
+	r.expect(t, moving(0, 0), 100, 400)
+	s := fixed()
+	r.expect(t, s, 10, 500)
+	s.Settings.Position.Lat += 0.001
+	r.expect(t, s, 10)
+	s.Settings.Position.Lat++
+	r.expect(t, s, 1000, 560)
+}
+
+func TestAnObjectThatKeepsChangingLeavesRoom(t *testing.T) {
+	s := fixed()
+	s.Settings.Objects = []config.Object{{Name: "RUNNER", Position: aprs.LatLon{Lat: 1, Lon: 2}}}
+	s.Settings.Beacon.Interval = 60
+	var r rig
+	kinds := map[Kind]int{}
+	for ; r.second < 600; r.second++ {
+		s.Settings.Objects[0].Position.Lat += 0.001
+		if _, b := r.Tick(r.now(), s); b != nil {
+			kinds[b.Kind]++
+		}
+	}
+	if kinds[Position] < 8 || kinds[Object] < 30 || kinds[Object] > 60 {
+		t.Errorf("turns: %v", kinds)
+	}
+}

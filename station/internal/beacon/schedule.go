@@ -102,8 +102,11 @@ func (h *history) observe(now time.Time, at time.Duration, b Beacon) (isNews boo
 
 // due returns when the beacon should next go out, were it the only one.
 func (h *history) due(b Beacon, s Situation) time.Duration {
-	if !h.sent || h.urgent {
+	if !h.sent {
 		return h.notBefore
+	}
+	if h.urgent { // one that a script keeps changing is still no more frequent than any beacon may be
+		return max(h.notBefore, h.sentAt+spacing)
 	}
 	interval := b.Interval - h.late
 	if h.repeat > 0 {
@@ -141,8 +144,8 @@ func (c *Schedule) Tick(now time.Time, s Situation) (announce []Beacon, send *Be
 		current[b.id()] = h
 		due := h.due(b, s)
 		b.Wait = c.wait(at, b, h, due)
-		if h.urgent { // before all that is merely due
-			due = -1
+		if h.urgent { // before all that has not been kept waiting
+			due = at - spacing
 		}
 		switch {
 		case isNews:

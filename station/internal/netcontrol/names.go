@@ -15,7 +15,7 @@ import (
 
 const (
 	maxNames   = 500
-	maxNameLen = 20 // characters
+	maxNameLen = 20 // bytes
 	// heardNameLife outlasts an event of several days whose names were sent once.
 	heardNameLife = 7 * 24 * time.Hour
 )
@@ -48,8 +48,8 @@ func IsLicensed(word string) bool { return licensed.MatchString(Fold(word)) }
 
 func checkName(name string) error {
 	switch {
-	case utf8.RuneCountInString(name) > maxNameLen:
-		return fmt.Errorf("a tactical name has at most %d characters: shorten it", maxNameLen)
+	case len(name) > maxNameLen:
+		return fmt.Errorf("a tactical name has at most %d characters, or fewer with accents: shorten it", maxNameLen)
 	case strings.ContainsAny(name, `;=,"{|~`) || strings.ContainsFunc(name, ax25.Unsafe) || !utf8.ValidString(name) || Fold(name) == "":
 		return errors.New(`a tactical name needs a letter or a digit, and cannot hold ; = , " { | ~ or a control character`)
 	case IsLicensed(name):
