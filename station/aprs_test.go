@@ -214,7 +214,7 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 				heard = append(heard, h.Report.Position.Symbol.Name())
 			}
 		}
-		if slices.Sort(heard); strings.Join(heard, ",") != "balloon,bicycle,car,digipeater (S),house,weather station" {
+		if slices.Sort(heard); strings.Join(heard, ",") != "ambulance,balloon,bicycle,bicycle,car,digipeater (S),house,truck,truck,van,weather station" {
 			t.Errorf("heard %q", heard)
 		}
 		if all := s.aprs.Messages(); len(all) != 2 || all[0].State != MessageDelivered || all[1].Peer != "N0MSG" {

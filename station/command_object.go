@@ -105,15 +105,15 @@ func (s *Station) namedObject(line string) (_ config.Object, rest string) {
 	second, after := command.Cut(rest)
 	alone, aloneKnown := find(name)
 	joined, joinedKnown := find(name + " " + second)
-	if second != "" && (joinedKnown || !aloneKnown && numbered.MatchString(joined.Name)) && !isWholePosition(rest) {
+	if second != "" && (joinedKnown || !aloneKnown && numberedName.MatchString(joined.Name)) && !isWholePosition(rest) {
 		return joined, after
 	}
 	return alone, rest
 }
 
 var (
-	numbered = regexp.MustCompile(`^\D+ \d\d?$`) // as "AID 3"
-	numeral  = regexp.MustCompile(`\d+([.,]\d+)?`)
+	numberedName = regexp.MustCompile(`^\D+ \d\d?$`) // as "AID 3"
+	numeral      = regexp.MustCompile(`\d+([.,]\d+)?`)
 )
 
 // isWholePosition wants as many numbers for the latitude as for the longitude, so that the 3 of

@@ -30,7 +30,7 @@ var (
 	keyFocus    = pane.Key("tab", "focus", "tab", "shift+tab")
 	keyHelp     = pane.Key("?", "help")
 	keyGain     = pane.Key("+/-", "gain", "+", "=", "-")
-	keyAlarm    = pane.Key("!", "acknowledge an alarm")
+	keyAlarm    = pane.Key("!", "silence alarm")
 	keyOnePane  = pane.Key("0", "one pane or all")
 	keyNextPane = pane.Key("←/→", "next pane", "left", "right")
 )
