@@ -30,9 +30,10 @@ func TestALargeTerminalShowsSeveralPanes(t *testing.T) {
 		o.waitFor("1 unread")
 		o.wait(2 * time.Second)
 		o.expect("▸ [Monitor]", "2 [Heard]", "3 [Messages (1)]", "1 unread", "TO US")
-		o.clickOn("Pkts")
-		o.expect("┏ ▸ [Heard]", "Keys go to Heard.", "Pkts▼", "1 [Monitor]")
+		o.clickOn("Last")
+		o.expect("┏ ▸ [Heard]", "Keys go to Heard.", "Last▲", "1 [Monitor]")
 		o.clickOn("Weather")
+		o.waitFor("N0WX-13")
 		o.expect("┏ 2 Heard ━ ▸ [Weather]", "N0WX-13", "temperature")
 		if o.press("0"); o.shows("TO US") {
 			t.Errorf("0 leaves other panes:\n%s", o.View())
