@@ -32,7 +32,7 @@ func hilltop() (*model, *panetest.Station) {
 	env.Status = control.Status{Here: aprs.LatLon{Lat: 49.5, Lon: -72.75}, Digipeated: 12, IGate: station.IGateStatus{Connected: true, Gated: 40}}
 	env.Beacons = control.Beacons{
 		Symbol:  env.Config.APRS.Symbol,
-		Beacons: []control.Beacon{{Enabled: true, Raw: own, Interval: 30 * time.Minute, Wait: 272 * time.Second}},
+		Beacons: []control.Beacon{{Enabled: true, Port: 1, Raw: own, Interval: 30 * time.Minute, Wait: 272 * time.Second}},
 		Sent: []control.Sent{
 			{At: now.Add(-2 * time.Second), Raw: frame("N0CALL-7>APZMKS,WIDE2-1::N0AAA    :hello{1")},
 			{At: now.Add(-time.Minute), Raw: own, Echoes: []station.Echo{{By: ax25.Addr{Call: "N0DIG"}, After: 1200 * time.Millisecond}}},
@@ -61,8 +61,8 @@ func TestScreens(t *testing.T) {
 	m.env.Beacons = control.Beacons{
 		Symbol: settings.Symbol,
 		Beacons: []control.Beacon{
-			{Enabled: true, Interval: 3 * time.Minute, Problem: "the GPS has no fix"},
-			{Kind: station.TextBeacon, Enabled: true, Raw: frame("N0CALL-7>BEACON:hello"), Interval: 45 * time.Second, Wait: time.Second},
+			{Enabled: true, Port: 1, Interval: 3 * time.Minute, Problem: "the GPS has no fix"},
+			{Kind: station.TextBeacon, Enabled: true, Port: 1, Raw: frame("N0CALL-7>BEACON:hello"), Interval: 45 * time.Second, Wait: time.Second},
 		},
 		Warnings: []string{"Too often."}, Sent: m.env.Beacons.Sent[2:3], Unheard: 3, Causes: []string{"One cause.", "Another."},
 	}
