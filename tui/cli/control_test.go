@@ -134,6 +134,19 @@ func TestAScriptWorksAHeadlessStation(t *testing.T) {
 	}
 }
 
+func TestAHeadlessStationOutlivesAPortThatIsRemoved(t *testing.T) {
+	t.Parallel()
+	s := newShack(t)
+	s.write("markspace/config.toml", s.settings("N0OUR")+"\n[[port]]\noutput = \"sent.wav\"\n")
+	station, _ := s.start()
+	s.await("cmd get port.2.output", "sent.wav")
+	s.expect("cmd set port.2 none", "0 ")
+	_ = station.Process.Signal(syscall.SIGHUP) // it looks at each port's advice once more as it stops
+	if err := station.Wait(); err != nil {
+		t.Errorf("the station ended with %v: %s", err, station.printed())
+	}
+}
+
 func TestClientsFindTheStationThatIsMeant(t *testing.T) {
 	t.Parallel()
 	s := newShack(t)

@@ -65,12 +65,11 @@ func printNotice(n station.Notice) {
 // standard output that is no terminal. The function that it returns ends that.
 func copyTerminals(st *station.Station, file *os.File) (stop func()) {
 	var copying sync.WaitGroup
-	for _, p := range st.Status().Ports {
+	for _, port := range portsOf(st) {
 		out := airOutput(file)
 		if file == os.Stderr {
 			out = &screenWriter{out: file}
 		}
-		port, _ := st.Port(p.Number) // it has a status
 		if line, err := port.Terminal(); err == nil {
 			copying.Go(func() { _, _ = io.Copy(out, line) }) // a failed output shows with the next frame or notice
 		}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"iter"
 	"time"
 
 	"markspace/modem"
@@ -40,11 +41,13 @@ func (a *adviser) news(now time.Time, port int, findings []station.Finding) (not
 // printAdvice prints what the screen would say of each port's audio. The function that it returns
 // ends that after one more look, for an input that ran out between two.
 func printAdvice(st *station.Station) (stop func()) {
-	advisers := make([]adviser, len(st.Status().Ports))
+	advisers := map[int]*adviser{}
 	look := func() {
-		for i := range advisers {
-			port, _ := st.Port(i + 1) // it has a status
-			for _, notice := range advisers[i].news(time.Now(), i+1, port.Advice().Findings) {
+		for status, port := range portsOf(st) {
+			if advisers[status.Number] == nil {
+				advisers[status.Number] = &adviser{}
+			}
+			for _, notice := range advisers[status.Number].news(time.Now(), status.Number, port.Advice().Findings) {
 				printNotice(notice)
 			}
 		}
@@ -72,6 +75,18 @@ func printAdvice(st *station.Station) (stop func()) {
 	}
 }
 
+// portsOf gives the ports that the station has now. A change of settings may remove one at any time.
+func portsOf(st *station.Station) iter.Seq2[station.PortStatus, *station.Port] {
+	return func(yield func(station.PortStatus, *station.Port) bool) {
+		for number := 1; ; number++ {
+			port, err := st.Port(number)
+			if err != nil || !yield(port.Status(), port) {
+				return
+			}
+		}
+	}
+}
+
 // diagnoseHF looks for the reason why an HF port hears no packets, which is most often its tuning.
 // That is slow, so it waits twice as long each time, and nothing waits for it to end.
 func diagnoseHF(st *station.Station, notices chan<- station.Notice, stopping <-chan struct{}) {
@@ -82,8 +97,7 @@ func diagnoseHF(st *station.Station, notices chan<- station.Notice, stopping <-c
 		case <-stopping:
 			return
 		}
-		for _, status := range st.Status().Ports {
-			port, _ := st.Port(status.Number) // it has a status
+		for status, port := range portsOf(st) {
 			mode, err := modem.Lookup(status.Mode)
 			if err != nil || !mode.HF || port.Advice().GainKnown {
 				continue
