@@ -23,8 +23,7 @@ func Parse(text string) (Filter, error) {
 	}
 	p := &parser{text: text}
 	if at := strings.IndexFunc(text, func(r rune) bool { return r != '\t' && ax25.Unsafe(r) }); at >= 0 {
-		p.start, p.word = at, text[at:at+1]
-		return Filter{}, p.mistake("take out this control character")
+		return Filter{}, fmt.Errorf("at character %d: take out the line break or other control character", utf8.RuneCountInString(text[:at])+1)
 	}
 	p.advance()
 	if p.word == "" {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"markspace/station"
 	"markspace/station/control"
 )
 
@@ -75,12 +76,15 @@ func statusText(st control.Status) string {
 	}
 	fmt.Fprintf(&text, "\nClients: %d KISS, %d AGWPE; frames dropped for slow ones: %d", st.KISSClients, st.AGWClients, st.DroppedForClients)
 	fmt.Fprintf(&text, "\nStations heard: %d; unread messages: %d; digipeated: %d", st.Heard, st.Unread, st.Digipeated)
-	if st.IGate.Connected || st.IGate.Gated+st.IGate.Dropped > 0 {
+	if st.IGate != (station.IGateStatus{}) {
 		state := "not connected"
 		if st.IGate.Connected {
 			state = "connected"
 		}
 		fmt.Fprintf(&text, "\nIGate %s: %d gated, %d dropped, %d to radio", state, st.IGate.Gated, st.IGate.Dropped, st.GatedToRadio)
+	}
+	if st.IGate.Problem != "" {
+		fmt.Fprintf(&text, "\n  no connection: %s", st.IGate.Problem)
 	}
 	for _, c := range st.Relayed {
 		fmt.Fprintf(&text, "\n  %s %s %d: %s", c.Way, c.Outcome, c.Packets, control.Safe(string(c.Reason)))

@@ -22,6 +22,7 @@ type stationJSON struct {
 	MessagesUnread    int         `json:"messages_unread"`
 	Digipeated        int         `json:"digipeated"`
 	IGateConnected    bool        `json:"igate_connected"`
+	IGateProblem      string      `json:"igate_problem"`
 	Gated             int         `json:"igate_gated"`
 	GateDropped       int         `json:"igate_dropped"`
 	GatedToRadio      int         `json:"igate_to_radio"`
@@ -76,7 +77,8 @@ func statusJSON(st control.Status) string {
 		Ports: []portJSON{}, Links: []linkJSON{}, Relayed: []relayJSON{}, Unsaved: append([]string{}, st.Unsaved...),
 		KISSClients: st.KISSClients, AGWClients: st.AGWClients, DroppedForClients: st.DroppedForClients,
 		StationsHeard: st.Heard, MessagesArrived: st.Arrived, MessagesUnread: st.Unread, Digipeated: st.Digipeated,
-		IGateConnected: st.IGate.Connected, Gated: st.IGate.Gated, GateDropped: st.IGate.Dropped, GatedToRadio: st.GatedToRadio,
+		IGateConnected: st.IGate.Connected, IGateProblem: st.IGate.Problem,
+		Gated: st.IGate.Gated, GateDropped: st.IGate.Dropped, GatedToRadio: st.GatedToRadio,
 	}
 	for _, p := range st.Ports {
 		all.Ports = append(all.Ports, describePortJSON(p))

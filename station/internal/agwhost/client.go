@@ -114,5 +114,8 @@ func (c *client) transmit(port uint8, raw []byte) error {
 	if len(raw) > ax25.MaxFrameLen {
 		return fmt.Errorf("the frame has %d bytes and the limit is %d", len(raw), ax25.MaxFrameLen)
 	}
+	if _, known := c.server.portInfo(port); !known {
+		return fmt.Errorf("the station has no AGWPE port %d: they count from 0, unless a port has a client_port", port)
+	}
 	return c.server.share.Send(c.conn.Context(), air.Outgoing{Port: c.server.StationPort(port), Raw: raw})
 }

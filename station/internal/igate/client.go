@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"markspace/ax25"
 	"markspace/station/internal/air"
 	"markspace/station/internal/task"
 )
@@ -53,6 +54,7 @@ type Client struct {
 	queue          chan queued
 	connected      atomic.Bool
 	gated, dropped atomic.Int64
+	failure        atomic.Pointer[string] // why the last connection ended, or could not be made
 }
 
 // NewClient returns a client that gives receive each packet from the server, without its line end.
@@ -69,11 +71,17 @@ type Status struct {
 	Connected bool // to a server, though it may yet refuse the login
 	Gated     int  // packets passed to the server
 	Dropped   int  // packets heard while it could not be reached, or not in time
+	// Problem says why there is no connection, perhaps in the server's own words. It is safe to print.
+	Problem string
 }
 
 // Status returns the state as it is now.
 func (c *Client) Status() Status {
-	return Status{c.connected.Load(), int(c.gated.Load()), int(c.dropped.Load())}
+	st := Status{Connected: c.connected.Load(), Gated: int(c.gated.Load()), Dropped: int(c.dropped.Load())}
+	if failure := c.failure.Load(); failure != nil && !st.Connected {
+		st.Problem = *failure
+	}
+	return st
 }
 
 // Send passes a line to the server, or drops it if that cannot be done soon after it was heard.
@@ -118,7 +126,9 @@ func (c *Client) Run(ctx context.Context, g *task.Group) {
 		if conn != nil && time.Since(began) >= steadyAfter {
 			retry, lastFailure = firstRetry, ""
 		}
-		if failure := describe(err); failure != lastFailure {
+		failure := describe(err)
+		c.failure.Store(new(ax25.Escape([]byte(failure))))
+		if failure != lastFailure {
 			lastFailure = failure
 			c.notify(air.Warning, fmt.Sprintf("The IGate has no connection to %s: %s. It keeps trying, and drops what it hears meanwhile.", c.login.Address, failure))
 		}

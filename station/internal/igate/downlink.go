@@ -36,6 +36,7 @@ const (
 	pathForbids     verdict.Reason = "its path forbids gating"
 	thirdParty      verdict.Reason = "it is a third-party packet already"
 	forUs           verdict.Reason = "it is addressed to us"
+	forUsUnread     verdict.Reason = "it is addressed to us, and aprs.igate.messages is off"
 	notAMessage     verdict.Reason = "it is not a message"
 	notNearby       verdict.Reason = "its addressee has not been heard nearby"
 	outOfReach      verdict.Reason = "its addressee was heard only on ports that do not send it"
@@ -164,8 +165,11 @@ func (d *Downlink) Gate(now time.Time, rules *Rules, here aprs.LatLon, l Line) (
 
 // barsFromRadio says why no filter may send a line, or returns "".
 func (r *Rules) barsFromRadio(l Line) verdict.Reason {
+	isForUs := l.Message != nil && r.isOwn(l.Message.To) // our echoes make us seem nearby
 	switch {
-	case l.Message != nil && r.isOwn(l.Message.To): // our echoes make us seem nearby
+	case isForUs && !r.takesMessages:
+		return forUsUnread
+	case isForUs:
 		return forUs
 	case !slices.ContainsFunc(r.ports, func(p portRules) bool { return p.Downlink }):
 		return noDownlink

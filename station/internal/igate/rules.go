@@ -14,8 +14,9 @@ import (
 // Rules is the IGate's settings, made ready for use.
 type Rules struct {
 	config.IGate
-	own   []ax25.Addr
-	ports []portRules
+	own           []ax25.Addr
+	ports         []portRules
+	takesMessages bool // our own, from APRS-IS
 }
 
 type portRules struct {
@@ -27,7 +28,7 @@ type portRules struct {
 
 // NewRules takes valid settings.
 func NewRules(cfg *config.Config) *Rules {
-	rules := &Rules{IGate: cfg.APRS.IGate, own: cfg.Calls()}
+	rules := &Rules{IGate: cfg.APRS.IGate, own: cfg.Calls(), takesMessages: cfg.InternetMessages()}
 	for i, port := range cfg.Ports {
 		p := portRules{PortIGate: port.IGate, number: i + 1, call: cfg.CallOn(i + 1)}
 		p.Downlink = p.Downlink && rules.Transmit && part.HasOutput(cfg, p.number)

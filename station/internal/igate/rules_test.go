@@ -2,7 +2,6 @@ package igate
 
 import (
 	"fmt"
-	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -291,34 +290,4 @@ func TestStationsAreBounded(t *testing.T) {
 	if len(d.stations) > maxStations || len(d.onAir) > maxOnAir {
 		t.Error(len(d.stations), len(d.onAir))
 	}
-}
-
-// BenchmarkFullFeed reports the share of a core that 100 lines a second take, from the socket's
-// side of the part to its verdicts, and how much the heap has grown by since they were full.
-func BenchmarkFullFeed(b *testing.B) {
-	const tenTerms = "r/10/10/5 | a/2/1/1/2 | o/AID* | s//#/Q | g/N0WHO | d/N0DIG | u/APRX* | t/n | i/30 | b/N0NONE*"
-	p := NewPart(part.Env{}, new(verdict.Log), func() aprs.LatLon { return aprs.LatLon{} }, func(aprs.Packet) {})
-	p.rules.Store(twoWay(func(c *config.Config) { c.Ports[0].IGate.DownlinkFilter = tenTerms }))
-	infos := []string{"!4903.50N/07201.75W-on the hill", "@092345z4903.50N/07201.75W_220/004g005t077r000p000h50b09900", ":N0DIR    :hello{1", "`r:5l!!>/\"4I}", ";LEADER   *092345z4903.50N/07201.75W>088/036"}
-	n := 0
-	next := func() {
-		n++
-		p.receive(fmt.Sprint("N", n%100_000, ">TPQRSP,WIDE1*,WIDE2-1,qAR,N0GATE:", infos[n%len(infos)]))
-	}
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc)
-	}
-	for range 10 * verdict.Kept {
-		next()
-	}
-	before := heap()
-	for b.Loop() {
-		next()
-	}
-	b.ReportMetric(100*100*b.Elapsed().Seconds()/float64(b.N), "%core")
-	b.ReportMetric((heap()-before)/1000, "kB-grown")
-	runtime.KeepAlive(p)
 }

@@ -64,7 +64,10 @@ func (m *model) lowest(width, height int) int {
 func (m *model) welcome(width int) []string {
 	p := m.env.PortStatus()
 	text := fmt.Sprintf("Listening for %s. Frames appear here as they are heard.", p.Mode)
-	if p.Number == 0 {
+	switch {
+	case p.Number == 0 && m.env.Config.APRS.IGate.Enabled:
+		text = "The station is on APRS-IS alone: see Heard, Messages, Map and Relay. The monitor is for a radio, which setup adds."
+	case p.Number == 0:
 		text = "The station has no port. Type setup to add one."
 	}
 	if p.Rate != 0 && !p.Ended {

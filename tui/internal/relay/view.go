@@ -18,7 +18,7 @@ func (m *model) View(width, height int) []string {
 		const off = "The digipeater and the IGate are off. After 'digipeat on' or 'igate on', this shows what they pass and drop, and why."
 		return append([]string{""}, theme.Paragraph(off, theme.Dim, 2, width-2)...)
 	}
-	lines := m.totals()
+	lines := m.totals(width)
 	room := max(height-len(lines), 0)
 	if m.counts {
 		return append(lines, m.countList(room)...)
@@ -26,7 +26,7 @@ func (m *model) View(width, height int) []string {
 	return append(lines, m.list(width, room)...)
 }
 
-func (m *model) totals() (lines []string) {
+func (m *model) totals(width int) (lines []string) {
 	settings, status := m.env.Config.APRS, m.env.Status
 	tally := func(way string) string {
 		var passed, dropped int
@@ -53,7 +53,11 @@ func (m *model) totals() (lines []string) {
 	if settings.IGate.Enabled {
 		gate += "  up " + tally("uplink") + "; down " + tally("downlink")
 	}
-	return []string{" " + theme.Title("Digipeater") + "  " + digipeater, " " + theme.Title("IGate") + "       " + gate}
+	lines = []string{" " + theme.Title("Digipeater") + "  " + digipeater, " " + theme.Title("IGate") + "       " + gate}
+	if problem := status.IGate.Problem; problem != "" {
+		lines = append(lines, theme.Paragraph("No connection: "+problem, theme.Warn, 1, width)...)
+	}
+	return lines
 }
 
 func outcome(text string, dropped bool) string {

@@ -18,6 +18,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -338,12 +339,17 @@ var (
 	logged     = regexp.MustCompile(`^\[(\d)([LH])?[.\d]*\] (.*)`)
 )
 
+// The bench's network is the test's own, and the system hands out no port so low.
+const firstCardPort = 20000
+
+var cardsMade atomic.Int32
+
 // startDireWolf feeds its channels by UDP, at 9600 baud, and reads from its log what it transmits.
 func startDireWolf(t *testing.T, lines []string, channels []int, server string, out *output) (play func(channel int, raw []byte)) {
 	file, cards := []string{"AGWPORT 0", "KISSPORT 0", "IGSERVER " + server}, map[int]net.Conn{}
 	for _, channel := range channels {
 		if channel%2 == 0 {
-			port := listen(t).Addr().(*net.TCPAddr).Port // no other test has this number, so it serves for UDP too
+			port := firstCardPort + cardsMade.Add(1)
 			card, err := net.Dial("udp", fmt.Sprint("127.0.0.1:", port))
 			must(t, err)
 			t.Cleanup(func() { card.Close() })
