@@ -141,6 +141,7 @@ func BenchmarkFullFeed(b *testing.B) {
 		runtime.ReadMemStats(&stats)
 		return float64(stats.HeapAlloc)
 	}
+	time.Sleep(time.Second) // a station that has never had to wait for a line takes itself to be behind, and skips them
 	for range filling {
 		next()
 	}

@@ -91,7 +91,7 @@ func TestMistakesArePointedAt(t *testing.T) {
 		"b/":                            "a name must follow",
 		"s/":                            "write primary",
 		"a/1/0/2/1":                     "northern edge",
-		"t/m\r\nuser X":                 `character 4, "<0x0d>"`,
+		"t/m\r\nuser X":                 `character 4: take out the line break`,
 		strings.Repeat("(", 21) + "1":   "character 22",
 		strings.Repeat("!", 1000) + "1": "nested more than 20",
 		strings.Repeat("1 ", 513):       "the limit is 1024",

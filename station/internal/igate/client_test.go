@@ -96,7 +96,7 @@ func TestBothWaysAndKeepAlive(t *testing.T) {
 		s.say("# keep-alive\r\n")
 		s.expect("#")
 		received, notices, _ := s.seen()
-		if !slices.Equal(received, []string{"A>B:>one ", "A>B:>two"}) || !strings.Contains(notices[len(notices)-1], "logged in") || s.client.Status() != (Status{true, 1, 0}) {
+		if !slices.Equal(received, []string{"A>B:>one ", "A>B:>two"}) || !strings.Contains(notices[len(notices)-1], "logged in") || s.client.Status() != (Status{Connected: true, Gated: 1, Dropped: 0}) {
 			s.t.Errorf("received %q, said %q, status %+v", received, notices, s.client.Status())
 		}
 	})
@@ -115,7 +115,7 @@ func TestNothingStaleAfterAnOutage(t *testing.T) {
 		_ = s.client.Send([]byte("fresh\r\n"), time.Now(), nil)
 		s.expect("fresh")
 		synctest.Wait()
-		if status := s.client.Status(); status != (Status{true, 1, 2*queueDepth + 2}) {
+		if status := s.client.Status(); status != (Status{Connected: true, Gated: 1, Dropped: 2*queueDepth + 2}) {
 			s.t.Errorf("%+v", status)
 		}
 	})
@@ -132,7 +132,7 @@ func TestNothingThatHasWaitedOver5Seconds(t *testing.T) {
 		s.expect("being written")
 		s.expect("just in time")
 		synctest.Wait()
-		if status := s.client.Status(); status != (Status{true, 2, 1}) {
+		if status := s.client.Status(); status != (Status{Connected: true, Gated: 2, Dropped: 1}) {
 			s.t.Errorf("%+v", status)
 		}
 	})
@@ -180,8 +180,8 @@ func TestTheServersLastWordsAreShown(t *testing.T) {
 			fmt.Fprint(s.conn, words)
 			s.conn.Close()
 			synctest.Wait()
-			if last := s.notices[len(s.notices)-1]; !strings.Contains(last, want) {
-				t.Errorf("after %q: %s", words, last)
+			if last := s.notices[len(s.notices)-1]; !strings.Contains(last, want) || !strings.Contains(s.client.Status().Problem, want) {
+				t.Errorf("after %q: %s; %+v", words, last, s.client.Status())
 			}
 		})
 	}

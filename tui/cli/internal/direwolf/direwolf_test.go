@@ -21,7 +21,7 @@ func TestLines(t *testing.T) {
 		{"MODEM 1200", devices, "default|default", ""},
 		{`ADEVICE "USB Audio" "Speakers (USB)"`, devices, "USB Audio|Speakers (USB)", ""},
 		{"ADEVICE plughw:97,0", devices, "plughw:97,0|plughw:97,0", "replace it with a name"},
-		{"ADEVICE UDP:7355 null", devices, "-|", "nc -lu 7355"},
+		{"ADEVICE UDP:7355 null", devices, "udp:7355|", "udp:0.0.0.0:7355"},
 		{"PTT GPIO -25", ptt, "gpio:gpiochip0:-25", "check it with gpioinfo"},
 		{"PTT GPIOD /dev/gpiochip4 17", ptt, "gpio:/dev/gpiochip4:17", ""},
 		{"ptt cm108", ptt, "cm108", ""},

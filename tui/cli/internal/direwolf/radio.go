@@ -16,7 +16,7 @@ import (
 	"markspace/modem"
 )
 
-// usualRate is what Dire Wolf takes samples on a pipe to have, in Hz.
+// usualRate is what Dire Wolf takes samples on a pipe or by UDP to have, in Hz.
 const usualRate = 44100
 
 // maxDevice has the last two channels that KISS can number.
@@ -98,7 +98,7 @@ func portNumber(set func(*config.Port, int)) func(*importer) error {
 // addDevice gives device n its first channel, which Dire Wolf numbers 2n.
 func (im *importer) addDevice(n int, input, output string) {
 	port := config.DefaultPort()
-	if port.Input, port.Output = input, output; input == "-" {
+	if port.Input, port.Output = input, output; input == "-" || strings.HasPrefix(input, "udp:") {
 		port.Rate = usualRate
 	}
 	im.device = n
@@ -132,7 +132,7 @@ func (im *importer) audioDevice() error {
 		im.note("No input is named, so markspace reads samples from a pipe: rtl_fm ... | markspace run")
 		input = "-"
 	}
-	if output == "-" {
+	if output == "-" || strings.HasPrefix(output, "udp:") {
 		output = ""
 	}
 	im.addDevice(n, input, output)
@@ -148,8 +148,8 @@ func (im *importer) deviceName(name string) string {
 	case lower == "stdin":
 		return "-"
 	case strings.HasPrefix(lower, "udp:"):
-		im.note("markspace takes no audio by UDP, so pipe it in: nc -lu %s | markspace run", name[len("udp:"):])
-		return "-"
+		im.note(`Audio by UDP is taken only from this computer. For others, write input = "udp:0.0.0.0:%s".`, name[len("udp:"):])
+		return lower
 	case match != nil:
 		if id, err := os.ReadFile("/proc/asound/card" + match[2] + "/id"); err == nil {
 			byName := match[1] + strings.TrimSpace(string(id)) + match[3]
