@@ -11,7 +11,7 @@ description: |
 depends:
   - libc6 (>= ${LIBC})
 recommends:
-  - libasound2 | libpulse0
+  - libasound2t64 | libasound2 | libpulse0
 suggests:
   - libhamlib-utils
   - gpsd

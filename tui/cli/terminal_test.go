@@ -26,6 +26,10 @@ type terminal struct {
 }
 
 func onTerminal(t testing.TB, env []string, args ...string) *terminal {
+	return onTerminalWith(t, newProgram(t, "markspace", args...), env)
+}
+
+func onTerminalWith(t testing.TB, p *program, env []string) *terminal {
 	keyboard, line, err := pty.Open()
 	if err != nil {
 		t.Fatal(err)
@@ -34,7 +38,7 @@ func onTerminal(t testing.TB, env []string, args ...string) *terminal {
 	if err := pty.Setsize(line, &pty.Winsize{Rows: 24, Cols: 80}); err != nil {
 		t.Fatal(err)
 	}
-	term := &terminal{program: newProgram(t, "markspace", args...), t: t, keyboard: keyboard, line: line}
+	term := &terminal{program: p, t: t, keyboard: keyboard, line: line}
 	term.before = term.modes()
 	term.Stdin, term.Stdout, term.Stderr = line, line, line
 	term.Env = append(append(term.Env, "TERM=xterm-256color", "LC_ALL=C.UTF-8", "CI=", "NO_COLOR="), env...)

@@ -72,6 +72,9 @@ func Listen(path, group string) (*Listener, error) {
 }
 
 func replace(path, group string) (net.Listener, error) {
+	if _, stale := readSignpost(path); stale { // since we have its lock
+		_ = os.Remove(path) // if it stays, it is refused below
+	}
 	if info, err := os.Lstat(path); err == nil {
 		if info.Mode()&fs.ModeSocket == 0 {
 			return nil, fmt.Errorf("%s is there already, and is no socket: give another name", path)
@@ -87,7 +90,10 @@ func replace(path, group string) (net.Listener, error) {
 		if group != "" {
 			return nil, errors.New("on Windows a socket has no group: set the permissions of its folder")
 		}
-		return bind(path)
+		if listener, err := bind(path); err == nil {
+			return listener, nil
+		}
+		return listenOnLoopback(path)
 	}
 	// It is made where nobody else can reach it, and moved once its permissions are right.
 	private, err := os.MkdirTemp(filepath.Dir(path), ".new")
@@ -150,6 +156,9 @@ func (l *Listener) Close() error {
 
 // Dial connects to a socket.
 func Dial(path string) (net.Conn, error) {
+	if s, found := readSignpost(path); found && runtime.GOOS == "windows" {
+		return s.dial()
+	}
 	short, done, err := shorten(path)
 	if err != nil {
 		return nil, err
