@@ -73,9 +73,9 @@ func installWindows(t *testing.T) *windows {
 	t.Cleanup(func() { run(nil, "wineserver", "--wait") })
 	const source = "tui/cli/testdata/wine/standins.c"
 	for _, name := range []string{"bcryptprimitives", "cfgmgr32", "hid"} {
-		run(nil, windowsCompiler, "-shared", "-D"+name, "-o", filepath.Join(w.folder, "prefix/drive_c/windows/system32", name+".dll"), source)
+		run(nil, windowsCompiler, "-shared", "-DBUILD_"+name, "-o", filepath.Join(w.folder, "prefix/drive_c/windows/system32", name+".dll"), source)
 	}
-	run(nil, windowsCompiler, "-Dexplorer", "-o", filepath.Join(w.folder, "explorer.exe"), source)
+	run(nil, windowsCompiler, "-DBUILD_explorer", "-o", filepath.Join(w.folder, "explorer.exe"), source)
 	return w
 }
 

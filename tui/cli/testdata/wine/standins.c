@@ -4,13 +4,13 @@
 
 #define EXPORT __declspec(dllexport)
 
-#if defined(bcryptprimitives) // Go's runtime needs it, and Wine 8 has none
+#if defined(BUILD_bcryptprimitives) // Go's runtime needs it, and Wine 8 has none
 
 BOOLEAN NTAPI SystemFunction036(PVOID buffer, ULONG length);
 
 EXPORT BOOL WINAPI ProcessPrng(PBYTE data, SIZE_T length) { return SystemFunction036(data, length); }
 
-#elif defined(cfgmgr32) // lists a keyboard, and the file that ADAPTER names
+#elif defined(BUILD_cfgmgr32) // lists a keyboard, and the file that ADAPTER names
 
 static const WCHAR keyboard[] = L"\\\\?\\HID#VID_046D&PID_C31C&MI_00#7&11223344&0&0000#{4d1e55b2}";
 
@@ -27,7 +27,7 @@ EXPORT DWORD WINAPI CM_Get_Device_Interface_ListW(GUID *class, WCHAR *id, WCHAR 
 	return 0;
 }
 
-#elif defined(hid) // takes any open file for a C-Media chip
+#elif defined(BUILD_hid) // takes any open file for a C-Media chip
 
 EXPORT BOOLEAN WINAPI HidD_GetProductString(HANDLE device, WCHAR *name, ULONG bytes) {
 	wcsncpy(name, L"USB PnP Sound Device", bytes / sizeof *name);
@@ -38,7 +38,7 @@ EXPORT BOOLEAN WINAPI HidD_GetAttributes(HANDLE device, ULONG *attributes) {
 	return attributes[0] == 12 && GetFileType(device) != FILE_TYPE_UNKNOWN;
 }
 
-#elif defined(explorer) // runs a command line as the child of a program named explorer.exe
+#elif defined(BUILD_explorer) // runs a command line as the child of a program named explorer.exe
 
 int main(int argc, char **argv) {
 	STARTUPINFOA startup = {sizeof startup};
