@@ -63,8 +63,9 @@ func installWindows(t *testing.T) *windows {
 	}
 	for name, value := range map[string]string{
 		"WINEPREFIX": filepath.Join(w.folder, "prefix"), "WINEDEBUG": "-all", "DISPLAY": "", "HOME": w.folder,
-		"WINEDLLOVERRIDES": "mscoree,mshtml,winebus.sys,wineusb.sys,winealsa.drv,winemenubuilder.exe=;hid,cfgmgr32=n,b", // and so no real device
-		"ADAPTER":          windowsPath(pipe),
+		"WINEDLLOVERRIDES":   "mscoree,mshtml,winebus.sys,wineusb.sys,winealsa.drv,winemenubuilder.exe=;hid,cfgmgr32=n,b", // and so no real device
+		"ADAPTER":            windowsPath(pipe),
+		"PULSE_LATENCY_MSEC": "200", // with its own 30 ms, Wine leaves gaps on a busy computer
 	} {
 		t.Setenv(name, value)
 	}
