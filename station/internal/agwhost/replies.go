@@ -76,8 +76,9 @@ func (s *Server) portDetail(port uint8) []byte {
 	return append(out, countData(heard.recentBytes(time.Now()))...)
 }
 
-// windowFor is the window that a client is told of, which on a slow port is less than the link's.
-// Pat keeps that many frames outstanding, and gives them a minute to drain before it closes.
+// windowFor is the window that a client is told of. Pat keeps that many frames outstanding, and
+// gives them a minute to drain before it closes. It tops them up only every 200 ms, so on a fast port
+// it is told of two of the link's windows, and the second is ready when the first is acknowledged.
 func windowFor(params link.Params, bitRate float64) int {
 	const drainTime = 20 * time.Second
 	window := params.ExtendedWindow
@@ -85,7 +86,7 @@ func windowFor(params link.Params, bitRate float64) int {
 		window = params.Window
 	}
 	frameTime := max(1, link.Channel{BitRate: bitRate}.Airtime(params.FrameLen))
-	return max(1, min(window, int(drainTime/frameTime)))
+	return max(1, min(2*window, int(drainTime/frameTime)))
 }
 
 // connectedData is the text of a Connect frame to a client, which clients match word for word.
