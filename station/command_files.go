@@ -50,9 +50,9 @@ func (s *Station) yappCommand(c command.Call) (control.Answer, error) {
 	verb, name := command.Cut(c.Args)
 	switch verb = strings.ToLower(verb); {
 	case verb == "send" && c.Path(name) != "":
-		return begun, open.SendYAPP(c.Path(name))
+		return begun, open.AfterScript(func() error { return open.SendYAPP(c.Path(name)) })
 	case verb == "get" && name != "":
-		return begun, open.Fetch("YAPP " + name)
+		return begun, open.AfterScript(func() error { return open.Fetch("YAPP " + name) })
 	case verb == "accept" && name == "":
 		return begun, open.Accept()
 	case verb == "cancel" && name == "":

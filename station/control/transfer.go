@@ -21,6 +21,7 @@ type TransferState string
 
 // The states.
 const (
+	TransferQueued     TransferState = "queued"   // behind a connect script
 	TransferExpected   TransferState = "expected" // the operator has agreed to a file that has not been offered yet
 	TransferStarting   TransferState = "starting"
 	TransferOffered    TransferState = "offered" // it waits for the operator
@@ -39,6 +40,8 @@ func (t *Transfer) UnderWay() bool {
 // Summary gives the state in a few words, the name last since it may be long.
 func (t *Transfer) Summary() string {
 	switch t.State {
+	case TransferQueued:
+		return "a file waits for the script"
 	case TransferExpected:
 		return "waiting for a file"
 	case TransferStarting:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -14,7 +15,7 @@ import (
 const (
 	pageLen = 20 // messages in a list, and stations in J
 
-	help = `S CALL   send mail; S ALL or SB TOPIC sends a bulletin
+	help = `S CALL   send mail; S SYSOP to the operator; S ALL or SB TOPIC a bulletin
 L [N]    list the latest messages, or those from N down
 LM, LB   list your mail; list bulletins
 R N, RM  read a message; read your new mail
@@ -24,8 +25,11 @@ W        files to fetch; D NAME sends one as text, and YAPP NAME by YAPP
 B        leave`
 )
 
-// obey carries out a line, whose words are in upper case.
-func (v *visit) obey(words []string, line string) error {
+// joinedNumber finds a command such as R12.
+var joinedNumber = regexp.MustCompile(`^\s*([KLR])(\d)`)
+
+func (v *visit) obey(line string) error {
+	words := strings.Fields(joinedNumber.ReplaceAllString(strings.ToUpper(strings.ReplaceAll(line, ",", " ")), "$1 $2"))
 	if len(words) == 0 {
 		return refusef("give a command, or H for help")
 	}
@@ -100,7 +104,7 @@ func (v *visit) forEach(numbers []string, do func(number int) error) error {
 		return refusef("give a message's number, which L shows")
 	}
 	for _, word := range numbers {
-		number, err := strconv.Atoi(strings.Trim(word, "#,"))
+		number, err := strconv.Atoi(strings.Trim(word, "#"))
 		if err != nil {
 			return refusef("give a message's number, which L shows")
 		}
@@ -148,6 +152,9 @@ func (v *visit) kill(number int) error {
 }
 
 func (v *visit) takeMail(command, to string) error {
+	if to == "SYSOP" { // which has no digit, but is not for everyone
+		to = v.env.Settings().MailboxCall().Call
+	}
 	m, err := Address(v.caller, to)
 	if err == nil {
 		err = v.store.Room(m.From, v.limits())
@@ -158,12 +165,15 @@ func (v *visit) takeMail(command, to string) error {
 	if command != "S" && command != "SEND" {
 		m.Bulletin = command == "SB"
 	}
+	if m.Bulletin {
+		v.say("This is a bulletin, which anyone can read.")
+	}
 	v.say("Subject:")
 	subject, ended, err := v.readLine(maxSubject)
 	if err != nil {
 		return err
 	}
-	if ended {
+	if ended || isEnd(subject) {
 		return refusef("nothing was saved")
 	}
 	v.say("Text. End it with /EX on a line of its own, or Ctrl+Z:")
@@ -180,6 +190,8 @@ func (v *visit) takeMail(command, to string) error {
 	return nil
 }
 
+func isEnd(line []byte) bool { return strings.EqualFold(string(bytes.TrimSpace(line)), "/EX") }
+
 // readText reads to the end even of a text that is too long, so that none of it is taken for
 // commands. It then returns more than the limit, but not much more.
 func (v *visit) readText(limit int) (text []byte, err error) {
@@ -188,7 +200,7 @@ func (v *visit) readText(limit int) (text []byte, err error) {
 		switch {
 		case err != nil:
 			return nil, err
-		case strings.EqualFold(string(bytes.TrimSpace(line)), "/EX"), last && len(line) == 0:
+		case isEnd(line), last && len(line) == 0:
 			return text, nil
 		case len(text) <= limit:
 			text = append(append(text, line...), '\n')

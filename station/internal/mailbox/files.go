@@ -79,8 +79,8 @@ func (v *visit) sendYAPP(name string) error {
 		return err
 	}
 	transfer := yapp.Transfer{Link: v.link}
-	if err := transfer.Send(v.ctx, file.Name(), file.ModTime(), content); err != nil {
-		return refusef("the file was not sent: %w", err)
+	if transfer.Send(v.ctx, file.Name(), file.ModTime(), content) != nil { // the reason is worded for our own operator
+		return refusef("the file was not sent. It needs a terminal that receives YAPP, and accepts it")
 	}
 	return nil
 }

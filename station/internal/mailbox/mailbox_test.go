@@ -113,6 +113,14 @@ func TestWhoSeesAndKillsWhat(t *testing.T) {
 	b.call("N0AAA", "S ALL\rNext\r/EX\r", "Message 4 is saved")
 }
 
+func TestWhatCallersReallyType(t *testing.T) {
+	b := newBox(t)
+	b.call("N0AAA", "s sysop\rtypé\b\x7fpo\rsecret\r/EX\r", "Message 1 is saved", "!bulletin")
+	b.call("N0AAA", "S BOB\r/ex\rS ALL\rNews\r/EX\r", "anyone can read", "nothing was saved", "Message 2 is saved")
+	b.call("N0BBB", "R1\r", "no message 1 for you")
+	b.call("N0OUR", "r1,2\r", "Subject: typo\r", "News")
+}
+
 func TestMailStaysNewUntilItHasArrived(t *testing.T) {
 	b := newBox(t)
 	b.call("N0AAA", "S N0BBB\rHi\r/EX\r")
@@ -170,6 +178,7 @@ func TestOnlyThePlainFilesOfTheFolderAreOffered(t *testing.T) {
 	}
 	b.call("N0AAA", "W\rd net list.txt\rD link\rD ../outside\rD .hidden\r", "9 Net List.txt", ">\ra\rb\rB", "!secret", "!link")
 	b.call("N0AAA", "YAPP link\ryapp net list.txt\r\x06\x01\x06\x02\x06\x03\x06\x04B\r", "no such file", "Net List.txt\x009\x00", "\x02\x09\ufeffa\r\nb\r\n\x03\x01\x04\x01", "Goodbye")
+	b.call("N0AAA", "YAPP net list.txt\r\nwhat?\rB\r", "needs a terminal", "Goodbye")
 	b.call("N0AAA", "\x05\x01B\r", "\x15\x1bthis mailbox takes no files", "Goodbye")
 }
 

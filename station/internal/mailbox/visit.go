@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"time"
+	"unicode/utf8"
 
 	"markspace/ax25"
 	"markspace/config"
@@ -23,6 +23,7 @@ const (
 	// maxMistakes in a row end a call, so that two machines cannot answer each other for ever.
 	maxMistakes = 10
 	ctrlZ       = 0x1A
+	del         = 0x7F
 )
 
 var errLeft = errors.New("the caller has left")
@@ -109,7 +110,7 @@ func (v *visit) run() error {
 		if err != nil {
 			return err
 		}
-		err = v.obey(strings.Fields(strings.ToUpper(string(line))), string(line))
+		err = v.obey(string(line))
 		refused, wasRefused := errors.AsType[refusal](err)
 		switch {
 		case wasRefused:
@@ -151,6 +152,9 @@ func (v *visit) readLine(most int) (line []byte, last bool, err error) {
 		case skipped:
 		case b == '\n' || b == ctrlZ:
 			return line, b == ctrlZ, nil
+		case b == '\b' || b == del: // from a terminal that sends each key
+			_, erased := utf8.DecodeLastRune(line)
+			line = line[:len(line)-erased]
 		case len(line) < most:
 			line = append(line, b)
 		}

@@ -36,6 +36,7 @@ type script struct {
 	news    task.Bell
 	heard   []byte // in lower case, since the last line sent or the last text that was awaited
 	waiting string
+	then    func(failure error) // if set, follows its end
 }
 
 func (r *script) hear(text []byte) {
@@ -78,7 +79,11 @@ func (d *Desk) Play(s *Session, text config.Script) error {
 		if s.script == r {
 			s.script = nil
 		}
+		then := r.then
 		s.mu.Unlock()
+		if then != nil {
+			then(err)
+		}
 		if err == nil || errors.Is(err, errEnded) || d.Group.Context().Err() != nil {
 			return
 		}

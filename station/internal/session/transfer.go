@@ -143,6 +143,38 @@ func (s *Session) release(err error) {
 	}
 }
 
+// AfterScript begins a transfer now, or once a connect script has reached the station that it is for.
+func (s *Session) AfterScript(begin func() error) (err error) {
+	f := &s.files
+	s.mu.Lock()
+	running := s.script
+	if running != nil {
+		f.change(func() { err = f.claim(control.Transfer{State: control.TransferQueued}) })
+	}
+	if running != nil && err == nil {
+		running.then = func(failure error) { s.beginQueued(begin, failure) }
+	}
+	s.mu.Unlock()
+	if running == nil {
+		return begin()
+	}
+	return err
+}
+
+func (s *Session) beginQueued(begin func() error, err error) {
+	if now := s.files.describe(); now == nil || now.State != control.TransferQueued { // it was cancelled
+		return
+	}
+	if err == nil {
+		err = begin()
+	}
+	if err != nil {
+		why := "the file was not moved: " + err.Error()
+		s.files.change(func() { s.files.fail(why) })
+		s.news(why)
+	}
+}
+
 // SendYAPP offers a file, after any text that waits.
 func (s *Session) SendYAPP(path string) error {
 	conn, linked := s.far.(*links.Conn)
@@ -233,7 +265,7 @@ func (s *Session) CancelTransfer() error {
 	case f.cancel != nil:
 		f.cancel()
 		f.status.State = control.TransferCancelling
-	case f.status.State == control.TransferExpected:
+	case f.status.State == control.TransferExpected, f.status.State == control.TransferQueued:
 		f.fail("cancelled")
 	default:
 		return errors.New("no file is on its way")

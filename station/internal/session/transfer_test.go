@@ -108,6 +108,18 @@ func TestEachFileNeedsConsent(t *testing.T) {
 	})
 }
 
+func TestAFileWaitsForTheConnectScript(t *testing.T) {
+	withPair(t, func(p *pair) {
+		p.inbox.Unasked = true
+		p.must(p.sender.files.desk.Play(p.sender, "C N0BBS\n@wait BBS>"))
+		p.must(p.sender.AfterScript(func() error { return p.sender.SendYAPP(p.file) }))
+		p.must(p.receiver.Accept())
+		p.after(time.Minute, control.TransferQueued, control.TransferExpected, 0)
+		p.must(p.receiver.Say("BBS>\n"))
+		p.after(4*time.Minute, control.TransferDone, control.TransferDone, 1)
+	})
+}
+
 func TestAfterTheOperatorsStopATransferSaysNoMore(t *testing.T) {
 	withPair(t, func(p *pair) {
 		p.must(p.sender.SendYAPP(p.file))

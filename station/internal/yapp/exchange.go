@@ -43,7 +43,8 @@ type Link interface {
 // Transfer has a link to itself while Send or Receive runs, and reads nothing beyond its last packet.
 type Transfer struct {
 	Link Link
-	// Text, if set, gets what the peer says around the packets, such as the end of a greeting.
+	// Text, if set, gets what the peer says around the packets, such as the end of a greeting. Without
+	// it, a line of text ends an offer.
 	Text func([]byte)
 	// Progress, if set, is told how many of a file's bytes the receiver has.
 	Progress func(file Header, done int64)
@@ -169,7 +170,7 @@ func (t *Transfer) finish(err error) error {
 	_, refused := errors.AsType[declined](err)
 	// If these cannot be sent, err is still the news.
 	switch {
-	case err == nil, linkGone, byPeer && stop.kind == refusal:
+	case err == nil, linkGone, errors.Is(err, errNoReceiver), byPeer && stop.kind == refusal:
 	case byPeer:
 		_ = t.say([]byte(gotCancel))
 	case refused:

@@ -75,18 +75,22 @@ func (t *Transfer) negotiate(ctx context.Context, file Header) (from int64, err 
 	return from, nil
 }
 
-// offer returns the first answer. A BBS may still be greeting us, so text is no answer.
+// offer returns the first answer. A BBS may still be greeting us, so text is no answer,
+// but a caller who types a line at our own has no receiver.
 func (t *Transfer) offer(ctx context.Context) (packet, error) {
+	began, typed := time.Now(), false
 	for range offers {
 		if err := t.say([]byte(offer)); err != nil {
 			return packet{}, err
 		}
 		p, err := t.await(ctx, briefly, nil)
-		for began := time.Now(); err == nil && p.kind == stray; {
+		for err == nil && p.kind == stray {
 			t.show(p.body)
-			if time.Since(began) > patience {
+			endsLine := p.body[0] == '\r' || p.body[0] == '\n'
+			if t.Text == nil && endsLine && typed || time.Since(began) > patience {
 				return p, errNoReceiver
 			}
+			typed = !endsLine
 			p, err = t.await(ctx, briefly, nil)
 		}
 		if !errors.Is(err, errSilent) {

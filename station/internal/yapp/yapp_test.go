@@ -85,7 +85,7 @@ func TestSending(t *testing.T) {
 		"never confirmed": {"\x06\x02", "\x02\x03abc\x03\x01", "link has ended"},
 	} {
 		peer := saying(c.hear)
-		err := (&Transfer{Link: peer}).Send(t.Context(), "a.bin", noon, []byte("abc"))
+		err := (&Transfer{Link: peer, Text: func([]byte) {}}).Send(t.Context(), "a.bin", noon, []byte("abc"))
 		if peer.String() != Offer+c.want || (err == nil) != (c.failure == "") || err != nil && !strings.Contains(err.Error(), c.failure) {
 			t.Errorf("%s: sent %q, %v", name, peer.String(), err)
 		}
