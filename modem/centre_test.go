@@ -43,10 +43,7 @@ func receive(t testing.TB, m modem.Mode, rate int, samples []float32) ([]modem.F
 // burstAt returns one frame's audio at the given Eb/N0 for noise of RMS noiseRMS.
 func burstAt(t testing.TB, m modem.Mode, rate int, frame []byte, dB float64) []float32 {
 	t.Helper()
-	b := modem.Burst{Frames: [][]byte{frame}, Preamble: 300 * time.Millisecond, Tail: 30 * time.Millisecond}
-	if strings.HasPrefix(m.Name, "qpsk") {
-		b.Framing = modem.IL2PCRC
-	}
+	b := modem.Burst{Frames: [][]byte{frame}, Framing: m.FramingFor(modem.HDLC), Preamble: 300 * time.Millisecond, Tail: 30 * time.Millisecond}
 	w, err := m.Modulate(b, rate)
 	if err != nil {
 		t.Fatal(err)

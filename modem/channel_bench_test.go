@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -116,31 +115,4 @@ func BenchmarkChannelLoss(b *testing.B) {
 	b.ReportMetric(strongDB-dBPerFrame*float64(whole), "dB-uncut")
 	b.ReportMetric(dBPerFrame*float64(lostAlone), "dB-loss")
 	b.ReportMetric(dBPerFrame*float64(lostBeside), "dB-loss-beside")
-}
-
-// BenchmarkFourChannels is four 1200 baud channels of noise, cut from 2.4 million samples a second and received.
-func BenchmarkFourChannels(b *testing.B) {
-	const rate = 2_400_000
-	mode, random := iqMode(b, DefaultMode), rand.New(rand.NewPCG(1, 1))
-	c, second := ChannelFor([]Mode{mode}, false), make([]float32, 2*rate)
-	for i := range second {
-		second[i] = float32(0.05 * random.NormFloat64())
-	}
-	var channels []func([]float32)
-	for _, offsetHz := range []float64{-800e3, -200e3, 300e3, 700e3} {
-		z := channeliser(b, c, rate, offsetHz)
-		receiver, err := mode.NewReceiver(c.Rate, Options{})
-		if err != nil {
-			b.Fatal(err)
-		}
-		channels = append(channels, func(pairs []float32) { receiver.Process(z.Process(pairs)) })
-	}
-	for b.Loop() {
-		for block := range slices.Chunk(second, len(second)/50) {
-			for _, process := range channels {
-				process(block)
-			}
-		}
-	}
-	b.ReportMetric(100*b.Elapsed().Seconds()/float64(b.N), "%core")
 }

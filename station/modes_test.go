@@ -1,6 +1,7 @@
 package station
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -74,6 +75,27 @@ func TestACallIsAnsweredInTheCallersMode(t *testing.T) {
 		r.arriveRaw("g3ruh4800", 0.3, call)
 		if r.pass(3 * time.Second); len(r.airedIn("g3ruh4800")) == 0 || len(r.airedIn("afsk1200")) > 0 {
 			t.Errorf("at 4800 baud %q, at 1200 baud %q", r.airedIn("g3ruh4800"), r.airedIn("afsk1200"))
+		}
+	})
+}
+
+func TestANinoTNCIsAnsweredInIL2PAndOthersAreNot(t *testing.T) {
+	onRig(t, &fakecard.Card{}, inModes("afsk1200,qpsk3600"), func(t *testing.T, r *rig) {
+		for i, mode := range []string{"qpsk3600", "afsk1200"} {
+			r.arrive(mode, 0.3, fmt.Sprintf("N0AAA-%d>APZ001::N0OUR    :hello{7", i+1))
+			r.pass(10 * time.Second)
+		}
+		var framings []modem.Framing
+		for i, name := range []string{"qpsk3600", "afsk1200"} {
+			mode, _ := modem.Lookup(name)
+			receiver, err := mode.NewReceiver(fakecard.Rate, modem.Options{})
+			r.must(err)
+			for _, f := range receiver.Process(append(r.card.Bursts()[i].Samples, make([]float32, fakecard.Rate/2)...)) {
+				framings = append(framings, f.Framing)
+			}
+		}
+		if !slices.Equal(framings, []modem.Framing{modem.IL2PCRC, modem.HDLC}) {
+			t.Errorf("the answers were in %v", framings)
 		}
 	})
 }

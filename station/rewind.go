@@ -48,7 +48,7 @@ func (p *Port) SaveFrameAudio(f Frame, path string) (string, error) {
 	}
 	clip := p.running().Rewind(f.At.Add(-f.Airtime-f.Signal.Preamble-frameMargin), f.At.Add(frameMargin/2))
 	if len(clip.Samples) == 0 || float64(len(clip.Samples)) < f.Airtime.Seconds()*float64(clip.Rate*clip.Channels) {
-		return "", fmt.Errorf("that frame's audio is gone: only the last %.0f minutes are kept", rewind.Span.Minutes())
+		return "", errors.New("that frame's audio is gone: only the last 2 minutes are kept, or 1 of an SDR's channel")
 	}
 	return p.saveClip(clip, path)
 }

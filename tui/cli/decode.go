@@ -103,7 +103,7 @@ func (d *decodeCommand) printer(cmd *cobra.Command) (printer, error) {
 	if cmd.Flags().Changed("word") {
 		return nil, usagef("%s carries frames: --word is for a character mode, such as bell202", d.mode.Name)
 	}
-	out, err := newFrameWriter(cmd.OutOrStdout(), d.format)
+	out, err := newFrameWriter(cmd.OutOrStdout(), d.format, d.opt.Mode)
 	return func(in *progress, opt station.DecodeOptions) (heard bool, _ error) {
 		for frame, err := range station.Decode(in, opt) {
 			if err != nil {

@@ -166,7 +166,9 @@ func runOnSamples(t *testing.T, command string, args []string) error {
 		var err error
 		switch ext := filepath.Ext(name); {
 		case i > 0 && args[i-1] == "-o", strings.Contains(name, "/"):
-		case ext == ".wav" || ext == ".flac" || strings.HasPrefix(ext, ".c") && ext != ".conf" && ext != ".csv":
+		case ext == ".cu8" || ext == ".cs16" || ext == ".cf32":
+			err = os.WriteFile(filepath.Join(dir, name), make([]byte, 48000), 0o600)
+		case ext == ".wav" || ext == ".flac":
 			if err = run(stdin, "encode", "--mode", mode, "-o", "sample.wav"); err == nil {
 				err = os.Rename(filepath.Join(dir, "sample.wav"), filepath.Join(dir, name)) // a file is known by its content
 			}

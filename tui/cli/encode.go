@@ -63,6 +63,9 @@ func (e *encodeCommand) run(cmd *cobra.Command, names []string) error {
 	if err := cmp.Or(e.check(cmd.OutOrStdout()), e.checkMode(cmd.Flags().Changed)); err != nil {
 		return usageError{err}
 	}
+	if !cmd.Flags().Changed("framing") {
+		e.opt.Framing = e.mode.FramingFor(e.opt.Framing)
+	}
 	in, name, err := openInput(append(names, "-")[0])
 	if err != nil {
 		return err

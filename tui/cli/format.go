@@ -45,7 +45,8 @@ type frameWriter interface {
 	Write(station.Frame) error
 }
 
-func newFrameWriter(w io.Writer, format frameFormat) (frameWriter, error) {
+// newFrameWriter's monitor format names each frame's mode if modes is a list of several.
+func newFrameWriter(w io.Writer, format frameFormat, modes string) (frameWriter, error) {
 	switch format {
 	case formatTNC2:
 		return lineWriter{w, func(f station.Frame) string { return ax25.TNC2(f.Raw) }}, nil
@@ -58,7 +59,12 @@ func newFrameWriter(w io.Writer, format frameFormat) (frameWriter, error) {
 	case formatPcap:
 		return newPcapWriter(w)
 	}
-	return lineWriter{w, monitorLine}, nil
+	return lineWriter{w, func(f station.Frame) string {
+		if f.Mode != "" && strings.Contains(modes, ",") {
+			return monitorLine(f, f.Mode)
+		}
+		return monitorLine(f)
+	}}, nil
 }
 
 type lineWriter struct {
@@ -77,13 +83,13 @@ func position(f station.Frame) (at time.Duration, inRecording bool) {
 }
 
 // monitorLine puts the notes before the frame, where no text off the air can imitate them.
-func monitorLine(f station.Frame) string {
+func monitorLine(f station.Frame, moreNotes ...string) string {
 	when := f.At.UTC().Format("15:04:05Z")
 	if at, ok := position(f); ok {
 		when = fmt.Sprintf("%02d:%s", int(at.Hours()), f.At.UTC().Format("04:05.0"))
 	}
 	line := fmt.Sprintf("%s %d ", when, f.Port)
-	if notes := monitorNotes(f); len(notes) > 0 {
+	if notes := append(monitorNotes(f), moreNotes...); len(notes) > 0 {
 		line += "[" + strings.Join(notes, ", ") + "] "
 	}
 	return line + ax25.TNC2(f.Raw)

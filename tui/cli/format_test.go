@@ -28,7 +28,7 @@ func TestFrameFormats(t *testing.T) {
 			`","mode":"afsk1200","framing":"hdlc","corrected":0,"repaired":true,"collided":true,"level_dbfs":-17.4,"snr_db":9.6}`,
 	} {
 		var out strings.Builder
-		w, err := newFrameWriter(&out, format)
+		w, err := newFrameWriter(&out, format, "")
 		if err != nil {
 			t.Fatal(err)
 		}

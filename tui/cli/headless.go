@@ -11,13 +11,14 @@ import (
 
 // runHeadless prints frames, notices and advice until the station closes, or its files and pipes run out.
 func runHeadless(st *station.Station, format frameFormat) error {
-	dataOut := os.Stdout
+	dataOut, modes := os.Stdout, ""
 	for _, p := range st.Config().Ports {
+		modes += p.Mode
 		if p.Output == "-" {
 			dataOut = os.Stderr // standard output carries the audio
 		}
 	}
-	out, err := newFrameWriter(dataOut, format)
+	out, err := newFrameWriter(dataOut, format, modes)
 	if err != nil {
 		return err
 	}

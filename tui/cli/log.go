@@ -142,7 +142,7 @@ func newLogWriter(out io.Writer, name string) (frameWriter, error) {
 	case format == formatMonitor:
 		return lineWriter{out, func(f station.Frame) string { return f.At.UTC().Format(time.DateOnly) + " " + monitorLine(f) }}, nil
 	}
-	return newFrameWriter(out, format)
+	return newFrameWriter(out, format, "")
 }
 
 // parseLogTime returns the start and end of a day, or an instant twice. Empty text is no time.

@@ -15,6 +15,7 @@ type Mode struct {
 	MinRate int       // lowest usable sample rate, Hz
 	IQ      bool      // samples are interleaved I and Q pairs; rates and positions count pairs
 	HF      bool      // meant for SSB on short wave
+	IL2P    bool      // a NinoTNC hears only IL2P in this mode
 	Tones   []float64 // Hz: mark then space, or the carrier; none for baseband
 	Tuning  *Tuning   // nil unless the mode is sent on SSB
 

@@ -18,6 +18,7 @@ type scheme struct {
 	memory    float64 // the equaliser's, in symbols
 	ssb       bool    // the carrier may be moved
 	hf        bool    // the path has echoes that fade
+	il2pOnly  bool    // a NinoTNC hears no other framing in it
 
 	// The rest is for sending only; the receiver takes either.
 	scrambler  linecode.Scrambler // of HDLC and FX.25
@@ -46,18 +47,18 @@ func Modes() []phy.Mode {
 		scheme{constellation: psk8, baud: 1600, carrierHz: 1800, rollOff: usualRollOff, rangeHz: 60, agility: 0.05, memory: 256}.
 			mode("8psk4800", "4800 bit/s V.27 8PSK", 8000),
 		// The roll-offs are those of the NinoTNC's designer.
-		scheme{constellation: ninoQPSK, baud: 300, carrierHz: 1500, rollOff: 0.6, rangeHz: 250, agility: 0.1, memory: 48, ssb: true, hf: true}.
+		scheme{constellation: ninoQPSK, baud: 300, carrierHz: 1500, rollOff: 0.6, rangeHz: 250, agility: 0.1, memory: 48, ssb: true, hf: true, il2pOnly: true}.
 			mode("qpsk600", "600 bit/s QPSK for HF, as a NinoTNC sends it", 8000),
-		scheme{constellation: ninoQPSK, baud: 1200, carrierHz: 1500, rollOff: 0.9, rangeHz: 225, agility: 0.05, memory: 256, ssb: true}.
+		scheme{constellation: ninoQPSK, baud: 1200, carrierHz: 1500, rollOff: 0.9, rangeHz: 225, agility: 0.05, memory: 256, ssb: true, il2pOnly: true}.
 			mode("qpsk2400-nino", "2400 bit/s QPSK on SSB or FM, as a NinoTNC sends it", 8000),
-		scheme{constellation: ninoQPSK, baud: 1800, carrierHz: 1650, rollOff: 0.3, rangeHz: 60, agility: 0.05, memory: 256}.
+		scheme{constellation: ninoQPSK, baud: 1800, carrierHz: 1650, rollOff: 0.3, rangeHz: 60, agility: 0.05, memory: 256, il2pOnly: true}.
 			mode("qpsk3600", "3600 bit/s QPSK on FM, as a NinoTNC sends it", 8000),
 	}
 }
 
 func (s scheme) mode(name, summary string, minRate int) phy.Mode {
 	m := phy.Mode{
-		Name: name, Summary: summary, MinRate: minRate, HF: s.hf,
+		Name: name, Summary: summary, MinRate: minRate, HF: s.hf, IL2P: s.il2pOnly,
 		BitRate: float64(s.baud * s.bits), Tones: []float64{s.carrierHz},
 		Demodulate: func(rate int, opt phy.Options) phy.Demodulator { return newReceiver(&s, rate, opt) },
 		Modulate:   func(rate int, line phy.Line) phy.Waveform { return newWaveform(&s, rate, line) },

@@ -10,6 +10,7 @@ import (
 	"markspace/station/internal/advice"
 	"markspace/station/internal/air"
 	"markspace/station/internal/audio"
+	"markspace/station/internal/decoder"
 	"markspace/station/internal/port/meter"
 	"markspace/station/internal/port/rewind"
 )
@@ -62,10 +63,14 @@ type reception struct {
 }
 
 // restart readies the chain for a new stream. The rewound audio stays if it can.
-func (c *receiveChain) restart(rate, channels int) {
+func (c *receiveChain) restart(cut decoder.Channel, channels int) {
+	rate, span := cut.Rate, rewind.Span
+	if cut.IsCut() {
+		span = rewind.ChannelSpan
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.ring.Store(rewind.Continue(c.ring.Load(), rate, channels))
+	c.ring.Store(rewind.Continue(c.ring.Load(), rate, channels, span))
 	c.rate, c.decoders, c.flushed, c.voice = rate, nil, false, meter.NewAnySignal(rate)
 }
 

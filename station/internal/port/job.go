@@ -49,7 +49,8 @@ func (j job) airtime(s *settings) (time.Duration, error) {
 	if j.signal != nil {
 		return j.signal.Length, nil
 	}
-	return j.txMode(s).Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: s.Framing})
+	mode := j.txMode(s)
+	return mode.Airtime(modem.Burst{Frames: [][]byte{j.Raw}, Framing: mode.FramingFor(s.Framing)})
 }
 
 // overhead is what a transmission that starts with this job takes beyond its jobs' own airtime.

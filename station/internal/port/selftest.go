@@ -47,7 +47,7 @@ func newLoopTest(s *settings, call ax25.Addr) (loopTest, error) {
 		if err != nil {
 			return t, err
 		}
-		burst := s.burst(append(t.burst.Frames, raw))
+		burst := s.burst(s.tx, append(t.burst.Frames, raw))
 		length, err := s.tx.Airtime(burst)
 		if err != nil {
 			return t, err

@@ -216,8 +216,8 @@ func (s *settings) preamble() time.Duration {
 	return s.TXDelay.Duration()
 }
 
-func (s *settings) burst(frames [][]byte) modem.Burst {
-	return modem.Burst{Frames: frames, Framing: s.Framing, Preamble: s.preamble(), Tail: s.TXTail.Duration()}
+func (s *settings) burst(mode modem.Mode, frames [][]byte) modem.Burst {
+	return modem.Burst{Frames: frames, Framing: mode.FramingFor(s.Framing), Preamble: s.preamble(), Tail: s.TXTail.Duration()}
 }
 
 func amplitude(dB float64) float32 { return float32(math.Pow(10, dB/20)) }

@@ -128,7 +128,8 @@ func (o *soundOutput) waveform(s *settings, batch []job) (modem.Waveform, error)
 	for i, j := range batch {
 		frames[i] = j.Raw
 	}
-	wave, err := batch[0].txMode(s).Modulate(s.burst(frames), o.out.Rate())
+	mode := batch[0].txMode(s)
+	wave, err := mode.Modulate(s.burst(mode, frames), o.out.Rate())
 	if err != nil {
 		return nil, err
 	}

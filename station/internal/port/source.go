@@ -128,7 +128,7 @@ func (p *Port) takeFrom(in audio.Input, samples []float32, s *settings, came arr
 		return err
 	case isNew:
 		p.deliver(p.rx.flush(), came)
-		p.rx.restart(p.channel.Rate, s.rx.Channels())
+		p.rx.restart(p.channel.Channel, s.rx.Channels())
 		p.update(func(st *state) { st.SDR = p.channel.IsCut() })
 	}
 	return p.take(p.channel.process(samples), s, came)

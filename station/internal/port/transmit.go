@@ -194,7 +194,7 @@ func (t *transmitter) report(s *settings, batch []job, result outcome) {
 			p.update(func(st *state) { st.Sent++ })
 			p.env.Hear(air.Frame{
 				At: time.Now(), Port: p.number, Raw: j.Raw, Origin: air.Sent,
-				Mode: j.txMode(s).Name, Framing: s.Framing, Airtime: length,
+				Mode: j.txMode(s).Name, Framing: j.txMode(s).FramingFor(s.Framing), Airtime: length,
 			})
 		}
 		j.finish(nil)

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// Span is how much audio a Ring keeps.
-	Span = 2 * time.Minute
+	// Span is how much audio a port keeps. A channel of an SDR keeps ChannelSpan, since it has two
+	// values for each sample and is often one of several.
+	Span, ChannelSpan = 2 * time.Minute, time.Minute
 	// maxValues is that span of I/Q at 192 kHz, which takes 92 MB. Faster input keeps less.
 	maxValues = 120 * 192_000 * 2
 	fullScale = -math.MinInt16
@@ -51,14 +52,14 @@ type Ring struct {
 
 // Continue returns the ring for a newly opened input: old, which may be nil, if the input is of
 // the same kind, and otherwise an empty one.
-func Continue(old *Ring, rate, channels int) *Ring {
+func Continue(old *Ring, rate, channels int, span time.Duration) *Ring {
 	if old != nil {
 		if old.rate == rate && old.channels == channels {
 			return old
 		}
 		old.replaced.Store(true)
 	}
-	size := min(maxValues, int(Span.Seconds())*rate*channels)
+	size := min(maxValues, int(span.Seconds())*rate*channels)
 	return &Ring{rate: rate, channels: channels, values: make([]int16, size)}
 }
 

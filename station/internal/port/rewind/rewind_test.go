@@ -21,7 +21,7 @@ func second(r *Ring, value int) []float32 {
 }
 
 func TestARingKeepsTheLastTwoMinutes(t *testing.T) {
-	r := Continue(nil, 10, 2)
+	r := Continue(nil, 10, 2, Span)
 	for s := range 300 {
 		r.Add(time.Unix(int64(s+1), 0), second(r, s))
 	}
@@ -47,13 +47,13 @@ func TestARingKeepsTheLastTwoMinutes(t *testing.T) {
 }
 
 func TestFastInputKeepsLess(t *testing.T) {
-	if size := 2 * len(Continue(nil, 2_400_000, 2).values); size > 93e6 {
+	if size := 2 * len(Continue(nil, 2_400_000, 2, Span).values); size > 93e6 {
 		t.Errorf("the ring takes %d bytes", size)
 	}
 }
 
 func TestWildSamplesAreLimited(t *testing.T) {
-	r := Continue(nil, 10, 1)
+	r := Continue(nil, 10, 1, Span)
 	r.Add(time.Time{}, []float32{2, float32(math.Inf(-1)), float32(math.NaN()), -0.5})
 	if got := r.Latest(Span).Samples; !slices.Equal(got, []int16{32767, -32768, 0, -16384}) {
 		t.Errorf("got %v", got)
@@ -63,7 +63,7 @@ func TestWildSamplesAreLimited(t *testing.T) {
 func TestARecordingOutlastsAReopenedCardButNotANewRate(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "recording.wav")
 	synctest.Test(t, func(t *testing.T) {
-		r := Continue(nil, 8000, 1)
+		r := Continue(nil, 8000, 1, Span)
 		r.Add(time.Now(), second(r, 1))
 		recording, err := r.Record(path)
 		if err != nil {
@@ -72,7 +72,7 @@ func TestARecordingOutlastsAReopenedCardButNotANewRate(t *testing.T) {
 		ended := make(chan error)
 		go func() { ended <- recording.Run(t.Context()) }()
 		for value, rate := range []int{8000, 8000, 48000} {
-			r = Continue(r, rate, 1)
+			r = Continue(r, rate, 1, Span)
 			r.Add(time.Now(), second(r, 100*(value+1)))
 		}
 		if err := <-ended; err == nil || !strings.Contains(err.Error(), "sample rate changed") {
@@ -90,7 +90,7 @@ func TestARecordingOutlastsAReopenedCardButNotANewRate(t *testing.T) {
 
 func TestARecordingEndsRatherThanSkipAudio(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := Continue(nil, 8000, 1)
+		r := Continue(nil, 8000, 1, Span)
 		recording, err := r.Record(filepath.Join(t.TempDir(), "recording.wav"))
 		if err != nil {
 			t.Fatal(err)
