@@ -25,7 +25,7 @@ const (
 
 func yardstickIQ(b *testing.B, seed int) (pairs []float32, sent [][]byte) {
 	dir := b.TempDir()
-	run := exec.Command("go", "-C", testenv.Shared(b, "yardstick"), "run", ".", "-only", "^iq-1200$", "-atest=", "-cmd", "true", "-dir", dir, "-seed", fmt.Sprint(seed))
+	run := exec.Command("go", "-C", "yardstick", "run", ".", "-recordings", testenv.Shared(b, "recordings"), "-only", "^iq-1200$", "-atest=", "-cmd", "true", "-dir", dir, "-seed", fmt.Sprint(seed))
 	if said, err := run.CombinedOutput(); err != nil {
 		b.Fatalf("%v: %s", err, said)
 	}
