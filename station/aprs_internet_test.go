@@ -13,6 +13,7 @@ import (
 	"markspace/ax25/aprs"
 	"markspace/config"
 	"markspace/station/control"
+	"markspace/station/internal/part"
 )
 
 // serverEnd is the far end of a station's connection to APRS-IS.
@@ -73,6 +74,9 @@ func TestAStationWithAPRSISAlone(t *testing.T) {
 	}
 	server.expect("N0OUR>APZMKS,TCPIP*::N0FAR    :hi{")
 
+	if place, err := s.findPlace("N0FAR"); err != nil || !strings.HasSuffix(place.age, "by APRS-IS") {
+		t.Errorf("where: %+v, %v", place, err)
+	}
 	shown := new(view).look(s, control.Look{Heard: true}).Heard.Changed
 	if len(s.APRS().Heard()) != 0 || len(shown) != 1 || shown[0].Route() != "APRS-IS" {
 		t.Errorf("heard on the air: %v; shown: %v", s.APRS().Heard(), shown)
@@ -87,6 +91,33 @@ func TestAStationWithAPRSISAlone(t *testing.T) {
 		if e.Frame != nil {
 			t.Errorf("a subscriber got %+v", e.Frame)
 		}
+	}
+}
+
+func TestAFeedsBulletinsAreMarkedAndCrowdNothingOut(t *testing.T) {
+	s, server := startOnInternet(t, config.Default())
+	events := s.Subscribe()
+	heard, _ := ax25.ParseTNC2("N0NCS>APZ001::BLN1     :net tonight")
+	raw, _ := heard.Encode()
+	s.aprs.net.Hear(part.Parse(Frame{At: time.Now(), Port: 1, Raw: raw, Origin: FromRadio}))
+	for n := range 300 {
+		fmt.Fprint(server, "N", n, ">APZ001,TCPIP*,qAC,S::BLN1     :far away\r\n")
+	}
+	fmt.Fprint(server, "N0FAR>APZ001,TCPIP*,qAC,S::N0OUR    :done{1\r\n")
+	server.expect("N0OUR>APZMKS,TCPIP*::N0FAR    :ack1")
+	board := s.aprs.net.View().Board
+	if latest, oldest := board[0], board[len(board)-1]; latest.From != "N299" || !latest.Internet || oldest.From != "N0NCS" || oldest.Internet {
+		t.Errorf("the board runs from %+v to %+v", latest, oldest)
+	}
+	s.Close()
+	var told []string
+	for e := range events.Events() {
+		if e.Notice != nil && strings.Contains(e.Notice.Text, "far away") {
+			told = append(told, e.Notice.Text)
+		}
+	}
+	if len(told) != 1 || !strings.Contains(told[0], "by APRS-IS") {
+		t.Errorf("the notices are %q", told)
 	}
 }
 

@@ -100,7 +100,7 @@ func (s *Station) boardCommand(command.Call) (control.Answer, error) {
 	var lines []string
 	event := s.aprs.net.View()
 	for _, post := range slices.Backward(event.Board) {
-		lines = append(lines, fmt.Sprintf("%s  %s to %s: %s", post.First.UTC().Format(time.RFC3339), event.Label(post.From), post.To, post.Text))
+		lines = append(lines, fmt.Sprintf("%s  %s to %s%s: %s", post.First.UTC().Format(time.RFC3339), event.Label(post.From), post.To, post.Way(), post.Text))
 	}
 	return control.Answer{Text: cmp.Or(strings.Join(lines, "\n"), "The board is empty."), Topic: control.TopicBoard}, nil
 }

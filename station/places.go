@@ -11,6 +11,7 @@ import (
 	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/geo"
+	"markspace/station/internal/air"
 	"markspace/station/internal/heard"
 	"markspace/station/internal/netcontrol"
 )
@@ -57,6 +58,9 @@ func (s *Station) places() (all []place) {
 		}
 		if h.Report != nil {
 			p.at, p.age = h.Report.Position.LatLon, ago(h.Placed)
+		}
+		if h.Port == air.Internet {
+			p.age += ", by APRS-IS"
 		}
 		all = append(all, p)
 	}

@@ -16,6 +16,7 @@ import (
 const (
 	maxPostings = 200
 	postingLife = 24 * time.Hour // from when it was last heard
+	feedQuiet   = time.Minute    // between notices of bulletins and alerts from APRS-IS; the board has them all
 
 	maxBulletins = 10
 )
@@ -37,8 +38,17 @@ type Posting struct {
 	From, To    string
 	Text        string
 	First, Last time.Time // when it was heard in these words
+	Internet    bool      // it has come only by APRS-IS
 
 	number string
+}
+
+// Way marks one that has not been on the air, to follow its addressee.
+func (p Posting) Way() string {
+	if p.Internet {
+		return ", by APRS-IS"
+	}
+	return ""
 }
 
 // alertAddressee is that of a weather service's warning, as gateways put it on the air.
@@ -85,7 +95,8 @@ func (b *board) post(next Posting) (isNews bool) {
 		return old.From == next.From && old.To == next.To && (sameSlot || old.Text == next.Text)
 	})
 	if at >= 0 && (*b)[at].Text == next.Text {
-		(*b)[at].Last = next.Last
+		old := &(*b)[at]
+		old.Last, old.Internet = next.Last, old.Internet && next.Internet
 		return false
 	}
 	if at >= 0 {
@@ -94,8 +105,22 @@ func (b *board) post(next Posting) (isNews bool) {
 	if next.Text == "" {
 		return false
 	}
-	*b = slices.Insert((*b)[:min(len(*b), maxPostings-1)], 0, next)
+	*b = slices.Insert(*b, 0, next)
+	if len(*b) > maxPostings {
+		b.dropOne()
+	}
 	return true
+}
+
+// dropOne takes the oldest from APRS-IS if there is one, so that a wide feed does not crowd out the air.
+func (b *board) dropOne() {
+	oldest := len(*b) - 1
+	for i, post := range *b {
+		if post.Internet {
+			oldest = i
+		}
+	}
+	*b = slices.Delete(*b, oldest, oldest+1)
 }
 
 // Bulletin is one of ours, which is sent again and again.

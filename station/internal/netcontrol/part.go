@@ -42,6 +42,8 @@ type Part struct {
 	unsaved bool
 	taken   map[string]string // the objects to stop sending, with the reasons
 
+	feedToldAt map[PostingKind]time.Time
+
 	saving  sync.Mutex
 	file    file
 	savedAt time.Time
@@ -50,7 +52,7 @@ type Part struct {
 
 // NewPart returns the part, with the event that is stored at path. With no path, nothing is stored.
 func NewPart(env part.Env, station Station, path string) *Part {
-	p := &Part{env: env, station: station, file: file{path: path}, taken: map[string]string{}}
+	p := &Part{env: env, station: station, file: file{path: path}, taken: map[string]string{}, feedToldAt: map[PostingKind]time.Time{}}
 	var err error
 	p.record, err = p.file.load(time.Now())
 	if err != nil {
@@ -173,6 +175,7 @@ func (p *Part) hear(packet aprs.Packet, onAir bool) {
 	defer p.mu.Unlock()
 	source := ax25.Escape([]byte(packet.Source))
 	if post, belongs := postingOf(now, cfg, packet); belongs {
+		post.Internet = !onAir
 		p.post(post, isOurs(cfg, source))
 	}
 	if packet.Type == "" || isOurs(cfg, source) {
@@ -216,11 +219,17 @@ func (p *Part) post(post Posting, ours bool) {
 	if ours {
 		return
 	}
+	if post.Internet && (post.Kind == PostedBulletin || post.Kind == PostedAlert) {
+		if post.First.Sub(p.feedToldAt[post.Kind]).Abs() < feedQuiet {
+			return
+		}
+		p.feedToldAt[post.Kind] = post.First
+	}
 	severity, kind := air.Info, string(post.Kind)
 	if post.Kind == PostedAlert {
 		severity = air.Warning
 	}
-	p.env.Notify(severity, fmt.Sprintf("%s from %s to %s: %s", strings.ToUpper(kind[:1])+kind[1:], p.View().Label(post.From), post.To, ax25.Unescape(post.Text)))
+	p.env.Notify(severity, fmt.Sprintf("%s from %s to %s%s: %s", strings.ToUpper(kind[:1])+kind[1:], p.View().Label(post.From), post.To, post.Way(), ax25.Unescape(post.Text)))
 }
 
 // Run watches for silence, ends what has had its time, and stores what has been heard.

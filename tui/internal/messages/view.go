@@ -57,7 +57,7 @@ func (m *model) board(width, height int) []string {
 		lines = append(lines, theme.Paragraph("Nothing has been posted. To post: bulletin 1 TEXT", theme.Dim, 1, width)...)
 	}
 	for _, post := range m.env.Net.Board {
-		head := theme.Strong(m.env.Called(post.From)) + " to " + post.To
+		head := theme.Strong(m.env.Called(post.From)) + " to " + post.To + post.Way()
 		if post.Kind == control.WeatherAlert {
 			head = theme.Notice(" ALERT ") + " " + head
 		}

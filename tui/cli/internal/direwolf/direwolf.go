@@ -83,8 +83,8 @@ var restraints = map[string]func(*importer){
 	"IGTXVIA":  func(im *importer) { im.downlink = 0 },
 	"IGMSP":    func(im *importer) { im.senderPositions = 0 },
 	"IGFILTER": func(im *importer) {
-		excludes := slices.ContainsFunc(im.d.args, func(term string) bool { return strings.HasPrefix(term, "-") })
-		im.lostExclusion = im.lostExclusion || excludes && im.APRS.IGate.ServerFilter == ""
+		im.APRS.IGate.ServerFilter = ""
+		im.lostExclusion = slices.ContainsFunc(im.d.args, func(term string) bool { return strings.HasPrefix(term, "-") })
 	},
 }
 

@@ -133,6 +133,7 @@ var (
 	ownUpload  = regexp.MustCompile(`^(N0TEST[^>]*>[^,]*)[^:]*`)
 	linkFrame  = regexp.MustCompile(`^([^: ]*)[: ].*(link \d+)$`)
 	altitude   = regexp.MustCompile(`^(.*)(/A=\d{6})(.*)$`)
+	software   = regexp.MustCompile(` vers \S+ \S+`)
 	statistics = regexp.MustCompile(`_CNT=\d+`)
 )
 
@@ -266,13 +267,14 @@ type server struct {
 
 func newServer(t *testing.T, uploads *output) server { return server{listen(t), uploads} }
 
-// accept returns once the station has logged in.
+// accept returns once the station has logged in. The login counts as an upload, since it has the filter.
 func (s server) accept(t *testing.T) net.Conn {
 	conn, err := s.Accept()
 	must(t, err)
 	t.Cleanup(func() { conn.Close() })
 	lines := bufio.NewScanner(conn)
 	lines.Scan()
+	s.uploads.add("IS", software.ReplaceAllString(lines.Text(), ""))
 	go func() {
 		for lines.Scan() {
 			if !strings.HasPrefix(lines.Text(), "#") {

@@ -69,7 +69,14 @@ func randomFile(r *rand.Rand) (lines []string) {
 		add(1, "IGTXVIA", pick(r, channels), pick(r, "¦WIDE1-1¦WIDE2-2¦WIDE1-1,WIDE2-1"))
 		add(2, "IGTXLIMIT", pick(r, "1 5¦3 4¦20 80¦20 80"))
 		add(4, "IGMSP", pick(r, "0¦2"))
+		add(2, "IGFILTER", pick(r, "m/50¦t/m/N0TEST-10/50 -b/N2WEB*"))
+		// A second line for the same thing, as people leave in their files.
+		add(3, "IGFILTER", pick(r, "r/42.6/-71.3/30 b/N2FAR¦t/m"))
+		add(4, "IGTXVIA", pick(r, channels), pick(r, "¦WIDE2-1"))
+		add(5, "IGTXLIMIT", pick(r, "2 3¦6 10"))
+		add(5, "FILTER", pick(r, "0 IG¦IG 0"), randomFilter(r, aprsTerms, 1))
 	}
+	add(4, pick(r, "DIGIPEAT 0 0 ^EOC ^WIDE2-[12]$¦digipeat 0 0 ^TEST$ ^WIDE1-1$ trace¦CDIGIPEAT 0 0¦FILTER 0 0 t/p¦CFILTER 0 0 b/N1A*"))
 	for range 2 {
 		place := "lat=42^37.14N long=071^20.83W " + pick(r, "¦symbol=digi overlay=S¦symbol=igate overlay=T¦symbol=car¦symbol=/r¦symbol=weather¦overlay=3 ambig=2") +
 			" " + pick(r, "¦power=50 height=20 gain=4 dir=SW¦freq=146.955 tone=74.4 offset=-0.60¦alt=250 comment=\"on a hill\"¦messaging=1")

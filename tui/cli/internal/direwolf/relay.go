@@ -33,9 +33,9 @@ var relayHandlers = map[string]func(*importer) error{
 	"IGTXVIA": (*importer).gateToRadio,
 	"IGFILTER": func(im *importer) error {
 		if im.APRS.IGate.ServerFilter != "" {
-			return errors.New("only the first such line counts")
+			im.note("This replaces the earlier IGFILTER, as in Dire Wolf 1.6.")
 		}
-		im.APRS.IGate.ServerFilter = strings.Join(im.d.args, " ")
+		im.APRS.IGate.ServerFilter, im.lostExclusion = strings.Join(im.d.args, " "), false
 		return nil
 	},
 	"IGMSP": number(func(im *importer, n int) {
