@@ -152,6 +152,9 @@ func (c Config) checkTerminal(p *problems) {
 	for i, m := range c.Macros {
 		key := fmt.Sprintf("macro.%d", i)
 		checkName(p, key, m.Name, c.FindMacro(m.Name) < i)
+		if m.Text == "" {
+			p.add(key, `a macro needs something to send: write a text such as text = "73"`)
+		}
 		m.Text.check(p, key+".text")
 	}
 }

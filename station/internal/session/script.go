@@ -28,7 +28,7 @@ var (
 )
 
 // refusals are how BPQ, NET/ROM, FlexNet and KA-Node say that an onward call has failed.
-var refusals = []string{"failure with", "busy from", "retried out", "invalid call", "invalid port", "needs port number"}
+var refusals = []string{"failure with", "busy from", "retried out", "invalid call", "invalid port", "needs port number", "} sorry"}
 
 // script is one that is running. The Session's mu guards it, and a nil one does nothing.
 type script struct {
@@ -122,6 +122,7 @@ func (s *Session) play(ctx context.Context, r *script, steps []config.Step, ourC
 			return context.Cause(ctx)
 		case step.Wait != "":
 			err = s.await(ctx, r, step.Wait, calling)
+			calling = false
 		case step.Pause > 0:
 			s.setWaiting(r, "pausing")
 			_ = task.Sleep(ctx, step.Pause) // the next step sees a stop
@@ -172,8 +173,9 @@ func (s *Session) await(ctx context.Context, r *script, text string, calling boo
 // find takes what was heard up to the end of a text. A node's prompt comes with its refusal too, so
 // that is looked for first.
 func (r *script) find(text string, calling bool) (found bool, err error) {
+	answer, _, _ := bytes.Cut(r.heard, []byte("connected to")) // after which the far station may say anything
 	for _, refusal := range refusals {
-		if calling && bytes.Contains(r.heard, []byte(refusal)) {
+		if calling && bytes.Contains(answer, []byte(refusal)) {
 			return false, fmt.Errorf("the node said %q", refusal)
 		}
 	}

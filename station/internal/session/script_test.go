@@ -53,7 +53,7 @@ func TestAScriptHopsThroughANode(t *testing.T) {
 			t.Fatalf("the script gives %v, or a second runs with it", err)
 		}
 		for _, step := range [][2]string{
-			{"You are connected to NO", ""}, {"\x1b[1mDE} ", "C 2 N0FAR\r"}, {"NODE} ", ""}, {"CONNECTED to N0FAR\r", ""},
+			{"You are connected to NO", ""}, {"\x1b[1mDE} ", "C 2 N0FAR\r"}, {"NODE} ", ""}, {"CONNECTED to N0FAR\rBusy from 9 to 5\r", ""},
 		} {
 			fmt.Fprint(far, step[0])
 			if sent := sentTo(far); sent != step[1] {
