@@ -92,6 +92,9 @@ func (p *Port) DecodeAgain(length time.Duration) ([]Frame, error) {
 }
 
 func decodeClip(clip rewind.Clip, mode modem.Mode) (frames []Frame) {
+	if clip.Channels == 2 {
+		mode, _ = mode.FromIQ() // one that has no such form stays as it is
+	}
 	receiver, unsuited := mode.NewReceiver(clip.Rate, modem.Options{})
 	if unsuited != nil || mode.Channels() != clip.Channels {
 		return nil

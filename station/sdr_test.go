@@ -120,6 +120,9 @@ func TestPortsShareADongleAsTheyComeAndMove(t *testing.T) {
 			t.Errorf("%s gave %v", key, err)
 		}
 	}
+	if result, err := l.ports.all()[0].running().TestModem(); err != nil || result.Heard != result.Sent {
+		t.Errorf("the self-test gave %+v, %v", result, err)
+	}
 	if server.Clients() != 1 {
 		t.Errorf("%d connections", server.Clients())
 	}
@@ -218,5 +221,9 @@ func TestPortsCutTheirChannelsFromSigMF(t *testing.T) {
 		if !strings.HasSuffix(string(f.Raw), fmt.Sprint("port ", f.Port)) || f.Origin != FromFile {
 			t.Errorf("port %d heard %+v", f.Port, f)
 		}
+	}
+	first := l.ports.all()[0]
+	if again, err := first.DecodeAgain(time.Minute); err != nil || len(again) != 1 || again[0].Mode != "afsk1200" {
+		t.Errorf("decoding again gave %+v, %v", again, err)
 	}
 }

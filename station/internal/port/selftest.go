@@ -73,6 +73,9 @@ func (t loopTest) result(delays []time.Duration) SelfTestResult {
 func (p *Port) TestModem() (SelfTestResult, error) {
 	s := p.settings.Load()
 	rate := cmp.Or(p.snapshot().Rate, max(usualRate, s.tx.MinRate))
+	if s.rx.IQ && !s.tx.IQ { // the rate is an SDR's
+		rate = max(usualRate, s.tx.MinRate)
+	}
 	if s.tx.Character {
 		return testCharacters(s, rate)
 	}
