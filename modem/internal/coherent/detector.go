@@ -1,6 +1,7 @@
 package coherent
 
 import (
+	"cmp"
 	"slices"
 
 	"markspace/modem/internal/dsp"
@@ -22,6 +23,9 @@ const (
 	// maxLive senders are followed at once, and maxTracks are kept with those that have ended.
 	maxLive, maxTracks = 2, 6
 
+	// strongSNR is 6 dB of carrier to noise, above which a discriminator makes no clicks.
+	strongSNR = 40
+
 	// Work is counted in bits of one pass. So much is earned in each bit, and so much can be saved up.
 	creditPerBit = 10
 	maxCredit    = creditPerBit * 2 * baud
@@ -41,6 +45,7 @@ type Detector struct {
 	tracks []*track
 	unused []*track // whose memory the next searches will use
 	credit int
+	strong bool // what Strong reports
 
 	narrower narrower
 	trellis  trellis
@@ -97,7 +102,7 @@ func (d *Detector) Flush(emit func(phy.Frame)) {
 // Busy reports whether a packet is on the air that is too weak, or too mixed with another, for an
 // audio receiver to be sure of. A strong one is left to that receiver, which is quicker to see it end.
 func (d *Detector) Busy() bool {
-	const strongSNR, lapseBits = 40, 24
+	const lapseBits = 24
 	live := 0
 	for _, t := range d.tracks {
 		if !t.ended && len(t.bits)-t.last < lapseBits {
@@ -110,14 +115,21 @@ func (d *Detector) Busy() bool {
 	return false
 }
 
+// Strong reports whether the signal that is on the air has been strong, or a collision. What spoils
+// it is then not noise.
+func (d *Detector) Strong() bool { return d.strong }
+
 // horizon is the place before which a bit may start, with room for the clock to move it.
 func (d *Detector) horizon() float64 { return float64(d.ticked - reachAfter - 3*widePerBit) }
 
 func (d *Detector) tick(emit func(phy.Frame)) {
 	d.credit = min(maxCredit, d.credit+creditPerBit*tickBits)
+	// The strongest goes first, as the others cannot be heard until it has been taken off.
+	slices.SortStableFunc(d.tracks, func(a, b *track) int { return cmp.Compare(b.level, a.level) })
 	for _, t := range d.tracks {
 		if !t.ended {
 			d.advance(t)
+			d.takeOver(t, emit)
 		}
 	}
 	live := 0
@@ -128,8 +140,10 @@ func (d *Detector) tick(emit func(phy.Frame)) {
 		if !t.ended {
 			d.observe(t)
 			live++
+			d.strong = d.strong || live > 1 || t.snr > strongSNR
 		}
 	}
+	d.strong = d.strong && (live > 0 || d.scout.excited())
 	d.forget()
 	d.lookOut(live, emit)
 }
@@ -138,16 +152,19 @@ func (d *Detector) tick(emit func(phy.Frame)) {
 func (d *Detector) lookOut(live int, emit func(phy.Frame)) {
 	to := floor(d.horizon()) - widePerBit
 	d.rest(&d.narrower.wide, to-tickLen, to, nil)
-	d.scout.look(d.narrower.wide.IQ, live > 0)
-	if d.credit < 0 || !d.scout.due() {
+	snr := d.latestSNR()
+	d.scout.look(d.narrower.wide.IQ, live > 0, d.Limited && live == 1 && snr > captureSNR && snr < aloneSNR)
+	if d.credit < 0 || snr > aloneSNR || !d.scout.due() {
 		return
 	}
 	var found *track
 	switch {
 	case slices.ContainsFunc(d.tracks, (*track).poor) && (live == maxLive || d.scout.failures%2 == 0):
 		found = d.review()
-	case live < maxLive:
+	case live == 0:
 		found = d.search(lockSNR)
+	case live < maxLive:
+		found = d.search(secondSNR)
 	}
 	d.scout.searched(found != nil)
 	if found != nil {
@@ -157,10 +174,26 @@ func (d *Detector) lookOut(live int, emit func(phy.Frame)) {
 	}
 }
 
+// latestSNR is the best of the live tracks' in the last tick.
+func (d *Detector) latestSNR() (best float64) {
+	for _, t := range d.tracks {
+		if !t.ended {
+			_, snr := t.means(span{max(0, len(t.bits)-tickBits), len(t.bits)})
+			best = max(best, snr)
+		}
+	}
+	return best
+}
+
 // advance follows a track through the latest tick.
 func (d *Detector) advance(t *track) {
 	from := max(0, len(t.bits)-redoBits)
 	t.extend(d.horizon())
+	d.follow(t, from)
+}
+
+// follow makes a pass over a track from a bit on, and notes how far its signal goes.
+func (d *Detector) follow(t *track, from int) {
 	d.pass(t, span{from, len(t.bits)}, trackMemory)
 	was := t.last
 	t.last = d.edge(t, min(t.last, from), 1)

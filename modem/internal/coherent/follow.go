@@ -19,7 +19,7 @@ func (t *track) note(readings []reading, first int, s span) {
 		k, b := i-first, &t.bits[i]
 		r := &readings[k]
 		b.tone, b.snr, b.power, b.modulated = r.tone, float32(r.snr()), float32(dsp.Power(r.gain)), r.plain > 0
-		b.startWeight, b.offsetWeight, b.jump = 0, 0, 0
+		b.match, b.startWeight, b.offsetWeight, b.jump = float32(dsp.Power(r.match)), 0, 0, 0
 		if k < 2 || k+1 == len(readings) {
 			continue
 		}
@@ -27,7 +27,7 @@ func (t *track) note(readings []reading, first int, s span) {
 		// Samples taken late find the faster tone further on than the slower.
 		if r.changed {
 			b.jump = float32(turnsOf(r.turned * conj(before.turned)))
-			late := t.shape.gained(before, r) * towardSpace(r.tone) / (pitch[space] - pitch[mark])
+			late := r.gained * towardSpace(r.tone) / (pitch[space] - pitch[mark])
 			b.heardStart, b.startWeight = b.start-late*widePerBit, float32(weight)
 		}
 		near := before.match + r.match

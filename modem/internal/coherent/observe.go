@@ -25,6 +25,9 @@ func (d *Detector) observe(t *track) {
 		return
 	}
 	d.bearings, t.observed = d.bearings[:0], t.last
+	if d.strong { // a collision would pass for clicks
+		return
+	}
 	for k := from; k < t.last-tailBits; k++ {
 		// Each offset was measured from the middle of the bit before to the middle of this one.
 		b := &t.bits[k]

@@ -29,6 +29,7 @@ type reading struct {
 	// errors is that of the carrier's phase in each sample, in radians, over 5.
 	errors [narrowPerBit]float32
 	audio  float64 // its phase at the bit's start in turns, as the whole of the bit shows it
+	gained float64 // the turns that it gained since the bit before, on what the shape expects
 	// weight says how much there is to learn from the bit.
 	weight float64
 }
@@ -37,7 +38,7 @@ type reading struct {
 func (r *reading) snr() float64 { return dsp.Power(r.gain) / (r.noise + tiny) }
 
 // read compares the values with the path. It spoils them.
-func read(readings []reading, n *narrower, path []state, w *waveform) []reading {
+func read(readings []reading, n *narrower, path []state, w *waveform, drift [tones]float64) []reading {
 	readings = dsp.Resized(readings, len(path))
 	turned := complex(1, 0)
 	for k, s := range path {
@@ -46,7 +47,7 @@ func read(readings []reading, n *narrower, path []state, w *waveform) []reading 
 			turned *= w.jumps.at(s)
 		}
 		r := &readings[k]
-		r.state, r.changed, r.turned = s, changed, turned
+		r.state, r.changed, r.turned, r.gained = s, changed, turned, 0
 		r.correlate(n.bit(k), w.carrier(s, changed))
 	}
 	smoothGain(readings)
@@ -63,6 +64,11 @@ func read(readings []reading, n *narrower, path []state, w *waveform) []reading 
 		sin, cos := w.swing[r.tone][sine], w.swing[r.tone][cosine]
 		ahead := (r.miss[cosine]*sin - r.miss[sine]*cos) / (sin*sin + cos*cos)
 		r.audio = float64(r.phase)/phases + clamp(float64(ahead), 1)/(2*math.Pi)
+		if k > 0 {
+			before := &readings[k-1]
+			turns := r.audio - before.audio - pitch[before.tone] - drift[before.tone]
+			r.gained = turns - math.Floor(turns+0.5)
+		}
 		r.weight = maxWeight/2 + clamp(r.snr()-noiseSNR-maxWeight/2, maxWeight/2)
 	}
 	return readings

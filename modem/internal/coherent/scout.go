@@ -19,6 +19,8 @@ const (
 	idleTicks = 16
 	// leastEcho over that time shows that there is one. Noise gives 0.015.
 	leastEcho = 0.045
+	// hiddenEcho over two ticks shows a sender under another. Noise gives 0.03.
+	hiddenEcho = 0.08
 )
 
 // scout says when a search is worth its cost. A carrier makes each sample more like the next than
@@ -32,16 +34,20 @@ type scout struct {
 	changed  int // ticks for which the likeness has not been usual
 	failures int // searches in that time
 	waited   int // ticks since the last search
-	// echo is the autocorrelation at a lag of one bit over the latest ticks, as a share of the power.
-	echo complex128
+	// echo is the autocorrelation at a lag of one bit as a share of the power, over the latest ticks,
+	// and lastEcho that in the last alone.
+	echo, lastEcho complex128
 }
 
 // look takes one tick's samples, less the carriers that are being followed, if there are any.
-func (s *scout) look(z dsp.IQ, following bool) {
+// Under a carrier that has captured a limiter, another is too wide to change the likeness.
+func (s *scout) look(z dsp.IQ, following, captured bool) {
 	power, step := real(z.Autocorrelation(0)), z.Autocorrelation(1)
 	likeness := cmplx.Abs(step+s.step) / (power + s.power + tiny)
 	s.power, s.step = power, step
-	s.echo += scaled(scaled(z.Autocorrelation(widePerBit), 1/(power+tiny))-s.echo, 2.0/idleTicks)
+	echo := scaled(z.Autocorrelation(widePerBit), 1/(power+tiny))
+	hidden := captured && cmplx.Abs(echo+s.lastEcho)/2 > hiddenEcho
+	s.echo, s.lastEcho = s.echo+scaled(echo-s.echo, 2.0/idleTicks), echo
 	s.ticks = min(s.ticks+1, 2*settleTicks)
 
 	change := likeness - s.usual
@@ -49,7 +55,7 @@ func (s *scout) look(z dsp.IQ, following bool) {
 		change = math.Abs(change)
 	}
 	s.changed++
-	if change < leastChange*(1-s.usual*s.usual) {
+	if change < leastChange*(1-s.usual*s.usual) && !hidden {
 		s.changed, s.failures = 0, 0
 	}
 	s.waited = min(s.waited+1, idleTicks)
@@ -74,11 +80,14 @@ func (s *scout) learn(likeness float64) {
 	}
 }
 
+// excited reports whether there seems to be a signal that no track follows.
+func (s *scout) excited() bool { return s.changed >= 2 }
+
 func (s *scout) due() bool {
 	switch {
 	case s.power == 0 || s.ticks <= searchBits/tickBits:
 		return false
-	case s.changed >= 2 || s.ticks < 2*settleTicks:
+	case s.excited() || s.ticks < 2*settleTicks:
 		return s.waited > min(s.failures/2, maxPause)
 	}
 	return s.waited == idleTicks && cmplx.Abs(s.echo) > leastEcho

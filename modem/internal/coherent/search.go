@@ -11,6 +11,12 @@ const (
 	maxBackBits = 1200
 	// lockSNR is the least at which a sender is believed. Noise gives about 1, and frames need 4.
 	lockSNR = 2.8
+	// secondSNR is the same beside another, whose copy leaves scraps that give 3 to 5.
+	secondSNR = 5
+	// Between captureSNR and aloneSNR, a sender may hide another: one that is up to 15 dB weaker.
+	captureSNR, aloneSNR = 15, 500
+	// surveyEcho is passed by 99 in 100 of the searches that succeed, and by a quarter of those on noise.
+	surveyEcho = 0.085
 	// soundSNR shows that a track is right; the wrong ones that were seen had under 20.
 	soundSNR = 25
 	// beatRatio is by how much another try at the same signal must do better, to be worth a new start.
@@ -45,7 +51,10 @@ func (t *track) poor() bool { return !t.ended && t.snr < soundSNR }
 // search looks for a new sender in the latest bits, which must reach a signal to noise.
 func (d *Detector) search(leastSNR float64) *track {
 	t, before := d.spare(), d.horizon()
-	offset, hum := d.survey(before, max(searchBits, min(d.scout.changed, 6)*tickBits))
+	offset, hum, echo := d.survey(before, max(searchBits, min(d.scout.changed, 6)*tickBits))
+	if echo < surveyEcho {
+		return nil
+	}
 	t.bits = dsp.Resized(t.bits, searchBits+1)
 	for k := range t.bits {
 		t.bits[k] = bit{start: before - float64(len(t.bits)-k+1)*widePerBit, offset: offset}
@@ -60,16 +69,17 @@ func (d *Detector) search(leastSNR float64) *track {
 		t.bits[k].start += float64(best.late * widePerBit / narrowPerBit)
 	}
 	d.guessBaud(t)
-	d.lock(t)
-	if t.snr < leastSNR || !t.keyed() || d.followed(t) {
+	locked := d.lock(t, leastSNR)
+	if !locked || t.snr < leastSNR || !t.keyed() || d.followed(t) {
 		return nil
 	}
 	return t
 }
 
 // lock learns a sender from the bits of a search. The carrier's phase is trusted further in each
-// pass, as its offset and hum become known.
-func (d *Detector) lock(t *track) {
+// pass, as its offset and hum become known. It gives up half way if there is no hope.
+func (d *Detector) lock(t *track, leastSNR float64) bool {
+	const earlyShare = 0.6
 	all := span{0, len(t.bits)}
 	for k := range t.bits {
 		t.bits[k].offsetWeight = 0
@@ -77,6 +87,10 @@ func (d *Detector) lock(t *track) {
 	for i, memory := range []float64{0.4, 0.6, 0.7, trackMemory} {
 		t.learnt = 0
 		d.pass(t, all, memory)
+		_, snr := t.means(all)
+		if i == 1 && (snr < earlyShare*leastSNR || d.followed(t)) {
+			return false
+		}
 		if i < 2 {
 			t.hum = findHum(t.bits)
 			t.followCarrier(all)
@@ -84,6 +98,7 @@ func (d *Detector) lock(t *track) {
 	}
 	t.level, t.snr = t.means(all)
 	t.last = len(t.bits) - 1
+	return true
 }
 
 // keyed reports whether a new track has both tones, and fits them better than it does a plain carrier.
@@ -121,6 +136,7 @@ func (d *Detector) followBack(t *track) {
 	first := searchBits / 2
 	for first < holdBits && len(t.bits) < maxBackBits && t.bits[0].start-2*tickBits*widePerBit > float64(d.heard.origin) {
 		t.prepend(tickBits)
+		d.takeBack(t)
 		d.pass(t, span{0, 2 * tickBits}, trackMemory)
 		first = d.edge(t, max(first+tickBits, 2*tickBits), -1)
 	}

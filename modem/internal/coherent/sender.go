@@ -1,8 +1,6 @@
 package coherent
 
 import (
-	"math"
-
 	"markspace/modem/internal/dsp"
 )
 
@@ -19,8 +17,8 @@ const (
 
 // A sender is what has been learnt of one transmitter.
 type sender struct {
+	wave  waveform // first, for its alignment
 	shape shape
-	wave  waveform
 	// rawRipple is the ripple as it was measured. The shape has only as much as stands above the noise.
 	rawRipple   [narrowPerBit]pair
 	rippleNoise float64 // the variance of each of its weights
@@ -131,12 +129,6 @@ func (s *sender) learnKick(readings []reading, share float64) {
 	}
 }
 
-// gained returns the turns that the audio gained, from one bit to the next, on what the shape expects.
-func (s *shape) gained(before, r *reading) float64 {
-	turns := r.audio - before.audio - pitch[before.tone] - s.drift[before.tone]
-	return turns - math.Floor(turns+0.5)
-}
-
 // learnDrift fits the mean drift and half the difference between the tones', by least squares.
 func (s *sender) learnDrift(readings []reading, share float64) {
 	const prior = 100 // holds the difference back, as it is measured the worse
@@ -144,7 +136,7 @@ func (s *sender) learnDrift(readings []reading, share float64) {
 	for k := 1; k < len(readings); k++ {
 		before, r := &readings[k-1], &readings[k]
 		x := float64(before.tone+r.tone) - 1
-		y := s.shape.gained(before, r)
+		y := r.gained
 		weight := r.weight
 		w, wx, wxx, wy, wxy = w+weight, wx+weight*x, wxx+weight*x*x, wy+weight*y, wxy+weight*x*y
 	}

@@ -51,7 +51,8 @@ func unlimit(rest, strong *tape, weak *track, from, to int64) {
 }
 
 // rebuild makes the track's copy of its carrier anew over a span. Reading k is of bit first+k.
-func (t *track) rebuild(readings []reading, turns []float64, first int, s span) {
+// It is blank where the power is under the least.
+func (t *track) rebuild(readings []reading, turns []float64, first int, s span, least float64) {
 	end := func(k int) int64 {
 		if k+1 < len(t.bits) {
 			return floor(t.bits[k+1].start) + 1
@@ -65,7 +66,10 @@ func (t *track) rebuild(readings []reading, turns []float64, first int, s span) 
 		r := &readings[k]
 		to := min(max(from, end(i)), t.copy.end())
 		gain := scaled(closeGain(readings, k)*r.turned*roughCis(turns[k]), 1.0/narrowPerBit)
-		t.wave.draw(t.copy.between(from, to), r, t.shape.smoothPhase(readings, k), gain, b.offset, (float64(from)-b.start)/widePerBit)
+		if dsp.Power(gain)*narrowPerBit*narrowPerBit < least {
+			gain = 0
+		}
+		t.wave.draw(t.copy.between(from, to), r, smoothPhase(readings, k), gain, b.offset, (float64(from)-b.start)/widePerBit)
 		from = to
 	}
 }
@@ -93,22 +97,43 @@ func (w *waveform) draw(out dsp.IQ, r *reading, audio float64, gain complex128, 
 
 // closeGain is the gain over about six bits: enough to leave another sender alone, and quick enough to
 // follow what the model lacks.
-func closeGain(readings []reading, k int) (gain complex128) {
-	const gainReach = 4
-	var weights float64
-	for i := max(0, k-gainReach); i < min(len(readings), k+gainReach+1); i++ {
-		weight := float64(gainReach+1) - math.Abs(float64(i-k))
-		gain, weights = gain+scaled(readings[i].match, weight), weights+weight
+func closeGain(readings []reading, k int) complex128 {
+	const reach = 4
+	var sums [2]complex128 // before the bit and after it
+	var weights [2]float64
+	for side, step := range [2]int{-1, 1} {
+		for i, weight := k+step, float64(reach); weight > 0 && i >= 0 && i < len(readings); i, weight = i+step, weight-1 {
+			sums[side], weights[side] = sums[side]+scaled(readings[i].match, weight), weights[side]+weight
+		}
 	}
-	return scaled(gain, 1/weights)
+	own := readings[k].match
+	before, after := scaled(sums[0], 1/(weights[0]+tiny)), scaled(sums[1], 1/(weights[1]+tiny))
+	if b, a := dsp.Power(before), dsp.Power(after); b > 3*a || a > 3*b { // the carrier starts or stops
+		far := 0
+		if dsp.Power(own-after) > dsp.Power(own-before) {
+			far = 1
+		}
+		sums[far], weights[far] = 0, 0
+	}
+	return scaled(sums[0]+sums[1]+scaled(own, reach+1), 1/(weights[0]+weights[1]+reach+1))
 }
 
-// smoothPhase is the audio's phase in bit k, from that bit and the two beside it.
-func (s *shape) smoothPhase(readings []reading, k int) float64 {
-	r := &readings[k]
-	phase := r.audio
-	if k > 0 && k+1 < len(readings) {
-		phase += (s.gained(r, &readings[k+1]) - s.gained(&readings[k-1], r)) / 3
+// smoothPhase is the audio's phase in bit k, from the bits around it. One bit alone would take up a part
+// of any other sender.
+func smoothPhase(readings []reading, k int) float64 {
+	const reach = 7
+	sum, weights := 0.0, float64(reach+1)
+	ahead, behind := 0.0, 0.0
+	for i := 1; i <= reach; i++ {
+		weight := float64(reach + 1 - i)
+		if k+i < len(readings) {
+			ahead += readings[k+i].gained
+			sum, weights = sum+weight*ahead, weights+weight
+		}
+		if k-i >= 0 {
+			behind -= readings[k-i+1].gained
+			sum, weights = sum+weight*behind, weights+weight
+		}
 	}
-	return phase
+	return readings[k].audio + sum/weights
 }

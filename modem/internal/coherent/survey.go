@@ -7,10 +7,11 @@ import (
 )
 
 // survey measures the carrier's offset in some bits, and any strong hum, with no knowledge of the tones.
+// It also returns the echo's size as a share of the power.
 //
 // The step of phase from one sample to the next gives both roughly. The step over a whole bit, or
 // echo, is five times as exact, since mark has then gone once round; but it is blind to whole turns.
-func (d *Detector) survey(before float64, count int) (offset float64, h hum) {
+func (d *Detector) survey(before float64, count int) (offset float64, h hum, share float64) {
 	// humGain is by how much a hum must add to the echoes' power. Fitting one to nothing adds less.
 	const humGain = 1.6
 	offset, h = d.roughSurvey(before, count)
@@ -30,9 +31,11 @@ func (d *Detector) survey(before float64, count int) (offset float64, h hum) {
 	echo := d.echo(hum{})
 	h, humming := d.climb(h)
 	if dsp.Power(humming) > humGain*dsp.Power(echo) {
-		return offset + turnsOf(humming), h
+		echo = humming
+	} else {
+		h = hum{}
 	}
-	return offset + turnsOf(echo), hum{}
+	return offset + turnsOf(echo), h, math.Sqrt(dsp.Power(echo)) / (float64(dsp.Dot(d.narrower.values, d.narrower.values)) + tiny)
 }
 
 // echo adds up the steps over a bit, less a hum.

@@ -18,6 +18,8 @@ const (
 	maxRunBits = 24
 	// presentSNR lies between noise and the weakest frame.
 	presentSNR = 2.2
+	// Under crowdedShare of its power, a track has passed from its own signal to a weaker one.
+	crowdedShare = 0.3
 	// trackMemory is the share of its reference that a path keeps from bit to bit.
 	trackMemory = 0.75
 	// trackSlip is the cost of a slip in the audio's phase, in sizes of a sample: 3 nats on a weak signal.
@@ -34,6 +36,7 @@ type bit struct {
 	startWeight, offsetWeight float32
 	jump                      float32 // turns
 	snr, power                float32
+	match                     float32 // the power of its own correlation, unsmoothed
 	tone                      uint8
 	modulated                 bool // tones fit better than a plain carrier does
 }
@@ -66,18 +69,27 @@ type progress struct {
 // pass decides the tones in a span again, and learns from them.
 func (d *Detector) pass(t *track, s span, memory float64) {
 	run := s.widened(runInBits, len(t.bits))
-	d.credit -= run.len()
-	d.narrow(t.bits[run.from:run.to], t)
-	d.trellis.plan(t.bits[run.from:run.to], t.shape.drift, float32(memory), trackSlip*rms(d.narrower.values))
-	d.trellis.decide(d.narrower.values, &t.wave)
-	d.readings = read(d.readings, &d.narrower, d.trellis.path, &t.wave)
+	d.decide(t, run, memory)
+	least := 0.0
+	if d.crowded(t) {
+		least = crowdedShare * t.level
+	}
 	t.note(d.readings, run.from, s)
-	t.rebuild(d.readings, d.narrower.turns, run.from, s)
+	t.rebuild(d.readings, d.narrower.turns, run.from, s, least)
 	t.learn(d.readings[s.from-run.from : s.to-run.from])
 	t.followClock(s)
 	near := s.widened(max(0, humBits-s.len()), len(t.bits))
 	t.hum = t.hum.refitted(t.bits[near.from:near.to])
 	t.followCarrier(s)
+}
+
+// decide sets the readings of a span.
+func (d *Detector) decide(t *track, s span, memory float64) {
+	d.credit -= s.len()
+	d.narrow(t.bits[s.from:s.to], t)
+	d.trellis.plan(t.bits[s.from:s.to], t.shape.drift, float32(memory), trackSlip*rms(d.narrower.values))
+	d.trellis.decide(d.narrower.values, &t.wave)
+	d.readings = read(d.readings, &d.narrower, d.trellis.path, &t.wave, t.shape.drift)
 }
 
 // humBits is the fewest that a hum is fitted to, if there are so many.
@@ -128,6 +140,9 @@ func (d *Detector) edge(t *track, from, step int) int {
 	if d.Limited { // where a stronger sender can hold it down much further
 		faded = 0.004
 	}
+	if d.crowded(t) {
+		faded = crowdedShare
+	}
 	best, score, run := from, 0.0, 0
 	for k := from + step; k >= 0 && k < len(t.bits); k += step {
 		b := &t.bits[k]
@@ -146,6 +161,11 @@ func (d *Detector) edge(t *track, from, step int) int {
 		score = max(score, -12) // so that a dozen good bits end a fade
 	}
 	return best
+}
+
+// crowded reports whether a weaker track could lose its signal to this one. Behind a limiter, see capture.go.
+func (d *Detector) crowded(t *track) bool {
+	return !d.Limited && slices.ContainsFunc(d.tracks, func(o *track) bool { return o != t && (!o.ended || o.hasFailure()) && o.level < t.level })
 }
 
 // means returns the mean power and signal to noise of a span.

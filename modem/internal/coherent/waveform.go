@@ -121,11 +121,12 @@ var cycleTerms = func() (all [terms * cycleSteps]float32) {
 
 // A waveform is a shape worked out for every tone and phase.
 type waveform struct {
+	// These come first, so that the kernel finds them in whole lines of the cache.
+	kept, changed carriers // of a bit with the tone of the one before, and with the other
+	jumps         fan      // of the centre of the swing, on changing to each tone
 	shape
-	cycle         [tones][cycleSteps]float32 // the carrier's phase through one, in turns
-	jumps         fan                        // of the centre of the swing, on changing to each tone
-	kept, changed carriers                   // of a bit with the tone of the one before, and with the other
-	rippled       bool                       // or else changed is not set, as it would be the same as kept
+	cycle   [tones][cycleSteps]float32 // the carrier's phase through one, in turns
+	rippled bool                       // or else changed is not set, as it would be the same as kept
 }
 
 // carriers are those of one bit.

@@ -33,7 +33,7 @@ func TestDotIsTheSameOnEveryPath(t *testing.T) {
 func TestCombineIsTheSameOnEveryPath(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 200 {
-		n, stride, weights := lanes*r.IntN(14), r.IntN(20), randomSamples(r, 1+r.IntN(12))
+		n, stride, weights := lanes*r.IntN(30), r.IntN(20), randomSamples(r, 1+r.IntN(12))
 		in := randomSamples(r, n+(len(weights)-1)*stride)
 		got, portable, want := make([]float32, n), make([]float32, n), make([]float32, n)
 		for i := range want {

@@ -26,6 +26,10 @@ eight:
 	MOVSS        X0, ret+24(FP)
 	RET
 
+#define ADDPRODUCT(at, sum) \
+	VMULPS at(DX), Y1, Y5 \
+	VADDPS Y5, sum, sum
+
 // func combineVector(out *float32, n int, in, weights *float32, count, stride int)
 TEXT ·combineVector(SB), NOSPLIT, $0-48
 	MOVQ out+0(FP), DI
@@ -35,7 +39,61 @@ TEXT ·combineVector(SB), NOSPLIT, $0-48
 	MOVQ count+32(FP), R9
 	MOVQ stride+40(FP), R10
 
-	// Four sums at once hide the latency of the additions.
+	// Twelve sums at once hide the latency of the additions, and four do so in part.
+widest:
+	CMPQ   CX, $96
+	JLT    wide
+	VXORPS Y0, Y0, Y0
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	VXORPS Y12, Y12, Y12
+	VXORPS Y13, Y13, Y13
+	VXORPS Y14, Y14, Y14
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	MOVQ   SI, DX
+	XORQ   AX, AX
+
+widestWeight:
+	VBROADCASTSS (R8)(AX*4), Y1
+	ADDPRODUCT(0, Y0)
+	ADDPRODUCT(32, Y2)
+	ADDPRODUCT(64, Y3)
+	ADDPRODUCT(96, Y4)
+	ADDPRODUCT(128, Y9)
+	ADDPRODUCT(160, Y10)
+	ADDPRODUCT(192, Y11)
+	ADDPRODUCT(224, Y12)
+	ADDPRODUCT(256, Y13)
+	ADDPRODUCT(288, Y14)
+	ADDPRODUCT(320, Y7)
+	ADDPRODUCT(352, Y8)
+	LEAQ         (DX)(R10*4), DX
+	INCQ         AX
+	CMPQ         AX, R9
+	JLT          widestWeight
+
+	VMOVUPS Y0, (DI)
+	VMOVUPS Y2, 32(DI)
+	VMOVUPS Y3, 64(DI)
+	VMOVUPS Y4, 96(DI)
+	VMOVUPS Y9, 128(DI)
+	VMOVUPS Y10, 160(DI)
+	VMOVUPS Y11, 192(DI)
+	VMOVUPS Y12, 224(DI)
+	VMOVUPS Y13, 256(DI)
+	VMOVUPS Y14, 288(DI)
+	VMOVUPS Y7, 320(DI)
+	VMOVUPS Y8, 352(DI)
+	ADDQ    $384, DI
+	ADDQ    $384, SI
+	SUBQ    $96, CX
+	JMP     widest
+
 wide:
 	CMPQ   CX, $32
 	JLT    rest
@@ -48,14 +106,10 @@ wide:
 
 wideWeight:
 	VBROADCASTSS (R8)(AX*4), Y1
-	VMULPS       (DX), Y1, Y5
-	VMULPS       32(DX), Y1, Y6
-	VMULPS       64(DX), Y1, Y7
-	VMULPS       96(DX), Y1, Y8
-	VADDPS       Y5, Y0, Y0
-	VADDPS       Y6, Y2, Y2
-	VADDPS       Y7, Y3, Y3
-	VADDPS       Y8, Y4, Y4
+	ADDPRODUCT(0, Y0)
+	ADDPRODUCT(32, Y2)
+	ADDPRODUCT(64, Y3)
+	ADDPRODUCT(96, Y4)
 	LEAQ         (DX)(R10*4), DX
 	INCQ         AX
 	CMPQ         AX, R9

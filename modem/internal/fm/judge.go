@@ -23,8 +23,9 @@ const (
 // judge tells from the noise between packets what kind of audio this is. A discriminator's noise is
 // flat down to a few hertz, and falls away when a carrier comes. A speaker's has nothing below 200 Hz.
 type judge struct {
-	source   phy.Source
-	clicking bool // packets have had clicks, which settles that this is FM
+	source    phy.Source
+	clicking  bool // packets have had clicks, which settles that this is FM
+	capacitor capacitor
 
 	ramp    []float32 // from 0 to 1 through a block
 	rising  float64   // the last block's part of the next low sample
@@ -62,6 +63,7 @@ func (j *judge) add(block []float32, carrier, strong bool) (ended, noise bool) {
 	rising, falling := float64(dsp.Dot(block, j.ramp))/float64(n), float64(dsp.Dot(block, j.ramp[n:]))/float64(n)
 	j.lows[j.blocks], j.rising = j.rising+falling, rising
 	j.power += (float64(dsp.Dot(block, block))/float64(n) - (rising+falling)*(rising+falling)) / windowBlocks
+	j.capacitor.add(rising+falling, carrier)
 	if carrier {
 		j.carried++
 	}
@@ -126,16 +128,4 @@ func (j *judge) decide() {
 	default:
 		j.source = phy.SourceFlat
 	}
-}
-
-// cornerHz estimates that of the coupling capacitor, by how much the slow noise falls short.
-func (j *judge) cornerHz() float64 {
-	const (
-		// With no capacitor slow is so many times fast, and their ratio's inverse grows by 1 in 36 Hz.
-		flatRatio, hertzPerUnit = 1.75, 36
-		// Too high a corner does the more harm, so some windows without one are counted in.
-		doubts = 4
-	)
-	slow := (j.slow.value*j.slow.count + flatRatio*j.fast.value*doubts) / (j.slow.count + doubts)
-	return max(0, hertzPerUnit*(j.fast.value/(slow+tiny)-1/flatRatio))
 }

@@ -34,12 +34,12 @@ const (
 // A radio is what has been learnt of the way from the discriminator to the samples. It starts from
 // the level of the noise, and is then put right by the clicks in weak packets.
 type radio struct {
-	hertz     float64 // of the carrier's frequency, for a sample of 1
-	cornerHz  float64 // of the coupling capacitor
-	ceilingHz float64 // above which a guess at that has proved too high
+	hertz    float64 // of the carrier's frequency, for a sample of 1
+	cornerHz float64 // of the coupling capacitor
 
 	// The evidence for each: the sum of the squares of what it was fitted to.
 	clicks, charge float64
+	points         []point
 
 	powers  [512]float64 // of the latest 20 s of noise, by the window
 	windows int
@@ -60,7 +60,7 @@ func (r *radio) hearNoise(power, cornerHz float64) {
 	if r.clicks < littleEvidence || r.astray() {
 		r.hertz, r.clicks = noiseHz/r.rms, min(r.clicks, littleEvidence/2)
 	}
-	r.cornerHz += (min(cornerHz, r.ceilingHz) - r.cornerHz) / (1 + r.charge*r.charge/(25*littleEvidence*littleEvidence))
+	r.cornerHz += (min(cornerHz, maxCornerHz) - r.cornerHz) / (1 + r.charge*r.charge/(25*littleEvidence*littleEvidence))
 }
 
 // astray reports whether the scale cannot be right, as when a level has been changed.
@@ -72,7 +72,7 @@ func (r *radio) astray() bool {
 // learn fits the frequency that the detector saw to the clicks and to the capacitor's charge. If the
 // scale is right a click leaves no trace, and if the corner is right neither does the charge.
 func (r *radio) learn(bearings []coherent.Bearing, log *phaseLog) {
-	var fit plane
+	r.points = r.points[:0]
 	// Only the clicks' charge is fitted to. The rest goes with true changes of frequency, as in a fade.
 	decay := 2 * math.Pi * max(leakHz, r.cornerHz) * stepBits / 1200
 	meanKept, charge := -math.Expm1(-decay)/decay, 0.0
@@ -88,11 +88,11 @@ func (r *radio) learn(bearings []coherent.Bearing, log *phaseLog) {
 		}
 		clicks := math.Round(unexplained)
 		if clean {
-			fit.add(clicks, charge*meanKept+clicks*(1-meanKept)/decay, turns)
+			r.points = append(r.points, point{clicks, charge*meanKept + clicks*(1-meanKept)/decay, turns})
 		}
 		charge = charge*math.Exp(-decay) + clicks*meanKept
 	}
-	fit.centre()
+	fit := fitPlane(r.points)
 	if fit.aa <= leastClicks*fit.n {
 		return
 	}
@@ -100,24 +100,4 @@ func (r *radio) learn(bearings []coherent.Bearing, log *phaseLog) {
 	r.hertz /= 1 + max(-maxStep, min(maxStep, excess))
 	r.cornerHz = max(0, min(maxCornerHz, r.cornerHz-slope*1200/stepBits/(2*math.Pi)))
 	r.clicks, r.charge = min(maxClicks, r.clicks+fit.aa), min(maxCharge, r.charge+fit.bb)
-}
-
-// A plane fits y to a and b. It holds the sums of their products.
-type plane struct{ n, a, b, y, aa, ab, bb, ay, by float64 }
-
-func (p *plane) add(a, b, y float64) {
-	*p = plane{p.n + 1, p.a + a, p.b + b, p.y + y, p.aa + a*a, p.ab + a*b, p.bb + b*b, p.ay + a*y, p.by + b*y}
-}
-
-// centre takes the means out of the products.
-func (p *plane) centre() {
-	n := p.n + tiny
-	p.aa, p.ab, p.bb, p.ay, p.by = p.aa-p.a*p.a/n, p.ab-p.a*p.b/n, p.bb-p.b*p.b/n, p.ay-p.a*p.y/n, p.by-p.b*p.y/n
-}
-
-// solve returns the two slopes, given so much other evidence that each is zero.
-func (p *plane) solve(priorA, priorB float64) (perA, perB float64) {
-	aa, bb := p.aa+priorA, p.bb+priorB
-	determinant := aa*bb - p.ab*p.ab
-	return (p.ay*bb - p.by*p.ab) / determinant, (p.by*aa - p.ay*p.ab) / determinant
 }

@@ -9,7 +9,7 @@ import (
 
 const (
 	// leakHz is the corner that takes the place of the coupling capacitor's, so that nothing runs away.
-	leakHz = 0.4
+	leakHz = 0.1
 	// biasSeconds is the memory of the sound card's own DC.
 	biasSeconds = 10
 	// At fadeHz from the centre, a sample counts for half. That wins back 0.3 dB of what the limiter lost.
@@ -66,7 +66,7 @@ func (b *rebuilder) takePower() float64 {
 }
 
 // process returns the carrier for a block, which is good until the next call.
-func (b *rebuilder) process(block []float32, r *radio) dsp.IQ {
+func (b *rebuilder) process(block []float32, r *radio, strong bool) dsp.IQ {
 	b.audio = b.resampler.Process(b.audio, block)
 	audio := b.audio[:len(b.audio)/logStep*logStep]
 	b.carrier.Resize(len(audio))
@@ -76,6 +76,9 @@ func (b *rebuilder) process(block []float32, r *radio) dsp.IQ {
 	const keep = 1 - 2*math.Pi*leakHz*logStep/coherent.Rate
 	scale, undo := r.hertz/coherent.Rate, 2*math.Pi*max(0, r.cornerHz-leakHz)/coherent.Rate
 	steep := float32(scale * coherent.Rate / fadeHz)
+	if strong { // where the weights would only hide a second sender
+		steep = 0
+	}
 	var total, squares float64
 	for i := 0; i < len(audio); i += logStep {
 		sum, restored := 0.0, undo*b.charge-b.bias.value
@@ -96,7 +99,6 @@ func (b *rebuilder) process(block []float32, r *radio) dsp.IQ {
 	// With no capacitor at all, as from an SDR program, a sender's offset would be multiplied.
 	if math.Abs(undo*b.charge*r.hertz) > maxRestoredHz {
 		r.cornerHz *= 0.98
-		r.ceilingHz = r.cornerHz
 	}
 	b.bias.count = max(b.bias.count, 100) // a short mean is mostly the capacitor's doing
 	b.bias.add(total/float64(len(audio)), biasSeconds*200)

@@ -10,7 +10,7 @@ import (
 func FromSocket(m phy.Mode) phy.Mode {
 	demodulate := m.Demodulate
 	m.Demodulate = func(rate int, opt phy.Options) phy.Demodulator {
-		return &socketReceiver{both: newBoth(demodulate(rate, opt), rate, rate), opt: opt, radio: radio{ceilingHz: maxCornerHz}}
+		return &socketReceiver{both: newBoth(demodulate(rate, opt), rate, rate), opt: opt}
 	}
 	return m
 }
@@ -32,10 +32,10 @@ func (r *socketReceiver) Process(block []float32, emit func(phy.Frame)) {
 		if ended {
 			power := r.rebuilder.takePower()
 			if noise && power > 0 {
-				r.radio.hearNoise(power, r.judge.cornerHz())
+				r.radio.hearNoise(power, r.judge.capacitor.cornerHz())
 			}
 		}
-		r.detect(r.rebuilder.process(block, &r.radio))
+		r.detect(r.rebuilder.process(block, &r.radio, r.detector.Strong()))
 	} else {
 		r.stop()
 	}
