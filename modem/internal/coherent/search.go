@@ -15,8 +15,9 @@ const (
 	secondSNR = 5
 	// Between captureSNR and aloneSNR, a sender may hide another: one that is up to 15 dB weaker.
 	captureSNR, aloneSNR = 15, 500
-	// surveyEcho is passed by 99 in 100 of the searches that succeed, and by a quarter of those on noise.
-	surveyEcho = 0.085
+	// secondEcho is passed by 19 in 20 of the searches that find a second sender, and by a quarter of
+	// those on noise. A first sender is not held to it, as one that sends noise with its tones has less.
+	secondEcho = 0.085
 	// soundSNR shows that a track is right; the wrong ones that were seen had under 20.
 	soundSNR = 25
 	// beatRatio is by how much another try at the same signal must do better, to be worth a new start.
@@ -52,7 +53,7 @@ func (t *track) poor() bool { return !t.ended && t.snr < soundSNR }
 func (d *Detector) search(leastSNR float64) *track {
 	t, before := d.spare(), d.horizon()
 	offset, hum, echo := d.survey(before, max(searchBits, min(d.scout.changed, 6)*tickBits))
-	if echo < surveyEcho {
+	if leastSNR >= secondSNR && echo < secondEcho {
 		return nil
 	}
 	t.bits = dsp.Resized(t.bits, searchBits+1)
