@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
+	"os"
 	"reflect"
 	"slices"
 	"testing"
@@ -164,8 +165,14 @@ func TestSendersUnderTheFMThreshold(t *testing.T) {
 
 func TestADataSocketIsLearntFromWeakPacketsAlone(t *testing.T) {
 	s := newScene(t, 2).repeat(16, station{}, -0.5)
-	for cornerHz, gain := range map[float64]float32{0.01: 1, 8: -0.02, 30: 0.3} {
-		h := s.socket(cornerHz, gain).hear(t, Options{NoRepair: true})
+	for cornerHz, gain := range map[float64]float32{0.01: 1, 8: -0.02, 15: 0.5, 30: 0.3} {
+		in := s.socket(cornerHz, gain)
+		if cornerHz == 15 { // a sound card with DC of its own
+			for i := range in.samples {
+				in.samples[i] += 0.005
+			}
+		}
+		h := in.hear(t, Options{NoRepair: true})
 		late := slices.DeleteFunc(h.frames, func(f Frame) bool { return f.End < int64(s.spans[8][0]) })
 		modemtest.Count(s.sent[8:], late).Require(t, 7)
 		if h.status.Source != SourceFlat {
@@ -198,18 +205,21 @@ func TestOtherAudioIsNotTakenForADataSocket(t *testing.T) {
 
 func TestBothFramesOfACollision(t *testing.T) {
 	s := newScene(t, 4)
+	s.quiet(airRate) // from which the socket is learnt
 	var weaker [][]byte
 	for i, apartDB := range []float64{3, -3, 6, -6, 9, -9, 12, -12} {
 		s.send(station{}, 20+apartDB/2, 0)
-		s.send(station{}, 20-apartDB/2, time.Duration(30+25*i)*time.Millisecond)
+		s.send(station{}, 20-apartDB/2, time.Duration(30_400+25_300*i)*time.Microsecond)
 		weaker = append(weaker, s.sent[len(s.sent)-1-i%2])
 	}
-	h := s.iq().hear(t, Options{NoRepair: true})
-	modemtest.Count(s.sent, h.frames).Require(t, 13)
-	for i, f := range h.frames {
-		under := slices.ContainsFunc(weaker, func(w []byte) bool { return bytes.Equal(w, f.Data) })
-		if under && !f.Collided || f.Repaired || i < len(h.delays) && h.delays[i] > 250*time.Millisecond {
-			t.Errorf("frame %d: weaker %v, collided %v, repaired %v, delays %v", i, under, f.Collided, f.Repaired, h.delays)
+	for _, in := range []input{s.iq(), s.socket(12, 1)} {
+		h := in.hear(t, Options{NoRepair: true})
+		modemtest.Count(s.sent, h.frames).Require(t, 14)
+		for i, f := range h.frames {
+			under := slices.ContainsFunc(weaker, func(w []byte) bool { return bytes.Equal(w, f.Data) })
+			if under && !f.Collided || f.Repaired || i < len(h.delays) && h.delays[i] > 250*time.Millisecond {
+				t.Errorf("frame %d: weaker %v, collided %v, repaired %v, delays %v", i, under, f.Collided, f.Repaired, h.delays)
+			}
 		}
 	}
 }
@@ -317,7 +327,16 @@ func TestDCIsTakenOffButACarrierIsNot(t *testing.T) {
 
 // Pieces of packets, at any speed and level and on top of each other, lead the tracks far astray.
 func TestAJumbleOfSignalsGivesNoWrongFrame(t *testing.T) {
-	s := newScene(t, 10)
+	seeds := uint64(1)
+	if os.Getenv("MARKSPACE_LONG") != "" {
+		seeds = 40
+	}
+	for seed := range seeds {
+		hearAJumble(t, newScene(t, 10+seed))
+	}
+}
+
+func hearAJumble(t *testing.T, s *scene) {
 	for i := range 40 {
 		broken := func(audio []float32) []float32 {
 			from := s.r.IntN(len(audio))

@@ -2,6 +2,7 @@ package coherent
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"markspace/modem/internal/dsp"
@@ -125,7 +126,7 @@ func (d *Detector) horizon() float64 { return float64(d.ticked - reachAfter - 3*
 func (d *Detector) tick(emit func(phy.Frame)) {
 	d.credit = min(maxCredit, d.credit+creditPerBit*tickBits)
 	// The strongest goes first, as the others cannot be heard until it has been taken off.
-	slices.SortStableFunc(d.tracks, func(a, b *track) int { return cmp.Compare(b.level, a.level) })
+	slices.SortStableFunc(d.tracks, func(a, b *track) int { return cmp.Compare(b.rank(), a.rank()) })
 	for _, t := range d.tracks {
 		if !t.ended {
 			d.advance(t)
@@ -146,6 +147,14 @@ func (d *Detector) tick(emit func(phy.Frame)) {
 	d.strong = d.strong && (live > 0 || d.scout.excited())
 	d.forget()
 	d.lookOut(live, emit)
+}
+
+// rank is a live track's level. Those that have ended come before, the oldest first.
+func (t *track) rank() float64 {
+	if t.ended {
+		return math.Inf(1)
+	}
+	return t.level
 }
 
 // lookOut starts a track on any new signal, beside so many live ones.

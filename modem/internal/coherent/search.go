@@ -80,7 +80,7 @@ func (d *Detector) search(leastSNR float64) *track {
 // lock learns a sender from the bits of a search. The carrier's phase is trusted further in each
 // pass, as its offset and hum become known. It gives up half way if there is no hope.
 func (d *Detector) lock(t *track, leastSNR float64) bool {
-	const earlyShare = 0.6
+	const earlyShare = 0.6 // a first sender may start lower, until its hum is found
 	all := span{0, len(t.bits)}
 	for k := range t.bits {
 		t.bits[k].offsetWeight = 0
@@ -89,7 +89,7 @@ func (d *Detector) lock(t *track, leastSNR float64) bool {
 		t.learnt = 0
 		d.pass(t, all, memory)
 		_, snr := t.means(all)
-		if i == 1 && (snr < earlyShare*leastSNR || d.followed(t)) {
+		if i == 1 && (leastSNR >= secondSNR && snr < earlyShare*leastSNR || d.followed(t)) {
 			return false
 		}
 		if i < 2 {
@@ -112,7 +112,7 @@ func (t *track) keyed() bool {
 		}
 	}
 	// Flags have two changes of tone in eight bits.
-	return changes >= searchBits/6 && modulated > searchBits*3/4
+	return changes >= searchBits/6 && modulated > searchBits*3/4 && t.shape.swing[space][sine] > minIndex
 }
 
 // followed reports whether another track has the same tones, so that this is only what its copy left over.

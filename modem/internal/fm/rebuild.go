@@ -96,11 +96,10 @@ func (b *rebuilder) process(block []float32, r *radio, strong bool) dsp.IQ {
 		b.log.entries[b.log.count%logLen] = b.phase
 		b.log.count++
 	}
-	// With no capacitor at all, as from an SDR program, a sender's offset would be multiplied.
-	if math.Abs(undo*b.charge*r.hertz) > maxRestoredHz {
-		r.cornerHz *= 0.98
+	// With no capacitor at all, as from an SDR program, a sender's offset would be added up without end.
+	if restoredHz := math.Abs(undo * b.charge * r.hertz); restoredHz > maxRestoredHz {
+		b.charge *= maxRestoredHz / restoredHz
 	}
-	b.bias.count = max(b.bias.count, 100) // a short mean is mostly the capacitor's doing
 	b.bias.add(total/float64(len(audio)), biasSeconds*200)
 	b.power.add(squares/logStep/float64(len(audio)), math.Inf(1))
 	b.audio = b.audio[:copy(b.audio, b.audio[len(audio):])]
