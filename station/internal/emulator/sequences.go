@@ -109,36 +109,46 @@ func (t *Terminal) eraseRow(which int) {
 
 // restyle obeys SGR, but neither blinks nor conceals.
 func restyle(s control.Style, numbers []int) control.Style {
-	const bright = 8
 	for len(numbers) > 0 {
 		n := numbers[0]
 		numbers = numbers[1:]
-		switch {
-		case n == 0:
+		switch n {
+		case 0:
 			s = control.Style{}
-		case n == 1 || n == 22:
+		case 1, 22:
 			s.Bold = n == 1
-		case n == 4 || n == 24:
+		case 4, 24:
 			s.Underline = n == 4
-		case n == 7 || n == 27:
+		case 7, 27:
 			s.Reverse = n == 7
-		case n >= 30 && n <= 37:
-			s.Ink = control.Palette(n - 30)
-		case n >= 40 && n <= 47:
-			s.Paper = control.Palette(n - 40)
-		case n >= 90 && n <= 97:
-			s.Ink = control.Palette(n - 90 + bright)
-		case n >= 100 && n <= 107:
-			s.Paper = control.Palette(n - 100 + bright)
-		case n == 38:
+		case 38:
 			s.Ink, numbers = extendedColour(numbers)
-		case n == 48:
+		case 48:
 			s.Paper, numbers = extendedColour(numbers)
-		case n == 39:
+		case 39:
 			s.Ink = 0
-		case n == 49:
+		case 49:
 			s.Paper = 0
+		default:
+			s = withBasicColour(s, n)
 		}
+	}
+	return s
+}
+
+// withBasicColour takes one of the first sixteen: the tens say where it goes, and the units which it is.
+func withBasicColour(s control.Style, n int) control.Style {
+	const bright = 8
+	switch tens, units := n/10, n%10; {
+	case units >= bright:
+	case tens == 3:
+		s.Ink = control.Palette(units)
+	case tens == 4:
+		s.Paper = control.Palette(units)
+	case tens == 9:
+		s.Ink = control.Palette(units + bright)
+	case tens == 10:
+		s.Paper = control.Palette(units + bright)
 	}
 	return s
 }

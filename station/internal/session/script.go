@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -26,6 +27,9 @@ var (
 	errStopped   = errors.New("it was stopped")
 	errHalted    = errors.New("the transmitter was stopped")
 )
+
+// onwardCall is a node's connect command.
+var onwardCall = regexp.MustCompile(`(?i)^c(o|on|onn|onnect)? `)
 
 // refusals are how BPQ, NET/ROM, FlexNet and KA-Node say that an onward call has failed.
 var refusals = []string{"failure with", "busy from", "retried out", "invalid call", "invalid port", "needs port number", "} sorry"}
@@ -127,8 +131,7 @@ func (s *Session) play(ctx context.Context, r *script, steps []config.Step, ourC
 			s.setWaiting(r, "pausing")
 			_ = task.Sleep(ctx, step.Pause) // the next step sees a stop
 		default:
-			verb, _, _ := strings.Cut(strings.ToLower(step.Send), " ")
-			calling = verb != "" && strings.HasPrefix("connect", verb)
+			calling = onwardCall.MatchString(step.Send)
 			err = s.say(config.FillIn(step.Send, ourCall.String(), s.farCall(), time.Now())+"\n", r)
 		}
 		if err != nil {

@@ -162,6 +162,7 @@ func (c *Console) switchPrompt(to prompt) {
 // Press takes a key while the prompt has the keyboard. It may have a question for the operator.
 func (c *Console) Press(k tea.KeyMsg) (tea.Cmd, *pane.Question) {
 	c.pressedAt = c.env.Now
+	toLink := c.prompt == toSession && !c.current.Net
 	switch {
 	case k.Type == tea.KeyPgUp:
 		c.scroll += pageLines
@@ -171,11 +172,11 @@ func (c *Console) Press(k tea.KeyMsg) (tea.Cmd, *pane.Question) {
 		c.pressInSearch(k)
 	case c.quoting:
 		c.quote(k)
-	case k.Paste && c.prompt == toSession && !c.current.Net:
+	case k.Paste && toLink:
 		return c.paste(string(k.Runes)), nil
 	case key.Matches(k, keyQuote):
 		c.quoting = true
-	case key.Matches(k, keyEndText) && c.prompt == toSession && !c.current.Net:
+	case key.Matches(k, keyEndText) && toLink:
 		return c.endText(), nil
 	case key.Matches(k, keyMacro):
 		return c.macro(strings.ToUpper(k.String()))
@@ -184,6 +185,14 @@ func (c *Console) Press(k tea.KeyMsg) (tea.Cmd, *pane.Question) {
 	case key.Matches(k, keyClose) && c.showing && c.field.Value() == "": // with text, it erases a word
 		c.switchPrompt(toCommand)
 		return c.send("close", ""), nil
+	default:
+		return c.pressInLine(k)
+	}
+	return nil, nil
+}
+
+func (c *Console) pressInLine(k tea.KeyMsg) (tea.Cmd, *pane.Question) {
+	switch {
 	case key.Matches(k, keyEnter) || k.Type == tea.KeyCtrlJ:
 		return c.enter()
 	case key.Matches(k, keyComplete):
