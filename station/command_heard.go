@@ -67,9 +67,10 @@ func (s *Station) whereCommand(c command.Call) (control.Answer, error) {
 	return control.Answer{Text: s.describePlace(p.label(), p.at, p.age) + s.describeProgress(p.at, p.trail()) + s.describeAlarms(p.name), Subject: p.name}, nil
 }
 
-// nearestCommand lists stations, and no objects: it is asked in order to send someone.
+// nearestCommand lists stations, and no objects: it is asked in order to send someone. So those
+// whose position is an hour old come last.
 func (s *Station) nearestCommand(c command.Call) (control.Answer, error) {
-	const listed = 5
+	const listed, roundTheWorldKm = 5, 40_000
 	target, err := s.findTarget(cmp.Or(c.Args, "here"))
 	if err != nil {
 		return command.Fail(err)
@@ -82,6 +83,9 @@ func (s *Station) nearestCommand(c command.Call) (control.Answer, error) {
 	}
 	away := func(p place) float64 {
 		km, _ := target.at.To(p.at)
+		if time.Since(p.heard.Placed) > time.Hour {
+			km += roundTheWorldKm
+		}
 		return km
 	}
 	slices.SortFunc(near, func(a, b place) int { return cmp.Compare(away(a), away(b)) })
@@ -93,7 +97,15 @@ func (s *Station) nearestCommand(c command.Call) (control.Answer, error) {
 	return command.Say("Nearest to " + target.label() + ":\n" + command.Columns(rows))
 }
 
-func ago(at time.Time) string { return command.Interval(max(0, time.Since(at))) + " ago" }
+func ago(at time.Time) string {
+	age := max(0, time.Since(at))
+	if age >= 3*time.Hour {
+		age = age.Round(time.Hour)
+	} else if age >= 2*time.Minute {
+		age = age.Truncate(time.Minute)
+	}
+	return command.Interval(age) + " ago"
+}
 
 func (s *Station) describePlace(name string, at aprs.LatLon, age string) string {
 	text := fmt.Sprintf("%s  %.5f, %.5f  %s", name, at.Lat, at.Lon, age)

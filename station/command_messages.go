@@ -32,6 +32,10 @@ func (s *Station) messageCommands() command.Table {
 // msgCommand offers a refused message again, so that it need not be typed twice.
 func (s *Station) msgCommand(c command.Call) (control.Answer, error) {
 	to, text, _ := strings.Cut(c.Args, " ")
+	last, event := to[strings.LastIndex(to, ",")+1:], s.aprs.net.View()
+	if second, rest := command.Cut(text); event.CallOf(last) == "" && event.CallOf(last+second) != "" { // as "SAG 1"
+		to, text = to+second, rest
+	}
 	switch {
 	case to == "":
 		waiting := s.listMessages(func(m Message) bool { return m.State == MessageUnread || m.State == MessagePending })

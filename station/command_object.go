@@ -72,10 +72,16 @@ func (s *Station) objectCommand(c command.Call) (control.Answer, error) {
 			cfg.APRS.Objects[at] = object
 		}
 	})
-	if err == nil && !remove {
-		_ = s.aprs.net.Note(netcontrol.Entry{At: time.Now(), Text: "Object " + describeObject(object)}) // a full log is no reason to refuse
+	text := describeObjects(s.config.Load().APRS)
+	if err != nil || remove {
+		return command.Report(text, err)
 	}
-	return command.Report(describeObjects(s.config.Load().APRS), err)
+	_ = s.aprs.net.Note(netcontrol.Entry{At: time.Now(), Text: "Object " + describeObject(object)}) // a full log is no reason to refuse
+	text += "\n" + describeObject(object)
+	if barred := s.aprs.beacons.Refusal(); barred != nil && object.Port == 0 && !object.Internet {
+		text += "\nIt is not being sent: " + barred.Error()
+	}
+	return command.Say(text)
 }
 
 // namedObject returns the object that a line begins with, and the rest of the line. One of ours or one

@@ -44,8 +44,12 @@ func (s *Station) eventCommand(c command.Call) (control.Answer, error) {
 	if !event.Began.IsZero() {
 		since = "since " + event.Began.UTC().Format("2 Jan 15:04Z")
 	}
-	return command.Say(fmt.Sprintf("%s, %s: %d named, %d watched, %s in the log",
-		cmp.Or(event.Title, "Event"), since, len(event.Names), len(event.Watched), command.Count(len(s.logForm().Entries), "line")))
+	text := fmt.Sprintf("%s, %s: %d named, %d watched, %s in the log",
+		cmp.Or(event.Title, "Event"), since, len(event.Names), len(event.Watched), command.Count(len(s.logForm().Entries), "line"))
+	for _, a := range event.Alarms {
+		text += strings.TrimRight(fmt.Sprintf("\n%s  %s  %s  %s", strings.ToUpper(string(a.Kind)), event.Label(a.Call), ago(a.At), a.Text), " ")
+	}
+	return command.Say(text)
 }
 
 // beginEvent asks only if there is something to lose that the journal lacks, and keeps the old log as a file.

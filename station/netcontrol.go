@@ -29,6 +29,24 @@ func (s *Station) newNetControl() *netcontrol.Part {
 	}, path)
 }
 
+// eventHistory returns the frames of earlier runs that belong to this event. For one of the last two
+// days it goes further back than History, so that a restart does not cut the tracks short.
+func (s *Station) eventHistory() []Frame {
+	const mostFrames = 50_000 // ten hours of a busy channel
+	began, recent := s.aprs.net.View().Began, s.History()
+	if len(recent) == historyFrames && recent[0].At.After(began) && time.Since(began) < 48*time.Hour {
+		var all []Frame
+		_, err := SearchJournal(JournalDir(s.opt.StateDir), JournalQuery{Since: began, Last: mostFrames}, func(f Frame) error {
+			all = append(all, f)
+			return nil
+		})
+		if err == nil {
+			return all
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(recent), func(f Frame) bool { return f.At.Before(began) })
+}
+
 // restoreObjects takes up an earlier run's unsaved objects, as changes that are still to be saved.
 func (s *Station) restoreObjects() {
 	l := s.layers.Load().Layers

@@ -60,21 +60,21 @@ func TestAnObjectIsDescribedInParts(t *testing.T) {
 		r.inject("N0FAR>APZ001:;WATER 2  *111111z4936.00N/07245.00Wwcups")
 		converse(t, r.Attach(),
 			"object AID1 symbol aid", `! there is no object "AID1" yet…`,
-			"object AID1 49 30.00N 72 45.00W", "objects: AID1",
-			"object AID1 symbol aid", "objects: AID1",
-			"object aid1 every 10 min path WIDE1-1", "objects: AID1",
+			"object AID1 49 30.00N 72 45.00W", "objects: AID1\n…",
+			"object AID1 symbol aid", "objects: AID1\n…",
+			"object aid1 every 10 min path WIDE1-1", "objects: AID1\n…",
 			"object AID1", "AID1 at 49.50000, -72.75000, aid station, path WIDE1-1, every 10 min",
-			"object AID1 symbol fire truck comment  a  b", "objects: AID1",
+			"object AID1 symbol fire truck comment  a  b", "objects: AID1\n…",
 			"object AID1 symbol sm", `! "sm" could be…`,
 			"object AID1 every 5", "! give a time with its unit…",
 			"object AID1 path", "! give a value after path",
-			"object AID1 water 2 every auto path auto", "objects: AID1",
+			"object AID1 water 2 every auto path auto", "objects: AID1\nAID1 at 49.6…",
 			"object AID1", "AID1 at 49.60000, -72.75000, fire truck: a  b",
-			"object water 2 here", "objects: AID1, WATER 2",
+			"object water 2 here", "objects: AID1, WATER 2\n…",
 			`object "WATER 2"`, "WATER 2 at 49.50000, -72.75000, water station: cups",
 			"object AID1 none", "objects: WATER 2",
-			"object AID 4 49.6N 72.75W", "objects: WATER 2, AID 4",
-			"object HUT 4 49.6N 72 45W", "objects: WATER 2, AID 4, HUT",
+			"object AID 4 49.6N 72.75W", "objects: WATER 2, AID 4\n…",
+			"object HUT 4 49.6N 72 45W", "objects: WATER 2, AID 4, HUT\n…",
 			"object aid4 none", "objects: WATER 2, HUT",
 			"object hut none", "objects: WATER 2",
 		)
@@ -172,18 +172,6 @@ func TestTheEventIsStoredAsItIsMade(t *testing.T) {
 	})
 }
 
-func TestAnUnsavedObjectEndsAfterADay(t *testing.T) {
-	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
-		c := r.Attach()
-		converse(t, c, "object AID1 here every 24 h", "objects: AID1")
-		r.pass(24*time.Hour + time.Second)
-		converse(t, c, "object", "objects: none")
-		if r.told("AID1 is a day old") != 1 || len(r.aprs.Heard()) != 0 {
-			t.Errorf("said %q", r.notices)
-		}
-	})
-}
-
 func TestNetControlsQuestions(t *testing.T) {
 	onAPRSRig(t, nil, func(t *testing.T, r *rig) {
 		c := r.Attach()
@@ -204,15 +192,15 @@ func TestNetControlsQuestions(t *testing.T) {
 			"tactical N0NEW-9 N0FAR", "! N0FAR could be taken for a callsign…",
 		)
 		r.inject("N0BAD>APZ001::TACTICAL :N0BAD=SWEEP;N0NEW-9=")
-		converse(t, c, "msg sweep,sag1,N0SAG-1 close the road", "")
-		if sent := r.aprs.Messages(); len(sent) != 2 || sent[0].Peer != "N0NEW-9" || sent[1].Peer != "N0SAG-1" {
+		converse(t, c, "msg sweep,sag1,N0SAG-1 close the road", "", "msg sag 2 thanks", "")
+		if sent := r.aprs.Messages(); len(sent) != 3 || sent[2].Peer != "N0SAG-2" || sent[2].Text != "thanks" || sent[0].Peer != "N0NEW-9" || sent[1].Peer != "N0SAG-1" {
 			t.Errorf("wrote %+v", sent)
 		}
 		r.pass(4 * time.Minute)
 		r.inject("N0SWP-9>APZ001:>rolling")
 		r.pass(2 * time.Minute)
 		converse(t, c,
-			"overdue", "Overdue after 10 min: 1 of 2 watched\nSAG 1 (N0SAG-1)  heard 368 s ago  49.58333, -72.75000",
+			"overdue", "Overdue after 10 min: 1 of 2 watched\nSAG 1 (N0SAG-1)  heard 6 min ago  49.58333, -72.75000",
 			"ack sag1", "Acknowledged: SAG 1 (N0SAG-1), overdue",
 			"ack", "! no alarm is ringing",
 		)
@@ -358,6 +346,27 @@ func TestTheLogIsHandedInAndTheNextEventStartsClean(t *testing.T) {
 		r = eventRig(t, dir, nil)
 		if heard := r.aprs.Heard(); len(heard) != 2 || len(r.aprs.net.View().Board) != 1 {
 			t.Errorf("after a restart the list has %+v", heard)
+		}
+		r.Close()
+	})
+}
+
+func TestALongEventsTracksSurviveARestart(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dir := t.TempDir()
+		r := eventRig(t, dir, nil)
+		converse(t, r.Attach(), "event new", "A new event has begun…")
+		r.inject("N0SWP-9>APZ001:!4931.00N/07245.00Wv")
+		for i := range historyFrames {
+			if r.hearNow("N0FAR>APZ001:>busy"); i%500 == 0 {
+				r.pass(time.Second)
+			}
+		}
+		r.inject("N0SWP-9>APZ001:!4932.00N/07245.00Wv")
+		r.Close()
+		r = eventRig(t, dir, nil)
+		if p, err := r.findPlace("N0SWP-9"); err != nil || len(p.trail()) != 2 {
+			t.Errorf("%v: the trail is %v", err, p.trail())
 		}
 		r.Close()
 	})

@@ -36,7 +36,7 @@ func (s *Station) assemble(hardware port.Hardware) {
 	a.settings = s.config.Load
 	a.gps = gps.NewPart(s.env(NoticeGPS))
 	a.net = s.newNetControl()
-	a.heard = heard.NewPart(s.env(NoticeHeard), a.net.History, func(name string) (*aprs.Devices, error) {
+	a.heard = heard.NewPart(s.env(NoticeHeard), s.eventHistory, func(name string) (*aprs.Devices, error) {
 		return LoadAPRSDevices(name, s.opt.ConfigPath)
 	})
 	a.atlas = atlas.NewPart(s.env(NoticeHeard), filepath.Dir(s.opt.ConfigPath))

@@ -23,7 +23,7 @@ func TestQuittingAsksBeforeItLosesAnything(t *testing.T) {
 		"no":              {"txdelay 250", "unsaved settings (port.1.txdelay_ms)?", []string{"n"}, false, false},
 		"no, then again":  {"txdelay 250", "unsaved settings", []string{"n", "ctrl+c"}, false, false},
 		"a second ctrl+c": {"c N0BBS", "the link with N0BBS?", []string{"ctrl+c"}, true, false},
-		"yes":             {"object AID9 42.1N 71.1W", "unsaved objects after 24 hours?", []string{"y"}, true, false},
+		"yes":             {"object AID9 42.1N 71.1W", "unsaved objects?", []string{"y"}, true, false},
 		"save on the way": {"txdelay 250", "s save and quit", []string{"s"}, true, true},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -33,7 +33,7 @@ func TestALargeTerminalShowsSeveralPanes(t *testing.T) {
 		o.clickOn("Last")
 		o.expect("┏ ▸ [Heard]", "Keys go to Heard.", "Last▲", "1 [Monitor]")
 		o.clickOn("Weather")
-		o.waitFor("N0WX-13")
+		o.waitFor("temperature")
 		o.expect("┏ 2 Heard ━ ▸ [Weather]", "N0WX-13", "temperature")
 		if o.press("0"); o.shows("TO US") {
 			t.Errorf("0 leaves other panes:\n%s", o.View())

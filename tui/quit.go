@@ -62,8 +62,10 @@ func (r *root) saveAndQuit() tea.Cmd {
 // losses lists what stopping the station would lose.
 func losses(status control.Status) (lost []string) {
 	settings := slices.DeleteFunc(slices.Clone(status.Unsaved), func(key string) bool { return strings.HasPrefix(key, "aprs.object") })
-	if len(settings) < len(status.Unsaved) {
+	if objects := len(settings) < len(status.Unsaved); objects && status.Stores {
 		lost = append(lost, "unsaved objects after 24 hours")
+	} else if objects {
+		lost = append(lost, "unsaved objects")
 	}
 	if len(settings) > 0 {
 		lost = append(lost, "unsaved settings ("+someOf(settings)+")")

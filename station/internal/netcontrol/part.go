@@ -127,23 +127,17 @@ func (p *Part) save() {
 	p.unsaved = p.unsaved || p.failing
 }
 
-// History returns the frames of earlier runs that belong to this event.
-func (p *Part) History() []air.Frame {
-	began := p.View().Began
-	return slices.DeleteFunc(slices.Clone(p.station.History()), func(f air.Frame) bool { return f.At.Before(began) })
-}
-
 // Apply fills the board from the history, the first time.
 func (p *Part) Apply(cfg *config.Config) error {
 	if p.opened {
 		return nil
 	}
 	p.opened = true
-	history := p.History()
+	history := p.station.History()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for _, past := range history {
-		if past.Repaired || time.Since(past.At) > postingLife {
+		if past.Repaired || past.At.Before(p.record.Began) || time.Since(past.At) > postingLife {
 			continue
 		}
 		if post, belongs := postingOf(past.At, cfg, part.Parse(past).APRS); belongs {

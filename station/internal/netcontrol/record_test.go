@@ -13,6 +13,9 @@ import (
 	"markspace/ax25"
 	"markspace/ax25/aprs"
 	"markspace/config"
+	"markspace/station/internal/air"
+	"markspace/station/internal/part"
+	"markspace/station/internal/task"
 )
 
 func fileWith(t *testing.T, text []byte) *file {
@@ -77,6 +80,23 @@ func TestWhatIsHeardIsBoundedAndDisplacesNothingTyped(t *testing.T) {
 	}
 	if len(r.Names) != maxNames || len(r.Log) != maxEntries || len(b) != maxPostings || r.Names[0].Name != "SWEEP" || r.Log[0].Text != "mine" {
 		t.Errorf("%d names, %d entries, %d postings", len(r.Names), len(r.Log), len(b))
+	}
+}
+
+func TestOnlyAnUnsavedObjectEndsAfterADay(t *testing.T) {
+	cfg, group := config.Default(), task.NewGroup(t.Context())
+	var dropped, said []string
+	env := part.Env{Settings: func() *config.Config { return &cfg }, Group: group, Notify: func(_ air.Severity, text string) { said = append(said, text) }}
+	p := NewPart(env, Station{DropObject: func(name string) error {
+		dropped = append(dropped, name)
+		return nil
+	}}, "")
+	saved := []config.Object{{Name: "HUT", Position: aprs.LatLon{Lat: 1, Lon: 1}}}
+	p.KeepObjects(cfg.Call, saved, []config.Object{{Name: "HUT", Position: aprs.LatLon{Lat: 2, Lon: 2}}, {Name: "AID", Position: aprs.LatLon{Lat: 3, Lon: 3}}})
+	p.tick(time.Now().Add(23 * time.Hour))
+	p.tick(time.Now().Add(24 * time.Hour))
+	if !slices.Equal(dropped, []string{"AID"}) || len(said) != 1 || !strings.Contains(said[0], "AID is a day old") {
+		t.Errorf("dropped %q, and said %q", dropped, said)
 	}
 }
 

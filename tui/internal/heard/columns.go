@@ -106,12 +106,15 @@ func (m *model) chooseColumns(width int) []column {
 			columns[0].width = max(-longestName, min(columns[0].width, -theme.Width(n.Name+"*")))
 		}
 	}
+	if !m.applies(byName) && !m.applies(byCourse) {
+		return columns
+	}
 	for _, spare := range []string{byCount, bySignal, byBearing} {
-		room := width - cursorWidth
+		room := width - cursorWidth + len(" ")
 		for _, c := range columns {
 			room -= c.room()
 		}
-		if len(columns) > len(allColumns)-2 && room < 2*smallestSummary || (m.applies(byName) || m.applies(byCourse)) && room < -1 {
+		if room < 0 || spare == byCount && room <= smallestSummary {
 			columns = slices.DeleteFunc(columns, func(c column) bool { return c.order == spare && spare != orders[m.order].name })
 		}
 	}

@@ -27,9 +27,9 @@ func Alarms(env *pane.Env, width int) string {
 			facts[0] = place.String() + "  " + facts[0]
 		}
 	}
-	keys := "! " + theme.Dim("acknowledges ")
+	keys := "! " + theme.Dim("silences ")
 	if len(ringing) > 1 {
-		keys = theme.Strong(fmt.Sprintf("+%d more  ", len(ringing)-1)) + keys
+		keys = theme.Strong(fmt.Sprintf("+%d  ", len(ringing)-1)) + keys
 	}
 	heading := ink(" " + strings.ToUpper(string(first.Kind)) + "  " + env.Net.Label(first.Call) + " ")
 	return theme.Spread(heading+" "+strings.Join(facts, "  "), keys, width)
