@@ -275,7 +275,7 @@ func TestTheBoardShowsWhatIsNeverAcknowledged(t *testing.T) {
 }
 
 func TestDirectedQueriesAreAnsweredWithinLimits(t *testing.T) {
-	onAPRSRig(t, func(a *config.APRS) { a.Beacon.Comment = "net control" }, func(t *testing.T, r *rig) {
+	onAPRSRig(t, func(a *config.APRS) { a.Beacon.Comment = "net control" }, func(_ *testing.T, r *rig) {
 		const ask, answer = "N0FAR>APZ001::N0OUR    :", "N0OUR>APZMKS,WIDE2-1:"
 		r.inject(ask + "?APRSP")
 		r.expectSent()

@@ -157,8 +157,15 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		r.onePane = !r.onePane && r.roomFor().boxes() > 1
 	case key.Matches(k, keyNextPane) && !r.panning():
 		r.stepPane(k.Type == tea.KeyRight)
-	case !r.onPane:
-		return nil, false
+	default:
+		return nil, r.onPane && r.pressInPane(k)
+	}
+	return cmd, true
+}
+
+// pressInPane handles the root's keys that are letters, and so work only in a pane.
+func (r *root) pressInPane(k tea.KeyMsg) (taken bool) {
+	switch {
 	case key.Matches(k, keyPort):
 		r.env.Port = r.env.Port%max(1, len(r.env.Status.Ports)) + 1
 	case key.Matches(k, keyMode):
@@ -167,9 +174,9 @@ func (r *root) pressShared(k tea.KeyMsg) (cmd tea.Cmd, taken bool) {
 		r.console.Propose("")
 		r.onPane = false
 	default:
-		return nil, false
+		return false
 	}
-	return cmd, true
+	return true
 }
 
 // panning reports that the pane with the keyboard has its own use for left and right.

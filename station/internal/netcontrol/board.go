@@ -174,7 +174,8 @@ func (p *Part) Announce(b Bulletin) error {
 		case len(others) >= maxBulletins:
 			return fmt.Errorf("%d bulletins are being sent, which is the most: end one first", maxBulletins)
 		default:
-			r.Bulletins, r.Sender = append(others, b), p.env.Settings().Call.String()
+			others = append(others, b)
+			r.Bulletins, r.Sender = others, p.env.Settings().Call.String()
 		}
 		return nil
 	})
