@@ -80,9 +80,9 @@ func chooseCentre(channels []Channel, reachHz, fixedHz, presentHz float64) (cent
 	// Of the centres that are clearest of the channels, take the one that leaves most room at the edges.
 	middle, clearest := (lowest+highest)/2, float64(clearHz)
 	for hz := math.Ceil(lowest/centreStepHz) * centreStepHz; hz <= highest; hz += centreStepHz {
-		clear := min(clearance(channels, hz), wellClearHz)
-		if clear > clearest || clear == clearest && math.Abs(hz-middle) < math.Abs(centreHz-middle) {
-			centreHz, clearest = hz, clear
+		room := min(clearance(channels, hz), wellClearHz)
+		if room > clearest || room == clearest && math.Abs(hz-middle) < math.Abs(centreHz-middle) {
+			centreHz, clearest = hz, room
 		}
 	}
 	return centreHz

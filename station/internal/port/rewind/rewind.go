@@ -10,10 +10,11 @@ import (
 )
 
 const (
-	// Span is how much audio a port keeps. A channel of an SDR keeps ChannelSpan, since it has two
-	// values for each sample and is often one of several.
-	Span, ChannelSpan = 2 * time.Minute, time.Minute
-	// maxValues is that span of I/Q at 192 kHz, which takes 92 MB. Faster input keeps less.
+	// Span is how much audio a port keeps.
+	Span = 2 * time.Minute
+	// ChannelSpan is for a channel of an SDR, which has two values a sample and is often one of several.
+	ChannelSpan = time.Minute
+	// maxValues is Span of I/Q at 192 kHz, which takes 92 MB. Faster input keeps less.
 	maxValues = 120 * 192_000 * 2
 	fullScale = -math.MinInt16
 )

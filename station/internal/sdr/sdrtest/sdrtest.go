@@ -10,6 +10,7 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"net"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -139,7 +140,7 @@ func (s *Server) stream(conn net.Conn) {
 		s.with(func() {
 			next = nil
 			if !s.stalled {
-				next, s.waiting = append(s.waiting, silence[:2*(s.settings[Rate]/ticks)]...), nil
+				next, s.waiting = slices.Concat(s.waiting, silence[:2*(s.settings[Rate]/ticks)]), nil
 			}
 		})
 	}
