@@ -1,8 +1,6 @@
 package station
 
 import (
-	"errors"
-	"path/filepath"
 	"reflect"
 
 	"markspace/config"
@@ -10,8 +8,6 @@ import (
 	"markspace/station/internal/service"
 	"markspace/station/internal/session"
 )
-
-var errServiceInFileOnly = errors.New("a service runs a program, so it is set only in the configuration file: edit that, and reload")
 
 // answerers says who answers the calls to each callsign, apart from the keyboard.
 func (s *Station) answerers(cfg *config.Config) session.Table {
@@ -30,14 +26,6 @@ func (s *Station) answerers(cfg *config.Config) session.Table {
 
 func (s *Station) program(settings config.Service) service.Program {
 	return service.Program{Service: settings, Folder: s.configFolder(), Group: s.group, Notify: s.notifier(NoticeSession, 0)}
-}
-
-// configFolder is where the relative names in the settings start, or "" for the working folder.
-func (s *Station) configFolder() string {
-	if s.opt.ConfigPath == "" {
-		return ""
-	}
-	return filepath.Dir(s.opt.ConfigPath)
 }
 
 // servicesPart finds a service's program when it is set, rather than at its first call.

@@ -2,6 +2,8 @@ package station
 
 import (
 	"bytes"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -74,6 +76,7 @@ func TestAServiceComesOnlyFromTheFile(t *testing.T) {
 		if err := f.Set(set[0], set[1]); err == nil || !strings.Contains(err.Error(), "only in the configuration file") {
 			t.Errorf("%q: %v", set, err)
 		}
+		converse(t, f.Attach(), "set "+set[0]+" "+set[1], "! a service runs a program…")
 	}
 	f.write(onePort + service + "['go version']\n")
 	if err := f.Reload(); err == nil || !strings.Contains(err.Error(), "No shell") {
@@ -86,4 +89,27 @@ func TestAServiceComesOnlyFromTheFile(t *testing.T) {
 	f.must(f.Reload())
 	_, err := f.Listen(ax25.Addr{Call: "N0OUR", SSID: 5})
 	f.must(err)
+}
+
+func TestNoCommandWritesAFileThatNamesAProgram(t *testing.T) {
+	f := startFromFile(t, onePort+"output = 'card'\n[[service]]\ncall = 'N0OUR-5'\ncommand = ['go', 'run', 'weather.go']\n", func(c *config.Config) { c.Call.Call = "N0OUR" })
+	c, folder := f.Attach(), filepath.Dir(f.path)
+	converse(t, c, "net", "", "set transfer.folder .", "! transfer.folder is that of the configuration…")
+	refusals := map[string]string{"config.toml": "is the configuration file", f.path: "is the configuration file", "weather.go": "the service on N0OUR-5"}
+	if os.Symlink("config.toml", filepath.Join(folder, "link.csv")) == nil {
+		refusals["link.csv"] = "is the configuration file"
+	}
+	for range 2 {
+		for _, words := range []string{"capture", "raw capture", "export", "ics309", "rewind", "clip", "record"} {
+			for name, want := range refusals {
+				if got := run(c, control.Command{Line: words + " " + name, Session: 1, Folder: folder, Frame: &Frame{Port: 1}}); !strings.Contains(got, want) {
+					t.Errorf("%s %s: %q", words, name, got)
+				}
+			}
+		}
+		os.Remove(f.path) // nor may they make it
+	}
+	if got := run(c, control.Command{Line: "capture other.txt", Session: 1, Folder: folder}); got != "" {
+		t.Error(got)
+	}
 }

@@ -102,6 +102,14 @@ func (c *consolePart) openTerminals() {
 	}
 }
 
+// Check keeps received files from the configuration's folder, where one could pass for a file of ours.
+func (c *consolePart) Check(cfg *config.Config) error {
+	if sameFile(c.station.besideConfig(cfg.Transfer.Folder), c.station.configFolder()) {
+		return errors.New("transfer.folder is that of the configuration file, where no other station may write: name one of its own")
+	}
+	return nil
+}
+
 func (c *consolePart) Apply(cfg *config.Config) error {
 	c.desk.Apply(cfg)
 	c.adjusted.Ring()

@@ -28,7 +28,7 @@ func (s *Station) inbox() session.Inbox {
 	folder := settings.Folder
 	switch {
 	case folder != "":
-		folder = command.Call{Command: control.Command{Folder: s.configFolder()}}.Path(folder)
+		folder = s.besideConfig(folder)
 	case s.isDemo:
 		folder = demoFolder
 	case s.opt.StateDir != "":
@@ -74,7 +74,7 @@ func (s *Station) rawCommand(c command.Call) (control.Answer, error) {
 	case verb == "send" && c.Path(name) != "":
 		return done, open.SendRaw(c.Path(name), name)
 	case verb == "capture" && c.Path(name) != "":
-		return done, open.CaptureRaw(c.Path(name), name)
+		return s.writeTo(c, name, func(path string) (control.Answer, error) { return done, open.CaptureRaw(path, name) })
 	}
 	return command.Fail(errors.New("write raw send FILE, raw capture FILE or raw off"))
 }

@@ -118,8 +118,10 @@ func (s *Station) describePlace(name string, at aprs.LatLon, age string) string 
 }
 
 func (s *Station) exportCommand(c command.Call) (control.Answer, error) {
-	count, err := s.aprs.ExportHeard(c.Path(c.Args))
-	return reportWritten(command.Count(count, "station"), c.Path(c.Args), err)
+	return s.writeTo(c, c.Args, func(path string) (control.Answer, error) {
+		count, err := s.aprs.ExportHeard(path)
+		return reportWritten(command.Count(count, "station"), path, err)
+	})
 }
 
 func reportWritten(what, path string, err error) (control.Answer, error) {

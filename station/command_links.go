@@ -150,7 +150,9 @@ func (s *Station) captureCommand(c command.Call) (control.Answer, error) {
 	case strings.EqualFold(c.Args, "off"):
 		return command.Report("The capture has stopped.", open.StopCapture())
 	}
-	return control.Answer{Session: open.ID()}, open.Capture(c.Path(c.Args), c.Args)
+	return s.writeTo(c, c.Args, func(path string) (control.Answer, error) {
+		return control.Answer{Session: open.ID()}, open.Capture(path, c.Args)
+	})
 }
 
 // sendCommand transmits text, in which <0xNN> stands for any byte.

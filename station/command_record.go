@@ -97,8 +97,10 @@ func (s *Station) noteCommand(c command.Call) (control.Answer, error) {
 }
 
 func (s *Station) ics309Command(c command.Call) (control.Answer, error) {
-	form := s.logForm()
-	return reportWritten(command.Count(len(form.Entries), "line"), c.Path(c.Args), form.Write(c.Path(c.Args)))
+	return s.writeTo(c, c.Args, func(path string) (control.Answer, error) {
+		form := s.logForm()
+		return reportWritten(command.Count(len(form.Entries), "line"), path, form.Write(path))
+	})
 }
 
 // logForm joins the log and the event's messages.

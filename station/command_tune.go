@@ -170,8 +170,10 @@ func countByMode(frames []Frame) string {
 }
 
 func rewindCommand(c command.Call, p *Port) (control.Answer, error) {
-	path, err := p.SaveAudio(c.Path(c.Args))
-	return command.Report("Saved as "+path, err)
+	return p.station.writeTo(c, c.Args, func(path string) (control.Answer, error) {
+		path, err := p.SaveAudio(path)
+		return command.Report("Saved as "+path, err)
+	})
 }
 
 func (s *Station) clipCommand(c command.Call) (control.Answer, error) {
@@ -182,8 +184,10 @@ func (s *Station) clipCommand(c command.Call) (control.Answer, error) {
 	if err != nil {
 		return command.Fail(err)
 	}
-	path, err := p.SaveFrameAudio(*c.Frame, c.Path(c.Args))
-	return command.Report("The frame's audio is in "+path, err)
+	return s.writeTo(c, c.Args, func(path string) (control.Answer, error) {
+		path, err := p.SaveFrameAudio(*c.Frame, path)
+		return command.Report("The frame's audio is in "+path, err)
+	})
 }
 
 func recordCommand(c command.Call, p *Port) (control.Answer, error) {
@@ -198,6 +202,8 @@ func recordCommand(c command.Call, p *Port) (control.Answer, error) {
 	case "on":
 		c.Args = ""
 	}
-	path, err := p.Record(c.Path(c.Args))
-	return command.Report("Recording to "+path+" until 'record off'.", err)
+	return p.station.writeTo(c, c.Args, func(path string) (control.Answer, error) {
+		path, err := p.Record(path)
+		return command.Report("Recording to "+path+" until 'record off'.", err)
+	})
 }

@@ -3,6 +3,8 @@
 package settings
 
 import (
+	"errors"
+	"reflect"
 	"regexp"
 	"slices"
 
@@ -39,11 +41,17 @@ func (l Layers) ByClient(change func(*config.Config)) Layers {
 	return l
 }
 
+var errServiceInFileOnly = errors.New("a service runs a program, so it is set only in the configuration file: edit that, and reload")
+
 // Set returns the layers after the operator has set one key. The value is the operator's to save even
 // if a flag or a client had already given the same.
 func (l Layers) Set(key, value string) (Layers, error) {
+	services := l.InForce.Services
 	if err := l.InForce.Set(key, value); err != nil {
 		return l, err
+	}
+	if !reflect.DeepEqual(l.InForce.Services, services) {
+		return l, errServiceInFileOnly
 	}
 	if err := l.Chosen.Set(key, value); err != nil {
 		return l, err
