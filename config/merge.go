@@ -55,7 +55,7 @@ func merge(onto, before, after reflect.Value) {
 // sides have added a table, both are kept, except that two ports with one number are one port.
 func mergeList(onto, before, after reflect.Value) {
 	for before.Len() > after.Len() {
-		i := firstDifference(before, after)
+		i := firstRemoved(before, after)
 		before = without(before, i)
 		if i < onto.Len() {
 			onto.Set(without(onto, i))

@@ -106,7 +106,7 @@ func (e *editor) mergeList(key string, stored, before, after reflect.Value) {
 		return
 	}
 	for before.Len() > after.Len() {
-		i := firstDifference(before, after)
+		i := firstRemoved(before, after)
 		before = without(before, i)
 		if i < stored.Len() {
 			stored.Set(without(stored, i))
@@ -129,11 +129,23 @@ func (e *editor) mergeList(key string, stored, before, after reflect.Value) {
 	}
 }
 
-func firstDifference(long, short reflect.Value) (i int) {
-	for i < short.Len() && same(long.Index(i), short.Index(i)) {
+// firstRemoved returns the place in long of the first table that short lacks. One that is more like its
+// counterpart than the next is was only edited.
+func firstRemoved(long, short reflect.Value) (i int) {
+	for i < short.Len() && (same(long.Index(i), short.Index(i)) ||
+		differingKeys(long.Index(i), short.Index(i)) < differingKeys(long.Index(i+1), short.Index(i))) {
 		i++
 	}
 	return i
+}
+
+func differingKeys(a, b reflect.Value) (n int) {
+	for _, f := range fieldsOf(a.Type()) {
+		if !same(a.FieldByIndex(f.index), b.FieldByIndex(f.index)) {
+			n++
+		}
+	}
+	return n
 }
 
 func without(list reflect.Value, i int) reflect.Value {
