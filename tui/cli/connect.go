@@ -33,7 +33,7 @@ func newConnectCommand() *cobra.Command {
 	}
 	flags := addStationFlags(cmd.Flags())
 	via := cmd.Flags().String("via", "", "digipeaters on the way: a `PATH` such as N0DIG,N0HILL")
-	port := cmd.Flags().Int("port", 1, "call on the radio port of this `NUMBER`")
+	port := cmd.Flags().Int("port", 1, "call on the port of this `NUMBER`")
 	linger := lingerFlag(30 * time.Second)
 	cmd.Flags().Var(&linger, "linger", "disconnect after this much silence at the end, such as 10 or 2m")
 	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
@@ -116,7 +116,7 @@ func keepToTheConnection(file *config.Config) {
 	a := &file.APRS
 	a.Beacon.Enabled, a.ExtraBeacons, a.Objects, a.TextBeacon.Text, a.GPS = false, nil, nil, "", ""
 	a.Messages.Acknowledge = false // which also leaves an earlier run's messages alone
-	a.Digipeater.Enabled, a.IGate.Enabled = false, false
+	a.Messages.Queries, a.Digipeater.Enabled, a.IGate.Enabled = false, false, false
 }
 
 func printWarnings(events *station.Subscription) {

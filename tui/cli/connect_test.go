@@ -60,7 +60,7 @@ func TestConnectRunsOnlyTheAPRSThatFlagsAskFor(t *testing.T) {
 		file := config.Default()
 		a, here := &file.APRS, aprs.LatLon{Lat: 49.5, Lon: -72.75}
 		a.Position, a.Objects, a.TextBeacon.Text = here, []config.Object{{Name: "AID", Position: here}}, "hello"
-		a.Beacon.Enabled, a.Digipeater.Enabled, a.IGate.Enabled = true, true, true
+		a.Beacon.Enabled, a.Digipeater.Enabled, a.IGate.Enabled, a.Messages.Queries = true, true, true, true
 		set := pflag.NewFlagSet("", pflag.ContinueOnError)
 		flags := addStationFlags(set)
 		if err := set.Parse(strings.Fields("--call N0OUR --tnc tcp:127.0.0.1:1 " + args)); err != nil {
@@ -68,7 +68,7 @@ func TestConnectRunsOnlyTheAPRSThatFlagsAskFor(t *testing.T) {
 		}
 		keepToTheConnection(&file)
 		cfg, err := flags.apply(file)
-		if got := cfg.APRS; err != nil || got.Beacon.Enabled || len(got.Objects) > 0 || got.TextBeacon.Text != "" || got.Messages.Acknowledge ||
+		if got := cfg.APRS; err != nil || got.Beacon.Enabled || len(got.Objects) > 0 || got.TextBeacon.Text != "" || got.Messages.Acknowledge || got.Messages.Queries ||
 			got.Digipeater.Enabled != asked || got.IGate.Enabled != asked {
 			t.Errorf("%q gave %+v, %v", args, got, err)
 		}
