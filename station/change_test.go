@@ -2,6 +2,7 @@ package station
 
 import (
 	"errors"
+	"fmt"
 	"net"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/fakecard"
+	"markspace/station/internal/lock"
 )
 
 func TestAPortRestartsWithNewDevicesAndItsHandleStaysValid(t *testing.T) {
@@ -61,6 +63,7 @@ func TestAChangeThatCannotWorkLeavesTheOldSettingsWorking(t *testing.T) {
 			{"port.1.ptt", "serial:" + filepath.Join(t.TempDir(), "missing") + ":rts"},
 			{"port.2.tnc", filepath.Join(t.TempDir(), "missing")},
 			{"aprs.tocalls", "missing.yaml"},
+			{"port.1.input", "-"}, // with no rate, it would wait for a header
 		} {
 			if err := r.Set(refused[0], refused[1]); err == nil {
 				t.Errorf("%s was taken", refused)
@@ -97,6 +100,52 @@ func TestARestartNeverMakesARadioIntoAWire(t *testing.T) {
 		if !r.port1().Wire {
 			t.Error("the operator cannot make it a wire")
 		}
+	})
+}
+
+func TestARadioStaysOneWhenThePortBeforeItIsRemoved(t *testing.T) {
+	for _, firstIsWire := range []bool{true, false} {
+		twoPorts := func(c *config.Config) {
+			wire := c.Ports[0]
+			wire.Input, wire.Output, wire.Mode = "cable", "cable", "bell103-originate"
+			if c.Ports = append(c.Ports, wire); firstIsWire {
+				slices.Reverse(c.Ports)
+			}
+		}
+		onRig(t, &fakecard.Card{}, twoPorts, func(t *testing.T, r *rig) {
+			r.must(r.Set("port.1.mode", "bell103-originate"))
+			r.must(r.Set("port.2.mode", "bell103-originate"))
+			r.must(r.Set("port.1", "none"))
+			if p := r.port1(); p.Wire == firstIsWire {
+				t.Errorf("%s moved up, and Wire is %v", r.Config().Ports[0].Output, p.Wire)
+			}
+		})
+	}
+}
+
+func TestTheDemoKeepsItsPorts(t *testing.T) {
+	s, err := StartDemo(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	if err := s.Set(fmt.Sprint("port.", len(s.Config().Ports)), "none"); !errors.Is(err, errDemoDevices) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAPortThatGoesOnIsNotAskedForItsPTTAgain(t *testing.T) {
+	device := filepath.Join(t.TempDir(), "ttyUSB0")
+	key, _ := config.ParsePTT("serial:" + device + ":rts")
+	onRig(t, &fakecard.Card{}, func(c *config.Config) { c.Ports[0].PTT = key }, func(t *testing.T, r *rig) {
+		r.pass(0)
+		r.must(os.WriteFile(device, nil, 0o600)) // it is plugged in, and another station is quicker
+		release, err := new(lock.Owner).Claim(lock.DeviceName(device))
+		if err != nil {
+			t.Skip("this system knows a device by its path")
+		}
+		defer release()
+		r.must(r.Set("port.1.txdelay_ms", "200"))
 	})
 }
 
@@ -173,6 +222,16 @@ func TestReloadTakesUpWhatTheFileChanged(t *testing.T) {
 	saveAndLoad(f.rig)
 	f.must(f.Reload())
 	f.has("port.1.txdelay_ms 350 file", "port.1.txtail_ms 70 file")
+}
+
+func TestAnUnsavedChangeStaysWithItsPortWhenAnotherIsRemoved(t *testing.T) {
+	const second = "[[port]]\ninput = 'other card'\n"
+	f := startFromFile(t, onePort+second, func(*config.Config) {})
+	f.must(f.Set("port.1.txtail_ms", "70"))
+	f.must(f.Set("port.2.gain_db", "20"))
+	f.write(onePort + "txdelay_ms = 400\n")
+	f.must(f.Reload())
+	f.has("port.1.txdelay_ms 400 file", "port.1.txtail_ms 70 operator", "port.1.gain_db 0 default")
 }
 
 func TestWhatIsSavedCanStartWithoutTheFlags(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"markspace/station/internal/audiofile"
 )
 
-// DecodeText is Decode for a character mode: it gives what is heard on the line, a piece at a time.
+// DecodeText is Decode for a character mode: it gives what is heard, a piece at a time.
 // Each piece is valid until the next.
 //
 // Text from two audio channels cannot be mixed, so the first channel to be heard is followed until
@@ -28,9 +28,9 @@ func DecodeText(recording io.Reader, opt DecodeOptions) iter.Seq2[[]modem.LineEv
 			yield(nil, err)
 			return
 		}
-		for _, l := range d.lines {
-			if l.passedOver && l.sum != d.sum {
-				opt.warn(fmt.Sprintf("channel %d has other text at the same time: read it with --channel %[1]d", l.channel))
+		for _, c := range d.channels {
+			if c.passedOver && c.sum != d.sum {
+				opt.warn(fmt.Sprintf("channel %d has other text at the same time: read it with --channel %[1]d", c.channel))
 			}
 		}
 	}
@@ -40,15 +40,15 @@ func DecodeText(recording io.Reader, opt DecodeOptions) iter.Seq2[[]modem.LineEv
 type textDecoder struct {
 	in          *audiofile.Reader
 	mode        modem.Mode
-	lines       []*textLine
+	channels    []*textChannel
 	block, mono []float32
-	followed    *textLine
+	followed    *textChannel
 	quiet       int    // samples since its last event
 	sum         uint32 // of the text given
 	events      []modem.LineEvent
 }
 
-type textLine struct {
+type textChannel struct {
 	channel    int
 	receiver   *modem.CharacterReceiver
 	sum        uint32 // of its text
@@ -75,7 +75,7 @@ func newTextDecoder(recording io.Reader, opt DecodeOptions) (*textDecoder, error
 		if err != nil {
 			return d, err
 		}
-		d.lines = append(d.lines, &textLine{channel: channel, receiver: receiver})
+		d.channels = append(d.channels, &textChannel{channel: channel, receiver: receiver})
 	}
 	return d, nil
 }
@@ -87,31 +87,31 @@ func (d *textDecoder) next() ([]modem.LineEvent, error) {
 		d.followed = nil
 	}
 	d.events = d.events[:0]
-	for i, l := range d.lines {
+	for i, c := range d.channels {
 		var heard []modem.LineEvent
 		if err != nil {
-			heard = l.receiver.Flush()
+			heard = c.receiver.Flush()
 		} else {
-			heard = l.receiver.Process(audiofile.Extract(d.mono, d.block[:n], l.channel-1, d.in.Channels))
+			heard = c.receiver.Process(audiofile.Extract(d.mono, d.block[:n], c.channel-1, d.in.Channels))
 		}
 		for _, e := range heard {
-			d.take(l, e, i == 0)
+			d.take(c, e, i == 0)
 		}
 	}
 	return d.events, err
 }
 
 // take passes on an event of the channel that is followed, or while none is, of the first.
-func (d *textDecoder) take(l *textLine, e modem.LineEvent, first bool) {
+func (d *textDecoder) take(c *textChannel, e modem.LineEvent, first bool) {
 	if d.mode.Carries(e) {
-		l.sum = crc32.Update(l.sum, crc32.IEEETable, []byte{e.Byte})
-		if d.followed == nil || d.followed == l {
-			d.followed, d.quiet, d.sum = l, 0, crc32.Update(d.sum, crc32.IEEETable, []byte{e.Byte})
+		c.sum = crc32.Update(c.sum, crc32.IEEETable, []byte{e.Byte})
+		if d.followed == nil || d.followed == c {
+			d.followed, d.quiet, d.sum = c, 0, crc32.Update(d.sum, crc32.IEEETable, []byte{e.Byte})
 		} else {
-			l.passedOver = true
+			c.passedOver = true
 		}
 	}
-	if d.followed == l || d.followed == nil && first {
+	if d.followed == c || d.followed == nil && first {
 		d.events = append(d.events, e)
 	}
 }

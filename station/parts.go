@@ -23,7 +23,7 @@ import (
 )
 
 // assemble makes the station's parts, and lists them. They take settings and frames in this order,
-// so those that can fail to open come first.
+// so those that can fail to open come first. A station that is refused its PTT has then touched nothing.
 func (s *Station) assemble(hardware port.Hardware) {
 	s.ports = newPortSet(s, hardware)
 	s.links = newLinksPart(s)
@@ -79,14 +79,8 @@ func (s *Station) check(cfg *config.Config) error {
 	return nil
 }
 
-// apply has every part take up settings that have passed check. PTT is claimed first, so that a
-// station that is refused it has touched nothing.
+// apply has every part take up settings that have passed check.
 func (s *Station) apply(cfg *config.Config) error {
-	release, err := port.Claim(&s.ptt, cfg.Ports...)
-	if err != nil {
-		return err
-	}
-	defer release()
 	for _, p := range s.parts {
 		if err := p.Apply(cfg); err != nil {
 			return err

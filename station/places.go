@@ -10,8 +10,8 @@ import (
 	"markspace/ax25/aprs"
 	"markspace/config"
 	"markspace/station/control"
-	"markspace/station/internal/geo"
 	"markspace/station/internal/air"
+	"markspace/station/internal/geo"
 	"markspace/station/internal/heard"
 	"markspace/station/internal/netcontrol"
 )

@@ -31,7 +31,7 @@ type runningPort struct {
 
 func (p *Port) running() *port.Port { return p.current.Load().Port }
 
-// PortStatus is one radio port's gauges and lights:
+// PortStatus is one port's gauges and lights:
 //
 //   - what it is: Number, Name, Mode, Modes, Input, Output, Rate, SDR, Wire
 //   - what it hears: LevelDB, PeakDB, GainDB, Clipping, Busy, Occupancy, OffsetHz, Recording, Ended
@@ -43,10 +43,17 @@ type PortStatus = port.Status
 // Port returns a port by its number, from 1. Ports come and go only by a change of settings.
 func (s *Station) Port(number int) (*Port, error) {
 	ports := s.ports.all()
-	if number < 1 || number > len(ports) {
-		return nil, fmt.Errorf("there is no port %d: the station has %d", number, len(ports))
+	if err := checkPortNumber(number, len(ports)); err != nil {
+		return nil, err
 	}
 	return ports[number-1], nil
+}
+
+func checkPortNumber(number, ports int) error {
+	if number < 1 || number > ports {
+		return fmt.Errorf("there is no port %d: the station has %d", number, ports)
+	}
+	return nil
 }
 
 // Status returns the port's gauges and lights as they are now. It is cheap enough to poll.
@@ -55,7 +62,7 @@ func (p *Port) Status() PortStatus { return p.running().Status() }
 // Adjust is Station.Adjust for this port's settings.
 func (p *Port) Adjust(change func(*config.Port)) error {
 	return p.station.change(p.station.group.Context(), func(l settings.Layers) (settings.Layers, error) {
-		if _, err := p.station.Port(p.number); err != nil {
+		if err := checkPortNumber(p.number, len(l.InForce.Ports)); err != nil {
 			return l, err
 		}
 		return l.Adjusted(func(c *config.Config) { change(&c.Ports[p.number-1]) }), nil

@@ -35,6 +35,8 @@ type portSet struct {
 	ended       chan struct{}
 }
 
+var errDemoDevices = errors.New("the demo touches nothing real, so its devices stay as they are")
+
 // tuner is hardware that has dongles, which it knows by the HOST:PORT of their rtl_tcp.
 type tuner interface{ Tune(map[string]sdr.Tuning) }
 
@@ -45,6 +47,28 @@ func newPortSet(s *Station, hardware port.Hardware) *portSet {
 }
 
 func (ps *portSet) all() []*Port { return *ps.inUse.Load() }
+
+// staysAsItIs reports whether the port at an index runs, and can take these settings with no restart.
+func (ps *portSet) staysAsItIs(i int, next config.Port) bool {
+	return i < len(ps.handles) && ps.handles[i].group != nil && !ps.handles[i].running().NeedsRestart(next)
+}
+
+// continuedBy returns the port whose radio or wire these settings would take over, or nil. That is the
+// one with their output, which has another number if an earlier port is being removed.
+func (ps *portSet) continuedBy(i int, next config.Port) *port.Port {
+	ports := ps.all()
+	hasOutput := func(p *Port) bool {
+		setup := p.running().Setup()
+		return next.Output != "" && setup.Output == next.Output && setup.Channel == next.Channel
+	}
+	if moved := slices.IndexFunc(ports, hasOutput); moved >= 0 && (i >= len(ports) || !hasOutput(ports[i])) {
+		i = moved
+	}
+	if i >= len(ports) {
+		return nil
+	}
+	return ports[i].running()
+}
 
 func (ps *portSet) Check(cfg *config.Config) error {
 	running := ps.all()
@@ -62,9 +86,12 @@ func (ps *portSet) Check(cfg *config.Config) error {
 	if len(cfg.Ports) >= len(running) {
 		return nil
 	}
+	if ps.station.isDemo {
+		return errDemoDevices
+	}
 	for i, p := range running {
-		staysAsItIs := i < len(cfg.Ports) && !p.running().NeedsRestart(cfg.Ports[i])
-		if !staysAsItIs && ps.station.links.manager.Count(p.number) > 0 {
+		stays := i < len(cfg.Ports) && ps.staysAsItIs(i, cfg.Ports[i])
+		if !stays && ps.station.links.manager.Count(p.number) > 0 {
 			return fmt.Errorf("port %d has a connection, which cannot follow to another port: disconnect first", p.number)
 		}
 	}
@@ -73,26 +100,43 @@ func (ps *portSet) Check(cfg *config.Config) error {
 
 // checkPort looks for new devices before the old are let go, so that a slip costs nothing.
 func (ps *portSet) checkPort(i int, next config.Port) error {
-	running := ps.all()
-	if i < len(running) && !running[i].running().NeedsRestart(next) {
-		return running[i].running().Check(next)
+	if ps.staysAsItIs(i, next) {
+		return ps.handles[i].running().Check(next)
 	}
 	sound, isReal := ps.hardware.(*audio.System)
 	switch {
 	case !ps.station.hasStarted():
 		return nil
+	case next.Rate == 0 && audio.KindOf(next.Input) == audio.Pipe && !ps.reads(next.Input): // its header may never come
+		return fmt.Errorf("a running station cannot wait for %s to say its rate: set rate first", next.Input)
 	case isReal:
 		return sound.Probe(next.Input, next.Output)
 	case ps.station.isDemo:
-		return errors.New("the demo touches nothing real, so its devices stay as they are")
+		return errDemoDevices
 	}
 	return nil
 }
 
-// Apply stops every port that must restart before it starts any, since they may swap devices.
+func (ps *portSet) reads(input string) bool {
+	return slices.ContainsFunc(ps.all(), func(p *Port) bool { return p.running().Setup().Input == input })
+}
+
+// Apply claims the PTT of the ports that are to start before it touches any. It then stops all that
+// must restart before it starts one, since they may swap devices.
 func (ps *portSet) Apply(cfg *config.Config) error {
+	var starting []config.Port
+	for i, settings := range cfg.Ports {
+		if !ps.staysAsItIs(i, settings) {
+			starting = append(starting, settings)
+		}
+	}
+	release, err := port.Claim(&ps.station.ptt, starting...)
+	if err != nil {
+		return err
+	}
+	defer release()
 	for i, p := range ps.handles {
-		if i >= len(cfg.Ports) || p.running().NeedsRestart(cfg.Ports[i]) {
+		if i >= len(cfg.Ports) || !ps.staysAsItIs(i, cfg.Ports[i]) {
 			p.stop()
 		}
 	}
@@ -105,7 +149,7 @@ func (ps *portSet) Apply(cfg *config.Config) error {
 		dongles.Tune(tunings)
 	}
 	for i, settings := range cfg.Ports {
-		if i < len(ps.handles) && ps.handles[i].group != nil {
+		if ps.staysAsItIs(i, settings) {
 			ps.handles[i].running().Apply(settings)
 		} else if err := ps.start(i+1, settings); err != nil {
 			return err

@@ -22,7 +22,7 @@ func (s *Station) UseProfile(name string, number int) error {
 	}
 	err = s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) {
 		p, err := s.Port(number)
-		if err != nil {
+		if err = cmp.Or(err, checkPortNumber(number, len(l.InForce.Ports))); err != nil {
 			return l, err
 		}
 		l = l.Adjusted(func(c *config.Config) { applyProfile(profile, c, &c.Ports[number-1]) })

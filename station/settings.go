@@ -3,7 +3,6 @@ package station
 import (
 	"context"
 	"fmt"
-	"reflect"
 	"slices"
 
 	"markspace/ax25"
@@ -26,13 +25,7 @@ func (s *Station) Get(key string) (string, error) { return s.config.Load().Get(k
 // Set is Adjust for one setting, given as config.Config.Set takes it. It refuses to change a
 // service, since it carries out what a client asks.
 func (s *Station) Set(key, value string) error {
-	return s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) {
-		next, err := l.Set(key, value)
-		if err == nil && !reflect.DeepEqual(next.InForce.Services, l.InForce.Services) {
-			err = errServiceInFileOnly
-		}
-		return next, err
-	})
+	return s.change(s.group.Context(), func(l settings.Layers) (settings.Layers, error) { return l.Set(key, value) })
 }
 
 // Adjust changes settings while the station runs. Only the parts concerned restart, which for a
@@ -45,7 +38,7 @@ func (s *Station) Adjust(change func(*config.Config)) error {
 // adjustForClient is Port.Adjust for a KISS client, whose wishes SaveConfig leaves out of the file.
 func (s *Station) adjustForClient(ctx context.Context, number int, change func(*config.Port)) error {
 	return s.change(ctx, func(l settings.Layers) (settings.Layers, error) {
-		if _, err := s.Port(number); err != nil {
+		if err := checkPortNumber(number, len(l.InForce.Ports)); err != nil {
 			return l, err
 		}
 		return l.ByClient(func(c *config.Config) { change(&c.Ports[number-1]) }), nil
@@ -106,11 +99,14 @@ func (s *Station) releaseSettings() { <-s.changing }
 // keepRadios sees that a port with a radio is not taken for a wire, with no callsign or watchdog,
 // when it next starts in a character mode. Only clearing line.radio makes it one.
 func (s *Station) keepRadios(next *settings.Layers) {
-	old := s.config.Load()
 	*next = next.Adjusted(func(c *config.Config) {
-		for i, p := range s.ports.all()[:min(len(old.Ports), len(c.Ports))] {
-			mode, _ := modem.Lookup(c.Ports[i].Mode) // check refuses an unknown one
-			if mode.Character && !p.running().IsWire() && !old.Ports[i].Line.Radio && p.running().NeedsRestart(c.Ports[i]) {
+		for i, settings := range c.Ports {
+			was := s.ports.continuedBy(i, settings)
+			if was == nil || was.IsWire() || was.Setup().Line.Radio {
+				continue
+			}
+			mode, _ := modem.Lookup(settings.Mode) // check refuses an unknown one
+			if mode.Character && !s.ports.staysAsItIs(i, settings) {
 				c.Ports[i].Line.Radio = true
 			}
 		}

@@ -71,8 +71,8 @@ func copyTerminals(st *station.Station, file *os.File) (stop func()) {
 		if file == os.Stderr {
 			out = &screenWriter{out: file}
 		}
-		if line, err := port.Terminal(); err == nil {
-			copying.Go(func() { _, _ = io.Copy(out, line) }) // a failed output shows with the next frame or notice
+		if terminal, err := port.Terminal(); err == nil {
+			copying.Go(func() { _, _ = io.Copy(out, terminal) }) // a failed output shows with the next frame or notice
 		}
 	}
 	return func() {

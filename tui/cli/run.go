@@ -47,7 +47,7 @@ func newRunCommand() *cobra.Command {
 		Short: "Run the station, on screen or headless",
 		Long: "Run the station. With no configuration and no flags, a short set-up comes first.\n" +
 			"If it is running already, and no flag asks for another, this attaches to it.\n" +
-			"Flags override the configuration file; those of a radio port apply to its first.",
+			"Flags override the configuration file; those of a port apply to its first.",
 		Example: "  markspace run --input USB --output USB --call N0CALL-7 --ptt cm108 --kiss-tcp 8001\n" +
 			"  rtl_fm -f 144.39M -s 24000 2>/dev/null | markspace run --input - --rate 24000",
 	})

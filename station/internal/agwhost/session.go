@@ -209,9 +209,9 @@ func (c *client) sendData(f agw.Frame) error {
 	}
 	disconnects := func(later agw.Frame) bool { return later.Kind == agw.Disconnect && c.sessionOf(later) == s }
 	for ready := false; !ready; {
-		ready = c.in.endsOrHolds(disconnects) || links.AwaitRoom(s.Conn, c.in.more)
+		ready = c.in.endsOrHolds(disconnects) || s.AwaitRoom(c.in.more)
 	}
-	return links.Queue(s.Conn, p)
+	return s.Queue(p)
 }
 
 // disconnect lets a link deliver its data first, unless it is asked twice.

@@ -26,7 +26,7 @@ type Frame struct {
 	// At is when the frame was decoded, or when the transmission that held it ended. For a file
 	// that is decoded without a station, it is the start of 1970 plus the time into the file.
 	At time.Time
-	// Port is the number of the radio port, from 1, or for such a file that of the audio channel.
+	// Port is the number of the port, from 1, or for such a file that of the audio channel.
 	Port int
 	// Raw is the frame without its FCS. It need not be valid AX.25.
 	Raw []byte
@@ -92,7 +92,7 @@ var (
 	ErrStopped   = errors.New("the operator stopped the transmission")
 )
 
-// PortInfo is what a protocol needs to know of a radio port at this moment.
+// PortInfo is what a protocol needs to know of a port at this moment.
 type PortInfo struct {
 	// Number counts the station's ports from 1.
 	Number int

@@ -36,6 +36,8 @@ func (s *System) openPipe(spec Spec) (Input, error) {
 	switch {
 	case p.rate == 0:
 		return nil, p.err
+	case p.spec != spec && len(p.listeners()) == 0:
+		return nil, fmt.Errorf("%s keeps the rate, channel and iq that it was opened with: to change them, start markspace again", p.name)
 	case p.spec != spec || !spec.Pairs && len(p.listeners()) > 0:
 		return nil, fmt.Errorf("%s is already read for another port or mode: give each its own named pipe", p.name)
 	}

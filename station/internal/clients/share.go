@@ -21,12 +21,12 @@ type Share struct {
 	unsent map[int]chan struct{} // by port, a token for each frame; a channel serves its senders in order
 }
 
-// NewShare returns a share of the radio's ports.
+// NewShare returns a share of the station's ports.
 func NewShare(access air.Access) *Share {
 	return &Share{access: access, unsent: map[int]chan struct{}{}}
 }
 
-// Send is the radio's SendWait, when it is the caller's turn.
+// Send is the port's SendWait, when it is the caller's turn.
 func (s *Share) Send(ctx context.Context, frame air.Outgoing) error {
 	if ctx.Err() != nil { // an evicted client sends no more, even where there is room
 		return context.Cause(ctx)

@@ -71,12 +71,12 @@ func (c *session) setKS12(nibble uint8, value byte) {
 		port = 2
 	}
 	if port < 1 || port > len(c.server.station.Ports()) {
-		c.complain(clients.Refusal, "picked radio 2 with SetHardware, and the station has one radio port")
+		c.complain(clients.Refusal, "picked radio 2 with SetHardware, and the station has one port")
 		return
 	}
 	dB := 20 * math.Log10(2) * float64(gain/step)
 	if c.setGain(port, math.Round(dB*100)/100) && nibble == 0 && c.secondRadio.Swap(second) != second {
-		c.server.notices.Limited(clients.Setting, air.Info, "%s now uses radio port %d as its KISS port 0", c.name, port)
+		c.server.notices.Limited(clients.Setting, air.Info, "%s now uses port %d as its KISS port 0", c.name, port)
 	}
 }
 
@@ -96,7 +96,10 @@ func (c *session) obeyText(port int, text string) (answer string) {
 		if value != "" {
 			c.setMode(port, value)
 		}
-		return "MODE:" + c.server.station.Ports()[port-1].Mode
+		if ports := c.server.station.Ports(); port <= len(ports) { // or it has just been removed
+			return "MODE:" + ports[port-1].Mode
+		}
+		return ""
 	case "GAIN":
 		if dB, err := strconv.ParseFloat(value, 64); err == nil {
 			if !c.setGain(port, dB) {

@@ -1,4 +1,4 @@
-// Package links runs many AX.25 connections over the station's radio ports, and makes each a
+// Package links runs many AX.25 connections over the station's ports, and makes each a
 // net.Conn. It may import air, task, ax25, ax25/link and the standard library.
 package links
 

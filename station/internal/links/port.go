@@ -18,7 +18,7 @@ const (
 	fullAirtime = 20 * time.Second
 )
 
-// port is what the links know of one radio port.
+// port is what the links know of one port.
 type port struct {
 	channel      link.Channel
 	down         error         // why it cannot transmit

@@ -106,8 +106,8 @@ func (c *Conn) TakeBack() []byte {
 }
 
 // AwaitRoom returns true if WritePacket would not wait. Otherwise it waits for a change in the link
-// or for wake, and returns false. Like Queue, it is no method because Conn's methods are public API.
-func AwaitRoom(c *Conn, wake <-chan struct{}) (ready bool) {
+// or for wake, and returns false.
+func (c *Conn) AwaitRoom(wake <-chan struct{}) (ready bool) {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
 	if c.writeError() != nil || c.hasRoom() {
@@ -118,7 +118,7 @@ func AwaitRoom(c *Conn, wake <-chan struct{}) (ready bool) {
 }
 
 // Queue is WritePacket with no wait for room, so it is for the caller to bound the link's memory.
-func Queue(c *Conn, p link.Packet) error {
+func (c *Conn) Queue(p link.Packet) error {
 	c.manager.mu.Lock()
 	defer c.manager.mu.Unlock()
 	if err := c.writeError(); err != nil {

@@ -1,4 +1,4 @@
-// Package port runs one radio port: its devices, receive chain, transmit queue and channel access.
+// Package port runs one port: its devices, receive chain, transmit queue and channel access.
 //
 // A port has a goroutine for each direction. The receive loop reads the source (source.go), and
 // passes its channel (channel.go) down the chain (chain.go) to the decoders (packets.go, characters.go). All that
@@ -63,7 +63,7 @@ type Env struct {
 	Attach func(*Port) []Service
 }
 
-// Port is one running radio port. It is safe for concurrent use.
+// Port is one running port. It is safe for concurrent use.
 type Port struct {
 	number int
 	env    Env

@@ -1,4 +1,4 @@
-// Package tnc uses a hardware KISS TNC as a radio port, on a serial line, Bluetooth serial or TCP.
+// Package tnc uses a hardware KISS TNC as a port, on a serial line, Bluetooth serial or TCP.
 // Of this module it may import config, ax25, ax25/kiss, air, task and serialport.
 package tnc
 
