@@ -177,7 +177,7 @@ func TestTheScaleBarIsTrue(t *testing.T) {
 			v := view{project(aprs.LatLon{Lat: lat}), scale, 78, 12}
 			words := strings.Fields(scaleBar(v, aprs.Imperial))
 			var length float64
-			fmt.Sscan(words[0], &length)
+			_, _ = fmt.Sscan(words[0], &length) // a failure leaves 0, which is wrong
 			km, _ := v.centre.latLon().To(point{v.centre.x + dotsAcross/scale, v.centre.y}.latLon())
 			if columns := length * map[string]float64{"mi": 1.609344, "ft": 0.0003048}[words[1]] / km; math.Abs(columns-float64(theme.Width(words[2])-1)) > 0.55 {
 				t.Errorf("at %v°, %v should be %.1f columns", lat, words, columns)

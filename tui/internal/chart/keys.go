@@ -80,6 +80,15 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 		m.chooseNext(k.String() == "n")
 	case key.Matches(k, keySelect):
 		m.chooseNear(math.Inf(1))
+	default:
+		return m.pressCommand(k)
+	}
+	return nil
+}
+
+// pressCommand handles the keys that do more than move the view or the selection.
+func (m *model) pressCommand(k tea.KeyMsg) tea.Cmd {
+	switch {
 	case key.Matches(k, keyFollow):
 		return m.toggleFollowing()
 	case key.Matches(k, keyFind):

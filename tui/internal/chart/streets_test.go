@@ -117,7 +117,7 @@ func cityEverywhere(b *testing.B) string {
 	}
 	var tile bytes.Buffer
 	packer := gzip.NewWriter(&tile)
-	packer.Write(slices.Concat(field(3, field(1, []byte("buildings")), layer), field(3, field(1, []byte("roads")), layer)))
+	_, _ = packer.Write(slices.Concat(field(3, field(1, []byte("buildings")), layer), field(3, field(1, []byte("roads")), layer)))
 	packer.Close()
 
 	const size, headerLen = 2 << 30, 127
