@@ -12,8 +12,9 @@ var colourCodes = regexp.MustCompile(`\x1b\[[0-9;]*[mJK]`)
 var (
 	// ownArrow is a tag of Dire Wolf's, such as "[ig>tx]", that has the first arrow of a line.
 	ownArrow = regexp.MustCompile(`^([^>]*)\[\w+>[^\]]*\] `)
-	// aprsFiLine is one of that site's raw packets, with its verdict on it.
-	aprsFiLine = regexp.MustCompile(`^(\s*\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?: [\w+-]+)?: .*?)[ \x{a0}]\[(?:Rate limited|Duplicate|Location changes|Delayed|` +
+	// aprsFiStamp begins each of that site's raw packets, and aprsFiVerdict may end one.
+	aprsFiStamp   = regexp.MustCompile(`^\s*\d{4}-\d\d-\d\d[ \x{a0}]\d\d:\d\d:\d\d(?:[ \x{a0}][\w+-]+)?:[ \x{a0}]`)
+	aprsFiVerdict = regexp.MustCompile(` \[(?:Rate limited|Duplicate|Location changes|Delayed|` +
 		`Invalid|Unsupported|Unknown|Bad|Packet (?:too|body)|Seriously|Too (?:short|long|large)|(?:Latitude|Longitude|Timestamp) |No GPS)[^\[\]]*\]\s*$`)
 )
 
@@ -46,8 +47,8 @@ func withoutDecoration(line string) string {
 	for strings.HasPrefix(line, "cmd:") {
 		line = strings.TrimLeft(line[len("cmd:"):], " ")
 	}
-	if strings.HasSuffix(strings.TrimSpace(line), "]") {
-		line = aprsFiLine.ReplaceAllString(line, "$1")
+	if aprsFiStamp.MatchString(line) { // the site shows spaces as no-break ones
+		line = aprsFiVerdict.ReplaceAllString(strings.ReplaceAll(line, "\u00a0", " "), "")
 	}
 	return line
 }

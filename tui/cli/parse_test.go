@@ -53,6 +53,7 @@ func TestOtherProgramsLogsReadAsPlainPackets(t *testing.T) {
 		{"May 25 12:54:05 pi direwolf[6143]: [ig>tx] " + message, message},
 		{"2026-05-25T12:54:05+0000 pi sh[61]: \x1b[0;32m[rx>ig] " + packet, packet},
 		{"2021-09-14 08:39:18 CEST: N0CALL>APZ001::N0CALL-3 :hi{12 [Rate limited (< 5 sec)]\n", message},
+		{"2021-09-14\u00a008:39:18 CEST:\u00a0N0CALL>APZ001::N0CALL-3\u00a0:hi{12\n", message},
 		{"2021-09-14 08:39:18 -03: N0CALL>APZ001:>at [Home base] [Duplicate status packet]\n", "N0CALL>APZ001:>at [Home base]\n"},
 		{"2021-09-14 08:39:18 UTC: N0CALL>APZ001:>at [Home base]\n", "N0CALL>APZ001:>at [Home base]\n"},
 		{"N0CALL>APZ001,N0DIG*,WIDE2-1 [08/13/16 00:26:22] <UI>:\r\n" + home + "\r\n" + message, packet + message},
