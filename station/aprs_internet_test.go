@@ -143,6 +143,7 @@ func TestAPortsCallsignIsUsedForAllThatItSends(t *testing.T) {
 
 // BenchmarkFullFeed gives a whole station a feed in which the callsigns never repeat. It reports the share
 // of a core that 100 lines a second take, and how much the heap has grown by since its lists were full.
+// It fails on a machine so busy that the station falls 5 s behind, and skips lines.
 func BenchmarkFullFeed(b *testing.B) {
 	const (
 		tenTerms = "r/10/10/5 | a/2/1/1/2 | o/AID* | s//#/Q | g/N0WHO | d/N0DIG | u/APRX* | t/n | i/30 | b/N0NONE*"
