@@ -64,7 +64,7 @@ func (p *parser) advance() {
 	if end := strings.IndexAny(rest, " \t"); end >= 0 {
 		p.word = rest[:end]
 	}
-	if p.word != "" && strings.Contains("&|!()-", rest[:1]) {
+	if p.word != "" && strings.ContainsAny(rest[:1], "&|!()-") {
 		p.word = rest[:1]
 		return
 	}

@@ -40,7 +40,7 @@ func parseTerm(word string) (test, error) {
 	}
 	rest := strings.TrimLeft(word, "abcdefghijklmnopqrstuvwxyz")
 	build := terms[strings.TrimSuffix(word, rest)]
-	if build == nil || rest == "" || !strings.Contains("/!\"#$%&'()*+,-.:;<=>?@[\\]^_`{|}~", rest[:1]) {
+	if build == nil || rest == "" || !strings.ContainsAny(rest[:1], "/!\"#$%&'()*+,-.:;<=>?@[\\]^_`{|}~") {
 		return nil, errors.New("there is no such term: one starts with a, b, d, e, f, g, i, m, o, p, q, r, s, t, u or v, and a slash")
 	}
 	return build(strings.Split(rest[1:], rest[:1]))

@@ -83,7 +83,10 @@ func TestOtherProgramsLogsReadAsPlainPackets(t *testing.T) {
 func FuzzPacketLines(f *testing.F) {
 	f.Add("vhf: fm A to B ctl UI^ pid=F0(Text) len 3\n0000  abc\ncmd:A>B [1/2] <UI>:\n>x\n")
 	f.Fuzz(func(_ *testing.T, text string) {
-		for line := range packetLines(strings.NewReader(text)) {
+		for line, err := range packetLines(strings.NewReader(text)) {
+			if err != nil {
+				return
+			}
 			withoutLogPrefix(line.Text)
 		}
 	})

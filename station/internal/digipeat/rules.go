@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	usualDuplicateWindow config.Seconds = 30
-	maxGenericN                         = 7 // the most hops that an n-N hop can ask for
+	usualDuplicateWindow = config.Seconds(30)
+	maxGenericN          = 7 // the most hops that an n-N hop can ask for
 )
 
 var fillInHop = ax25.Addr{Call: "WIDE1", SSID: 1}

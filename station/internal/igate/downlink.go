@@ -111,7 +111,7 @@ func ReadLine(text string) Line {
 	return l
 }
 
-func (l Line) isPosition() bool { return l.info != "" && strings.Contains("!=/@'`", l.info[:1]) }
+func (l Line) isPosition() bool { return l.info != "" && strings.ContainsAny(l.info[:1], "!=/@'`") }
 
 // isAddressed includes bulletins and directed queries.
 func (l Line) isAddressed() bool {

@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"markspace/config"
 	"strings"
+
+	"markspace/config"
 )
 
 // Login is who connects to which server, and what it asks for.

@@ -76,7 +76,7 @@ func (d directive) filterText(nearbyHops int) (string, error) {
 	words := filterWord.FindAllString(strings.Join(d.args[min(len(d.args), 2):], " "), -1)
 	open, afterTerm := 0, false
 	for i, word := range words {
-		isOperator := strings.Contains("&|!()", word)
+		isOperator := strings.ContainsAny(word[:1], "&|!()")
 		if afterTerm != (isOperator && word != "!" && word != "(") {
 			return "", fmt.Errorf("%s is out of place, and Dire Wolf needs & or | between terms", word)
 		}
@@ -99,25 +99,15 @@ func (d directive) filterText(nearbyHops int) (string, error) {
 }
 
 func (d directive) filterTerm(word string, nearbyHops int) (string, error) {
-	if !term.MatchString(word) || d.keyword == "CFILTER" && !strings.Contains("01bdvu", word[:1]) {
+	if !term.MatchString(word) || d.keyword == "CFILTER" && !strings.ContainsAny(word[:1], "01bdvu") {
 		return "", errors.New("this is no term that Dire Wolf takes here")
 	}
 	if len(word) == 1 {
 		return word, nil
 	}
 	fields := strings.Split(word[2:], word[1:2])
-	isList := strings.Contains("bdvugo", word[:1])
-	for _, field := range fields {
-		switch {
-		case isList && strings.Contains(strings.TrimSuffix(field, "*"), "*"):
-			return "", errors.New("in Dire Wolf a star must come last")
-		case strings.Contains("bdvu", word[:1]) && field != strings.ToUpper(field):
-			return "", errors.New("in Dire Wolf a callsign in lower case matches none")
-		case word[0] == 't' && len(fields) > 1:
-			return "", errors.New("only letters may follow t in Dire Wolf")
-		case word[0] == 's' && (strings.ContainsAny(field, "|~") || len(fields) == 3 && !overlays.MatchString(fields[2])):
-			return "", errors.New("this is no symbol that Dire Wolf takes")
-		}
+	if err := checkFields(word[0], fields); err != nil {
+		return "", err
 	}
 	if word[0] == 'i' && len(fields) == 1 {
 		return fmt.Sprint(word, word[1:2], nearbyHops), nil
@@ -126,6 +116,25 @@ func (d directive) filterTerm(word string, nearbyHops int) (string, error) {
 		return "( ! o/* | " + word + " )", nil // Dire Wolf takes all other packets to have an empty name
 	}
 	return word, nil
+}
+
+// checkFields refuses what our filters take, and Dire Wolf's refuse or read otherwise.
+func checkFields(letter byte, fields []string) error {
+	hasCalls := strings.IndexByte("bdvu", letter) >= 0
+	hasNames := hasCalls || letter == 'g' || letter == 'o'
+	for _, field := range fields {
+		switch {
+		case hasNames && strings.Contains(strings.TrimSuffix(field, "*"), "*"):
+			return errors.New("in Dire Wolf a star must come last")
+		case hasCalls && field != strings.ToUpper(field):
+			return errors.New("in Dire Wolf a callsign in lower case matches none")
+		case letter == 't' && len(fields) > 1:
+			return errors.New("only letters may follow t in Dire Wolf")
+		case letter == 's' && (strings.ContainsAny(field, "|~") || len(fields) == 3 && !overlays.MatchString(fields[2])):
+			return errors.New("this is no symbol that Dire Wolf takes")
+		}
+	}
+	return nil
 }
 
 var overlays = regexp.MustCompile(`^[A-Z0-9\\]*$`)

@@ -323,8 +323,8 @@ func readKISS(conn net.Conn, take func(raw []byte)) {
 	var decoder kiss.Decoder
 	for buf := make([]byte, 4096); ; {
 		n, err := conn.Read(buf)
-		for f := range decoder.Decode(buf[:n]) {
-			if f.Command == kiss.Data {
+		for f, err := range decoder.Decode(buf[:n]) {
+			if err == nil && f.Command == kiss.Data {
 				take(f.Data)
 			}
 		}
