@@ -9,7 +9,7 @@ import (
 	"github.com/charmbracelet/x/cellbuf"
 )
 
-// Sizes are in pixels. Each character is placed by itself, so any monospaced font will do.
+// Sizes are in pixels. Each word is placed and sized by itself, so any monospaced font will do.
 const (
 	cellWidth, cellHeight = 8, 16
 	baseline              = 12
@@ -67,17 +67,6 @@ func drawRun(svg *strings.Builder, characters []rune, p pen, left, top int) {
 	if p.paper != "" {
 		fmt.Fprintf(svg, `<rect x="%d" y="%d" width="%d" height="%d" fill="%s"/>`, left, top, len(characters)*cellWidth, cellHeight, p.paper)
 	}
-	var text, places, dots string
-	for i, r := range characters {
-		x := left + i*cellWidth
-		switch {
-		case r >= '⠀' && r <= '⣿':
-			dots += brailleDots(r, x, top)
-		case r > ' ':
-			text += string(r)
-			places += fmt.Sprint(" ", x)
-		}
-	}
 	look := fmt.Sprintf(`fill="%s"`, p.ink)
 	if p.bold {
 		look += ` font-weight="bold"`
@@ -85,13 +74,26 @@ func drawRun(svg *strings.Builder, characters []rune, p pen, left, top int) {
 	if p.faint {
 		look += ` opacity=".6"`
 	}
-	if text != "" {
-		fmt.Fprintf(svg, `<text x="%s" y="%d" %s>%s</text>`, places[1:], top+baseline, look, html.EscapeString(text))
+	var dots string
+	for i := 0; i < len(characters); i++ {
+		x, start := left+i*cellWidth, i
+		switch {
+		case isBraille(characters[i]):
+			dots += brailleDots(characters[i], x, top)
+		case characters[i] > ' ':
+			for i+1 < len(characters) && characters[i+1] > ' ' && !isBraille(characters[i+1]) {
+				i++
+			}
+			word := characters[start : i+1]
+			fmt.Fprintf(svg, `<text x="%d" y="%d" textLength="%d" %s>%s</text>`, x, top+baseline, len(word)*cellWidth, look, html.EscapeString(string(word)))
+		}
 	}
 	if dots != "" {
 		fmt.Fprintf(svg, `<path d="%s" %s/>`, dots, look)
 	}
 }
+
+func isBraille(r rune) bool { return r >= '⠀' && r <= '⣿' }
 
 func brailleDots(r rune, left, top int) (path string) {
 	places := [8][2]int{{0, 0}, {0, 1}, {0, 2}, {1, 0}, {1, 1}, {1, 2}, {0, 3}, {1, 3}} // column and row, by bit
