@@ -51,6 +51,7 @@ type importer struct {
 	hasKISSPort bool // from the file, and not the default
 
 	hasServer, hasLimits bool // the file names an APRS-IS server, and the IGate's limits
+	hasServerFilter      bool // the file has one, even if it was left out
 	lostExclusion        bool // the server's filter could not be carried over, and had a term that leaves packets out
 	downlink             int  // the port of IGTXVIA, or 0
 	downlinkPath         ax25.Path
@@ -83,8 +84,9 @@ var restraints = map[string]func(*importer){
 	"IGTXVIA":  func(im *importer) { im.downlink = 0 },
 	"IGMSP":    func(im *importer) { im.senderPositions = 0 },
 	"IGFILTER": func(im *importer) {
-		im.APRS.IGate.ServerFilter = ""
-		im.lostExclusion = slices.ContainsFunc(im.d.args, func(term string) bool { return strings.HasPrefix(term, "-") })
+		excludes := slices.ContainsFunc(im.d.args, func(term string) bool { return strings.HasPrefix(term, "-") })
+		im.lostExclusion = im.lostExclusion || excludes && !im.hasServerFilter
+		im.hasServerFilter = true
 	},
 }
 

@@ -32,10 +32,10 @@ var relayHandlers = map[string]func(*importer) error{
 	"IGLOGIN": (*importer).login,
 	"IGTXVIA": (*importer).gateToRadio,
 	"IGFILTER": func(im *importer) error {
-		if im.APRS.IGate.ServerFilter != "" {
-			im.note("This replaces the earlier IGFILTER, as in Dire Wolf 1.6.")
+		if im.hasServerFilter { // Dire Wolf 1.6 warns that it takes the later one, but logs in with the first
+			return errors.New("only the first such line counts")
 		}
-		im.APRS.IGate.ServerFilter, im.lostExclusion = strings.Join(im.d.args, " "), false
+		im.APRS.IGate.ServerFilter, im.hasServerFilter = strings.Join(im.d.args, " "), true
 		return nil
 	},
 	"IGMSP": number(func(im *importer, n int) {

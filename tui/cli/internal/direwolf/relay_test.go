@@ -42,8 +42,8 @@ func TestWhatTheStationSendsByItself(t *testing.T) {
 		{gate + "IGTXVIA 0 wide2-1", "port.1.igate.path=", "as a path"},
 		{gate + "IGTXVIA 0;IGTXVIA 3", "aprs.igate.transmit=false", "no sound card"},
 		{gate + "IGTXVIA 0;IGFILTER m/50 -z/1", "aprs.igate.transmit=false", "no such term"},
-		{gate + "IGFILTER t/m;IGFILTER m/5", "aprs.igate.server_filter=m/5", "replaces"},
-		{gate + "IGFILTER t/m;IGFILTER /m/5", "aprs.igate.server_filter=", "no such term"},
+		{gate + "IGFILTER t/m;IGFILTER m/5", "aprs.igate.server_filter=t/m", "only the first"},
+		{gate + "IGFILTER /t/m;IGFILTER m/5", "aprs.igate.server_filter=", "no such term"},
 		{gate + "FILTER 0 IG t/z", "port.1.igate.uplink=false", "types"},
 
 		{gate + beacon + "sendto=IG", "aprs.beacon.internet=true", ""},
