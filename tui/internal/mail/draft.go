@@ -1,6 +1,7 @@
 package mail
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -58,7 +59,8 @@ func (d *draft) edit(k tea.KeyMsg) {
 			if i > 0 {
 				d.newLine()
 			}
-			d.edit(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(line)})
+			d.field.Insert(line)
+			d.lines[d.at] = d.field.Value()
 		}
 	case k.Type == tea.KeyEnter:
 		d.newLine()
@@ -95,8 +97,12 @@ func (d *draft) moveTo(line int) {
 // save keeps the draft until the station has the message.
 func (m *model) save() tea.Cmd {
 	lines := m.draft.lines
-	if len(lines) <= len(headings) || m.env.Running("mail") {
+	switch {
+	case len(lines) <= len(headings) || m.env.Running("mail"):
 		return nil
+	case len(strings.Fields(lines[0])) != 1: // the command would take a word of the subject for it, or the reverse
+		m.draft.moveTo(0)
+		return pane.Fail(errors.New("give one callsign after To:"))
 	}
 	command := "mail send " + strings.TrimSpace(lines[0]) + " " + lines[1] + "\n" + strings.Join(lines[len(headings):], "\n")
 	return m.ask(command, pane.Spoken, func(control.Answer) { m.draft, m.writing, m.text, m.selected = nil, false, "", 0 })

@@ -127,12 +127,14 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 }
 
 func (m *model) pressOn(k tea.KeyMsg, mail control.Mail) tea.Cmd {
-	m.selected = mail.Number // so that new mail does not move the cursor
-	page := max(1, m.page-1)
-	step := map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page}[k.String()]
-	switch {
+	if m.text == "" {
+		m.selected = mail.Number // so that new mail does not move the cursor
+	}
+	switch step := pane.Step(k, m.page-1); {
 	case step != 0 && m.text != "":
 		m.scroll = max(0, m.scroll+step)
+	case mail.Number != m.selected: // it was killed while it was being read
+		return pane.Fail(fmt.Errorf("message %d is not in the list: esc goes back there", m.selected))
 	case step != 0:
 		m.selected = m.env.Mail[max(0, min(m.cursor()+step, len(m.env.Mail)-1))].Number
 	case key.Matches(k, keyRead):

@@ -5,6 +5,8 @@ import (
 	"testing"
 	"time"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"markspace/ax25"
 	"markspace/station/control"
 	"markspace/tui/internal/pane"
@@ -52,5 +54,33 @@ func TestADraftIsKeptUntilItIsSaved(t *testing.T) {
 	m.keys("n", "N0BBB", "enter", "Keys | locks", "enter", "one", "enter", "esc", "n", "two", "enter", "/EX", "enter")
 	if !slices.Equal(st.Lines, []string{"mail send N0BBB Keys | locks\none\ntwo\n"}) || m.draft == nil {
 		t.Errorf("%q, with the draft %v", st.Lines, m.draft)
+	}
+}
+
+func TestAPastedLineIsNeverTakenForAKey(t *testing.T) {
+	m, st := withMail()
+	m.keys("r")
+	m.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("Turn\r\nleft\r\nhome\r\nend"), Paste: true})
+	m.keys("ctrl+z")
+	if !slices.Equal(st.Lines, []string{"mail send N0AAA Re: Generator\nTurn\nleft\nhome\nend"}) {
+		t.Errorf("%q", st.Lines)
+	}
+}
+
+func TestMailNeedsItsOneAddressee(t *testing.T) {
+	m, st := withMail()
+	m.keys("n", "enter", "Hello there", "enter", "73", "ctrl+z", "N0AAA N0BBB", "ctrl+z", "ctrl+w", "ctrl+z")
+	if !slices.Equal(st.Lines, []string{"mail send N0AAA Hello there\n73"}) {
+		t.Errorf("%q", st.Lines)
+	}
+}
+
+func TestAReplyToAKilledMessageGoesToNobodyElse(t *testing.T) {
+	m, _ := withMail()
+	m.show(control.Answer{Subject: "9", Text: "It has fuel."})
+	m.env.Mail = m.env.Mail[1:]
+	m.keys("down", "r")
+	if m.writing {
+		t.Errorf("%q", m.draft.lines)
 	}
 }
