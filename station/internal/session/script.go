@@ -129,7 +129,9 @@ func (s *Session) play(ctx context.Context, r *script, steps []config.Step, ourC
 			calling = false
 		case step.Pause > 0:
 			s.setWaiting(r, "pausing")
-			_ = task.Sleep(ctx, step.Pause) // the next step sees a stop
+			if task.Sleep(ctx, step.Pause) != nil {
+				return context.Cause(ctx)
+			}
 		default:
 			calling = onwardCall.MatchString(step.Send)
 			err = s.say(config.FillIn(step.Send, ourCall.String(), s.farCall(), time.Now())+"\n", r)

@@ -120,6 +120,18 @@ func TestAFileWaitsForTheConnectScript(t *testing.T) {
 	})
 }
 
+func TestAFileDoesNotFollowAScriptThatWasStoppedInItsLastPause(t *testing.T) {
+	withPair(t, func(p *pair) {
+		p.inbox.Unasked = true
+		p.must(p.sender.files.desk.Play(p.sender, "C N0BBS\n@pause 60"))
+		p.must(p.sender.AfterScript(func() error { return p.sender.SendYAPP(p.file) }))
+		p.must(p.receiver.Accept())
+		p.after(10*time.Second, control.TransferQueued, control.TransferExpected, 0)
+		p.must(p.sender.Say("BYE\n"))
+		p.after(time.Minute, control.TransferFailed, control.TransferExpected, 0)
+	})
+}
+
 func TestAfterTheOperatorsStopATransferSaysNoMore(t *testing.T) {
 	withPair(t, func(p *pair) {
 		p.must(p.sender.SendYAPP(p.file))
