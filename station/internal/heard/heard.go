@@ -39,6 +39,7 @@ type Station struct {
 	Device      string        // its radio or program, if that is known
 
 	ours        bool      // it is an object of this station's
+	permanent   bool      // and one that nobody can take over
 	direct      time.Time // when it was last heard so
 	definitions *aprs.Definitions
 	trail       []geo.Fix
@@ -168,8 +169,8 @@ func (l *List) learn(s *Station, heard air.Frame, p aprs.Packet) {
 	switch p.Type {
 	case aprs.TypeObject, aprs.TypeItem:
 		k := key{ax25.Escape([]byte(p.Name)), true}
-		if e := l.byKey[k]; e != nil && e.Value.(*Station).ours && !p.Killed && !Moves(e.Value.(*Station).Report.Position.LatLon, p) {
-			return // another station sends it too
+		if e := l.byKey[k]; e != nil && e.Value.(*Station).staysOurs(p) {
+			return
 		}
 		if p.Killed {
 			l.remove(k)

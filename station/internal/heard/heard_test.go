@@ -14,6 +14,7 @@ import (
 
 	"markspace/ax25"
 	"markspace/ax25/aprs"
+	"markspace/config"
 	"markspace/modem"
 	"markspace/station/internal/air"
 )
@@ -153,3 +154,15 @@ func TestMapFormats(t *testing.T) {
 }
 
 func unnamed(string) string { return "" }
+
+func TestNobodyMovesOrKillsOurPermanentObject(t *testing.T) {
+	var l List
+	cfg := config.Default()
+	cfg.APRS.Objects = []config.Object{{Name: "146.94", Position: aprs.LatLon{Lat: 1, Lon: 2}, Permanent: true}}
+	l.followOwn(time.Now(), &cfg, nil)
+	l.hear(1, "N0FAR>APZ001:;146.94   *111111z4903.50N/07201.75Wr")
+	l.hear(2, "N0FAR>APZ001:;146.94   _111111z4903.50N/07201.75Wr")
+	if all := l.Stations(); len(all) != 2 || all[1].Report.Position.Lat != 1 {
+		t.Errorf("%q", l.summary())
+	}
+}

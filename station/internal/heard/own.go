@@ -30,7 +30,7 @@ func (l *List) followOwn(now time.Time, cfg *config.Config, before []config.Obje
 		default:
 			at := aprs.Position{LatLon: o.Position, Symbol: cmp.Or(o.Symbol, aprs.Symbol{Table: '/', Code: '/'})}
 			s := l.update(k, air.Frame{At: now, Port: port}, nil)
-			s.Owner, s.ours = cmp.Or(cfg.CallOn(port).String(), "us"), true
+			s.Owner, s.ours, s.permanent = cmp.Or(cfg.CallOn(port).String(), "us"), true, o.Permanent
 			s.Report, s.Placed = &aprs.Packet{Source: s.Owner, Type: aprs.TypeObject, Name: o.Name, Position: &at, Comment: o.Comment}, now
 			l.extendTrail(s)
 		}
@@ -38,7 +38,12 @@ func (l *List) followOwn(now time.Time, cfg *config.Config, before []config.Obje
 }
 
 func looksSame(a, b config.Object) bool {
-	return a.Name == b.Name && a.Position == b.Position && a.Symbol == b.Symbol && a.Comment == b.Comment && a.Killed == b.Killed
+	return a.Name == b.Name && a.Position == b.Position && a.Symbol == b.Symbol && a.Comment == b.Comment && a.Killed == b.Killed && a.Permanent == b.Permanent
+}
+
+// staysOurs reports that another station's packet about an object leaves it to us: it only sends it too, or cannot take it over.
+func (s *Station) staysOurs(p aprs.Packet) bool {
+	return s.ours && (s.permanent || !p.Killed && !Moves(s.Report.Position.LatLon, p))
 }
 
 // sentOwn counts a transmission of one of our objects.
