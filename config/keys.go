@@ -164,7 +164,8 @@ func setValue(root reflect.Value, parts []string, text string) error {
 		return err
 	}
 	canBeLeftOut := v.Kind() == reflect.Pointer || v.Kind() == reflect.Slice && !isText(v.Type())
-	if canBeLeftOut && (tidy(text) == "none" || tidy(text) == "") {
+	isBlank := tidy(text) == "" || text == `""` && v.Kind() == reflect.Pointer && !isText(v.Type().Elem()) // as a path, it means direct
+	if canBeLeftOut && (tidy(text) == "none" || isBlank) {
 		v.SetZero()
 		return nil
 	}

@@ -77,3 +77,16 @@ func TestSetUpAgainGoesThroughTheStation(t *testing.T) {
 		}
 	})
 }
+
+func TestEditingASettingChangesOnlyWhatWasTyped(t *testing.T) {
+	sitAt(t, quietStation, inProcess, func(o *operator) {
+		o.enter(`set console.greeting "Hello\n73"`)
+		o.enter("set aprs.altitude_m 12")
+		o.press("6", "tab", "/", "aprs.path", "enter", "enter", "enter")
+		o.press("esc", "/", "console.greeting", "enter", "enter", "left", "!", "enter")
+		o.press("esc", "/", "aprs.altitude_m", "enter", "enter", "ctrl+u", "enter")
+		if cfg := o.st.Config(); cfg.APRS.Path != nil || cfg.Console.Greeting != "Hello\n73!" || cfg.APRS.AltitudeM != nil {
+			t.Errorf("path %v, greeting %q, altitude %v", cfg.APRS.Path, cfg.Console.Greeting, cfg.APRS.AltitudeM)
+		}
+	})
+}

@@ -77,7 +77,7 @@ func (r *root) pressHeld() tea.Cmd {
 	var cmds []tea.Cmd
 	for len(t.keys) > 0 && !r.env.Now.Before(t.until) && r.feed.begun {
 		before, k := r.env.LastSerial(), t.keys[0]
-		inPane := r.onPane && r.overlay == nil && !key.Matches(k, keyRedraw, keyCopy)
+		inPane := r.onPane && r.overlay == nil && !key.Matches(k, keyRedraw, keyCopy, keyAlarm)
 		t.keys = t.keys[1:]
 		cmd := r.press(k)
 		cmds = append(cmds, cmd)

@@ -83,7 +83,7 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 		return pane.Propose("position ")
 	case key.Matches(k, keyScroll):
 		const page = 5
-		m.scroll = max(0, m.scroll+map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page}[k.String()])
+		m.scroll = max(0, m.scroll+pane.Step(k, page))
 	}
 	return nil
 }

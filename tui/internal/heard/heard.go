@@ -201,9 +201,7 @@ func (m *model) Copy() string {
 func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	switch {
 	case key.Matches(k, keyMove):
-		page := max(1, m.page)
-		step := map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page, "home": -len(m.rows), "end": len(m.rows)}[k.String()]
-		m.moveBy(step)
+		m.moveBy(pane.Step(k, m.page))
 		m.moved = k.String() != "home"
 	case key.Matches(k, keySort) && k.String() == "S":
 		m.sortBy(m.order, !m.reversed)

@@ -103,20 +103,11 @@ func summary(r row) string {
 // details is a rule and the selected station. Its height depends only on the pane's, so that the
 // list holds still.
 func (m *model) details(width, height int) []string {
-	room := min(height/4, 5)
 	if height < 6 {
 		return nil
 	}
 	r := m.rows[m.cursor]
-	text := m.facts(r)
-	label := strings.TrimSpace(m.tactical(r) + " " + r.Name)
-	name, place := "─ "+label+" ", fmt.Sprintf(" %d of %d ─", m.cursor+1, len(m.rows))
-	rule := theme.Dim("─ ") + theme.Strong(label) + theme.Dim(" "+strings.Repeat("─", max(0, width-theme.Width(name+place)))+place)
-	lines := append([]string{rule}, theme.Paragraph(text, theme.Plain, 1, width)...)
-	if len(lines) > 1+room {
-		lines[room] = theme.Cut(lines[room]+lines[room+1], width-1)
-	}
-	return append(lines, make([]string, room)...)[:1+room]
+	return theme.Details(strings.TrimSpace(m.tactical(r)+" "+r.Name), m.facts(r), m.cursor, len(m.rows), width, min(height/4, 5))
 }
 
 // facts is all that is known of a station, in words.

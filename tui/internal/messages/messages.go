@@ -202,8 +202,7 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case key.Matches(k, keyNew), key.Matches(k, keyReply) && (len(m.conversations) == 0 || m.onBoard):
 		return pane.Propose("msg ")
 	case m.showsBoard():
-		step := map[tea.KeyType]int{tea.KeyUp: -1, tea.KeyDown: 1, tea.KeyPgUp: 1 - m.page, tea.KeyPgDown: m.page - 1}[k.Type]
-		m.scroll = max(0, m.scroll+step)
+		m.scroll = max(0, m.scroll+pane.Step(k, m.page-1))
 	case len(m.conversations) == 0:
 	case key.Matches(k, keyCanned):
 		m.choosing = true

@@ -138,7 +138,7 @@ func (m *model) Copy() string {
 func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	switch {
 	case key.Matches(k, keyMove):
-		m.move(map[tea.KeyType]int{tea.KeyUp: -1, tea.KeyDown: 1, tea.KeyPgUp: -pageStep, tea.KeyPgDown: pageStep, tea.KeyHome: -maxEntries}[k.Type])
+		m.move(pane.Step(k, pageStep))
 	case key.Matches(k, keyDetail):
 		m.detail, m.scroll = m.current() != nil && !m.detail, 0
 	case key.Matches(k, keyPause) && m.selected == nil:

@@ -72,5 +72,12 @@ func Key(label, does string, keys ...string) key.Binding {
 	return key.NewBinding(key.WithKeys(keys...), key.WithHelp(label, does))
 }
 
+// Step returns how many rows down a key moves, in a list that shows page of them. Home and end go past any list's ends.
+func Step(k tea.KeyMsg, page int) int {
+	const far = 1 << 24
+	page = max(1, page)
+	return map[tea.KeyType]int{tea.KeyUp: -1, tea.KeyDown: 1, tea.KeyPgUp: -page, tea.KeyPgDown: page, tea.KeyHome: -far, tea.KeyEnd: far}[k.Type]
+}
+
 // Panner is a pane that gets left and right too, while it has the keyboard.
 type Panner interface{ Pans() }

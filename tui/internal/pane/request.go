@@ -76,7 +76,7 @@ func (e *Env) ProposeConnect(call string, heardVia []ax25.Addr, port int) tea.Cm
 	if len(via) > 0 {
 		line += " via " + strings.Join(via, ",")
 	}
-	if port != e.Port {
+	if port > 0 && port != e.Port { // one seen on APRS-IS may be in reach too
 		line += fmt.Sprintf(" port %d", port)
 	}
 	return Propose(line)

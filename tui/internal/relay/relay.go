@@ -84,7 +84,7 @@ func (m *model) Update(msg tea.Msg) tea.Cmd {
 	case !isKey:
 	case key.Matches(k, keyMove):
 		const page = 8
-		m.move(map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page}[k.String()])
+		m.move(pane.Step(k, page))
 	case key.Matches(k, keyFollow):
 		m.held, m.cursor, m.counts = nil, 0, false
 	case key.Matches(k, keyShow):

@@ -34,6 +34,7 @@ type model struct {
 	search    *pane.Field
 	searching bool
 	editor    *pane.Field // the selected key's new value, while it is being typed
+	before    string      // what the editor began with
 	page      int         // rows that showed last
 }
 
@@ -90,9 +91,7 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	shown, cursor := m.list()
 	switch {
 	case key.Matches(k, keyMove) && len(shown) > 0:
-		page := max(1, m.page)
-		step := map[string]int{"up": -1, "down": 1, "pgup": -page, "pgdown": page, "home": -len(shown), "end": len(shown)}[k.String()]
-		m.selected = shown[max(0, min(cursor+step, len(shown)-1))].Key
+		m.selected = shown[max(0, min(cursor+pane.Step(k, m.page), len(shown)-1))].Key
 	case key.Matches(k, keyAll):
 		m.searching = false
 		m.search.Set("")
@@ -109,20 +108,31 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 	case len(shown) == 0:
 	case key.Matches(k, keyEdit):
 		m.selected, m.editor = shown[cursor].Key, pane.NewField()
-		m.editor.Set(shown[cursor].Value)
+		m.before = editable(shown[cursor].Value)
+		m.editor.Set(m.before)
 	case key.Matches(k, keyRemove):
 		return m.removePort(shown[cursor].Key)
 	}
 	return nil
 }
 
-// edit keeps a refused value in the editor, so that it can be mended.
+// editable quotes a value that would otherwise not come back as it is: one with a line end, with space
+// at an end, or in quotes of its own.
+func editable(value string) string {
+	if strings.ContainsAny(value, "\r\n\t") || strings.Trim(value, ` "'`) != value {
+		return strconv.Quote(value)
+	}
+	return value
+}
+
+// edit keeps a refused value in the editor, so that it can be mended. It sets nothing that is
+// unchanged, since a path that is left out and one that is empty look alike.
 func (m *model) edit(k tea.KeyMsg) tea.Cmd {
 	editor := m.editor
-	switch k.Type {
-	case tea.KeyEsc:
+	switch {
+	case k.Type == tea.KeyEsc, k.Type == tea.KeyEnter && editor.Value() == m.before:
 		m.editor = nil
-	case tea.KeyEnter:
+	case k.Type == tea.KeyEnter:
 		request := control.Request{Command: m.env.Command(pane.SetLine(m.selected, editor.Value()))}
 		m.editor = nil
 		return m.env.Ask(pane.Order{Request: request, Then: func(a control.Answer) tea.Cmd {

@@ -1,9 +1,7 @@
 package settings
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"markspace/station/control"
 	"markspace/tui/internal/theme"
@@ -24,8 +22,8 @@ func (m *model) View(width, height int) []string {
 	}
 	if len(shown) == 0 && top != nil {
 		top = append(top, theme.Dim(" No setting has those words."))
-	} else if len(shown) > 0 {
-		bottom = details(shown, cursor, width, min(2, (height-len(top)-2)/2))
+	} else if room := min(2, (height-len(top)-2)/2); len(shown) > 0 && room > 0 {
+		bottom = theme.Details(shown[cursor].Key, shown[cursor].Meaning, cursor, len(shown), width, room)
 	}
 	m.page = max(0, height-len(top)-len(bottom))
 	rows, keyWidth := make([]string, m.page), 0
@@ -65,19 +63,4 @@ func sourceName(source control.Source) string {
 		return "unsaved"
 	}
 	return string(source)
-}
-
-// details is a rule, and the selected key's meaning in a steady number of lines.
-func details(shown []control.Setting, cursor, width, room int) []string {
-	if room < 1 {
-		return nil
-	}
-	s := shown[cursor]
-	place := fmt.Sprintf(" %d of %d ─", cursor+1, len(shown))
-	fill := strings.Repeat("─", max(0, width-theme.Width("─ "+s.Key+" "+place)))
-	lines := append([]string{theme.Dim("─ ") + theme.Strong(s.Key) + theme.Dim(" "+fill+place)}, theme.Paragraph(s.Meaning, theme.Plain, 1, width)...)
-	if len(lines) > 1+room {
-		lines[room] = theme.Cut(lines[room]+lines[room+1], width-1)
-	}
-	return append(lines, make([]string, room)...)[:1+room]
 }

@@ -133,6 +133,17 @@ func Choice(text string, selected bool) string {
 	return "  " + text
 }
 
+// Details goes under a list: a rule that names the selected row, counted from 0, and its text in exactly room lines.
+func Details(name, text string, cursor, rows, width, room int) []string {
+	place := fmt.Sprintf(" %d of %d ─", cursor+1, rows)
+	fill := strings.Repeat("─", max(0, width-Width("─ "+name+" "+place)))
+	lines := append([]string{Dim("─ ") + Strong(name) + Dim(" "+fill+place)}, Paragraph(text, Plain, 1, width)...)
+	if len(lines) > 1+room {
+		lines[room] = Cut(lines[room]+lines[room+1], width-1)
+	}
+	return append(lines, make([]string, room)...)[:1+room]
+}
+
 // Count gives "1 frame" or "2 frames".
 func Count(n int, noun string) string {
 	if n != 1 {
