@@ -25,6 +25,10 @@ type rig struct {
 
 // onRig runs a test on a station of one port that has a callsign and transmits in the first free slot.
 func onRig(t *testing.T, card *fakecard.Card, change func(*config.Config), test func(*testing.T, *rig)) {
+	onRigWith(t, card, Options{}, change, test)
+}
+
+func onRigWith(t *testing.T, card *fakecard.Card, options Options, change func(*config.Config), test func(*testing.T, *rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		cfg, port := config.Default(), config.DefaultPort()
 		port.Input, port.Output, port.Persistence = "fake card", "fake card", 255
@@ -32,7 +36,7 @@ func onRig(t *testing.T, card *fakecard.Card, change func(*config.Config), test 
 		if change != nil {
 			change(&cfg)
 		}
-		s := newStation(t.Context(), cfg, Options{})
+		s := newStation(t.Context(), cfg, options)
 		s.simulated = true // so that no guardian process is started
 		if _, err := s.start(card); err != nil {
 			t.Fatal(err)

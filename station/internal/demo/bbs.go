@@ -48,7 +48,7 @@ func serveBBS(conn net.Conn) {
 		{"N0AAA", "ALL", "Net on Tuesday", "The packet net meets at 20:00, via N0DIG.\nNew stations are welcome.\n"},
 		{"N0BBB", b.caller, "Good signal", "I heard you from the hilltop at 5 W.\nIt was 3 °C up there. 73!\n"},
 	}
-	b.say("Hello %s, this is %s%v%s. There are %d messages, 1 for you.\n", b.caller, yellow, conn.LocalAddr(), plain, len(b.messages))
+	b.say("Hello %s, this is %v. There are %d messages, 1 for you.\n", b.caller, conn.LocalAddr(), len(b.messages))
 	b.say("%sL lists them, A draws a picture, H is help, B is bye.%s\n", cyan, plain)
 	for {
 		line, ok := b.ask("BBS> ")
