@@ -12,7 +12,7 @@ import (
 
 const powerTableName = "dbm.txt"
 
-// powerTable is the file to fetch, which takes about 20 s at 1200 baud.
+// powerTable is the file to fetch, which takes about 15 s at 1200 baud.
 func powerTable() []byte {
 	const ohms = 50
 	table := []byte(" dBm        watts   volts RMS in 50 ohms\n")
@@ -33,8 +33,9 @@ func (b *bbs) sendFile(name string) {
 		b.say("There is no such file. W lists them.\n")
 		return
 	}
+	written := time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC) // the same date each time, so that it resumes
 	transfer := yapp.Transfer{Link: link}
-	if err := transfer.Send(context.Background(), powerTableName, time.Now(), powerTable()); err != nil { // it ends with the link
+	if err := transfer.Send(context.Background(), powerTableName, written, powerTable()); err != nil { // it ends with the link
 		b.say("The file was not sent.\n")
 	}
 }

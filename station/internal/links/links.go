@@ -198,6 +198,11 @@ func (m *Manager) Hear(heard air.Frame) {
 	}
 }
 
+// hasRoom reports that one more call can be answered. With no backlog, nothing takes calls.
+func (m *Manager) hasRoom(backlog Backlog) bool {
+	return backlog != nil && backlog.HasRoom() && len(m.conns) < maxLinks
+}
+
 // hearUnconnected answers a frame that belongs to no link, if it is for a callsign of ours.
 func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params link.Params) {
 	own := !policy.Call.IsZero() && f.Dest == policy.Call
@@ -212,8 +217,7 @@ func (m *Manager) hearUnconnected(port int, f ax25.Frame, policy Policy, params 
 		return
 	}
 	between := ends{port, f.Dest, f.Source}
-	hasRoom := backlog != nil && backlog.HasRoom() && len(m.conns) < maxLinks
-	if hasRoom && m.canTransmit(port) && m.stalls.get(f.Source, time.Now()) < maxStalls {
+	if m.hasRoom(backlog) && m.canTransmit(port) && m.stalls.get(f.Source, time.Now()) < maxStalls {
 		if l := link.Accept(f, params); l != nil {
 			if f.Kind == ax25.SABME {
 				m.oldPeers.forget(f.Source)

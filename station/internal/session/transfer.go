@@ -76,7 +76,7 @@ func (f *transfers) busy() error {
 	case f.status.State == control.TransferOffered:
 		return errors.New("a file is offered: at cmd:, type yapp accept or yapp cancel")
 	case f.cancel != nil:
-		return errors.New("a file is on its way: wait, or type yapp cancel at cmd:")
+		return errors.New("a file is on its way: wait, or at cmd:, type yapp cancel")
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -58,7 +59,7 @@ type packet struct {
 
 // lengthOf says how long the packet that begins with start is, as far as start shows.
 func lengthOf(start []byte, checksums bool) int {
-	if len(start) == 0 || !bytes.Contains([]byte{soh, stx, etx, eot, enq, ack, dle, nak, can}, start[:1]) {
+	if len(start) == 0 || !slices.Contains([]byte{soh, stx, etx, eot, enq, ack, dle, nak, can}, start[0]) {
 		return 1
 	}
 	if len(start) == 1 {

@@ -130,7 +130,7 @@ func TestReceiving(t *testing.T) {
 func TestNamesAreMadeSafe(t *testing.T) {
 	for sent, want := range map[string]string{
 		"../../.bashrc": "bashrc", `C:\YAPP\MAP.GIF`: "MAP.GIF", "..": "file", "": "file", "-rf": "rf", "nul.txt": "_nul.txt",
-		"a\x1b[2J\u202e$(x)": "a__2J__(x)", "Grüße 1.txt. ": "Grüße 1.txt", "a.N0FAR-3-0.PART": "a.N0FAR-3-0.PART_", "\xff": "_",
+		"a\x1b[2J\u202e$(x)": "a__2J__(x)", "Grüße 1.txt .": "Grüße 1.txt", "a.N0FAR-3-0.PART": "a.N0FAR-3-0.PART_", "\xff": "_",
 	} {
 		if got := safeName(sent); got != want {
 			t.Errorf("%q became %q, want %q", sent, got, want)
