@@ -50,7 +50,10 @@ func newConnectCommand() *cobra.Command {
 		defer context.AfterFunc(ctx, func() { _ = st.Close() })() // the Close below returns the same error
 		defer func() { err = errors.Join(err, st.Close()) }()
 		go printWarnings(st.Subscribe())
-		return connect(ctx, st, call, time.Duration(linger))
+		if err := connect(ctx, st, call, time.Duration(linger)); err != nil {
+			return errors.Join(err, context.Cause(ctx)) // the link knows only that the station has shut down
+		}
+		return nil
 	}
 	return cmd
 }

@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -127,6 +128,25 @@ func TestConnectSucceedsOnlyAfterAnOrderlyEnd(t *testing.T) {
 				t.Errorf("printed %q and %q, with %v; want %q", &stdout, &stderr, err, tt.want)
 			}
 		})
+	}
+}
+
+func TestConnectNamesTheSignalThatEndsIt(t *testing.T) {
+	t.Parallel()
+	uploading := make(chan struct{})
+	cmd := connectThrough(t, download(nil, ax25.I, func(*farEnd) { uploading <- struct{}{} }))
+	var stderr bytes.Buffer
+	cmd.Stdin, cmd.Stderr = strings.NewReader("x"), &stderr
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	select {
+	case <-uploading:
+	case <-time.After(time.Minute):
+	}
+	_ = cmd.Process.Signal(syscall.SIGHUP) // Wait shows a failure
+	if err := cmd.Wait(); err == nil || !strings.Contains(stderr.String(), "stopped by a signal (hangup)") {
+		t.Errorf("printed %q, with %v", &stderr, err)
 	}
 }
 
