@@ -22,9 +22,11 @@ func TestAPortRestartsWithNewDevicesAndItsHandleStaysValid(t *testing.T) {
 		handle, _ := r.Port(1)
 		r.queue(20, 200)
 		r.pass(time.Second)
+		_, err := handle.Record(filepath.Join(t.TempDir(), "cut.wav"))
+		r.must(err)
 		r.must(r.Set("port.1.watchdog_s", "30"))
 		r.pass(0)
-		if handle.Status().Transmitting || r.told("restarting with new settings") == 0 || r.card.Open() != 2 {
+		if handle.Status().Transmitting || r.told("not sent: the port is restarting") == 0 || r.told("cut.wav has ended") != 1 || r.card.Open() != 2 {
 			t.Fatalf("%+v, with %d devices open, and the notices %q", handle.Status(), r.card.Open(), r.notices)
 		}
 		r.arrive("afsk1200", 0.3, "N0FAR>TEST:after")
@@ -71,7 +73,7 @@ func TestAChangeThatCannotWorkLeavesTheOldSettingsWorking(t *testing.T) {
 		}
 		r.queue(1, 3)
 		r.pass(2 * time.Second)
-		if changed := before.Differences(r.Config()); len(changed) != 1 || len(r.seen(Sent)) != 1 || r.card.Open() != 2 {
+		if changed := before.Differences(r.Config()); len(changed) != 1 || r.told("old settings again") == 0 || len(r.seen(Sent)) != 1 || r.card.Open() != 2 {
 			t.Errorf("changed %v, sent %q, and has %d devices open", changed, r.seen(Sent), r.card.Open())
 		}
 	})
@@ -115,12 +117,18 @@ func TestARadioStaysOneWhenThePortBeforeItIsRemoved(t *testing.T) {
 		onRig(t, &fakecard.Card{}, twoPorts, func(t *testing.T, r *rig) {
 			r.must(r.Set("port.1.mode", "bell103-originate"))
 			r.must(r.Set("port.2.mode", "bell103-originate"))
-			r.must(r.Set("port.1", "none"))
+			converse(t, r.Attach(), "set port.1 none", "port.1 is removed, and the later ports have moved up…")
 			if p := r.port1(); p.Wire == firstIsWire {
 				t.Errorf("%s moved up, and Wire is %v", r.Config().Ports[0].Output, p.Wire)
 			}
 		})
 	}
+}
+
+func TestAMonoCardRefusesAModeOfIAndQ(t *testing.T) {
+	onRig(t, &fakecard.Card{Mono: true}, nil, func(t *testing.T, r *rig) {
+		converse(t, r.Attach(), "mode msk56k", "! port 1: msk56k needs I and Q…", "get port.1.mode", "afsk1200")
+	})
 }
 
 func TestTheDemoKeepsItsPorts(t *testing.T) {

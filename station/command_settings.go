@@ -48,10 +48,14 @@ func (s *Station) setCommand(c command.Call) (control.Answer, error) {
 	case value == "":
 		return control.Answer{Retype: "set " + key + " " + was}, fmt.Errorf(`give a value after %s, or "" for none`, key)
 	}
+	ports := len(s.config.Load().Ports)
 	if err := s.assign(c, assignment{key, value}); err != nil {
 		return command.Fail(err)
 	}
 	now, gone := s.Get(key)
+	if gone == nil && len(s.config.Load().Ports) < ports {
+		return command.Say(key + " is removed, and the later ports have moved up: check the settings that name a port, such as aprs.port")
+	}
 	if gone != nil || value == "none" && strings.HasPrefix(was, "{") { // a later table may have taken its number
 		return command.Say(key + " is removed")
 	}

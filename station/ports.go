@@ -203,6 +203,8 @@ func (ps *portSet) start(number int, settings config.Port) error {
 	})
 	if onTrial {
 		s.notifier(NoticePort, number)(air.Info, fmt.Sprintf("Port %d has started with its new settings.", number))
+	} else if ps.proven {
+		s.notifier(NoticePort, number)(air.Info, fmt.Sprintf("Port %d has its old settings again.", number))
 	}
 	return nil
 }

@@ -57,6 +57,8 @@ func (in *cardInput) Read(ctx context.Context, buf []float32) (int, error) {
 	return 0, ctx.Err()
 }
 
+func (in *cardInput) Details() Details { return Details{Mono: in.stream.channels == 1} }
+
 func (in *cardInput) Dropped() int {
 	in.stream.mu.Lock()
 	defer in.stream.mu.Unlock()

@@ -55,7 +55,7 @@ func (d dongle) run(ctx context.Context, to *feed) error {
 		}
 		samples := to.buffer(n)
 		format.Convert(samples, bytes[:n])
-		if err := to.push(ctx, block{samples: samples, rate: t.Rate, Details: Details{t.Dongle, t.CentreHz, late}}); err != nil {
+		if err := to.push(ctx, block{samples: samples, rate: t.Rate, Details: Details{Dongle: t.Dongle, CentreHz: t.CentreHz, Late: late}}); err != nil {
 			return err
 		}
 	}

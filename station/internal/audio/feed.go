@@ -147,6 +147,7 @@ type Details struct {
 	Dongle   config.SDR    // as rtl_tcp was told
 	CentreHz float64       // of I/Q; 0 if it is not known
 	Late     time.Duration // how long they took to reach this computer, as far as that shows
+	Mono     bool          // they are from a card of one channel
 }
 
 // DetailsOf returns what an input knows, which for most is nothing.

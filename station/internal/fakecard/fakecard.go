@@ -32,6 +32,8 @@ type Burst struct {
 
 // Card is a port.Hardware with one input and one output. Set its fields before use.
 type Card struct {
+	// Mono makes it say that it has one channel.
+	Mono     bool
 	Latency  time.Duration // of the output
 	Loopback bool          // the output is wired to the input
 	Hangs    bool          // the output takes no samples, and says nothing
@@ -102,6 +104,8 @@ func (stream) Rate() int    { return Rate }
 func (stream) Dropped() int { return 0 }
 func (s stream) Err() error { return s.card.count(0) }
 func (s stream) Close()     { _ = s.card.count(-1) }
+
+func (s stream) Details() audio.Details { return audio.Details{Mono: s.card.Mono} }
 
 func (s stream) wait(ctx context.Context, d time.Duration) error {
 	if err := task.Sleep(ctx, d); err != nil {

@@ -140,6 +140,9 @@ func (p *Port) AwaitReady(ctx context.Context) error {
 func (p *Port) Retire() {
 	p.abandon(errRestarted)
 	p.hangUp()
+	if path := p.snapshot().Recording; path != "" {
+		p.Notify(air.Warning, fmt.Sprintf("the recording to %s has ended: %v.", path, errRestarted))
+	}
 }
 
 // startAudio opens the input first, so that an output file can never replace it, and starts to

@@ -125,15 +125,17 @@ func (p *Port) Check(cfg config.Port) error {
 	if err != nil {
 		return err
 	}
-	now := p.settings.Load()
-	rate := p.snapshot().Rate
-	if rate == 0 || now.input == audio.Card {
+	now, st := p.settings.Load(), p.snapshot()
+	if next.rx.IQ && st.source.Mono && st.inputFault == nil {
+		return fmt.Errorf("%s needs I and Q, and %q is mono: use a stereo card", next.rx.Name, st.Input)
+	}
+	if st.Rate == 0 || now.input == audio.Card {
 		return nil // a card is opened again as the mode needs it
 	}
 	if next.rx.IQ != now.rx.IQ {
 		return fmt.Errorf("%s and %s need different input, audio for one and I/Q for the other: start again with --mode %s", now.rx.Name, next.rx.Name, next.rx.Name)
 	}
-	return next.checkSource(rate, p.snapshot().statedHz)
+	return next.checkSource(st.Rate, st.source.CentreHz)
 }
 
 // Apply changes the port's settings at once. They must have passed Check.

@@ -26,7 +26,7 @@ func (p *Port) openInput(s *settings) (audio.Input, error) {
 		in.Close()
 		return nil, fmt.Errorf("%s: %w", in.Name(), err)
 	}
-	p.update(func(st *state) { st.Input, st.Rate, st.statedHz = in.Name(), in.Rate(), audio.DetailsOf(in).CentreHz })
+	p.update(func(st *state) { st.Input, st.Rate, st.source = in.Name(), in.Rate(), audio.DetailsOf(in) })
 	return in, nil
 }
 

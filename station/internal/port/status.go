@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"markspace/station/internal/air"
+	"markspace/station/internal/audio"
 	"markspace/station/internal/port/meter"
 )
 
@@ -88,7 +89,7 @@ type Status struct {
 type state struct {
 	Status
 	gauge      meter.Gauge
-	statedHz   float64 // the centre of the input's I/Q, if it says
+	source     audio.Details // as the input gave them when it was opened
 	inputFault error
 	inputAt    time.Time // of the latest samples
 }

@@ -153,5 +153,5 @@ func (m *model) removePort(selected string) tea.Cmd {
 	if err != nil {
 		return pane.Fail(errors.New("to remove a port, first select one of its keys, such as port.1.input"))
 	}
-	return m.env.Confirm(fmt.Sprintf("Remove port %d, and end its links?", number), fmt.Sprintf("set port.%d none", number))
+	return m.env.Confirm(fmt.Sprintf("Remove port %d?", number), fmt.Sprintf("set port.%d none", number))
 }
