@@ -73,7 +73,8 @@ func isWhole(screen string) bool {
 		return false
 	}
 	for _, row := range rows[3:21] {
-		if !strings.HasPrefix(row, "├") && !(strings.HasPrefix(row, "│") && strings.HasSuffix(row, "│")) {
+		hasSides := strings.HasPrefix(row, "│") && strings.HasSuffix(row, "│")
+		if !hasSides && !strings.HasPrefix(row, "├") {
 			return false
 		}
 	}

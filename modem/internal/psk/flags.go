@@ -9,7 +9,7 @@ import (
 type flagWatch struct {
 	line   linecode.Decoder
 	data   hdlc.History
-	idled  bool  // three flags have come in a row, so this line's coding is the sender's
+	idled  bool  // three flags have come in a row, so this reading's coding is the sender's
 	flagAt int64 // the number of symbols at the end of the latest flag
 	// The latest stretch long enough for a frame, in symbols. end is 0 once it has been reviewed.
 	from, end int64

@@ -32,8 +32,8 @@ func (c *constellation) label(how coding, before, index int) byte {
 	return byte(index)
 }
 
-// A line reads the symbols by one coding.
-type line struct {
+// A reading takes the symbols by one coding.
+type reading struct {
 	coding
 	deframer framing.Deframer
 	flags    flagWatch
@@ -50,8 +50,8 @@ type kept struct {
 // A reader decides symbols, and finds frames in them by every coding at once.
 type reader struct {
 	*scheme
-	out   *outlet
-	lines []line
+	out      *outlet
+	readings []reading
 
 	symbols [keptSymbols]kept
 	count   int64   // symbols so far
@@ -63,17 +63,17 @@ type reader struct {
 func newReader(s *scheme, out *outlet) *reader {
 	r := &reader{scheme: s, out: out}
 	for i, how := range s.codings() {
-		r.lines = append(r.lines, line{coding: how})
-		r.lines[i].deframer.SetScrambler(how.scrambler)
+		r.readings = append(r.readings, reading{coding: how})
+		r.readings[i].deframer.SetScrambler(how.scrambler)
 	}
 	return r
 }
 
 func (r *reader) reset() {
-	for i := range r.lines {
-		l := &r.lines[i]
-		l.deframer.Reset()
-		l.flags = flagWatch{line: linecode.Decoder{Scrambler: l.scrambler}}
+	for i := range r.readings {
+		in := &r.readings[i]
+		in.deframer.Reset()
+		in.flags = flagWatch{line: linecode.Decoder{Scrambler: in.scrambler}}
 	}
 	clear(r.symbols[:])
 	r.count, r.run = 0, 0
@@ -93,29 +93,29 @@ func (r *reader) push(point complex128, cell, freq float64) {
 	if r.run++; index != before {
 		r.run = 0
 	}
-	for i := range r.lines {
-		l := &r.lines[i]
+	for i := range r.readings {
+		in := &r.readings[i]
 		sureness := margin
-		if l.stepwise { // a step is wrong if either of its ends is
+		if in.stepwise { // a step is wrong if either of its ends is
 			sureness = min(margin, r.margin)
 		}
-		r.pushLabel(l, r.label(l.coding, before, index), float32(sureness)+1e-6) // zero would lose the sign
-		r.reviewFailure(l)
+		r.pushLabel(in, r.label(in.coding, before, index), float32(sureness)+1e-6) // zero would lose the sign
+		r.reviewFailure(in)
 	}
 	r.margin = margin
 }
 
-// pushLabel gives one symbol's bits to a line, and delivers any frame that they end.
-func (r *reader) pushLabel(l *line, label byte, sureness float32) {
+// pushLabel gives one symbol's bits to a reading, and delivers any frame that they end.
+func (r *reader) pushLabel(in *reading, label byte, sureness float32) {
 	for i := r.bits - 1; i >= 0; i-- {
 		bit := label >> i & 1
-		l.flags.push(bit, r.count, r.bits)
-		found := l.deframer.Push(sureness * (2*float32(bit) - 1))
+		in.flags.push(bit, r.count, r.bits)
+		found := in.deframer.Push(sureness * (2*float32(bit) - 1))
 		if found == nil {
 			continue
 		}
-		// A line read by the wrong coding is random bits, which pass the FCS once in a while.
-		if found.Framing == phy.HDLC && !l.flags.idled && !plausible.TwoCallsigns(found.Data) {
+		// A reading by the wrong coding is random bits, which pass the FCS once in a while.
+		if found.Framing == phy.HDLC && !in.flags.idled && !plausible.TwoCallsigns(found.Data) {
 			continue
 		}
 		end := r.count - int64(found.Age/r.bits)
@@ -134,8 +134,8 @@ func (r *reader) changedStep() float64 {
 
 // afterFlags reports whether HDLC flags have lately been heard, so that a frame may be under way.
 func (r *reader) afterFlags() bool {
-	for i := range r.lines {
-		if w := &r.lines[i].flags; w.idled && w.flagAt > r.oldest() {
+	for i := range r.readings {
+		if w := &r.readings[i].flags; w.idled && w.flagAt > r.oldest() {
 			return true
 		}
 	}
@@ -156,8 +156,8 @@ func (r *reader) inSteadyIL2P() bool {
 func (r *reader) waiting() bool { return r.anyDeframer((*framing.Deframer).Waiting) }
 
 func (r *reader) anyDeframer(is func(*framing.Deframer) bool) bool {
-	for i := range r.lines {
-		if is(&r.lines[i].deframer) {
+	for i := range r.readings {
+		if is(&r.readings[i].deframer) {
 			return true
 		}
 	}

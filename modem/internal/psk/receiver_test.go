@@ -81,7 +81,7 @@ func TestEqualiserOpensTheChannel(t *testing.T) {
 		without.Demodulate = func(rate int, opt phy.Options) phy.Demodulator {
 			r := m.Demodulate(rate, opt).(*receiver)
 			for _, track := range r.tracks {
-				track.equalised.reader.lines = nil
+				track.equalised.reader.readings = nil
 			}
 			return r
 		}

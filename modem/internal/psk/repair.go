@@ -36,18 +36,18 @@ type repairer struct {
 	decoder  hdlc.Decoder
 }
 
-// reviewFailure tries to repair the line's latest stretch between flags, if it gave no frame.
-func (r *reader) reviewFailure(l *line) {
-	w := &l.flags
+// reviewFailure tries to repair a reading's latest stretch between flags, if it gave no frame.
+func (r *reader) reviewFailure(in *reading) {
+	w := &in.flags
 	if w.end == 0 || r.count < w.end+repairDelay {
 		return
 	}
 	from, end := w.from, w.end
 	w.end = 0
 	// Inside an FX.25 block, Reed-Solomon will do better, and without guessing.
-	if r.out.repair && w.idled && from-runIn > r.oldest() && !l.deframer.InBlock() &&
+	if r.out.repair && w.idled && from-runIn > r.oldest() && !in.deframer.InBlock() &&
 		r.out.lastEnd < r.symbol((from+end)/2).cell {
-		r.repair(l.coding, from, end)
+		r.repair(in.coding, from, end)
 	}
 }
 

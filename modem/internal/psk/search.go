@@ -93,7 +93,7 @@ func (f *search) look() []sighting {
 		for i := range f.span {
 			f.symbols[i] = t.at(cell+int64(i+1-f.span), fraction)
 		}
-		if s := f.line(t, f.span); s.strength > faint {
+		if s := f.strongest(t, f.span); s.strength > faint {
 			f.all = append(f.all, s)
 		}
 	}
@@ -131,7 +131,7 @@ func (f *search) lookBlind() (s sighting, ok bool) {
 	for i := range blindSpan {
 		f.symbols[i] = eq.filter(x[2*i:])
 	}
-	s = f.line(t, blindSpan)
+	s = f.strongest(t, blindSpan)
 	s.taps = &eq.w
 	return s, s.strength > certain
 }
@@ -157,8 +157,8 @@ func symbolsEnd(t *tuner, n int) (cell int64, fraction float64) {
 	return t.cells - 2, cmplx.Phase(ripple) / (2 * math.Pi)
 }
 
-// line finds the strongest line in the M-th power of the first n of f.symbols.
-func (f *search) line(t *tuner, n int) sighting {
+// strongest finds the strongest spectral line in the M-th power of the first n of f.symbols.
+func (f *search) strongest(t *tuner, n int) sighting {
 	// A symbol counts by its magnitude, but for little more than the latest do: what came before a
 	// burst may be the loud noise of an open squelch.
 	var limit, total float64

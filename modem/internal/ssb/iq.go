@@ -32,7 +32,7 @@ func audioFor(reachHz float64, iqRate int) (rate int, band dsp.Band) {
 func ReceiveIQ(t phy.Tuning, span Span, referenceHz float64, rate int, opt phy.Options) phy.Demodulator {
 	audioRate, band := audioFor(span.reach()+t.WidthHz/2, rate)
 	shiftHz := float64(audioRate)/4 - span.middle()
-	return &radio{
+	return &receiver{
 		bank: newBank(t, Around(float64(audioRate)/4, span.reach()), referenceHz+shiftHz, audioRate, opt),
 		rate: rate, audioRate: audioRate, channels: 2, shiftHz: shiftHz,
 		front: &weaver{

@@ -22,7 +22,7 @@ const (
 	callLead = time.Second
 )
 
-// call is all that is being sent, from one hang-up to the next. the phone's lock guards it.
+// call is all that is being sent, from one hang-up to the next. The phone's lock guards it.
 type call struct {
 	ctx    context.Context
 	cancel context.CancelFunc

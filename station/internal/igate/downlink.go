@@ -97,24 +97,24 @@ func (d *Downlink) Hear(now time.Time, rules *Rules, h part.Heard) {
 	}
 }
 
-// Line is a packet from the server.
-type Line struct {
+// ServerLine is a line of text from APRS-IS, and the packet in it.
+type ServerLine struct {
 	aprs.Packet // with only its addresses if the rest cannot be read
 	text, info  string
 }
 
-// ReadLine takes a line without its end.
-func ReadLine(text string) Line {
-	l := Line{text: text}
+// ReadServerLine takes a line without its end.
+func ReadServerLine(text string) ServerLine {
+	l := ServerLine{text: text}
 	l.Packet, _ = aprs.ParseLine(text)
 	_, l.info, _ = strings.Cut(text, ":")
 	return l
 }
 
-func (l Line) isPosition() bool { return l.info != "" && strings.ContainsAny(l.info[:1], "!=/@'`") }
+func (l ServerLine) isPosition() bool { return l.info != "" && strings.ContainsAny(l.info[:1], "!=/@'`") }
 
 // isAddressed includes bulletins and directed queries.
-func (l Line) isAddressed() bool {
+func (l ServerLine) isAddressed() bool {
 	return messages.IsMessage(l.Packet) || l.Message != nil && l.Type != aprs.TypeDefinition
 }
 
@@ -129,7 +129,7 @@ type Decision struct {
 }
 
 // Gate returns at least one decision for a line. here is our position, for the filters.
-func (d *Downlink) Gate(now time.Time, rules *Rules, here aprs.LatLon, l Line) (all []Decision) {
+func (d *Downlink) Gate(now time.Time, rules *Rules, here aprs.LatLon, l ServerLine) (all []Decision) {
 	if sender, known := d.stations[l.Source]; known && len(l.Carriers) == 0 && hasHop(l.Path, "TCPIP", "TCPXX") {
 		sender.onInternet = now
 		d.stations[l.Source] = sender
@@ -164,7 +164,7 @@ func (d *Downlink) Gate(now time.Time, rules *Rules, here aprs.LatLon, l Line) (
 }
 
 // barsFromRadio says why no filter may send a line, or returns "".
-func (r *Rules) barsFromRadio(l Line) verdict.Reason {
+func (r *Rules) barsFromRadio(l ServerLine) verdict.Reason {
 	isForUs := l.Message != nil && r.isOwn(l.Message.To) // our echoes make us seem nearby
 	switch {
 	case isForUs && !r.takesMessages:
@@ -185,7 +185,7 @@ func (r *Rules) barsFromRadio(l Line) verdict.Reason {
 	return ""
 }
 
-func (d *Downlink) byFilter(now time.Time, rules *Rules, port portRules, here aprs.LatLon, l Line) Decision {
+func (d *Downlink) byFilter(now time.Time, rules *Rules, port portRules, here aprs.LatLon, l ServerLine) Decision {
 	known := filter.Known{Here: here, NearbyHops: rules.reach(port), Heard: func(call string) (filter.Sighting, bool) {
 		return d.stations.find(now, call)
 	}}
@@ -201,7 +201,7 @@ func (d *Downlink) byFilter(now time.Time, rules *Rules, port portRules, here ap
 }
 
 // byAddressee passes a message that only the radio can deliver, to the port that heard its addressee best.
-func (d *Downlink) byAddressee(now time.Time, rules *Rules, l Line) Decision {
+func (d *Downlink) byAddressee(now time.Time, rules *Rules, l ServerLine) Decision {
 	isQuery := l.Type == aprs.TypeQuery && l.Message != nil
 	if !messages.IsMessage(l.Packet) && (!isQuery || !rules.Queries) {
 		return Decision{Why: notAMessage}
@@ -222,7 +222,7 @@ func (d *Downlink) byAddressee(now time.Time, rules *Rules, l Line) Decision {
 }
 
 // admit builds the frame and counts it as sent, unless it is a duplicate or a limit forbids it.
-func (d *Downlink) admit(now time.Time, rules *Rules, decision Decision, l Line) Decision {
+func (d *Downlink) admit(now time.Time, rules *Rules, decision Decision, l ServerLine) Decision {
 	port := rules.port(decision.Port)
 	info := "}" + l.Source + ">" + l.Dest + ",TCPIP," + port.call.String() + "*:" + l.info
 	packet := packetOn(port.number, l.Source, l.Dest, l.info)
@@ -251,7 +251,7 @@ func (d *Downlink) admit(now time.Time, rules *Rules, decision Decision, l Line)
 	return decision
 }
 
-func (d *Downlink) isDuplicate(now time.Time, packet onPort, l Line) bool {
+func (d *Downlink) isDuplicate(now time.Time, packet onPort, l ServerLine) bool {
 	isIn := func(list []gated, window time.Duration) bool {
 		return slices.ContainsFunc(list, func(g gated) bool { return g.onPort == packet && within(now, g.at, window) })
 	}

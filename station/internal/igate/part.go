@@ -162,7 +162,7 @@ func (p *Part) Statistics() string {
 // receive takes a line from the server.
 func (p *Part) receive(text string) {
 	p.received.Add(1)
-	l, now, here := ReadLine(text), time.Now(), p.here()
+	l, now, here := ReadServerLine(text), time.Now(), p.here()
 	if l.Type != "" {
 		p.deliver(l.Packet)
 	}
@@ -183,7 +183,7 @@ func (p *Part) receive(text string) {
 	}
 }
 
-func (p *Part) transmit(d Decision, l Line, fate verdict.Pending) {
+func (p *Part) transmit(d Decision, l ServerLine, fate verdict.Pending) {
 	done := func(err error) {
 		if err == nil && l.isAddressed() {
 			p.messagesSent.Add(1)

@@ -132,7 +132,7 @@ func hearOn(t *testing.T, d *Downlink, port int, rules *Rules, line string) {
 
 // gate returns each frame that a line gives, after its port; and the last reason.
 func gate(d *Downlink, now time.Time, rules *Rules, line string) (sent string, why verdict.Reason) {
-	for _, decision := range d.Gate(now, rules, aprs.LatLon{}, ReadLine(line)) {
+	for _, decision := range d.Gate(now, rules, aprs.LatLon{}, ReadServerLine(line)) {
 		why = decision.Why
 		if decision.Frame != nil {
 			sent += fmt.Sprint(decision.Port, " ", decision.Frame, ";")
