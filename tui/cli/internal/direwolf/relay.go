@@ -67,12 +67,17 @@ func (im *importer) findRoute(from, to int) int {
 	})
 }
 
-// removeRoute takes away an earlier route that the line replaces.
-func (im *importer) removeRoute() {
+// namedRoute is findRoute for the line's two channels.
+func (im *importer) namedRoute() int {
 	from, _ := im.knownPort(im.d.arg(0))
 	to, _ := im.knownPort(im.d.arg(1))
+	return im.findRoute(from, to)
+}
+
+// removeRoute takes away an earlier route that the line replaces.
+func (im *importer) removeRoute() {
 	digi := &im.APRS.Digipeater
-	if i := im.findRoute(from, to); i >= 0 {
+	if i := im.namedRoute(); i >= 0 {
 		digi.Routes = slices.Delete(digi.Routes, i, i+1)
 		digi.Enabled = len(digi.Routes) > 0
 	}
@@ -116,8 +121,13 @@ func (im *importer) digipeat() error {
 	return im.addRoute(route)
 }
 
+// digipeatConnected keeps the alias of an earlier line for the same way, unless this one has its own.
 func (im *importer) digipeatConnected() error {
-	return im.addRoute(config.Route{AliasPattern: im.d.arg(2)})
+	route := config.Route{AliasPattern: im.d.arg(2)}
+	if i := im.namedRoute(); i >= 0 {
+		route.AliasPattern = cmp.Or(route.AliasPattern, im.APRS.Digipeater.Routes[i].AliasPattern)
+	}
+	return im.addRoute(route)
 }
 
 func (im *importer) login() error {

@@ -25,6 +25,7 @@ func TestWhatTheStationSendsByItself(t *testing.T) {
 		{digi + "FILTER 0 0 b/N*A", route + "filter=0", "star"},
 		{digi + "FILTER 0 0 r/91/0/1", route + "filter=0", "latitude"},
 		{digi + "FILTER 0 0 ! o/*", route + "filter=! ( ! o/* | o/* )", ""},
+		{"CDIGIPEAT 0 0 ^A$;CDIGIPEAT 0 0", route + "alias_pattern=^A$", ""},
 		{"CDIGIPEAT 0 0;CFILTER 0 0 t/m", route + "filter=0;" + route + "frames=connected", "no term"},
 		{"CDIGIPEAT 0 0;" + digi + "DIGIPEATER 0 0 ^B$ ^X$ trace", route + "alias_pattern=^B$;" + route + "preempt=trace", ""},
 		{digi + `DIGIPEAT 0 0 ^A$ ^WIDE\d`, "aprs.digipeater.enabled=false", "may not mean"},
