@@ -86,15 +86,19 @@ func (r *root) tabs(g grid, box int, b border, at area) string {
 
 func tabLabel(number int, title string, form tabForm) string {
 	digit := tabNumber(number)
+	mark := ""
+	if strings.Contains(title, " ") { // it tells of something unread
+		mark = theme.Warn("*")
+	}
 	switch form {
 	case spacedTabs:
 		return " " + strings.TrimLeft(digit+" ", " ") + title + " "
 	case tightTabs:
 		return digit + title
 	case shortTabs:
-		return digit + title[:min(len(title), 3)]
+		return digit + title[:min(len(title), 3)] + mark
 	}
-	return cmp.Or(digit, title[:1])
+	return cmp.Or(digit, title[:1]) + mark
 }
 
 // tabNumber is "" for a pane that has no key of its own.

@@ -54,10 +54,12 @@ func TestRewindSaveAndRecord(t *testing.T) {
 		o.waitFor("level -")
 		o.enter("record off")
 		o.enter(`rewind "past.wav"`)
+		o.enter("filter port:1 -sent")
+		o.enter("clip one.wav")
 		o.enter("redecode 2")
 		o.waitFor("▸ Rewind")
 		o.expect("in afsk1200.")
-		for _, name := range []string{"live.wav", "past.wav"} {
+		for _, name := range []string{"live.wav", "past.wav", "one.wav"} {
 			file, err := os.Open(name)
 			if err != nil {
 				t.Fatal(err)

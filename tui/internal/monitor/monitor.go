@@ -3,7 +3,9 @@
 package monitor
 
 import (
+	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
@@ -80,6 +82,9 @@ func (m *model) Commands() []pane.Command {
 	}, {
 		Usage: control.Usage{Name: "monitor", Aliases: []string{"m"}, Help: "show the monitor's newest frames"},
 		Run:   func(string) tea.Cmd { m.follow(); return pane.Show(m) },
+	}, {
+		Usage: control.Usage{Name: "clip", Args: "[FILE]", Help: "save the audio of the monitor's selected frame, or else its newest"},
+		Run:   m.saveAudio,
 	}}
 }
 
@@ -159,15 +164,18 @@ func (m *model) press(k tea.KeyMsg) tea.Cmd {
 		m.raw = !m.raw
 	case key.Matches(k, keyConnect) && m.current() != nil:
 		return m.selected.proposeConnect(m.env)
-	case key.Matches(k, keyAudio) && m.current() != nil:
-		return m.saveAudio(m.selected.Frame)
+	case key.Matches(k, keyAudio):
+		return m.saveAudio("")
 	}
 	return nil
 }
 
-func (m *model) saveAudio(f station.Frame) tea.Cmd {
-	clip := m.env.Command("clip")
-	clip.Frame = &f
+func (m *model) saveAudio(file string) tea.Cmd {
+	if m.current() == nil {
+		return pane.Fail(errors.New("the monitor shows no frame"))
+	}
+	clip := m.env.Command(strings.TrimSpace("clip " + file))
+	clip.Frame = new(m.selected.Frame)
 	return m.env.Ask(pane.Order{Request: control.Request{Command: clip}})
 }
 
