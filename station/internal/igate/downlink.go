@@ -111,7 +111,9 @@ func ReadServerLine(text string) ServerLine {
 	return l
 }
 
-func (l ServerLine) isPosition() bool { return l.info != "" && strings.ContainsAny(l.info[:1], "!=/@'`") }
+func (l ServerLine) isPosition() bool {
+	return l.info != "" && strings.ContainsAny(l.info[:1], "!=/@'`")
+}
 
 // isAddressed includes bulletins and directed queries.
 func (l ServerLine) isAddressed() bool {
