@@ -61,6 +61,7 @@ type receiver struct {
 	signal   signal   // valid unless idle
 	progress progress // through the stream
 	missed   int      // signals that looked like packets and gave no frame
+	spared   bool     // faint signals are not decoded
 }
 
 // store is the recent past of the stream.

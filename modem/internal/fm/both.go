@@ -62,6 +62,13 @@ func (b *both) hear(block []float32, emit func(phy.Frame)) {
 	b.release(b.now, emit)
 }
 
+// spare saves the audio receiver its work on what only the detector can hear, or ends that.
+func (b *both) spare(spared bool) {
+	if audio, ok := b.audio.(interface{ Spare(bool) }); ok {
+		audio.Spare(spared)
+	}
+}
+
 // detect takes the carrier's next samples.
 func (b *both) detect(z dsp.IQ) { b.detector.Process(z, b.fromDetector) }
 
