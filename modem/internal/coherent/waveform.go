@@ -88,7 +88,8 @@ func (s *shape) distance(other *shape) (d float32) {
 	}
 	for tone := range tones {
 		add(s.swing[tone][:], other.swing[tone][:], 0.25)
-		d += float32(math.Pow(math.Pi*(s.drift[tone]-other.drift[tone]), 2))
+		apart := math.Pi * (s.drift[tone] - other.drift[tone])
+		d += float32(apart * apart)
 	}
 	for i := range s.ripple {
 		add(s.ripple[i][:], other.ripple[i][:], 0.25/narrowPerBit)
