@@ -2,6 +2,7 @@ package mailbox
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -115,16 +116,19 @@ func (v *visit) forEach(numbers []string, do func(number int) error) error {
 	return nil
 }
 
-// forAll goes through a page of messages, the oldest first.
+// forAll goes through the latest page of messages, the oldest of them first.
 func (v *visit) forAll(wanted Sight, do func(number int) error) error {
-	headers := v.store.List(math.MaxInt, pageLen, wanted)
+	headers := v.store.List(math.MaxInt, pageLen+1, wanted)
 	if len(headers) == 0 {
 		v.say("No messages.")
 	}
-	for i := len(headers) - 1; i >= 0; i-- {
+	for i := min(len(headers), pageLen) - 1; i >= 0; i-- {
 		if err := do(headers[i].Number); err != nil {
 			return err
 		}
+	}
+	if len(headers) > pageLen {
+		v.say("There are older ones too: give the command again.")
 	}
 	return nil
 }
@@ -153,7 +157,8 @@ func (v *visit) kill(number int) error {
 
 func (v *visit) takeMail(command, to string) error {
 	if to == "SYSOP" { // which has no digit, but is not for everyone
-		to = v.env.Settings().MailboxCall().Call
+		cfg := v.env.Settings()
+		to = cmp.Or(cfg.Call, cfg.MailboxCall()).Call
 	}
 	m, err := Address(v.caller, to)
 	if err == nil {

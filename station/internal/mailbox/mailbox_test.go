@@ -121,6 +121,33 @@ func TestWhatCallersReallyType(t *testing.T) {
 	b.call("N0OUR", "r1,2\r", "Subject: typo\r", "News")
 }
 
+func TestTheSysopIsTheOperatorWhateverTheMailboxIsCalled(t *testing.T) {
+	b := newBox(t)
+	b.cfg.Mailbox.Call = ax25.Addr{Call: "HILBOX"}
+	b.call("N0AAA", "S SYSOP\rHi\rsecret\r/EX\r", "Message 1 is saved", "!bulletin")
+	b.call("N0BBB", "R 1\r", "!secret")
+	b.call("N0OUR", "RM\r", "New mail for you: 1", "secret")
+}
+
+func TestABackupInTheFolderCostsNoMail(t *testing.T) {
+	b := newBox(t)
+	if err := os.Mkdir(filepath.Join(b.dir, "202603011200"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	b.reopen()
+	b.call("N0AAA", "S ALL\rNews\r/EX\r", "Message 1 is saved")
+	b.reopen()
+	b.call("N0AAA", "L\r", "News")
+}
+
+func TestRMSaysWhenItHasLeftSome(t *testing.T) {
+	b := newBox(t)
+	b.cfg.Mailbox.MaxPerSender = pageLen + 1
+	b.call("N0AAA", strings.Repeat("S N0BBB\rHi\r/EX\r", pageLen+1))
+	b.call("N0BBB", "RM\r", "Message 2 from", "!Message 1 from", "command again")
+	b.call("N0BBB", "RM\r", "Message 1 from", "!command again")
+}
+
 func TestMailStaysNewUntilItHasArrived(t *testing.T) {
 	b := newBox(t)
 	b.call("N0AAA", "S N0BBB\rHi\r/EX\r")

@@ -58,7 +58,8 @@ func OpenStore(dir string) (*Store, error) {
 		if h, ok := parseFileName(name); ok {
 			s.add(h)
 			s.last = max(s.last, h.Number)
-		} else if number, err := strconv.Atoi(strings.TrimSuffix(name, killedSuffix)); err == nil {
+		} else if digits, isMarker := strings.CutSuffix(name, killedSuffix); isMarker {
+			number, _ := strconv.Atoi(digits) // 0 if it is none of ours
 			s.last = max(s.last, number)
 		}
 	}
