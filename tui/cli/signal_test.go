@@ -4,6 +4,7 @@ package cli
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -38,6 +39,14 @@ func TestPTTDropsOnEverySignal(t *testing.T) {
 				t.Error("the transmission ran to its end")
 			}
 		})
+	}
+}
+
+func TestAProgramThatWeStartCanDieOfAClosedPipe(t *testing.T) {
+	_, stop := untilSignal()
+	defer stop()
+	if said, err := exec.Command("sh", "-c", "kill -PIPE $$; echo survived").Output(); err == nil {
+		t.Errorf("it said %q", said)
 	}
 }
 
