@@ -20,7 +20,8 @@ var (
 	publicKey   = regexp.MustCompile(`^(call|port|kiss|agw|link|journal|profile)\b|\.(call|gps|path|symbol|units|server|login|aliases|generic)$`)
 	plainValue  = regexp.MustCompile(`^(|true|false|-?\d+)$`)
 	quotedValue = regexp.MustCompile(`".*"|\d+`)
-	passcode    = regexp.MustCompile(`(?i)(pass\w*\W+)\d+`)
+	// ofLogin is the passcode, and a filter's place, which a server may quote from our login.
+	ofLogin = regexp.MustCompile(`(?i)(pass\w*\W+)\d+|(\b[ar]/)[-+\d./]+`)
 	// mistakeAt is the file and line that a mistake in the configuration starts with.
 	mistakeAt = regexp.MustCompile(`^.*?:\d+: `)
 
@@ -40,12 +41,14 @@ func publicValue(key, value string) string {
 func publicText(n station.Notice) string {
 	switch {
 	case slices.Contains(publicNotices, n.Code):
-		return passcode.ReplaceAllString(n.Text, "$1"+withheld)
+		return withoutLogin(n.Text)
 	case n.Code == station.NoticeSettings, n.Code == station.NoticeBeacon && n.Severity != station.Info: // its news is the beacon itself
 		return withoutValues(n.Text)
 	}
 	return withheld
 }
+
+func withoutLogin(text string) string { return ofLogin.ReplaceAllString(text, "$1$2"+withheld) }
 
 // withoutValues keeps where each mistake is and what kind it is, but not what was written.
 func withoutValues(mistakes string) (text string) {

@@ -10,6 +10,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"markspace/station"
+	"markspace/station/control"
 )
 
 const privateSettings = `
@@ -53,6 +56,14 @@ func TestAReportKeepsThePasscodeAndPositionBack(t *testing.T) {
 	names, _ := filepath.Glob(filepath.Join(s.home, "markspace-report-*.txt"))
 	text, _ := os.ReadFile(strings.Join(names, ""))
 	checkReport(t, string(text), append(settings, "1 heard", "info beacon: (withheld)")...)
+}
+
+func TestAReportKeepsBackWhatAServerQuotesOfOurLogin(t *testing.T) {
+	const said = `the server said "bad login: user N0OUR pass 24680 filter r/41.71/-72.72/50 t/m", and closed it`
+	state := &control.Update{Events: []control.Event{{Notice: &station.Notice{Code: station.NoticeIGate, Text: said}}}}
+	state.Status.IGate.Problem = said
+	report := bugReport{remote: &control.Remote{}}
+	checkReport(t, report.text(state), "no connection: the server said", "igate: the server said", "pass (withheld) filter r/(withheld) t/m")
 }
 
 func TestAReportOfAFileWithMistakes(t *testing.T) {

@@ -21,6 +21,7 @@ func (r *bugReport) text(state *control.Update) string {
 		sections = append(sections, section("Settings", describeFile(r.target.config)), section("Status", r.absent.Error()))
 	} else {
 		hello := r.remote.Hello
+		state.Status.IGate.Problem = withoutLogin(state.Status.IGate.Problem)
 		source := strings.Join(append([]string{cmp.Or(hello.Config, "no file")}, hello.Flags...), " --")
 		sections = append(sections,
 			section("Settings", describeSettings(source, *cmp.Or(state.Config, &config.Config{}))),
