@@ -45,7 +45,7 @@ The exit status is 0 whenever the audio could be judged.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.audio.Mode, "mode", "", "`MODE` to judge the audio for (default: the port's, or "+modem.DefaultMode+")")
 	flags.Var(&f.format, "format", "text, json")
-	flags.StringVar(&f.input, "input", "", "listen to this sound card: a `DEVICE` from 'markspace devices'")
+	flags.StringVar(&f.input, "input", "", "listen to a `DEVICE` from 'markspace devices', rtl_tcp:HOST:PORT or udp:PORT")
 	flags.Float64Var(&f.seconds, "seconds", 20, "listen for `N` seconds; Ctrl+C ends it sooner")
 	flags.StringVar(&f.configFile, "config", "", "configuration `FILE`")
 	flags.Float64Var(&f.megahertz, "freq", 0, "the channel of an SDR, in `MHZ`")
@@ -106,17 +106,38 @@ func (f *checkFlags) checkFile(cmd *cobra.Command, name string) (station.CheckRe
 
 func (f *checkFlags) checkCard(cmd *cobra.Command) (station.CheckReport, error) {
 	port, err := f.chosenPort()
+	if err == nil {
+		port, err = f.layOver(port)
+	}
 	if err != nil {
 		return station.CheckReport{}, err
 	}
+	ctx, stop := untilSignal()
+	defer stop()
+	cmd.PrintErrf("Listening to %q in %s for %g s. Open the squelch, on a channel with packets.\n", port.Input, port.Mode, f.seconds)
+	report, err := station.CheckPort(ctx, port, time.Duration(f.seconds*float64(time.Second)))
+	if network, _ := config.ParseInput(port.Input); err == nil && network.UDP != "" && report.Length == 0 {
+		report.Findings = []station.Finding{{
+			Code: station.FindingSilence, Text: "No audio has come by UDP to " + network.UDP + ". Switch on the SDR program's UDP output, and check its port.",
+		}}
+	}
+	return report, err
+}
+
+// layOver changes a port as the flags say.
+func (f *checkFlags) layOver(port config.Port) (config.Port, error) {
 	port.Mode, port.IQ = cmp.Or(f.audio.Mode, port.Mode), cmp.Or(f.audio.IQ, port.IQ)
 	port.Centre = cmp.Or(f.audio.Centre, port.Centre)
 	port.FrequencyMHz, port.Doppler = cmp.Or(f.megahertz, port.FrequencyMHz), f.audio.Doppler || port.Doppler
 	port.Channel, port.Rate = cmp.Or(f.audio.Channel, port.Channel), cmp.Or(f.audio.Rate, port.Rate)
-	ctx, stop := untilSignal()
-	defer stop()
-	cmd.PrintErrf("Listening to %q in %s for %g s. Open the squelch, on a channel with packets.\n", port.Input, port.Mode, f.seconds)
-	return station.CheckPort(ctx, port, time.Duration(f.seconds*float64(time.Second)))
+	network, _ := config.ParseInput(port.Input) // opening the input reports a bad one
+	if port.FrequencyMHz == 0 && (network.RTLTCP != "" || f.audio.OffsetHz != 0) {
+		return port, usagef("rtl_tcp and --offset need the channel's own frequency too, such as --freq 144.39")
+	}
+	if f.audio.OffsetHz != 0 {
+		port.SDR.CentreMHz = port.FrequencyMHz - f.audio.OffsetHz/1e6
+	}
+	return port, nil
 }
 
 func (f *checkFlags) chosenPort() (config.Port, error) {

@@ -153,6 +153,9 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 			first.Line.Radio = true // the file has a packet radio here, which no mode makes into a wire
 		}
 	}
+	if input != "" && input != first.Input && (first.IQ != "" || first.FrequencyMHz != 0) {
+		first.Rate = 0 // that of I/Q
+	}
 	if input != "" {
 		first.TNC, first.IQ = "", ""
 	}

@@ -127,7 +127,7 @@ func agree(channels []Channel) (asked Tuning, _ error) {
 		case err != nil:
 			return asked, fmt.Errorf("port %d: %w", c.Port, err)
 		case c.Hz < lowestHz || c.Hz > highestHz:
-			return asked, fmt.Errorf("port %d: rtl_tcp cannot tune to %g MHz: give frequency_mhz in MHz, such as 144.39", c.Port, c.Hz/1e6)
+			return asked, fmt.Errorf("port %d: rtl_tcp cannot tune to %.10g MHz: give frequency_mhz in MHz, such as 144.39", c.Port, c.Hz/1e6)
 		case c.Rate != 0 && (c.Rate <= 225_000 || c.Rate > 300_000 && c.Rate <= 900_000 || c.Rate > 3_200_000):
 			return asked, fmt.Errorf("port %d: a dongle cannot run at %d Hz: remove rate, or give 225,001 to 300,000 or 900,001 to 3,200,000", c.Port, c.Rate)
 		}
