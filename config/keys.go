@@ -163,7 +163,7 @@ func setValue(root reflect.Value, parts []string, text string) error {
 	if err != nil {
 		return err
 	}
-	canBeLeftOut := v.Kind() == reflect.Pointer || v.Kind() == reflect.Slice && !isText(v.Type())
+	canBeLeftOut := v.Kind() == reflect.Pointer || v.Kind() == reflect.Slice
 	isBlank := tidy(text) == "" || text == `""` && v.Kind() == reflect.Pointer && !isText(v.Type().Elem()) // as a path, it means direct
 	if canBeLeftOut && (tidy(text) == "none" || isBlank) {
 		v.SetZero()

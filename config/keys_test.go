@@ -34,6 +34,8 @@ func TestSetThenGet(t *testing.T) {
 		{"aprs.path", "wide1-1,wide2-1", "WIDE1-1,WIDE2-1"},
 		{"aprs.altitude_m", "120", "120"},
 		{"aprs.altitude_m", "none", ""},
+		{"aprs.altitude_m", `""`, ""},
+		{"console.unproto_path", "none", ""},
 		{"aprs.digipeater.generic", "WIDE1, MA2", `["WIDE1", "MA2"]`},
 		{"aprs.digipeater.aliases", `["RELAY"]`, `["RELAY"]`},
 		{"aprs.digipeater.generic", "none", "[]"},
