@@ -232,11 +232,11 @@ func TestAnEmergencyRingsUntilItIsAcknowledged(t *testing.T) {
 		r.pass(time.Minute)
 		r.inject("N0SAG-9>APZ001:!4935.00N/07245.00Wk")
 		r.inject(callForHelp)
-		r.inject("N0ONE>APZ001:>!EMERGENCY! fell")
+		r.inject("N0ONE>APZ001:>!EMERGENCY! fell<0x07>")
 		r.inject(`N0TWO>APZ001:!4935.00N\07245.00W!`)
 		r.inject("N0NOT>APZ001:!4935.00N/07245.00W!emergency services")
 		ringing(3)
-		if r.told("EMERGENCY from N0SAG-9") != 2 {
+		if r.told("EMERGENCY from N0SAG-9") != 2 || r.told("fell<0x07>") != 1 {
 			t.Errorf("said %q", r.notices)
 		}
 		for i := range 60 {

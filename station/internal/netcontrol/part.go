@@ -177,7 +177,7 @@ func (p *Part) hear(packet aprs.Packet, onAir bool) {
 	}
 	if m := packet.Message; onAir && packet.Type == aprs.TypeMessage && m.To == aprs.TacticalAddressee {
 		if news := p.record.hearNames(now, m.Text); news != nil {
-			p.env.Notify(air.Info, fmt.Sprintf("Tactical names from %s: %s", source, strings.Join(news, ", ")))
+			p.tell(air.Info, fmt.Sprintf("Tactical names from %s: %s", source, strings.Join(news, ", ")))
 		}
 		p.touch()
 	}
@@ -188,11 +188,16 @@ func (p *Part) hear(packet aprs.Packet, onAir bool) {
 	if ring != nil {
 		what := packet.Explain(aprs.LatLon{}, cfg.APRS.Units)
 		p.record.log(Entry{At: now, From: ring.Call, Text: "EMERGENCY: " + what})
-		p.env.Notify(air.Alarm, fmt.Sprintf("EMERGENCY from %s: %s", p.View().Label(ring.Call), what))
+		p.tell(air.Alarm, fmt.Sprintf("EMERGENCY from %s: %s", p.View().Label(ring.Call), what))
 	}
 	if changed {
 		p.touch()
 	}
+}
+
+// tell is for a notice made of safe text, which would otherwise be escaped a second time.
+func (p *Part) tell(severity air.Severity, text string) {
+	p.env.Notify(severity, string(ax25.Unescape(text)))
 }
 
 // touch follows a change that can wait to be stored. It needs the lock.
@@ -223,7 +228,7 @@ func (p *Part) post(post Posting, ours bool) {
 	if post.Kind == PostedAlert {
 		severity = air.Warning
 	}
-	p.env.Notify(severity, fmt.Sprintf("%s from %s to %s%s: %s", strings.ToUpper(kind[:1])+kind[1:], p.View().Label(post.From), post.To, post.Way(), ax25.Unescape(post.Text)))
+	p.tell(severity, fmt.Sprintf("%s from %s to %s%s: %s", strings.ToUpper(kind[:1])+kind[1:], p.View().Label(post.From), post.To, post.Way(), post.Text))
 }
 
 // Run watches for silence, ends what has had its time, and stores what has been heard.

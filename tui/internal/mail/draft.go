@@ -102,7 +102,7 @@ func (m *model) save() tea.Cmd {
 		return nil
 	case len(strings.Fields(lines[0])) != 1: // the command would take a word of the subject for it, or the reverse
 		m.draft.moveTo(0)
-		return pane.Fail(errors.New("give one callsign after To:"))
+		return pane.Fail(errors.New("address it to one callsign"))
 	}
 	command := "mail send " + strings.TrimSpace(lines[0]) + " " + lines[1] + "\n" + strings.Join(lines[len(headings):], "\n")
 	return m.ask(command, pane.Spoken, func(control.Answer) { m.draft, m.writing, m.text, m.selected = nil, false, "", 0 })
