@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"time"
 
 	"markspace/config"
@@ -66,7 +67,8 @@ func CheckRecording(recording io.Reader, opt DecodeOptions) (CheckReport, error)
 		return CheckReport{}, err
 	}
 	report := bestChannel(checks, channels)
-	if report.Packets == 0 {
+	// A format of another width may decode at another speed.
+	if report.Packets == 0 || slices.Contains([]FindingCode{FindingClockError, FindingWrongMode}, report.Findings[0].Code) {
 		if format, found := opt.raw().LikelierIQ(start); found {
 			report.Findings = []Finding{advice.WrongFormat(opt.IQ, format)}
 		}

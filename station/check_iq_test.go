@@ -79,7 +79,13 @@ func TestCheckNamesTheFormatThatIQReallyHas(t *testing.T) {
 			}
 		}
 	}
-	requireFinding(t, storedAs("cu8", air[:checkedRate/20], nil), DecodeOptions{IQ: "cs16"}, FindingBadIQ, "--iq cu8")
+	requireFinding(t, storedAs("cs16", air, nil), DecodeOptions{IQ: "cu8"}, FindingBadIQ, "--iq cs16")
+
+	var widened []byte
+	for _, b := range storedAs("cs8", air[:checkedRate/20], nil) {
+		widened = append(widened, 0, b)
+	}
+	requireFinding(t, widened, DecodeOptions{IQ: "cs16"}, FindingOK, "no packet was heard")
 }
 
 func TestCheckSaysWhatIsWrongWithIQ(t *testing.T) {
