@@ -77,7 +77,6 @@ var usual = 500 // MB
 func TestFormat1IsReadAndWritten(t *testing.T) {
 	heard := frame(noon.Add(-3*time.Hour+250*time.Millisecond), "N0AAA-9>APZ001,N0DIG*,WIDE2-1:>On the way")
 	heard.Mode, heard.Framing, heard.Corrected, heard.Repaired, heard.Airtime = "afsk1200", modem.FX25Check16, 2, true, 310*time.Millisecond
-	heard.Collided = true
 	heard.Signal = &modem.Signal{LevelDB: -17.5, Clipped: 0.01, SNRdB: 21.3, TiltDB: -4, OffsetHz: 12, BaudError: 0.002, Preamble: 280 * time.Millisecond}
 	passed, sent := frame(noon.Add(12*time.Hour-time.Second), "N0BBB>CQ:=1+1<0x1b>"), frame(noon.Add(12*time.Hour+time.Second), "N0CALL>N0AAA:hello")
 	passed.Port, passed.Origin, sent.Origin, sent.Mode = 2, air.FromTNC, air.Sent, "afsk1200"
