@@ -1,12 +1,15 @@
 package tui
 
 import (
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"markspace/ax25"
+	"markspace/config"
 	"markspace/station"
 	"markspace/station/control"
 	"markspace/tui/internal/pane"
@@ -38,6 +41,29 @@ func TestQuittingAsksBeforeItLosesAnything(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestQuittingAsksBeforeItLosesUnfinishedMail(t *testing.T) {
+	withMailbox := func(t *testing.T) (*station.Station, error) {
+		cfg := config.Default()
+		cfg.Call, cfg.Mailbox.Enabled, cfg.Ports = ax25.Addr{Call: "N0OUR"}, true, []config.Port{config.DefaultPort()}
+		cfg.Ports[0].Output = filepath.Join(t.TempDir(), "out.wav")
+		return station.Start(t.Context(), cfg, station.Options{StateDir: t.TempDir()})
+	}
+	sitAt(t, withMailbox, inProcess, func(first *operator) {
+		second := first.another(attachedScreen)
+		defer second.client.Close()
+		for _, o := range []*operator{first, second} {
+			o.press("9", "tab")
+			o.wait(tickEvery)
+			o.press("n", "N0BBB", "enter", "Keys", "enter", "under the mat", "ctrl+c")
+			o.expect("lose the mail that you are writing")
+			if o.press("n"); o.quit {
+				t.Error("the screen has closed")
+			}
+			o.expect("under the mat")
+		}
+	})
 }
 
 func TestQuittingDropsPTTBeforeItAsks(t *testing.T) {

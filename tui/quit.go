@@ -11,25 +11,28 @@ import (
 	"markspace/tui/internal/pane"
 )
 
-// quit leaves the screen. If that would stop the station and lose something, it drops PTT and asks.
+// quit leaves the screen. If that would lose something it asks, and a screen that would stop the station drops PTT first.
 // Dropping PTT ends a link that is sending, so that is done under an open link only if it is urgent.
 func (r *root) quit(urgent bool) tea.Cmd {
-	if r.role == attachedScreen || r.leaving {
+	if r.leaving {
 		return tea.Quit
 	}
 	r.leaving = true
-	if len(losses(r.env.Status)) > 0 {
+	if r.role == attachedScreen || len(r.losses()) > 0 {
 		return r.askToQuit(urgent)
 	}
 	return r.afterLook(pane.Later(func() tea.Cmd { return r.askToQuit(urgent) })) // the snapshot may be 100 ms old
 }
 
 func (r *root) askToQuit(urgent bool) tea.Cmd {
-	lost := losses(r.env.Status)
+	lost := r.losses()
 	if len(lost) == 0 {
 		return tea.Quit
 	}
 	r.question = &pane.Question{Text: "Quit, and lose " + strings.Join(lost, ", and ") + "?", Yes: func() tea.Cmd { return tea.Quit }}
+	if r.role == attachedScreen {
+		return nil
+	}
 	if len(r.env.Status.Unsaved) > 0 {
 		r.question.Other, r.question.OtherKey = r.saveAndQuit, pane.Key("s", "save and quit", "s", "S", "ctrl+s")
 	}
@@ -59,8 +62,17 @@ func (r *root) saveAndQuit() tea.Cmd {
 	}})
 }
 
-// losses lists what stopping the station would lose.
-func losses(status control.Status) (lost []string) {
+// losses lists what leaving the screen would lose.
+func (r *root) losses() (lost []string) {
+	for _, slot := range r.panes {
+		if drafter, ok := slot.Pane.(pane.Drafter); ok && drafter.Draft() != "" {
+			lost = append(lost, drafter.Draft())
+		}
+	}
+	if r.role == attachedScreen {
+		return lost
+	}
+	status := r.env.Status
 	settings := slices.DeleteFunc(slices.Clone(status.Unsaved), func(key string) bool { return strings.HasPrefix(key, "aprs.object") })
 	if objects := len(settings) < len(status.Unsaved); objects && status.Stores {
 		lost = append(lost, "unsaved objects after 24 hours")

@@ -27,10 +27,17 @@ type draft struct {
 	field *pane.Field
 }
 
+func (m *model) Draft() string {
+	if m.draft == nil || len(m.draft.lines) <= len(headings) || strings.Join(m.draft.lines[len(headings):], "") == "" {
+		return ""
+	}
+	return "the mail that you are writing"
+}
+
 // begin starts a message with its first lines. One that has text and was put aside comes back instead.
 func (m *model) begin(first ...string) {
 	m.writing = true
-	if m.draft == nil || len(m.draft.lines) <= len(headings) || strings.Join(m.draft.lines[len(headings):], "") == "" {
+	if m.Draft() == "" {
 		m.draft = &draft{lines: append(first, ""), at: len(first), field: pane.NewField()}
 	}
 }

@@ -81,3 +81,9 @@ func Step(k tea.KeyMsg, page int) int {
 
 // Panner is a pane that gets left and right too, while it has the keyboard.
 type Panner interface{ Pans() }
+
+// Drafter is a pane that holds writing which closing the screen would lose.
+type Drafter interface {
+	// Draft names that writing, or is empty if there is none.
+	Draft() string
+}
