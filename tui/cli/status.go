@@ -100,7 +100,7 @@ func portGauges(p control.Port) (parts []string) {
 		parts = append(parts, strings.TrimSpace(fmt.Sprintf("%.4f MHz %s", p.FrequencyHz/1e6, p.RigMode)))
 	}
 	if p.Rate != 0 {
-		parts = append(parts, fmt.Sprintf("level %.0f dBFS", p.LevelDB))
+		parts = append(parts, fmt.Sprintf("level %d dBFS", int(rounded(p.LevelDB, 0))))
 	}
 	parts = append(parts, fmt.Sprintf("channel busy %.0f%%", 100*p.Occupancy))
 	if p.Transmitting {

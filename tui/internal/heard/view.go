@@ -1,7 +1,6 @@
 package heard
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -129,7 +128,7 @@ func (m *model) facts(r row) string {
 		facts = append(facts, "via "+r.Route())
 	}
 	if signal := r.Signal; signal != nil {
-		facts = append(facts, fmt.Sprintf("%.0f dBFS", signal.LevelDB))
+		facts = append(facts, theme.DBFS(signal.LevelDB))
 	}
 	facts = append(facts, control.PortName(r.Port), "first heard "+theme.Age(m.env.Now.Sub(r.First))+" ago")
 	return strings.Join(slices.DeleteFunc(facts, func(fact string) bool { return fact == "" }), " · ")

@@ -4,7 +4,6 @@ package meters
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -45,7 +44,7 @@ func Gauges(p control.Port, width int) string {
 	if p.Rate == 0 {
 		return theme.Spread(" "+theme.Dim(noAudio(p)), lights+" ", width)
 	}
-	level := fmt.Sprintf("%4.0f dBFS", math.Round(p.LevelDB)+0) // adding 0 turns -0 into 0
+	level := fmt.Sprintf("%9s", theme.DBFS(p.LevelDB))
 	if p.LevelDB < -99 {
 		level = "   silent"
 	}

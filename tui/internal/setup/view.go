@@ -116,7 +116,7 @@ func (w *wizard) answer(width, height int) (lines []string) {
 		d := w.choices[i]
 		row := "  " + theme.Choice(ax25.Escape([]byte(d.Name)), i == w.cursor) + "  " + theme.Dim(ax25.Escape([]byte(d.Description)))
 		if i == w.cursor && w.step == askInput && w.status.Rate != 0 {
-			level := fmt.Sprintf(" %4.0f dBFS ", w.status.LevelDB)
+			level := fmt.Sprintf(" %9s ", theme.DBFS(w.status.LevelDB))
 			if w.status.Clipping {
 				level = "  " + theme.Alarm(" CLIP ") + "   "
 			}

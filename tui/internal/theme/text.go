@@ -2,6 +2,7 @@ package theme
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -83,8 +84,11 @@ func Wrap(text string, width int) []string {
 		return []string{text}
 	}
 	const narrowest = 2
+	// ansi.Wrap breaks after any hyphen, which would part a longitude from its sign, or a callsign from its SSID.
+	const unbreakable = "\u2011"
+	text = strings.ReplaceAll(text, "-", unbreakable)
 	for limit := max(narrowest, width); ; limit -= max(1, limit/8) {
-		lines := strings.Split(ansi.Wrap(text, limit, ""), "\n")
+		lines := strings.Split(strings.ReplaceAll(ansi.Wrap(text, limit, ""), unbreakable, "-"), "\n")
 		overflows := slices.ContainsFunc(lines, func(line string) bool { return unjoinedWidth(line) > width })
 		if !overflows || limit <= max(narrowest, width/4) {
 			return lines
@@ -154,3 +158,8 @@ func Count(n int, noun string) string {
 
 // Unstyled returns text without its styles.
 func Unstyled(text string) string { return ansi.Strip(text) }
+
+// DBFS gives a level to the nearest dB.
+func DBFS(level float64) string {
+	return fmt.Sprintf("%.0f dBFS", math.Round(level)+0) // adding 0 turns -0 into 0
+}

@@ -30,3 +30,18 @@ func TestWrappedLinesFitATerminalThatJoinsNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestWrappingKeepsSignsAndSSIDsWithTheirWords(t *testing.T) {
+	const text = "AID3 at 42.36010, -71.05890 from N0CALL-9, with --call"
+	for width := len("N0CALL-9, "); width < len(text); width++ {
+		if lines := Wrap(text, width); strings.Join(strings.Fields(strings.Join(lines, " ")), " ") != text {
+			t.Errorf("in %d columns: %q", width, lines)
+		}
+	}
+}
+
+func TestFullScaleHasNoSign(t *testing.T) {
+	if got := DBFS(-0.2); got != "0 dBFS" {
+		t.Error(got)
+	}
+}

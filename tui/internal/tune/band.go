@@ -56,7 +56,7 @@ func (p *bandPage) view(width, height int) []string {
 }
 
 func (p *bandPage) figures() string {
-	text := fmt.Sprintf("channel %.0f dBFS  band %.0f dBFS  %g kHz wide", p.PortStatus().LevelDB, p.band.LevelDB, float64(p.band.Rate)/1e3)
+	text := fmt.Sprintf("channel %s  band %s  %g kHz wide", theme.DBFS(p.PortStatus().LevelDB), theme.DBFS(p.band.LevelDB), float64(p.band.Rate)/1e3)
 	if p.band.CentreHz != 0 {
 		text += fmt.Sprintf("  centre %.3f MHz", p.band.CentreHz/1e6)
 	}
