@@ -67,6 +67,19 @@ func TestAfterTheOperatorsStopTheMailboxSaysNoMore(t *testing.T) {
 	})
 }
 
+func TestTheOperatorSeesAndDropsAMailboxCaller(t *testing.T) {
+	atMailbox(t, func(r *rig) {
+		client := r.Attach()
+		converse(r.t, client,
+			"cs", "1 connection\nN0FAR      with N0OUR-1, connected…",
+			"disconnect", "! there is no connection…",
+			"disconnect n0far", "Disconnecting N0FAR from N0OUR-1.")
+		r.pass(2 * time.Second)
+		r.toMailbox(ax25.Frame{Kind: ax25.UA, PollFinal: true})
+		converse(r.t, client, "cs", "0 connections")
+	})
+}
+
 func TestAServiceComesOnlyFromTheFile(t *testing.T) {
 	const service = "[[service]]\ncall = 'N0OUR-5'\ncommand = "
 	f := startFromFile(t, onePort+service+"['go']\n", func(c *config.Config) { c.Call.Call = "N0OUR" })

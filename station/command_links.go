@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,6 +12,8 @@ import (
 	"markspace/config"
 	"markspace/station/control"
 	"markspace/station/internal/command"
+	"markspace/station/internal/links"
+	"markspace/station/internal/session"
 )
 
 func (s *Station) linkCommands() command.Table {
@@ -84,13 +87,30 @@ func parseAddress(text string, book *config.Config) (to config.Address, err erro
 	return to, nil
 }
 
+// linksWithoutTabs returns the live links of the mailbox, the services and other programs.
+func (s *Station) linksWithoutTabs() []*links.Conn {
+	tabs := s.console.desk.List()
+	return slices.DeleteFunc(s.links.manager.Conns(), func(conn *links.Conn) bool {
+		l := session.DescribeLink(conn)
+		return l.State == control.Disconnected || l.State == control.Failed || slices.ContainsFunc(tabs, func(tab control.Session) bool {
+			return tab.Ended == "" && tab.Link != nil && tab.Link.Port == l.Port && tab.Link.Local == l.Local && tab.Link.Remote == l.Remote
+		})
+	})
+}
+
 func (s *Station) disconnectCommand(c command.Call) (control.Answer, error) {
 	open, err := s.console.desk.Find(c.Args, c.Session)
-	if err != nil {
-		return command.Fail(err)
+	if err == nil {
+		open.Disconnect()
+		return control.Answer{Session: open.ID()}, nil
 	}
-	open.Disconnect()
-	return control.Answer{Session: open.ID()}, nil
+	for _, conn := range s.linksWithoutTabs() {
+		if strings.EqualFold(conn.RemoteAddr().String(), c.Args) {
+			conn.Disconnect()
+			return command.Say(fmt.Sprintf("Disconnecting %v from %v.", conn.RemoteAddr(), conn.LocalAddr()))
+		}
+	}
+	return command.Fail(err)
 }
 
 func (s *Station) cstatusCommand(command.Call) (control.Answer, error) {
@@ -101,6 +121,11 @@ func (s *Station) cstatusCommand(command.Call) (control.Answer, error) {
 			count++
 			fmt.Fprintf(&lines, "\n%-10s %s", open.Name, s.summarise(open))
 		}
+	}
+	for _, conn := range s.linksWithoutTabs() {
+		count++
+		l := session.DescribeLink(conn)
+		fmt.Fprintf(&lines, "\n%-10s with %s, %s", l.Remote, l.Local, l.Summary())
 	}
 	return command.Say(command.Count(count, "connection") + lines.String())
 }
