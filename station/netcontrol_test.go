@@ -311,6 +311,7 @@ func TestTheLogIsHandedInAndTheNextEventStartsClean(t *testing.T) {
 		converse(t, w,
 			"note +sag>N0OUR: runner 12, \"ok\"", "Noted…", "msg +sag thanks", "",
 			"ics309 "+filepath.Join(dir, "log.csv"), "Wrote 5 lines…", "ics309 "+filepath.Join(dir, "log.html"), "Wrote…",
+			"ics309", "! give a file name…", "export", "! give a file name…",
 			"ics309 "+filepath.Join(dir, "log.csv"), "! …", "export "+filepath.Join(dir, "all.gpx"), "Wrote 2 stations…",
 		)
 		read := func(name string) string {

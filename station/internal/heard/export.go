@@ -32,7 +32,7 @@ func Export(path string, stations []*Station, here aprs.LatLon, tactical func(ca
 	case ".geojson", ".json":
 		write = writeGeoJSON
 	default:
-		return 0, fmt.Errorf("%q does not say which format to write: end the name in .csv, .gpx or .geojson", path)
+		return 0, errors.New("give a file name that ends in .csv, .gpx or .geojson")
 	}
 	var rows []row
 	for _, s := range stations {
@@ -85,7 +85,8 @@ type row struct {
 	Device     string   `json:"device,omitempty"`
 	Tactical   string   `json:"tactical,omitempty"`
 
-	trail []geo.Fix
+	placed time.Time
+	trail  []geo.Fix
 }
 
 func rounded(x float64, decimals int) *float64 {
@@ -99,7 +100,7 @@ func rounded(x float64, decimals int) *float64 {
 func rowOf(s *Station, here aprs.LatLon) row {
 	r := row{
 		Name: s.Name, Owner: s.Owner, First: s.First.UTC().Format(time.RFC3339), Last: s.Last.UTC().Format(time.RFC3339),
-		Packets: s.Packets, Port: s.Port, Via: s.Route(), Status: s.Status, Device: s.Device, trail: s.trail,
+		Packets: s.Packets, Port: s.Port, Via: s.Route(), Status: s.Status, Device: s.Device, placed: s.Placed, trail: s.trail,
 	}
 	if signal := s.Signal; signal != nil {
 		r.LevelDB, r.SNRdB = rounded(signal.LevelDB, 1), rounded(signal.SNRdB, 1)
@@ -164,12 +165,12 @@ type gpxPoint struct {
 	Symbol  string `xml:"type,omitempty"`
 }
 
-func gpxPointAt(lat, lon float64, when string) gpxPoint {
+func gpxPointAt(lat, lon float64, when time.Time) gpxPoint {
 	east := rounded(lon, 6)
 	if *east == 180 { // the schema stops short of it
 		*east = -180
 	}
-	return gpxPoint{Lat: number(rounded(lat, 6)), Lon: number(east), Time: when}
+	return gpxPoint{Lat: number(rounded(lat, 6)), Lon: number(east), Time: when.UTC().Format(time.RFC3339)}
 }
 
 // writeGPX writes a waypoint for each station, and a track for each that has moved.
@@ -187,7 +188,7 @@ func writeGPX(w io.Writer, rows []row) error {
 	}{Version: "1.1", Creator: "markspace"}
 	for _, r := range rows {
 		name := strings.TrimSpace(r.Tactical + " " + r.Name)
-		waypoint := gpxPointAt(*r.Lat, *r.Lon, r.Last)
+		waypoint := gpxPointAt(*r.Lat, *r.Lon, r.placed)
 		waypoint.Ele, waypoint.Name, waypoint.Comment, waypoint.Symbol = number(r.AltitudeM), name, r.Comment, r.Symbol
 		doc.Waypoints = append(doc.Waypoints, waypoint)
 		if len(r.trail) < 2 {
@@ -195,7 +196,7 @@ func writeGPX(w io.Writer, rows []row) error {
 		}
 		moves := track{Name: name}
 		for _, fix := range r.trail {
-			moves.Points = append(moves.Points, gpxPointAt(fix.Lat, fix.Lon, time.Unix(fix.Unix, 0).UTC().Format(time.RFC3339)))
+			moves.Points = append(moves.Points, gpxPointAt(fix.Lat, fix.Lon, time.Unix(fix.Unix, 0)))
 		}
 		doc.Tracks = append(doc.Tracks, moves)
 	}

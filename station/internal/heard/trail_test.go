@@ -95,3 +95,20 @@ func TestGPXHasATrackForEachStationThatMoved(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
+
+func TestAWaypointHasTheTimeOfItsPosition(t *testing.T) {
+	var l List
+	l.hear(1, "N0AAA>APZ001:!4903.00N/07201.75W>")
+	l.hear(600, "N0AAA>APZ001:>somewhere else by now")
+	path := filepath.Join(t.TempDir(), "out.gpx")
+	if _, err := Export(path, l.Stations(), aprs.LatLon{}, unnamed); err != nil {
+		t.Fatal(err)
+	}
+	var doc struct {
+		Time string `xml:"wpt>time"`
+	}
+	text, _ := os.ReadFile(path)
+	if err := xml.Unmarshal(text, &doc); err != nil || doc.Time != "2026-01-01T00:00:01Z" {
+		t.Errorf("got %s, %v", doc.Time, err)
+	}
+}

@@ -3,6 +3,7 @@ package netcontrol
 import (
 	_ "embed"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"html"
 	"io"
@@ -33,7 +34,7 @@ func (f Form) Write(path string) error {
 	case ".html", ".htm":
 		return heard.WriteNew(path, f.writePage)
 	}
-	return fmt.Errorf("%q does not say which format to write: end the name in .csv, or in .html for a page to print", path)
+	return errors.New("give a file name that ends in .csv, or in .html for a page to print")
 }
 
 func (f Form) writeCSV(w io.Writer) error {
