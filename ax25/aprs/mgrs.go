@@ -181,7 +181,8 @@ func fromPolarSquare(band, column, row string, east, north float64) (LatLon, err
 	east += float64((x+southPoleFirstRow)*square - poleOffset)
 	north += float64((y+rowOffset)*square - poleOffset)
 	reach := float64(poleOffset - rowOffset*square)
-	if !strings.Contains("ABYZ", band) || x < 0 || y < 0 || math.Abs(east) > reach || math.Abs(north) > reach {
+	isPolar := band == "A" || band == "B" || band == "Y" || band == "Z"
+	if !isPolar || x < 0 || y < 0 || math.Abs(east) > reach || math.Abs(north) > reach {
 		return LatLon{}, errNoSquare
 	}
 	lat := fromIsometric(-math.Log(math.Hypot(east, north) / upsRadius))

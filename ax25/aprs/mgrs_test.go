@@ -46,10 +46,11 @@ func TestMGRSIsGeographicLibs(t *testing.T) {
 	var onEdge int
 	for i, want := range geoConvert(t, lines, "-m", "-p", "3") { // to the millimetre
 		digits := want[len(want)-16:]
+		nearlyWhole := func(millimetres string) bool { return millimetres == "999" || millimetres == "000" }
 		metre := want[:len(want)-16] + digits[:5] + digits[8:13]
 		switch got := strings.ReplaceAll(places[i].MGRS(), " ", ""); {
 		case got == metre:
-		case onEdge < 5 && (strings.Contains("999 000", digits[5:8]) || strings.Contains("999 000", digits[13:])):
+		case onEdge < 5 && (nearlyWhole(digits[5:8]) || nearlyWhole(digits[13:])):
 			onEdge++
 		default:
 			t.Errorf("%s: got %s, want %s", lines[i], got, metre)

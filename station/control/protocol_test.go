@@ -166,7 +166,10 @@ func TestTheLinesAreAsTheManualHasThem(t *testing.T) {
 		if in.Text() != `{"Protocol":1,"PID":7}` {
 			t.Errorf("began with %s", in.Text())
 		}
-		for in.Scan() && in.Text() == `{"ID":4,"Text":"hé"}` {
+		for in.Scan() {
+			if in.Text() != `{"ID":4,"Text":"hé"}` {
+				break
+			}
 		}
 		if want := `{"Error":"the station has dropped this client: it sent a line that is no request: ID: the value is of the wrong kind","Lost":true}`; in.Text() != want || <-ended == nil {
 			t.Errorf("went on with %s", in.Text())

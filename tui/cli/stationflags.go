@@ -148,10 +148,7 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 	input, _ := f.set.GetString("input")
 	tnc, _ := f.set.GetString("tnc")
 	if f.set.Changed("mode") {
-		first.TXMode = ""
-		if was, _ := modem.Lookup(first.Mode); !was.Character && first.Output != "" && !f.set.Changed("output") {
-			first.Line.Radio = true // the file has a packet radio here, which no mode makes into a wire
-		}
+		f.leaveMode(first)
 	}
 	if input != "" && input != first.Input && (first.IQ != "" || first.FrequencyMHz != 0) {
 		first.Rate = 0 // that of I/Q
@@ -172,6 +169,13 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 		second := config.DefaultPort()
 		second.TNC = tnc
 		cfg.Ports = append(cfg.Ports, second)
+	}
+}
+
+func (f *stationFlags) leaveMode(port *config.Port) {
+	port.TXMode = ""
+	if was, _ := modem.Lookup(port.Mode); !was.Character && port.Output != "" && !f.set.Changed("output") {
+		port.Line.Radio = true // the file has a packet radio here, which no mode makes into a wire
 	}
 }
 

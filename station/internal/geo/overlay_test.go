@@ -58,7 +58,7 @@ func zipped(namesAndTexts ...string) string {
 	w := zip.NewWriter(&out)
 	for i := 0; i < len(namesAndTexts); i += 2 {
 		file, _ := w.Create(namesAndTexts[i])
-		io.WriteString(file, namesAndTexts[i+1])
+		_, _ = io.WriteString(file, namesAndTexts[i+1])
 	}
 	w.Close()
 	return out.String()
@@ -67,7 +67,7 @@ func zipped(namesAndTexts ...string) string {
 func gzipped(text string) string {
 	var out bytes.Buffer
 	w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed)
-	io.WriteString(w, text)
+	_, _ = io.WriteString(w, text)
 	w.Close()
 	return out.String()
 }

@@ -106,11 +106,15 @@ func (p Program) run(ctx context.Context, conn *links.Conn) error {
 // program's own.
 func (p Program) await(ctx context.Context, cmd *exec.Cmd, conn *links.Conn) error {
 	defer kill(cmd.Process)
-	exited := make(chan error, 1)
-	p.Group.Go(func() { exited <- cmd.Wait() })
+	var failure error
+	exited := make(chan struct{})
+	p.Group.Go(func() {
+		failure = cmd.Wait()
+		close(exited)
+	})
 	select {
-	case err := <-exited:
-		return err
+	case <-exited:
+		return failure
 	case <-ctx.Done():
 	case <-conn.Done():
 		select { // it may yet be reading the caller's last words

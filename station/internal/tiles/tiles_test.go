@@ -48,7 +48,7 @@ func layerOf(name string, geometry uint64, commands []byte, tags ...string) []by
 func packed(plain []byte) []byte {
 	var out bytes.Buffer
 	w, _ := gzip.NewWriterLevel(&out, gzip.BestSpeed)
-	w.Write(plain)
+	_, _ = w.Write(plain)
 	w.Close()
 	return out.Bytes()
 }
@@ -69,7 +69,7 @@ func archiveOf(tile []byte, change func(*header)) []byte {
 	if change != nil {
 		change(&h)
 	}
-	binary.Encode(body, binary.LittleEndian, h)
+	_, _ = binary.Encode(body, binary.LittleEndian, h)
 	return body
 }
 
@@ -209,10 +209,10 @@ func FuzzOpen(f *testing.F) {
 	f.Add([]byte{}, layerOf("water", areaGeometry, commandsOf[areaGeometry], "name=Mere"))
 	f.Fuzz(func(t *testing.T, file, plain []byte) {
 		if a, err := open(file); err == nil {
-			a.Tile(ID{1, 1, 1})
+			_, _ = a.Tile(ID{1, 1, 1})
 		}
 		raw := Archive{file: bytes.NewReader(plain)}
-		raw.readDirectory(span{0, uint64(len(plain))})
+		_, _ = raw.readDirectory(span{0, uint64(len(plain))})
 		tile, err := decode(plain)
 		if err != nil {
 			return
