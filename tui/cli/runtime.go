@@ -24,7 +24,7 @@ func tuneRuntime(ports []config.Port) {
 	light := len(ports) <= portsOnOne && os.Getenv("GOMAXPROCS") == ""
 	for _, p := range ports {
 		mode, _ := modem.Lookup(p.Mode) // the settings have been validated
-		light = light && !mode.IQ && p.IQ == "" && p.FrequencyMHz == 0
+		light = light && !mode.IQ && !takesIQ(p)
 	}
 	if light {
 		runtime.GOMAXPROCS(1)

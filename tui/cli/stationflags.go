@@ -150,8 +150,8 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 	if f.set.Changed("mode") {
 		f.leaveMode(first)
 	}
-	if input != "" && input != first.Input && (first.IQ != "" || first.FrequencyMHz != 0) {
-		first.Rate = 0 // that of I/Q
+	if input != "" && input != first.Input && takesIQ(*first) {
+		first.Rate = 0
 	}
 	if input != "" {
 		first.TNC, first.IQ = "", ""
@@ -172,12 +172,15 @@ func (f *stationFlags) rewire(cfg *config.Config) {
 	}
 }
 
-func (f *stationFlags) leaveMode(port *config.Port) {
-	port.TXMode = ""
-	if was, _ := modem.Lookup(port.Mode); !was.Character && port.Output != "" && !f.set.Changed("output") {
-		port.Line.Radio = true // the file has a packet radio here, which no mode makes into a wire
+// leaveMode readies the file's port for the mode of the flag.
+func (f *stationFlags) leaveMode(p *config.Port) {
+	p.TXMode = ""
+	if was, _ := modem.Lookup(p.Mode); !was.Character && p.Output != "" && !f.set.Changed("output") {
+		p.Line.Radio = true // the file has a packet radio here, which no mode makes into a wire
 	}
 }
+
+func takesIQ(p config.Port) bool { return p.IQ != "" || p.FrequencyMHz != 0 }
 
 // options says where the station stores things. A device named by a flag must be there now.
 func (f *stationFlags) options() station.Options {

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// ReachHz is how far a Follower goes: a low satellite's shift at 70 cm, and a dongle's error.
-	ReachHz = 12_000
+	// reachHz is how far a Follower goes: a low satellite's shift at 70 cm, and a dongle's error.
+	reachHz = 12_000
 
 	bins = 256
 	// look samples make one spectrum: 85 ms at 48 kHz, over which noise is even to about 5%.
@@ -28,7 +28,7 @@ const (
 	lostHz = 2000
 )
 
-// Follower finds the strongest FM signal within ReachHz, and moves it to zero. It looks ahead, so a
+// Follower finds the strongest FM signal within reachHz, and moves it to zero. It looks ahead, so a
 // burst is in tune from its start. All samples are interleaved pairs.
 type Follower struct {
 	rate, flatHz float64
@@ -106,7 +106,7 @@ func (f *Follower) steer() (glideHz float64) {
 // findSignal returns the middle of the power that stands above the noise.
 func (f *Follower) findSignal() (hz float64, found bool) {
 	binHz := f.rate / bins
-	flat, half, reach := int(f.flatHz/binHz), int(halfSignalHz/binHz), int(ReachHz/binHz)
+	flat, half, reach := int(f.flatHz/binHz), int(halfSignalHz/binHz), int(reachHz/binHz)
 	f.noise = append(f.noise[:0], f.power[bins/2-flat:bins/2+flat]...)
 	slices.Sort(f.noise)
 	noise := f.noise[len(f.noise)/2]
@@ -121,7 +121,7 @@ func (f *Follower) findSignal() (hz float64, found bool) {
 		return 0, false
 	}
 	_, middle := f.weigh(best, half, noise)
-	return max(-ReachHz, min(ReachHz, middle*binHz)), true
+	return max(-reachHz, min(reachHz, middle*binHz)), true
 }
 
 // weigh returns the power above the noise within so many bins of a centre, and the bin of its middle.

@@ -23,8 +23,8 @@ const (
 	maxTries = 12
 	// maxGuesses bounds the work, as most guesses are implausible and never reach the FCS.
 	maxGuesses, briefGuesses = 100, 12
-	// MaxBits is the longest stretch that is worth that work.
-	MaxBits = 4000
+	// maxBits is the longest stretch that is worth that work.
+	maxBits = 4000
 	// maxRivals is how many a combination can name.
 	maxRivals = 32
 )
@@ -87,7 +87,7 @@ func (s *Search) Allow(tries int) { s.spare, s.brief = len(s.tried)+tries-maxTri
 // another starts at bit to.
 func (s *Search) Find(tones []uint8, rivals []Rival, from, to int) Frame {
 	allowed := maxGuessNats - Doubt(rivals, from, to)
-	if allowed <= 0 || to-from > MaxBits {
+	if allowed <= 0 || to-from > maxBits {
 		return Frame{}
 	}
 	s.rivals = slices.Grow(s.rivals[:0], len(tones))

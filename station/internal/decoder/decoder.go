@@ -40,8 +40,8 @@ func Names(modes []modem.Mode) string {
 	return strings.Join(names, ",")
 }
 
-// CheckRate says what a mode needs if one of them cannot work at this sample rate.
-func CheckRate(modes []modem.Mode, rate int) error {
+// checkRate says what a mode needs if one of them cannot work at this sample rate.
+func checkRate(modes []modem.Mode, rate int) error {
 	for _, mode := range modes {
 		if err := mode.CheckRate(rate); err != nil {
 			return err

@@ -57,9 +57,9 @@ type Client struct {
 	failure        atomic.Pointer[string] // why the last connection ended, or could not be made
 }
 
-// NewClient returns a client that gives receive each packet from the server, without its line end.
+// newClient returns a client that gives receive each packet from the server, without its line end.
 // Those that gathered during a pause of the program are left out.
-func NewClient(login Login, receive func(line string), notify air.Notify) *Client {
+func newClient(login Login, receive func(line string), notify air.Notify) *Client {
 	return &Client{
 		login: login, receive: receive, notify: notify,
 		dial: (&net.Dialer{Timeout: timeout}).DialContext, queue: make(chan queued, queueDepth),

@@ -38,7 +38,7 @@ func withServer(t *testing.T, test func(*server)) {
 			defer s.mu.Unlock()
 			*list = append(*list, text)
 		}
-		s.client = NewClient(Login{Address: "test", Name: us.String(), Passcode: 123}, func(line string) { note(&s.received, line) }, func(_ air.Severity, text string) { note(&s.notices, text) })
+		s.client = newClient(Login{Address: "test", Name: us.String(), Passcode: 123}, func(line string) { note(&s.received, line) }, func(_ air.Severity, text string) { note(&s.notices, text) })
 		s.client.dial = func(context.Context, string, string) (net.Conn, error) {
 			s.mu.Lock()
 			defer s.mu.Unlock()

@@ -77,8 +77,8 @@ type Downlink struct {
 	owed     map[onPort]debt
 }
 
-// NewDownlink returns one that has heard nobody.
-func NewDownlink() *Downlink { return &Downlink{stations: sightings{}, owed: map[onPort]debt{}} }
+// newDownlink returns one that has heard nobody.
+func newDownlink() *Downlink { return &Downlink{stations: sightings{}, owed: map[onPort]debt{}} }
 
 // Hear notes who and what is on the radio.
 func (d *Downlink) Hear(now time.Time, rules *Rules, h part.Heard) {
@@ -103,8 +103,8 @@ type ServerLine struct {
 	text, info  string
 }
 
-// ReadServerLine takes a line without its end.
-func ReadServerLine(text string) ServerLine {
+// readServerLine takes a line without its end.
+func readServerLine(text string) ServerLine {
 	l := ServerLine{text: text}
 	l.Packet, _ = aprs.ParseLine(text)
 	_, l.info, _ = strings.Cut(text, ":")

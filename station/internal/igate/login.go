@@ -25,7 +25,7 @@ func loginOf(cfg *config.Config) Login {
 	}
 	login := Login{Name: cmp.Or(strings.ToUpper(settings.Login), cfg.Call.String()), Filter: strings.Join(strings.Fields(settings.ServerFilter), " ")}
 	login.Address, _ = settings.Address() // the settings are valid
-	login.Passcode = Passcode(login.Name)
+	login.Passcode = passcodeOf(login.Name)
 	if settings.Passcode != nil {
 		login.Passcode = *settings.Passcode
 	}
@@ -40,8 +40,8 @@ func (l Login) line() []byte {
 	return append(line, "\r\n"...)
 }
 
-// CheckCall says why a callsign may not be used on APRS-IS, if it may not.
-func CheckCall(name string) error {
+// checkCall says why a callsign may not be used on APRS-IS, if it may not.
+func checkCall(name string) error {
 	switch call, _, _ := strings.Cut(name, "-"); call {
 	case "":
 		return errors.New("the IGate needs a callsign: give yours with --call")
@@ -51,8 +51,8 @@ func CheckCall(name string) error {
 	return nil
 }
 
-// Passcode returns APRS-IS's hash of a callsign.
-func Passcode(name string) int {
+// passcodeOf returns APRS-IS's hash of a callsign.
+func passcodeOf(name string) int {
 	call, _, _ := strings.Cut(name, "-")
 	hash := 0x73E2
 	for i := range len(call) {

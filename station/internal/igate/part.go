@@ -46,7 +46,7 @@ type Part struct {
 
 // NewPart returns the part. here gives our position, and deliver gets each packet from APRS-IS that can be read.
 func NewPart(env part.Env, log *verdict.Log, here func() aprs.LatLon, deliver func(aprs.Packet)) *Part {
-	return &Part{env: env, log: log, here: here, deliver: deliver, downlink: NewDownlink(), answeredAt: map[int]time.Time{}}
+	return &Part{env: env, log: log, here: here, deliver: deliver, downlink: newDownlink(), answeredAt: map[int]time.Time{}}
 }
 
 // Check refuses a callsign that APRS-IS would.
@@ -54,10 +54,10 @@ func (p *Part) Check(cfg *config.Config) error {
 	if !cfg.APRS.IGate.Enabled {
 		return nil
 	}
-	err := cmp.Or(CheckCall(cfg.Call.String()), CheckCall(loginOf(cfg).Name))
+	err := cmp.Or(checkCall(cfg.Call.String()), checkCall(loginOf(cfg).Name))
 	for i, port := range cfg.Ports {
 		if port.IGate.Uplink {
-			err = cmp.Or(err, CheckCall(cfg.CallOn(i+1).String()))
+			err = cmp.Or(err, checkCall(cfg.CallOn(i+1).String()))
 		}
 	}
 	return err
@@ -74,7 +74,7 @@ func (p *Part) Apply(cfg *config.Config) error {
 		case p.env.Simulated:
 			p.env.Notify(air.Warning, "The demo touches nothing real, so it has no IGate.")
 		default:
-			client := NewClient(login, p.receive, p.env.Notify)
+			client := newClient(login, p.receive, p.env.Notify)
 			p.client.Store(client)
 			g.Go(func() { client.Run(g.Context(), g) })
 		}
@@ -162,7 +162,7 @@ func (p *Part) Statistics() string {
 // receive takes a line from the server.
 func (p *Part) receive(text string) {
 	p.received.Add(1)
-	l, now, here := ReadServerLine(text), time.Now(), p.here()
+	l, now, here := readServerLine(text), time.Now(), p.here()
 	if l.Type != "" {
 		p.deliver(l.Packet)
 	}

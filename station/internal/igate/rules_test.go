@@ -91,10 +91,10 @@ func TestOnlyCertainAPRSFramesGoUp(t *testing.T) {
 }
 
 func TestLoginRules(t *testing.T) {
-	if code := Passcode("N0CALL-10"); code != 13023 { // the value that APRS-IS documents use for N0CALL
+	if code := passcodeOf("N0CALL-10"); code != 13023 { // the value that APRS-IS documents use for N0CALL
 		t.Errorf("passcode %d", code)
 	}
-	if CheckCall("N0CALL-10") == nil || CheckCall("") == nil || CheckCall("N0GATE") != nil {
+	if checkCall("N0CALL-10") == nil || checkCall("") == nil || checkCall("N0GATE") != nil {
 		t.Error("only a real callsign may log in")
 	}
 }
@@ -117,7 +117,7 @@ func uplink(f air.Frame, transmits bool) []byte {
 
 // listening has heard lines on port 2.
 func listening(t *testing.T, lines ...string) *Downlink {
-	d := NewDownlink()
+	d := newDownlink()
 	for _, line := range lines {
 		hearOn(t, d, 2, twoWay(), line)
 	}
@@ -132,7 +132,7 @@ func hearOn(t *testing.T, d *Downlink, port int, rules *Rules, line string) {
 
 // gate returns each frame that a line gives, after its port; and the last reason.
 func gate(d *Downlink, now time.Time, rules *Rules, line string) (sent string, why verdict.Reason) {
-	for _, decision := range d.Gate(now, rules, aprs.LatLon{}, ReadServerLine(line)) {
+	for _, decision := range d.Gate(now, rules, aprs.LatLon{}, readServerLine(line)) {
 		why = decision.Why
 		if decision.Frame != nil {
 			sent += fmt.Sprint(decision.Port, " ", decision.Frame, ";")
@@ -203,7 +203,7 @@ func TestEachPortHasItsRules(t *testing.T) {
 		"further than the path goes":             {func(c cfg) { c.Ports[0].IGate.DownlinkFilter, c.Ports[0].IGate.Path = "i/30", &ax25.Path{} }, []int{1}, ",N0ONE*", ""},
 		"a callsign":                             {func(c cfg) { c.Ports[0].Call.Call = "N0VHF" }, []int{1}, "", "1 N0VHF>APZMKS:}FAR>APZ001,TCPIP,N0VHF*::N0DIR    :hi;"},
 	} {
-		d, rules := NewDownlink(), twoWay(c.change)
+		d, rules := newDownlink(), twoWay(c.change)
 		for _, port := range c.heardOn {
 			hearOn(t, d, port, rules, "N0DIR>APZ001"+c.via+":>")
 		}
@@ -283,7 +283,7 @@ func TestOurOwnTextCannotMakeASecondLine(t *testing.T) {
 }
 
 func TestStationsAreBounded(t *testing.T) {
-	d, rules := NewDownlink(), twoWay()
+	d, rules := newDownlink(), twoWay()
 	for i := range 3 * maxStations {
 		d.Hear(start, rules, part.Heard{Frame: air.Frame{Port: 1}, AX25: ax25.Frame{Source: ax25.Addr{Call: fmt.Sprint("A", i)}}})
 	}
