@@ -50,6 +50,7 @@ func TestAReportKeepsThePasscodeAndPositionBack(t *testing.T) {
 	_, air := s.start()
 	s.hear(air, "N0OLD>APZ001::N0OUR    :the key is under the mat")
 	s.await("report -o -", "info message: (withheld)")
+	s.await("report -o -", "info beacon: (withheld)")
 	air.Close()
 	s.await("report -o -", "alarm port: Port 1: TNC")
 	s.expect("report", "0 Wrote markspace-report-")
