@@ -63,6 +63,7 @@ func TestABeaconFromGpsdIsMarkedAsRepeatedByDireWolf(t *testing.T) {
 	term.expect("Beacon")
 	term.press("4")
 	term.expect("the GPS has no fix")
+	term.press("\t")
 	newProgram(t, gpsd, "-N", "-n", "-b", nmeaLine(t)).launch(t)
 	term.expect(gpsBeacon)
 	term.press("b")
