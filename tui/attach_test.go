@@ -51,6 +51,7 @@ func TestQuittingAsksBeforeItLosesUnfinishedMail(t *testing.T) {
 		return station.Start(t.Context(), cfg, station.Options{StateDir: t.TempDir()})
 	}
 	sitAt(t, withMailbox, inProcess, func(first *operator) {
+		first.enter("txdelay 250")
 		second := first.another(attachedScreen)
 		defer second.client.Close()
 		for _, o := range []*operator{first, second} {
@@ -58,6 +59,9 @@ func TestQuittingAsksBeforeItLosesUnfinishedMail(t *testing.T) {
 			o.wait(tickEvery)
 			o.press("n", "N0BBB", "enter", "Keys", "enter", "under the mat", "ctrl+c")
 			o.expect("lose the mail that you are writing")
+			if o.shows("save and quit") {
+				t.Error("it offers to save, which would lose the mail")
+			}
 			if o.press("n"); o.quit {
 				t.Error("the screen has closed")
 			}

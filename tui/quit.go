@@ -33,7 +33,7 @@ func (r *root) askToQuit(urgent bool) tea.Cmd {
 	if r.role == attachedScreen {
 		return nil
 	}
-	if len(r.env.Status.Unsaved) > 0 {
+	if len(r.env.Status.Unsaved) > 0 && len(r.drafts()) == 0 { // saving would not keep a draft
 		r.question.Other, r.question.OtherKey = r.saveAndQuit, pane.Key("s", "save and quit", "s", "S", "ctrl+s")
 	}
 	if !urgent && len(linked(r.env.Status)) > 0 {
@@ -62,13 +62,18 @@ func (r *root) saveAndQuit() tea.Cmd {
 	}})
 }
 
-// losses lists what leaving the screen would lose.
-func (r *root) losses() (lost []string) {
+func (r *root) drafts() (names []string) {
 	for _, slot := range r.panes {
 		if drafter, ok := slot.Pane.(pane.Drafter); ok && drafter.Draft() != "" {
-			lost = append(lost, drafter.Draft())
+			names = append(names, drafter.Draft())
 		}
 	}
+	return names
+}
+
+// losses lists what leaving the screen would lose.
+func (r *root) losses() []string {
+	lost := r.drafts()
 	if r.role == attachedScreen {
 		return lost
 	}
