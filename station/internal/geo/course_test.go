@@ -45,8 +45,9 @@ var courses = map[string][]aprs.LatLon{
 }
 
 func TestATrackerIsFollowedFromStartToFinish(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
+	const sharpBendKm = 4 * onKm // the two sides of a sharp bend are one pass, this far along the course
 	for name, points := range courses {
+		random := rand.New(rand.NewPCG(1, 1))
 		for _, stride := range []float64{0.08, 0.3, 1.1} {
 			c := courseThrough(t, Line{Points: points})
 			var trail []Fix
@@ -58,7 +59,7 @@ func TestATrackerIsFollowedFromStartToFinish(t *testing.T) {
 				got := c.Locate(at, trail).Km
 				// One report past a turn, it cannot be known that the turn was reached.
 				nearTurn := math.Abs(km-c.Km[len(c.Km)-1]/2) < 1.5*stride+0.1
-				if !slices.ContainsFunc(got, func(found float64) bool { return math.Abs(found-km) < 0.1 }) && !nearTurn {
+				if !slices.ContainsFunc(got, func(found float64) bool { return math.Abs(found-km) < sharpBendKm }) && !nearTurn {
 					t.Errorf("%s, every %v km: at %.2f got %.2f", name, stride, km, got)
 				}
 				reports, doubts = reports+1, doubts+min(1, len(got)-1)

@@ -36,7 +36,10 @@ var (
 
 // ParseCall returns a station's callsign as the heard list has it.
 func ParseCall(text string) (string, error) {
-	call := strings.TrimSuffix(strings.ToUpper(strings.TrimSpace(text)), "-0")
+	call := strings.ToUpper(strings.TrimSpace(text))
+	if base, ssid, _ := strings.Cut(call, "-"); ssid == "0" {
+		call = base
+	}
 	if !stationName.MatchString(call) {
 		return "", fmt.Errorf("%q is not a callsign: write one such as N0CALL-9", text)
 	}

@@ -104,6 +104,7 @@ func TestOnlyAnUnsavedObjectEndsAfterADay(t *testing.T) {
 func FuzzNames(f *testing.F) {
 	f.Add("N0CALL-9=SWEEP;n0call-7=Aid 3; N0CALL = Grüße;N0CALL-9=")
 	f.Add("=;==;A=\x1b[2J;B=N0CALL;C=x;D=X")
+	f.Add("CALL-0-0=S00")
 	f.Fuzz(func(t *testing.T, text string) {
 		var first, second record
 		first.hearNames(time.Time{}, text)
