@@ -79,7 +79,7 @@ func (r *receiver) decode(end streamBit, ended bool, emit func(phy.Frame)) {
 	if heard.to < minBits || heard.len() < minBits/2 {
 		return
 	}
-	if r.spared && spotted == nil && r.faint(end) {
+	if r.second.spared && spotted == nil && r.faint(end) {
 		r.signal.failed = true
 		return
 	}
@@ -104,21 +104,6 @@ func (r *receiver) decode(end streamBit, ended bool, emit func(phy.Frame)) {
 	default:
 		r.giveUp()
 	}
-}
-
-// Spare tells the receiver that a better detector has the signals that are under the FM threshold.
-func (r *receiver) Spare(spared bool) { r.spared = spared }
-
-// faint reports whether the bits before a place fit too badly for a frame from a discriminator.
-func (r *receiver) faint(end streamBit) bool {
-	const leastFit = 0.88 // by trial: the bursts below it take a third of the passes, and give no frame
-	_, seen := r.store.from(max(r.store.origin, end-2*minBits))
-	seen = seen[:min(len(seen), 2*minBits)]
-	var sum float32
-	for _, s := range seen {
-		sum += s.fit
-	}
-	return sum < leastFit*float32(len(seen))
 }
 
 // start readies the decoder for a burst from a bit on.

@@ -2,6 +2,7 @@ package afsk
 
 import (
 	"bytes"
+	"math/bits"
 	"time"
 
 	"markspace/modem/internal/framing"
@@ -27,13 +28,13 @@ const (
 // collect delivers the frames in the burst as it is now decided. If the signal has ended, a block
 // that is still open gets graceBits of no confidence. It reports whether the bits end inside a block.
 func (r *receiver) collect(ended bool, emit func(phy.Frame)) (inBlock bool) {
-	deframer, bits := &r.decoder.deframer, r.decoder.burst.soft
+	deframer, line := &r.decoder.deframer, r.decoder.burst.soft
 	deframer.Reset()
-	for k, soft := range bits {
+	for k, soft := range line {
 		r.accept(deframer.Push(soft), k, emit)
 	}
 	inBlock = deframer.InBlock()
-	for k := len(bits); ended && deframer.Waiting() && k < len(bits)+graceBits; k++ {
+	for k := len(line); ended && deframer.Waiting() && k < len(line)+graceBits; k++ {
 		r.accept(deframer.Push(0), k, emit)
 	}
 	return inBlock
@@ -81,7 +82,9 @@ func (d *decoder) frameAfterFlag(soft []float32) (frame []byte, length int) {
 		if frame != nil && plausible.Guess(frame) {
 			return bytes.Clone(frame), length
 		}
-		if k >= flagBits && history.endsInFlags(1) {
+		// No bit is stuffed in a callsign.
+		noCallsign := k%8 == 0 && k <= callsignBits && !plausible.CallByte(bits.Reverse8(byte(history.data())))
+		if noCallsign || k >= flagBits && history.endsInFlags(1) {
 			break
 		}
 	}

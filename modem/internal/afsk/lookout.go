@@ -78,7 +78,8 @@ type vigil struct {
 	from    streamBit // no frame that a rescue could find starts before this
 	tried   streamBit // the signal up to this is noise, flags or frames, or has had a rescue
 	latest  streamBit // when the latest rescue was made
-	due     bool      // the next is to be made now
+	since   streamBit // when the next fell due
+	due     bool      // it is still to be made
 	clear   bool      // the eye has been clear since the latest
 	inBlock bool      // the latest ended inside a block, whose start is still needed
 }
@@ -88,8 +89,9 @@ func (v *vigil) update(l *lookout, ended, carrier bool, now streamBit) {
 	v.clear = v.clear || l.eyeOver(clearEye)
 	gone := !carrier && !l.eyeOver(noiseEye)
 	switch {
+	case v.due:
 	case gone && (v.inBlock || v.clear && v.hasRoom(now)), ended && v.clear && v.hasRoom(now):
-		v.due = true
+		v.due, v.since = true, now
 	case gone:
 		*v = vigil{from: max(v.from, now-rescueLead), tried: max(v.tried, now-rescueLead/2)}
 	case ended && l.history.endsInFlags(idleFlags) && !v.inBlock:
@@ -108,9 +110,9 @@ func (v *vigil) closeAt(end streamBit) {
 
 // rescued notes a rescue. The flag that called for it may be an error inside a frame, so the signal is
 // kept from the one before.
-func (v *vigil) rescued(now streamBit) {
+func (v *vigil) rescued() {
 	if !v.inBlock {
 		v.from = max(v.from, v.latest-sequelBits-overlapBits)
 	}
-	v.tried, v.latest, v.clear = now, now, false
+	v.tried, v.latest, v.clear = v.since, v.since, false
 }

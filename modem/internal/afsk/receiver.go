@@ -61,7 +61,7 @@ type receiver struct {
 	signal   signal   // valid unless idle
 	progress progress // through the stream
 	missed   int      // signals that looked like packets and gave no frame
-	spared   bool     // faint signals are not decoded
+	second   second
 }
 
 // store is the recent past of the stream.
@@ -113,7 +113,7 @@ func (r *receiver) Process(block []float32, emit func(phy.Frame)) {
 	for len(r.store.audio) >= len(r.store.seen)*samplesPerBit+scoutReach {
 		r.listen()
 		r.act(emit)
-		if r.vigil.due && (r.state != cued || r.now() >= r.cue.due) { // the trellis goes first
+		if r.vigil.due && r.now() >= r.vigil.since+r.second.wait && (r.state != cued || r.cueIsDue()) { // the trellis goes first
 			r.rescue(emit)
 		}
 	}
@@ -128,7 +128,7 @@ func (r *receiver) Flush(emit func(phy.Frame)) {
 func (r *receiver) Status() phy.Status {
 	status := phy.Status{Carrier: r.carrier.on, Missed: r.missed}
 	if status.Carrier {
-		status.OffsetHz = r.latestSender().offset * r.baud
+		status.OffsetHz = r.latestOffset() * r.baud
 	}
 	return status
 }
@@ -158,15 +158,18 @@ func (r *receiver) tuneLookout() {
 	const every = 16 // bits
 	switch {
 	case r.now()%every == 0 && r.carrier.on && !r.carrier.weak():
-		r.lookout.tune(r.front.pitches.plus(r.latestSender().offset))
+		r.lookout.tune(r.front.pitches.plus(r.latestOffset()))
 	case r.state == idle && !r.vigil.clear:
 		r.lookout.tune(r.front.pitches)
 	}
 }
 
-// latestSender is the one that the scout has favoured of late.
-func (r *receiver) latestSender() sender {
-	return r.scout.senders[commonestBank(r.store.seen[max(0, len(r.store.seen)-leadBits):])]
+// latestOffset is that of the sender which the scout has favoured of late.
+func (r *receiver) latestOffset() float64 {
+	if r.scout.senders[0].offset == 0 { // none has any, on FM
+		return 0
+	}
+	return r.scout.senders[commonestBank(r.store.seen[max(0, len(r.store.seen)-leadBits):])].offset
 }
 
 // act moves from state to state, and decodes when that is due.
@@ -179,8 +182,8 @@ func (r *receiver) act(emit func(phy.Frame)) {
 	case r.state == idle:
 	case !r.presence.active:
 		r.finish(emit)
-	case r.state == cued && r.now() >= r.cue.due && (affordable || r.cue.spotted != nil):
-		r.decode(r.now()-r.cue.age, r.cue.blockEnded, emit)
+	case r.state == cued && r.cueIsDue() && (affordable || r.cue.spotted != nil):
+		r.decode(r.now()-r.cue.age-min(r.second.wait, r.now()-r.cue.due), r.cue.blockEnded, emit)
 	case r.carrier.gone(r.baud) && !r.signal.inBlock && affordable:
 		r.decodeRest(emit) // presence is slower to let go
 	}

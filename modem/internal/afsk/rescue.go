@@ -30,7 +30,7 @@ const (
 // rescue gives the plain detector the strong signal that has given no frame.
 func (r *receiver) rescue(emit func(phy.Frame)) {
 	d, v := &r.decoder, &r.vigil
-	owed := v.hasRoom(r.now()) || v.inBlock // unless the trellis has found the frame meanwhile
+	owed := v.hasRoom(v.since) || v.inBlock // unless the trellis has found the frame meanwhile
 	v.due, v.inBlock = false, false
 	if !owed || d.credit < -overdraft {
 		v.clear = false
@@ -47,7 +47,7 @@ func (r *receiver) rescue(emit func(phy.Frame)) {
 	if d.repaired != nil {
 		r.deliver(*d.repaired, emit)
 	}
-	v.rescued(r.now())
+	v.rescued()
 }
 
 // hear tries one ear with each clock, and if asked, lets the trellis decide again at that timing.

@@ -62,10 +62,16 @@ func (b *both) hear(block []float32, emit func(phy.Frame)) {
 	b.release(b.now, emit)
 }
 
-// spare saves the audio receiver its work on what only the detector can hear, or ends that.
-func (b *both) spare(spared bool) {
-	if audio, ok := b.audio.(interface{ Spare(bool) }); ok {
-		audio.Spare(spared)
+// A yielder is an audio receiver that can leave work to the detector.
+type yielder interface {
+	Yield(yield, fm bool)
+	Solved(end int64)
+}
+
+// yield tells the audio receiver whether the detector is running, and whether the signal is surely FM.
+func (b *both) yield(fm bool) {
+	if audio, ok := b.audio.(yielder); ok {
+		audio.Yield(b.detector != nil, fm)
 	}
 }
 
@@ -86,8 +92,11 @@ func (b *both) found(f phy.Frame) {
 	b.lastEnd = f.End
 	if f.Repaired {
 		b.hold(f, guessWait)
-	} else {
-		b.hold(f, audioLead)
+		return
+	}
+	b.hold(f, audioLead)
+	if audio, ok := b.audio.(yielder); ok {
+		audio.Solved(f.End)
 	}
 }
 

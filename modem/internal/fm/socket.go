@@ -39,7 +39,7 @@ func (r *socketReceiver) Process(block []float32, emit func(phy.Frame)) {
 	} else {
 		r.stop()
 	}
-	r.spare(r.detector != nil && r.judge.clicking)
+	r.yield(r.judge.clicking)
 	r.hear(block, emit)
 }
 
