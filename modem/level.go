@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"markspace/ax25"
+	"markspace/modem/internal/dsp"
 )
 
 const (
@@ -19,6 +20,8 @@ type levelHistory struct {
 	blocks   []blockLevel // a ring
 	count    int64
 	tones    bool // the signal has no flat tops of its own, as baseband pulses may
+
+	ones, quieter []float32 // for sums, and for a block with its peaks cut off
 }
 
 type blockLevel struct{ power, clipped float32 }
@@ -27,29 +30,41 @@ func newLevelHistory(blockLen int, m Mode) levelHistory {
 	longest := ax25.MaxFrameLen*10/m.BitRate + 1 // seconds, with stuffed bits and the receiver's delay
 	return levelHistory{
 		blockLen: int64(blockLen), blocks: make([]blockLevel, int(longest*blocksPerSecond)),
-		tones: len(m.Tones) > 0 && !m.IQ,
+		tones: len(m.Tones) > 0 && !m.IQ, ones: slices.Repeat([]float32{1}, blockLen*m.Channels()),
 	}
 }
 
 // add measures a block, and zeroes in place any sample that is NaN, infinite or wild.
 func (h *levelHistory) add(block []float32) {
-	var sum, squares, full float32
-	for i, x := range block {
-		if square := x * x; square < 0.98 {
-			sum, squares = sum+x, squares+square
-		} else if square <= maxSample*maxSample {
-			sum, squares, full = sum+x, squares+square, full+1
-		} else {
-			block[i] = 0
-		}
+	h.quieter = dsp.Resized(h.quieter, len(block))
+	dsp.Clip(h.quieter, block, 0.5)
+	var clipped float32
+	squares := dsp.Dot(block, block)
+	if squares != dsp.Dot(h.quieter, h.quieter) { // some samples are loud, or NaN
+		clipped = tame(block)
+		squares = dsp.Dot(block, block)
 	}
-	clipped := full
 	if h.tones {
-		clipped = max(full, flatTops(block))
+		clipped = max(clipped, flatTops(block))
 	}
+	sum := dsp.Dot(block, h.ones)
 	n := float32(len(block))
 	h.blocks[h.count%int64(len(h.blocks))] = blockLevel{max(0, squares/n-sum*sum/n/n), clipped / n}
 	h.count++
+}
+
+// tame zeroes the samples that are NaN, infinite or wild, and counts the others that are at full scale.
+func tame(block []float32) (full float32) {
+	for i, x := range block {
+		switch square := x * x; {
+		case square < 0.98:
+		case square <= maxSample*maxSample:
+			full++
+		default:
+			block[i] = 0
+		}
+	}
+	return full
 }
 
 // between returns the level in dBFS, without DC, and the clipped share from one sample to another.

@@ -10,6 +10,8 @@ const (
 	guessMemory, guessSlip = 0.5, 0.5
 	// leastFit is just above what noise gives. The weakest frames give 0.42.
 	leastFit = 0.345
+	// secondFit is the same beside another sender. Two in three of the scraps of its copy have less.
+	secondFit = 0.46
 	// leastPeak is passed by noise one time in ten. Speech and plain carriers fit, but have no peak.
 	leastPeak = 0.03
 )
@@ -32,29 +34,29 @@ type guess struct {
 	peak float64 // how far fit stands above that of the worst timing
 }
 
-// guessWaveform tries each usual one at two timings, and the best of them at four more.
-func (d *Detector) guessWaveform(t *track) (best guess) {
+// guessWaveform tries each usual one at two timings, and the best at four more if it has the least fit.
+func (d *Detector) guessWaveform(t *track, least float64) (best guess) {
 	size := d.prepare(t)
-	try := func(wave *waveform, timings ...int) (least float64) {
-		least = math.Inf(1)
+	try := func(wave *waveform, timings ...int) (lowest float64) {
+		lowest = math.Inf(1)
 		for _, late := range timings {
 			fit := d.fit(wave, late, size)
-			least = min(least, fit)
+			lowest = min(lowest, fit)
 			if fit > best.fit || best.wave == nil {
 				best = guess{wave: wave, late: late, fit: fit}
 			}
 		}
-		return least
+		return lowest
 	}
 	var worst float64
 	for i := range usualWaveforms() {
 		wave := &usualWaveforms()[i]
-		least := try(wave, 0, 5)
+		lowest := try(wave, 0, 5)
 		if best.wave == wave {
-			worst = least
+			worst = lowest
 		}
 	}
-	if best.fit > leastFit {
+	if best.fit > least {
 		worst = min(worst, try(best.wave, 2, 3, 7, 8))
 		best.peak = best.fit - worst
 	}
@@ -75,12 +77,19 @@ func (d *Detector) guessBaud(t *track) {
 		}
 	}
 	best := 0.0
-	for _, steps := range []float64{0, -1, 1, -2.2, 2.2} {
+	try := func(steps float64) (fit float64) {
 		period := widePerBit * (1 + steps*step)
 		stretch(period)
-		fit := d.fit(&t.wave, 0, d.prepare(t)) - doubt*math.Abs(steps)
-		if fit > best {
-			best, t.period = fit, period
+		fit = d.fit(&t.wave, 0, d.prepare(t))
+		if score := fit - doubt*math.Abs(steps); score > best {
+			best, t.period = score, period
+		}
+		return fit
+	}
+	nominal := try(0)
+	for _, way := range [...]float64{-1, 1} {
+		if try(way) > nominal {
+			try(2.2 * way)
 		}
 	}
 	stretch(t.period)

@@ -1,6 +1,8 @@
 package coherent
 
 import (
+	"slices"
+
 	"markspace/modem/internal/framing"
 	"markspace/modem/internal/phy"
 	"markspace/modem/internal/repair"
@@ -41,7 +43,7 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 		if mended.Data == nil && !d.opt.NoRepair && !d.checker.InBlock() {
 			mended = d.verdict.mend(&d.repair, t.failed.from-first)
 		}
-		if d.credit < 0 {
+		if d.credit < 0 || !d.worthAnotherRound(t, first) {
 			break
 		}
 	}
@@ -51,6 +53,19 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 			emit(f)
 		})
 	}
+}
+
+// worthAnotherRound reports whether the verdict, which starts at bit first, may yet turn. A lone sender
+// that leaves no doubt has a fault that another round would repeat, as where samples were lost.
+func (d *Detector) worthAnotherRound(t *track, first int) bool {
+	const leastNats, mostNats = 0.05, 4.5 // later rounds were seen to succeed at up to 3.2
+	doubt := repair.Doubt(d.verdict.rivals, t.failed.from+overlapBits-first, min(t.last, t.failed.to)-settleBits-first)
+	return doubt < mostNats && (doubt > leastNats || d.overlapped(t, t.failed))
+}
+
+// overlapped reports whether another track was on the air during a span of this one.
+func (d *Detector) overlapped(t *track, s span) bool {
+	return slices.ContainsFunc(d.tracks, func(other *track) bool { return other.during(t, s).len() > 0 })
 }
 
 // refit sets the clock and the carrier through a span from both sides, where they had only the past.
@@ -74,7 +89,11 @@ func (d *Detector) redo(t *track, s span, memory float64) {
 		}
 	}
 	t.learnt = 0
-	d.pass(t, s, memory)
+	if d.overlapped(t, s) {
+		d.pass(t, s, memory)
+	} else {
+		d.passAlone(t, s, memory)
+	}
 }
 
 // during returns the track's bits that were on the air with a span of another's, unless they are few.

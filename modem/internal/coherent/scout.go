@@ -88,7 +88,7 @@ func (s *scout) due() bool {
 	case s.power == 0 || s.ticks <= searchBits/tickBits:
 		return false
 	case s.excited() || s.ticks < 2*settleTicks:
-		return s.waited > min(s.failures/2, maxPause)
+		return s.waited > min(s.failures*min(s.failures, 4)/4, maxPause)
 	}
 	return s.waited == idleTicks && cmplx.Abs(s.echo) > leastEcho
 }

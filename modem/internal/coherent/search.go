@@ -61,7 +61,11 @@ func (d *Detector) search(leastSNR float64) *track {
 		t.bits[k] = bit{start: before - float64(len(t.bits)-k+1)*widePerBit, offset: offset}
 	}
 	t.setHum(hum)
-	best := d.guessWaveform(t)
+	least := leastFit
+	if leastSNR >= secondSNR {
+		least = secondFit
+	}
+	best := d.guessWaveform(t, least)
 	if best.peak < leastPeak {
 		return nil
 	}
@@ -87,7 +91,11 @@ func (d *Detector) lock(t *track, leastSNR float64) bool {
 	}
 	for i, memory := range []float64{0.4, 0.6, 0.7, trackMemory} {
 		t.learnt = 0
-		d.pass(t, all, memory)
+		if memory == trackMemory || d.Limited && d.overlapped(t, all) { // where unlimit needs the copy
+			d.pass(t, all, memory)
+		} else {
+			d.passAlone(t, all, memory)
+		}
 		_, snr := t.means(all)
 		if i == 1 && (leastSNR >= secondSNR && snr < earlyShare*leastSNR || d.followed(t)) {
 			return false

@@ -32,21 +32,39 @@ const capturePower = 0.35
 // A weaker one, w, only moves the phase of the stronger, s. So it lies at right angles to s, as half of
 // itself less half of its mirror image s²·conj(w). The image is taken off as far as w is known.
 func unlimit(rest, strong *tape, weak *track, from, to int64) {
-	left, s := rest.between(from, to), strong.between(from, to)
-	for i := range left.Re {
-		re, im := s.Re[i], s.Im[i]
-		power := re*re + im*im
-		if power < capturePower {
-			continue
+	lo, hi := to, to // where w is known
+	if weak != nil && weak.copy.Len() > 0 && weak.copy.origin < to && from < weak.copy.end() {
+		lo, hi = max(from, weak.copy.origin), min(to, weak.copy.end())
+		unmirror(rest.between(lo, hi), strong.between(lo, hi), weak.copy.between(lo, hi))
+	}
+	keepAcross(rest.between(from, lo), strong.between(from, lo))
+	keepAcross(rest.between(hi, to), strong.between(hi, to))
+}
+
+// keepAcross leaves only the part of each sample that is at right angles to s.
+func keepAcross(left, s dsp.IQ) {
+	n := left.Len()
+	leftRe, leftIm, sRe, sIm := left.Re[:n], left.Im[:n], s.Re[:n], s.Im[:n]
+	for i, re := range sRe {
+		im := sIm[i]
+		if power := re*re + im*im; power >= capturePower {
+			across := (leftIm[i]*re - leftRe[i]*im) / power
+			leftRe[i], leftIm[i] = -across*im, across*re
 		}
-		along, across := float32(0), left.Im[i]*re-left.Re[i]*im
-		if weak != nil {
-			if k := from + int64(i) - weak.copy.origin; k >= 0 && k < int64(weak.copy.Len()) {
-				wRe, wIm := weak.copy.Re[k], weak.copy.Im[k]
-				along, across = wRe*re+wIm*im, across-(wIm*re-wRe*im)
-			}
+	}
+}
+
+// unmirror does the same, and takes off the image of w.
+func unmirror(left, s, w dsp.IQ) {
+	n := left.Len()
+	leftRe, leftIm, sRe, sIm, wRe, wIm := left.Re[:n], left.Im[:n], s.Re[:n], s.Im[:n], w.Re[:n], w.Im[:n]
+	for i, re := range sRe {
+		im := sIm[i]
+		if power := re*re + im*im; power >= capturePower {
+			along, across := wRe[i]*re+wIm[i]*im, (leftIm[i]-wIm[i])*re-(leftRe[i]-wRe[i])*im
+			re, im = re*(1/power), im*(1/power)
+			leftRe[i], leftIm[i] = along*re-across*im, along*im+across*re
 		}
-		left.Re[i], left.Im[i] = (along*re-across*im)/power, (along*im+across*re)/power
 	}
 }
 

@@ -66,7 +66,7 @@ type progress struct {
 	delivered int  // the end of the last frame
 }
 
-// pass decides the tones in a span again, and learns from them.
+// pass decides the tones in a span again, draws the copy, and learns from them.
 func (d *Detector) pass(t *track, s span, memory float64) {
 	run := s.widened(runInBits, len(t.bits))
 	d.decide(t, run, memory)
@@ -74,9 +74,21 @@ func (d *Detector) pass(t *track, s span, memory float64) {
 	if d.crowded(t) {
 		least = crowdedShare * t.level
 	}
-	t.note(d.readings, run.from, s)
 	t.rebuild(d.readings, d.narrower.turns, run.from, s, least)
-	t.learn(d.readings[s.from-run.from : s.to-run.from])
+	t.absorb(d.readings, run.from, s)
+}
+
+// passAlone is a pass that leaves the copy as it is, for when nothing needs a better one.
+func (d *Detector) passAlone(t *track, s span, memory float64) {
+	run := s.widened(runInBits, len(t.bits))
+	d.decide(t, run, memory)
+	t.absorb(d.readings, run.from, s)
+}
+
+// absorb learns all that the readings show of a span. Reading k is of bit first+k.
+func (t *track) absorb(readings []reading, first int, s span) {
+	t.note(readings, first, s)
+	t.learn(readings[s.from-first : s.to-first])
 	t.followClock(s)
 	near := s.widened(max(0, humBits-s.len()), len(t.bits))
 	t.hum = t.hum.refitted(t.bits[near.from:near.to])

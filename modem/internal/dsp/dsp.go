@@ -72,7 +72,7 @@ func AddScaled(out, in []float32, weight float32) {
 	}
 }
 
-// Clip sets each out[i] to in[i], brought within ±limit; in must be at least as long, and hold no NaN.
+// Clip sets each out[i] to in[i], brought within ±limit; in must be at least as long. A NaN gives any value.
 func Clip(out, in []float32, limit float32) {
 	in, done := in[:len(out)], 0
 	if Vector && len(out) >= lanes {
@@ -81,5 +81,18 @@ func Clip(out, in []float32, limit float32) {
 	}
 	for i := done; i < len(out); i++ {
 		out[i] = max(-limit, min(limit, in[i]))
+	}
+}
+
+// Split deals pairs of values into two rows, as many as fill the first.
+func Split(even, odd, in []float32) {
+	odd, in = odd[:len(even)], in[:2*len(even)]
+	done := 0
+	if Vector && len(even) >= lanes {
+		done = len(even) &^ (lanes - 1)
+		splitVector(&even[0], &odd[0], &in[0], done)
+	}
+	for i := done; i < len(even); i++ {
+		even[i], odd[i] = in[2*i], in[2*i+1]
 	}
 }

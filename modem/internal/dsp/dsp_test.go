@@ -73,6 +73,25 @@ func TestAddScaledAndClipAreTheSameOnEveryPath(t *testing.T) {
 	}
 }
 
+func TestSplitAndPhaseStepsAreTheSameOnEveryPath(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 4))
+	for n := range 40 {
+		pairs, steps := randomSamples(r, 2*n+2), make([]float32, n)
+		clear(pairs[:n/4]) // silence has no angle, but must not give NaN
+		var z IQ
+		z.Resize(n + 1)
+		Split(z.Re, z.Im, pairs)
+		z.PhaseSteps(steps)
+		for i, step := range steps {
+			re, im, nextRe, nextIm := pairs[2*i], pairs[2*i+1], pairs[2*i+2], pairs[2*i+3]
+			y, x := float32(nextIm*re)-float32(nextRe*im), float32(nextRe*re)+float32(nextIm*im)
+			if step != HalfTurns(y, x) || math.Abs(float64(step)-math.Atan2(float64(y), float64(x))/math.Pi) > 1e-4 {
+				t.Fatalf("step %d of %d, to %v%+vi, is %v", i, n, x, y, step)
+			}
+		}
+	}
+}
+
 func TestRaisedCosineIsTheTextbookPulse(t *testing.T) {
 	for _, rollOff := range []float64{0, 0.5, 1} {
 		for at := -4.01; at < 4; at += 0.25 {

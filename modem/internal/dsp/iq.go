@@ -40,15 +40,36 @@ func Resized[T any](s []T, n int) []T {
 	return s[:n]
 }
 
+// angleConstants are those of HalfTurns, in the order that the kernels take them.
+type angleConstants struct{ sign, tiny, c7, c5, c3, c1, quarter, half float32 }
+
+const angleTiny, angle7, angle5, angle3, angle1 = 1e-30, -0.012409, 0.046556, -0.102232, 0.318058
+
+var angles = angleConstants{math.Float32frombits(1 << 31), angleTiny, angle7, angle5, angle3, angle1, 0.25, 0.5}
+
 // HalfTurns is atan2(y, x)/π, to within 0.0001. It has no branch, since noise would foil one.
 func HalfTurns(y, x float32) float32 {
-	const sign, tiny = 1 << 31, 1e-30
-	absX, absY := Abs(x)+tiny, Abs(y)
+	const sign = 1 << 31
+	absX, absY := Abs(x)+angleTiny, Abs(y)
 	t := (absY - absX) / (absY + absX) // the tangent of the angle from the diagonal
 	t2 := t * t
-	fromAxis := 0.25 - t*(0.318058+t2*(-0.102232+t2*(0.046556-t2*0.012409))) // to the y axis
+	series := angle1 + float32(t2*(angle3+float32(t2*(angle5+float32(t2*angle7)))))
+	fromAxis := 0.25 - float32(t*series) // to the y axis
 	above := 0.5 - math.Float32frombits(math.Float32bits(fromAxis)^math.Float32bits(x)&sign)
 	return math.Float32frombits(math.Float32bits(above) ^ math.Float32bits(y)&sign)
+}
+
+// PhaseSteps sets out[i] to the half turns from sample i to the next, so z needs one more than out.
+func (z *IQ) PhaseSteps(out []float32) {
+	re, im := z.Re[:len(out)+1], z.Im[:len(out)+1]
+	done := 0
+	if Vector && len(out) >= lanes {
+		done = len(out) &^ (lanes - 1)
+		phaseStepsVector(&out[0], &re[0], &im[0], done, &angles)
+	}
+	for i := done; i < len(out); i++ {
+		out[i] = HalfTurns(float32(im[i+1]*re[i])-float32(re[i+1]*im[i]), float32(re[i+1]*re[i])+float32(im[i+1]*im[i]))
+	}
 }
 
 // A Fraction is one of a turn, in steps of 2⁻³², so whole turns fall away as it overflows.

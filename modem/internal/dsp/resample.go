@@ -79,8 +79,9 @@ func (p *polyphase) trim(in []float32) []float32 {
 // Output n is the input at the instant n/outRate.
 type Resampler struct {
 	polyphase
-	taps, in            []float32
-	hand, handTaps, sum []float32 // of decimate
+	taps, in        []float32
+	hands, handTaps [maxDealt][]float32 // of decimate
+	sum             []float32
 }
 
 // NewResampler returns a Resampler. To keep aliases out of the pass band, band.StopHz must be at
@@ -89,6 +90,9 @@ func NewResampler(inRate, outRate int, band Band) *Resampler {
 	r := &Resampler{polyphase: newPolyphase(inRate, outRate, band)}
 	r.taps, _ = r.design(inRate, band, 0)
 	r.in = r.silence()
+	if r.whole <= maxDealt {
+		deal(r.handTaps[:r.whole], r.taps)
+	}
 	return r
 }
 
@@ -119,23 +123,31 @@ func (r *Resampler) decimate(out []float32) []float32 {
 	padded, first := (count+lanes-1)&^(lanes-1), len(out)
 	out, r.sum = Resized(out, first+count), Resized(r.sum, padded)
 	clear(out[first:])
-	for hand := range r.whole {
-		r.handTaps = deal(r.handTaps, r.taps[hand:], r.whole)
-		r.hand = Resized(deal(r.hand, r.in[r.next+hand:], r.whole), padded+len(r.handTaps))
-		Combine(r.sum, r.hand, r.handTaps, 1)
+	deal(r.hands[:r.whole], r.in[r.next:])
+	for hand, taps := range r.handTaps[:r.whole] {
+		r.hands[hand] = Resized(r.hands[hand], padded+len(taps))
+		Combine(r.sum, r.hands[hand], taps, 1)
 		AddScaled(out[first:], r.sum, 1)
 	}
 	r.next += count * r.whole
 	return out
 }
 
-// deal sets out to the first value of in, and to every so many after it.
-func deal(out, in []float32, every int) []float32 {
-	out = Resized(out, (len(in)+every-1)/every)
-	for i := range out {
-		out[i] = in[i*every]
+// deal gives the values to each hand in turn.
+func deal(hands [][]float32, in []float32) {
+	every, done := len(hands), 0
+	for hand := range hands {
+		hands[hand] = Resized(hands[hand], (len(in)-hand+every-1)/every)
 	}
-	return out
+	if every == 2 {
+		done = len(in) / 2
+		Split(hands[0][:done], hands[1], in)
+	}
+	for hand, out := range hands {
+		for i := done; i < len(out); i++ {
+			out[i] = in[hand+i*every]
+		}
+	}
 }
 
 // Downconverter moves a centre frequency to zero, low-passes, and changes the rate by any ratio.

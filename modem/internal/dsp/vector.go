@@ -17,4 +17,10 @@ func combineVector(out *float32, n int, in, weights *float32, count, stride int)
 func addScaledVector(out, in *float32, n int, weight float32)
 
 //go:noescape
+func splitVector(even, odd, in *float32, n int)
+
+//go:noescape
+func phaseStepsVector(out, re, im *float32, n int, c *angleConstants)
+
+//go:noescape
 func clipVector(out, in *float32, n int, low, high float32)

@@ -188,3 +188,79 @@ eight:
 	JLT     eight
 	VZEROUPPER
 	RET
+
+// func splitVector(even, odd, in *float32, n int)
+TEXT ·splitVector(SB), NOSPLIT, $0-32
+	MOVQ even+0(FP), DI
+	MOVQ odd+8(FP), DX
+	MOVQ in+16(FP), SI
+	MOVQ n+24(FP), CX
+	XORQ AX, AX
+
+eight:
+	VMOVUPS (SI)(AX*8), Y0
+	VMOVUPS 32(SI)(AX*8), Y1
+	VSHUFPS $0x88, Y1, Y0, Y2
+	VSHUFPS $0xDD, Y1, Y0, Y3
+	VPERMPD $0xD8, Y2, Y2
+	VPERMPD $0xD8, Y3, Y3
+	VMOVUPS Y2, (DI)(AX*4)
+	VMOVUPS Y3, (DX)(AX*4)
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JLT     eight
+	VZEROUPPER
+	RET
+
+// func phaseStepsVector(out, re, im *float32, n int, c *angleConstants)
+TEXT ·phaseStepsVector(SB), NOSPLIT, $0-40
+	MOVQ         out+0(FP), DI
+	MOVQ         re+8(FP), SI
+	MOVQ         im+16(FP), DX
+	MOVQ         n+24(FP), CX
+	MOVQ         c+32(FP), BX
+	VBROADCASTSS 0(BX), Y7
+	VBROADCASTSS 4(BX), Y8
+	VBROADCASTSS 8(BX), Y9
+	VBROADCASTSS 12(BX), Y10
+	VBROADCASTSS 16(BX), Y11
+	VBROADCASTSS 20(BX), Y12
+	VBROADCASTSS 24(BX), Y13
+	VBROADCASTSS 28(BX), Y14
+	XORQ         AX, AX
+
+eight:
+	VMOVUPS (SI)(AX*4), Y2
+	VMOVUPS (DX)(AX*4), Y3
+	VMULPS  4(SI)(AX*4), Y2, Y0
+	VMULPS  4(DX)(AX*4), Y3, Y4
+	VADDPS  Y4, Y0, Y0          // x
+	VMULPS  4(DX)(AX*4), Y2, Y1
+	VMULPS  4(SI)(AX*4), Y3, Y4
+	VSUBPS  Y4, Y1, Y1          // y
+	VANDNPS Y0, Y7, Y2
+	VADDPS  Y8, Y2, Y2
+	VANDNPS Y1, Y7, Y3
+	VSUBPS  Y2, Y3, Y4
+	VADDPS  Y2, Y3, Y3
+	VDIVPS  Y3, Y4, Y2          // t
+	VMULPS  Y2, Y2, Y3
+	VMULPS  Y9, Y3, Y4
+	VADDPS  Y10, Y4, Y4
+	VMULPS  Y3, Y4, Y4
+	VADDPS  Y11, Y4, Y4
+	VMULPS  Y3, Y4, Y4
+	VADDPS  Y12, Y4, Y4
+	VMULPS  Y2, Y4, Y4
+	VSUBPS  Y4, Y13, Y4         // fromAxis
+	VANDPS  Y7, Y0, Y0
+	VXORPS  Y0, Y4, Y4
+	VSUBPS  Y4, Y14, Y4         // above
+	VANDPS  Y7, Y1, Y1
+	VXORPS  Y1, Y4, Y4
+	VMOVUPS Y4, (DI)(AX*4)
+	ADDQ    $8, AX
+	CMPQ    AX, CX
+	JLT     eight
+	VZEROUPPER
+	RET

@@ -99,3 +99,66 @@ eight:
 	SUBS   $8, R2
 	BGT    eight
 	RET
+
+// func splitVector(even, odd, in *float32, n int)
+TEXT ·splitVector(SB), NOSPLIT, $0-32
+	MOVD even+0(FP), R0
+	MOVD odd+8(FP), R1
+	MOVD in+16(FP), R2
+	MOVD n+24(FP), R3
+
+four:
+	VLD2.P 32(R2), [V0.S4, V1.S4]
+	VST1.P [V0.S4], 16(R0)
+	VST1.P [V1.S4], 16(R1)
+	SUBS   $4, R3
+	BGT    four
+	RET
+
+// func phaseStepsVector(out, re, im *float32, n int, c *angleConstants)
+TEXT ·phaseStepsVector(SB), NOSPLIT, $0-40
+	MOVD    out+0(FP), R0
+	MOVD    re+8(FP), R1
+	MOVD    im+16(FP), R2
+	MOVD    n+24(FP), R3
+	MOVD    c+32(FP), R4
+	VLD4R.P 16(R4), [V16.S4, V17.S4, V18.S4, V19.S4]
+	VLD4R   (R4), [V20.S4, V21.S4, V22.S4, V23.S4]
+	ADD     $4, R1, R4
+	ADD     $4, R2, R5
+
+four:
+	VLD1.P 16(R1), [V2.S4]
+	VLD1.P 16(R2), [V3.S4]
+	VLD1.P 16(R4), [V5.S4]
+	VLD1.P 16(R5), [V6.S4]
+	FMUL4(0, 5, 2)
+	FMUL4(4, 6, 3)
+	FADD4(0, 0, 4)                // x
+	FMUL4(1, 6, 2)
+	FMUL4(4, 5, 3)
+	FSUB4(1, 1, 4)                // y
+	VAND   V16.B16, V0.B16, V5.B16 // their signs
+	VAND   V16.B16, V1.B16, V6.B16
+	VEOR   V5.B16, V0.B16, V2.B16
+	VEOR   V6.B16, V1.B16, V3.B16
+	FADD4(2, 2, 17)
+	FSUB4(4, 3, 2)
+	FADD4(3, 3, 2)
+	FDIV4(2, 4, 3)                // t
+	FMUL4(3, 2, 2)
+	FMUL4(4, 3, 18)
+	FADD4(4, 4, 19)
+	FMUL4(4, 4, 3)
+	FADD4(4, 4, 20)
+	FMUL4(4, 4, 3)
+	FADD4(4, 4, 21)
+	FMUL4(4, 4, 2)
+	FSUB4(4, 22, 4)               // fromAxis
+	VEOR   V5.B16, V4.B16, V4.B16
+	FSUB4(4, 23, 4)               // above
+	VEOR   V6.B16, V4.B16, V4.B16
+	VST1.P [V4.S4], 16(R0)
+	SUBS   $4, R3
+	BGT    four
+	RET

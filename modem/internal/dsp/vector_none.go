@@ -12,3 +12,7 @@ func combineVector(_ *float32, _ int, _, _ *float32, _, _ int) { panic("dsp: no 
 func addScaledVector(_, _ *float32, _ int, _ float32) { panic("dsp: no vector path") }
 
 func clipVector(_, _ *float32, _ int, _, _ float32) { panic("dsp: no vector path") }
+
+func splitVector(_, _, _ *float32, _ int) { panic("dsp: no vector path") }
+
+func phaseStepsVector(_, _, _ *float32, _ int, _ *angleConstants) { panic("dsp: no vector path") }
