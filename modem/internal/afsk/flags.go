@@ -102,6 +102,22 @@ func (b *burst) findStretches() {
 	}
 }
 
+// hasEnding reports whether any flag comes late enough after the preamble to end a frame.
+func (b *burst) hasEnding() bool {
+	var history toneHistory
+	from := 0
+	for k, soft := range b.soft {
+		history.push(index(soft < 0))
+		if history.endsInFlags(1) && k-from > minBits+flagBits {
+			return true
+		}
+		if history.endsInFlags(2) {
+			from = k
+		}
+	}
+	return false
+}
+
 // flagCost is how many nats less likely than the decided bits it is that a flag ends within a few
 // bits of the core's end.
 func (b *burst) flagCost() float32 {

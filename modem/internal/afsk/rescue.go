@@ -86,10 +86,11 @@ func (r *receiver) hear(e ear, withTrellis bool, emit func(phy.Frame)) (widest f
 	return widest
 }
 
-// sliceLevels delivers the frames that one clock finds at any level. It returns the best slicing.
+// sliceLevels delivers the frames that one clock finds at any level. It returns the best slicing,
+// with an eye of 0 if the burst is only a preamble, or a frame that a fade cut short.
 func (r *receiver) sliceLevels(pull float32, emit func(phy.Frame)) (best slicing, bestEye float32) {
 	d := &r.decoder
-	for _, gain := range upperGains {
+	for i, gain := range upperGains {
 		s := slicing{gain, pull}
 		eye := d.plain.slice(&d.burst, s)
 		if eye > bestEye {
@@ -98,6 +99,9 @@ func (r *receiver) sliceLevels(pull float32, emit func(phy.Frame)) (best slicing
 		inBlock := r.collect(true, emit)
 		r.vigil.inBlock = r.vigil.inBlock || inBlock
 		r.collectFromOnset(emit)
+		if i == 0 && !r.vigil.inBlock && !d.burst.hasEnding() {
+			return best, 0
+		}
 		if d.exhausted() || bestEye < shutEye {
 			break
 		}

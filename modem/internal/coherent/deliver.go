@@ -35,6 +35,7 @@ func (d *Detector) deliver(t *track, emit func(phy.Frame)) {
 			d.accept(t, found, k, emit)
 			d.retryOthers(t, emit)
 		}
+		t.opened = t.opened || t.deframer.Waiting()
 		if !t.history.EndsInFlags(1) || t.deframer.InBlock() {
 			continue
 		}
@@ -42,6 +43,7 @@ func (d *Detector) deliver(t *track, emit func(phy.Frame)) {
 			d.polishOpen(t, emit)
 			d.retryOthers(t, emit)
 		}
+		t.opened = true
 		if t.history.EndsInFlags(3) && !t.deframer.Waiting() {
 			t.open = max(t.open, k-overlapBits-hdlc.FlagBits)
 		}

@@ -57,6 +57,7 @@ type progress struct {
 	doubted    bool  // a search is ignoring it, to see if it can do better
 	retries    uint8 // polishes that another track has prompted
 	history    hdlc.History
+	opened     bool // it has had a flag or a sync word
 
 	last      int  // the signal is there up to this
 	framed    int  // the bits before this have gone to the deframer
