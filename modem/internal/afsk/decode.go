@@ -46,7 +46,8 @@ const (
 	flagNats      = 4
 )
 
-// decoder is the part of the receiver that works on stored signal. Only credit outlasts a decoding.
+// decoder is the part of the receiver that works on stored signal. Only credit and lastResort
+// outlast a decoding.
 type decoder struct {
 	burst    burst
 	plain    plainDetector
@@ -59,6 +60,8 @@ type decoder struct {
 	repaired *phy.Frame // kept back in case no guessing is needed
 	work     int        // on this burst
 	credit   int        // work that may yet be done; it grows by creditPerBit
+
+	lastResort *phy.Frame // kept back until a rescue has failed too
 }
 
 // A verdict is what a series of passes came to.
@@ -102,6 +105,7 @@ func (r *receiver) decode(end streamBit, ended bool, emit func(phy.Frame)) {
 	case d.repaired != nil:
 		r.deliver(*d.repaired, emit)
 	default:
+		r.suspectJump()
 		r.giveUp()
 	}
 }

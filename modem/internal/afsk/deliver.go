@@ -9,6 +9,7 @@ import (
 	"markspace/modem/internal/hdlc"
 	"markspace/modem/internal/phy"
 	"markspace/modem/internal/plausible"
+	"markspace/modem/internal/repair"
 )
 
 const (
@@ -134,6 +135,7 @@ func (r *receiver) deliver(frame phy.Frame, emit func(phy.Frame)) {
 	if d.repaired != nil && r.bitOf(d.repaired.Start) < d.open {
 		d.repaired = nil
 	}
+	d.lastResort = nil
 	emit(frame)
 }
 
@@ -148,13 +150,50 @@ func (r *receiver) repair() {
 		if stretch.from < d.burstBit(d.open) {
 			continue
 		}
-		guess := d.search.Find(b.trellis.tones, b.trellis.rivals, stretch.from, stretch.to)
-		if guess.Data != nil {
-			frame := r.measured(&framing.Found{Data: guess.Data}, span{guess.From, guess.To})
-			frame.Repaired = true
-			d.repaired = &frame
+		d.repaired = r.guess(stretch.span, b.trellis.rivals)
+		if d.repaired != nil {
 			return
 		}
+	}
+}
+
+// guess returns the frame, if any, that some of the rivals make of a stretch.
+func (r *receiver) guess(s span, rivals []repair.Rival) *phy.Frame {
+	guess := r.decoder.search.Find(r.decoder.burst.trellis.tones, rivals, s.from, s.to)
+	if guess.Data == nil {
+		return nil
+	}
+	frame := r.measured(&framing.Found{Data: guess.Data}, span{guess.From, guess.To})
+	frame.Repaired = true
+	return &frame
+}
+
+// suspectJump tries the other tone in each bit around the worst fit of a frame that leaves no doubt.
+// Where samples were lost, a wrong tone explains the jump in phase, and so has no rival.
+func (r *receiver) suspectJump() {
+	const (
+		reach     = 2   // bits each way
+		mostDoubt = 0.5 // nats
+		cost      = 4.5 // nats: too dear for two to be tried together
+	)
+	d, b := &r.decoder, &r.decoder.burst
+	b.findStretches()
+	for _, s := range b.stretches {
+		if r.opt.NoRepair || !s.closed || s.from < d.burstBit(d.open) || b.trellis.doubt(s.span) > mostDoubt {
+			continue
+		}
+		worst := s.from
+		for k := s.from; k < s.to; k++ {
+			if b.gains[k].weight < b.gains[worst].weight {
+				worst = k
+			}
+		}
+		var rivals [2*reach + 1]repair.Rival
+		for i := range rivals {
+			rivals[i] = repair.Rival{Last: worst - reach + i, Flips: 1, Cost: cost}
+		}
+		d.search.Allow(len(rivals))
+		d.lastResort = r.guess(s.span, rivals[:])
 	}
 }
 

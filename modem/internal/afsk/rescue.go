@@ -44,6 +44,9 @@ func (r *receiver) rescue(emit func(phy.Frame)) {
 			break
 		}
 	}
+	if d.repaired == nil && d.lastResort != nil && r.now()-r.bitOf(d.lastResort.End) < minBits {
+		d.repaired = d.lastResort
+	}
 	if d.repaired != nil {
 		r.deliver(*d.repaired, emit)
 	}

@@ -92,6 +92,15 @@ func TestOddSendersAndLostSamples(t *testing.T) {
 	}
 }
 
+func TestLostSamplesNearTheFMThreshold(t *testing.T) {
+	sent, audio := channel(func(t testing.TB, seed uint64, frame []byte) []float32 {
+		burst := modemtest.Send(t, vhf, fmRate, phy.HDLC, 96, frame)
+		at := len(burst)/2 + 17*int(seed)
+		return overFM(modemtest.Rand(seed), slices.Delete(burst, at, at+4+int(seed%4)), 6)
+	}).carry(t, 40)
+	modemtest.Count(sent, modemtest.Receive(vhf, testRate, phy.Options{}, audio)).Require(t, 15)
+}
+
 // A signal that keeps seeming to end a frame gets no more work than it has earned.
 func TestWorkIsBounded(t *testing.T) {
 	r := modemtest.Rand(12)

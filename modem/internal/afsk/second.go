@@ -18,7 +18,8 @@ func (r *receiver) Yield(yield, fm bool) {
 // Solved tells the receiver that the better detector has a frame which ended at an input sample.
 func (r *receiver) Solved(sample int64) {
 	end := min(r.bitOf(sample), r.now())
-	if r.state == cued && r.cue.spotted != nil { // it is cheap to decode, and to measure
+	// A frame that the scout can read is cheap to decode, and only this receiver measures its audio.
+	if r.cue.spotted != nil || !r.carrier.weak() {
 		return
 	}
 	if r.state == cued && r.cue.due-r.cue.age < end+tailBits {

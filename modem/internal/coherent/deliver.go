@@ -53,6 +53,15 @@ func (d *Detector) deliver(t *track, emit func(phy.Frame)) {
 	}
 }
 
+// Solved says that another receiver has the frame that ended at a place, so it need not be polished.
+func (d *Detector) Solved(end int64) {
+	for _, t := range d.tracks {
+		if !t.ended && !d.overlapped(t, span{0, len(t.bits)}) {
+			t.open = max(t.open, t.bitAt(float64(end))-overlapBits)
+		}
+	}
+}
+
 // unsolved reports whether there is room for a frame before bit k, and some of that is new.
 func (t *track) unsolved(k int) bool {
 	return k-t.open > minFrameBits+overlapBits && k-t.failed.to > overlapBits-settleBits

@@ -33,7 +33,7 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 	d.repair.Reset()
 	var mended repair.Frame
 	first := s.widened(runInBits, len(t.bits)).from
-	for round, memory := range polishMemories {
+	for _, memory := range polishMemories {
 		d.redo(t, s, memory)
 		d.verdict.set(&d.trellis, d.readings)
 		d.collect(t, first, emit)
@@ -43,7 +43,7 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 		if mended.Data == nil && !d.opt.NoRepair && !d.checker.InBlock() {
 			mended = d.verdict.mend(&d.repair, t.failed.from-first)
 		}
-		if d.credit < 0 || !d.worthAnotherRound(t, first, round) {
+		if d.credit < 0 || !d.worthAnotherRound(t, first) {
 			break
 		}
 	}
@@ -57,10 +57,10 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 
 // worthAnotherRound reports whether the verdict, which starts at bit first, may yet turn. A lone sender
 // that leaves no doubt has a fault that another round would repeat, as where samples were lost.
-func (d *Detector) worthAnotherRound(t *track, first, round int) bool {
+func (d *Detector) worthAnotherRound(t *track, first int) bool {
 	const leastNats, mostNats = 0.05, 4.5 // later rounds were seen to succeed at up to 3.2
 	doubt := repair.Doubt(d.verdict.rivals, t.failed.from+overlapBits-first, min(t.last, t.failed.to)-settleBits-first)
-	return doubt < mostNats && (doubt > leastNats || round == 0 && d.overlapped(t, t.failed))
+	return doubt < mostNats && (doubt > leastNats || d.overlapped(t, t.failed))
 }
 
 // overlapped reports whether another track was on the air during a span of this one.

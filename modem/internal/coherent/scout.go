@@ -11,6 +11,8 @@ const (
 	// leastChange in likeness starts a search. It is what a carrier 6 dB under the noise gives, and
 	// four times what noise alone does.
 	leastChange = 0.06
+	// obviousChange is that of a carrier well above the noise.
+	obviousChange = 0.25
 	// settleTicks at the start are taken to be usual.
 	settleTicks = 6
 	// maxPause is the most ticks between searches of a signal in which they keep failing.
@@ -31,9 +33,10 @@ type scout struct {
 	usual float64    // the likeness of one sample to the next, with no carrier
 	ticks int        // so far, up to twice settleTicks
 
-	changed  int // ticks for which the likeness has not been usual
-	failures int // searches in that time
-	waited   int // ticks since the last search
+	obvious  bool // a strong carrier has no track
+	changed  int  // ticks for which the likeness has not been usual
+	failures int  // searches in that time
+	waited   int  // ticks since the last search
 	// echo is the autocorrelation at a lag of one bit as a share of the power, over the latest ticks,
 	// and lastEcho that in the last alone.
 	echo, lastEcho complex128
@@ -54,6 +57,7 @@ func (s *scout) look(z dsp.IQ, following, captured bool) {
 	if !following { // a steady carrier grows wider when its tones start
 		change = math.Abs(change)
 	}
+	s.obvious = !following && change > obviousChange
 	s.changed++
 	if change < leastChange*(1-s.usual*s.usual) && !hidden {
 		s.changed, s.failures = 0, 0
@@ -88,13 +92,16 @@ func (s *scout) due() bool {
 	case s.power == 0 || s.ticks <= searchBits/tickBits:
 		return false
 	case s.excited() || s.ticks < 2*settleTicks:
-		return s.waited > min(s.failures*min(s.failures, 4)/4, maxPause)
+		return s.waited > min(s.failures/2, maxPause)
 	}
 	return s.waited == idleTicks && cmplx.Abs(s.echo) > leastEcho
 }
 
 func (s *scout) searched(found bool) {
 	s.waited, s.failures = 0, s.failures+1
+	if s.obvious { // so its tones are at fault, and another search is unlikely to do better
+		s.failures += 2
+	}
 	if found {
 		s.changed, s.failures = 0, 0
 	}

@@ -146,7 +146,7 @@ func (d *Detector) followBack(t *track) {
 	for first < holdBits && len(t.bits) < maxBackBits && t.bits[0].start-2*tickBits*widePerBit > float64(d.heard.origin) {
 		t.prepend(tickBits)
 		d.takeBack(t)
-		d.pass(t, span{0, tickBits + redoBits}, trackMemory)
+		d.pass(t, span{0, 2 * tickBits}, trackMemory)
 		first = d.edge(t, max(first+tickBits, 2*tickBits), -1)
 	}
 	t.keep(span{max(0, first-3*runInBits), len(t.bits)})

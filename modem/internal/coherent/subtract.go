@@ -106,9 +106,10 @@ func (w *waveform) draw(out dsp.IQ, r *reading, audio float64, gain complex128, 
 	tone, toneStep := dsp.FractionOf(audio+into*speed+0.5/cycleSteps), dsp.FractionOf(speed/widePerBit)
 	phase, step := dsp.FractionOf(turnsOf(gain)+into*offset), dsp.FractionOf(offset/widePerBit)
 	size, cycle := float32(math.Sqrt(dsp.Power(gain))), &w.cycle[r.tone]
-	for i := range out.Re {
-		z := (phase + dsp.FractionOf(float64(cycle[uint64(tone)*cycleSteps>>32])) + ripple[min(i/2, narrowPerBit-1)]).Point()
-		out.Re[i], out.Im[i] = size*real(z), size*imag(z)
+	re, im := out.Re, out.Im[:len(out.Re)]
+	for i := range re {
+		z := (phase + dsp.FractionOf(float64(cycle[uint64(tone)*cycleSteps>>32])) + ripple[min(uint(i)/2, narrowPerBit-1)]).Point()
+		re[i], im[i] = size*real(z), size*imag(z)
 		tone, phase = tone+toneStep, phase+step
 	}
 }
@@ -117,23 +118,26 @@ func (w *waveform) draw(out dsp.IQ, r *reading, audio float64, gain complex128, 
 // follow what the model lacks.
 func closeGain(readings []reading, k int) complex128 {
 	const reach = 4
-	var sums [2]complex128 // before the bit and after it
-	var weights [2]float64
-	for side, step := range [2]int{-1, 1} {
-		for i, weight := k+step, float64(reach); weight > 0 && i >= 0 && i < len(readings); i, weight = i+step, weight-1 {
-			sums[side], weights[side] = sums[side]+scaled(readings[i].match, weight), weights[side]+weight
-		}
+	var before, after complex128
+	var weightBefore, weightAfter float64
+	for i := max(0, k-reach); i < k; i++ {
+		weight := float64(reach + 1 - (k - i))
+		before, weightBefore = before+scaled(readings[i].match, weight), weightBefore+weight
+	}
+	for i := min(len(readings)-1, k+reach); i > k; i-- {
+		weight := float64(reach + 1 - (i - k))
+		after, weightAfter = after+scaled(readings[i].match, weight), weightAfter+weight
 	}
 	own := readings[k].match
-	before, after := scaled(sums[0], 1/(weights[0]+tiny)), scaled(sums[1], 1/(weights[1]+tiny))
-	if b, a := dsp.Power(before), dsp.Power(after); b > 3*a || a > 3*b { // the carrier starts or stops
-		far := 0
-		if dsp.Power(own-after) > dsp.Power(own-before) {
-			far = 1
-		}
-		sums[far], weights[far] = 0, 0
+	meanBefore, meanAfter := scaled(before, 1/(weightBefore+tiny)), scaled(after, 1/(weightAfter+tiny))
+	switch b, a := dsp.Power(meanBefore), dsp.Power(meanAfter); {
+	case b <= 3*a && a <= 3*b: // the carrier neither starts nor stops
+	case dsp.Power(own-meanAfter) > dsp.Power(own-meanBefore):
+		after, weightAfter = 0, 0
+	default:
+		before, weightBefore = 0, 0
 	}
-	return scaled(sums[0]+sums[1]+scaled(own, reach+1), 1/(weights[0]+weights[1]+reach+1))
+	return scaled(before+after+scaled(own, reach+1), 1/(weightBefore+weightAfter+reach+1))
 }
 
 // smoothPhase is the audio's phase in bit k, from the bits around it. One bit alone would take up a part

@@ -3,6 +3,7 @@ package coherent
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"markspace/modem/internal/dsp"
 	"markspace/modem/internal/framing"
@@ -199,8 +200,7 @@ func (t *track) place(k int) float64 {
 
 // bitAt returns the bit that is on the air at a place, or the nearest end.
 func (t *track) bitAt(place float64) int {
-	k, _ := slices.BinarySearchFunc(t.bits, place, func(b bit, place float64) int { return int(math.Copysign(1, b.start+t.period-place)) })
-	return k
+	return sort.Search(len(t.bits), func(k int) bool { return t.bits[k].start+t.period >= place })
 }
 
 // keep drops all but a span of the bits, and of the copy.

@@ -81,8 +81,11 @@ func (b *both) detect(z dsp.IQ) { b.detector.Process(z, b.fromDetector) }
 func (b *both) heard(f phy.Frame) {
 	if f.Repaired && b.detector != nil {
 		b.hold(f, guessWait)
-	} else {
-		b.held = append(b.held, heldFrame{Frame: f})
+		return
+	}
+	b.held = append(b.held, heldFrame{Frame: f})
+	if b.detector != nil {
+		b.detector.Solved(int64(float64(f.End-b.origin) * coherent.Rate / b.rate))
 	}
 }
 
