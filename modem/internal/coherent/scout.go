@@ -11,8 +11,8 @@ const (
 	// leastChange in likeness starts a search. It is what a carrier 6 dB under the noise gives, and
 	// four times what noise alone does.
 	leastChange = 0.06
-	// obviousChange is that of a carrier well above the noise.
-	obviousChange = 0.25
+	// obviousChange is the share of the way to a likeness of 1 that a carrier above the FM threshold gives.
+	obviousChange = 0.55
 	// settleTicks at the start are taken to be usual.
 	settleTicks = 6
 	// maxPause is the most ticks between searches of a signal in which they keep failing.
@@ -57,7 +57,7 @@ func (s *scout) look(z dsp.IQ, following, captured bool) {
 	if !following { // a steady carrier grows wider when its tones start
 		change = math.Abs(change)
 	}
-	s.obvious = !following && change > obviousChange
+	s.obvious = !following && change > obviousChange*(1-s.usual)
 	s.changed++
 	if change < leastChange*(1-s.usual*s.usual) && !hidden {
 		s.changed, s.failures = 0, 0
