@@ -180,12 +180,24 @@ func (r *receiver) act(emit func(phy.Frame)) {
 		r.watcher.catchUp()
 		r.state = following
 	case r.state == idle:
+	case r.waiting() && !r.presence.active && affordable:
+		r.decodeCued(emit)
+		r.finish(emit)
 	case !r.presence.active:
 		r.finish(emit)
 	case r.state == cued && r.cueIsDue() && (affordable || r.cue.spotted != nil):
-		r.decode(r.now()-r.cue.age-min(r.second.wait, r.now()-r.cue.due), r.cue.blockEnded, emit)
+		r.decodeCued(emit)
 	case r.carrier.gone(r.baud) && !r.signal.inBlock && affordable:
 		r.decodeRest(emit) // presence is slower to let go
+	}
+}
+
+// decodeCued acts on the cue, and takes up any that came after it.
+func (r *receiver) decodeCued(emit func(phy.Frame)) {
+	c := r.cue
+	r.decode(r.now()-c.age-min(r.second.wait, r.now()-c.due), c.blockEnded, emit)
+	if c.nextDue != 0 && r.followsData(r.now()) {
+		r.state, r.cue = cued, cue{due: c.nextDue, age: c.nextAge}
 	}
 }
 

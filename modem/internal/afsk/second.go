@@ -32,8 +32,11 @@ func (r *receiver) Solved(sample int64) {
 
 // cueIsDue reports whether the time has come to decode.
 func (r *receiver) cueIsDue() bool {
-	return r.now() >= r.cue.due+r.second.wait || r.now() >= r.cue.due && r.cue.spotted != nil
+	return r.now() >= r.cue.due+r.second.wait || r.now() >= r.cue.due && (r.cue.spotted != nil || r.cue.nextDue != 0)
 }
+
+// waiting reports whether the cue would have been acted on, but for the other detector.
+func (r *receiver) waiting() bool { return r.state == cued && r.second.wait > 0 && r.now() > r.cue.due }
 
 // faint reports whether the bits before a place fit too badly for a frame from a discriminator.
 func (r *receiver) faint(end streamBit) bool {

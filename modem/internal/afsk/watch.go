@@ -23,6 +23,8 @@ type cue struct {
 	age        streamBit  // how long before that the frame ended
 	blockEnded bool       // the end is that of a block, which is surer than a flag
 	spotted    *phy.Frame // what the scout itself decoded
+
+	nextDue, nextAge streamBit // of a later cue that came while this one waited, or 0
 }
 
 // watcher follows the scout's own rough tones, to tell when a decoding is worth its cost.
@@ -73,10 +75,13 @@ func (r *receiver) watch(tone uint8) {
 }
 
 // cueIn calls for a decoding after wait bits, when the scout's sight of the frame's end will be age
-// bits old. An earlier cue stands.
+// bits old. An earlier cue stands, and if that is only waiting for another detector, this one follows it.
 func (r *receiver) cueIn(wait, age streamBit) {
-	if r.state != cued {
+	switch {
+	case r.state != cued:
 		r.state, r.cue = cued, cue{due: r.now() + wait, age: scoutLag + age}
+	case r.waiting():
+		r.cue.nextDue, r.cue.nextAge = r.now()+wait, scoutLag+age
 	}
 }
 
