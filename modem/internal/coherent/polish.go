@@ -58,7 +58,7 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 // worthAnotherRound reports whether the verdict, which starts at bit first, may yet turn. A lone sender
 // that leaves no doubt has a fault that another round would repeat, as where samples were lost.
 func (d *Detector) worthAnotherRound(t *track, first int) bool {
-	const leastNats, mostNats = 0.05, 4.5 // later rounds were seen to succeed at up to 3.2
+	const leastNats, mostNats = 0.05, 12 // by trial: a limit of 4.5 loses 0.3 dB from a data socket
 	doubt := repair.Doubt(d.verdict.rivals, t.failed.from+overlapBits-first, min(t.last, t.failed.to)-settleBits-first)
 	return doubt < mostNats && (doubt > leastNats || d.overlapped(t, t.failed))
 }
