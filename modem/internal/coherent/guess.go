@@ -10,8 +10,8 @@ const (
 	guessMemory, guessSlip = 0.5, 0.5
 	// leastFit is just above what noise gives. The weakest frames give 0.42.
 	leastFit = 0.345
-	// secondFit is the same beside another sender. Two in three of the scraps of its copy have less.
-	secondFit = 0.46
+	// secondFit is the same beside another sender. A third of the scraps of its copy have less.
+	secondFit = 0.42
 	// leastPeak is passed by noise one time in ten. Speech and plain carriers fit, but have no peak.
 	leastPeak = 0.03
 )

@@ -60,7 +60,7 @@ func (d *Detector) polish(t *track, emit func(phy.Frame)) {
 func (d *Detector) worthAnotherRound(t *track, first int) bool {
 	const leastNats, mostNats = 0.05, 12 // by trial: a limit of 4.5 loses 0.3 dB from a data socket
 	doubt := repair.Doubt(d.verdict.rivals, t.failed.from+overlapBits-first, min(t.last, t.failed.to)-settleBits-first)
-	return doubt < mostNats && (doubt > leastNats || d.overlapped(t, t.failed))
+	return leastNats < doubt && doubt < mostNats || d.overlapped(t, t.failed)
 }
 
 // overlapped reports whether another track was on the air during a span of this one.
