@@ -112,9 +112,10 @@ func (j *judge) finish() (noise bool) {
 const tiny = 1e-30
 
 func (j *judge) decide() {
-	// Speech on the channel is not flat noise either, so the verdict is slow to be taken back.
+	// Speech on the channel is not flat noise either, so the verdict is slow to be taken back, once it
+	// rests on two seconds of noise. Before that it may come from a few clicks in a speaker's audio.
 	enough := 0.3
-	if j.source == phy.SourceFlat {
+	if j.source == phy.SourceFlat && j.flat.count >= 50 {
 		enough = 0.05
 	}
 	switch {
