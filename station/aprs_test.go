@@ -60,7 +60,8 @@ func TestAPRSSendsNothingUnasked(t *testing.T) {
 func TestABeaconIsShownSentAndFollowsTheSettings(t *testing.T) {
 	onAPRSRig(t, func(a *config.APRS) { a.Beacon.Enabled = true }, func(t *testing.T, r *rig) {
 		const first = "N0OUR>APZMKS,WIDE2-1:=4930.00N/07245.00W-"
-		if r.pass(10 * time.Second); r.told(first) != 1 {
+		r.pass(10 * time.Second)
+		if r.told(first) != 1 {
 			t.Errorf("said %q", r.notices)
 		}
 		r.expectSent()
@@ -131,7 +132,8 @@ func TestIdentification(t *testing.T) {
 			r.pass(time.Minute)
 			inTime := len(r.card.Bursts())
 			r.pass(25 * time.Minute)
-			if r.expectSent(frames...); inTime != 2 || len(r.card.Bursts()) != 2 {
+			r.expectSent(frames...)
+			if inTime != 2 || len(r.card.Bursts()) != 2 {
 				t.Errorf("%v: %d transmissions in ten minutes, and %d in all", way, inTime, len(r.card.Bursts()))
 			}
 		})
@@ -214,7 +216,8 @@ func TestTheDemoRepeatsOurBeaconAndAnswersAMessage(t *testing.T) {
 				heard = append(heard, h.Report.Position.Symbol.Name())
 			}
 		}
-		if slices.Sort(heard); strings.Join(heard, ",") != "ambulance,balloon,bicycle,bicycle,car,digipeater (S),house,truck,truck,van,weather station" {
+		slices.Sort(heard)
+		if strings.Join(heard, ",") != "ambulance,balloon,bicycle,bicycle,car,digipeater (S),house,truck,truck,van,weather station" {
 			t.Errorf("heard %q", heard)
 		}
 		if all := s.aprs.Messages(); len(all) != 2 || all[0].State != MessageDelivered || all[1].Peer != "N0MSG" {
@@ -280,7 +283,8 @@ func TestAnEarlierRunsMessagesAreRetriedOnlyByAStationThatAcknowledges(t *testin
 		r := storingRig(t, dir)
 		for tries, acknowledge := range []bool{false, true} {
 			r.must(r.Adjust(func(c *config.Config) { c.APRS.Messages.Acknowledge = acknowledge }))
-			if r.pass(time.Minute); len(r.seen(Sent)) != tries || r.aprs.Messages()[0].Tries != 1+tries {
+			r.pass(time.Minute)
+			if len(r.seen(Sent)) != tries || r.aprs.Messages()[0].Tries != 1+tries {
 				t.Errorf("acknowledge %v: sent %q", acknowledge, r.seen(Sent))
 			}
 		}

@@ -144,7 +144,8 @@ func TestTheEventIsStoredAsItIsMade(t *testing.T) {
 		first.must(err)
 		twin := eventRig(t, dir, nil)
 		converse(t, twin.Attach(), "object", "objects: KEPT, GONE", "note lost", "Noted…")
-		if twin.pass(time.Second); twin.told("cannot be stored") != 1 {
+		twin.pass(time.Second)
+		if twin.told("cannot be stored") != 1 {
 			t.Errorf("a second station said %q", twin.notices)
 		}
 		twin.Close()
@@ -330,7 +331,8 @@ func TestTheLogIsHandedInAndTheNextEventStartsClean(t *testing.T) {
 		var gpx struct {
 			Names []string `xml:"wpt>name"`
 		}
-		if r.must(xml.Unmarshal([]byte(read("all.gpx")), &gpx)); !slices.Contains(gpx.Names, "+SAG N0SAG-9") || !slices.Contains(gpx.Names, "HQ") {
+		r.must(xml.Unmarshal([]byte(read("all.gpx")), &gpx))
+		if !slices.Contains(gpx.Names, "+SAG N0SAG-9") || !slices.Contains(gpx.Names, "HQ") {
 			t.Errorf("the waypoints are %q", gpx.Names)
 		}
 
@@ -339,7 +341,8 @@ func TestTheLogIsHandedInAndTheNextEventStartsClean(t *testing.T) {
 		converse(t, w, "event new", "? Begin a new event…")
 		run(w, control.Command{Line: "event new", Agreed: true})
 		kept, _ := filepath.Glob(filepath.Join(dir, "events", "ics309-*.csv"))
-		if w.look(control.Look{Heard: true}); len(w.Heard) != 1 || w.Heard[0].Name != "HQ" || len(w.Net.Names)+len(w.Net.Alarms) != 0 || len(kept) != 1 {
+		w.look(control.Look{Heard: true})
+		if len(w.Heard) != 1 || w.Heard[0].Name != "HQ" || len(w.Net.Names)+len(w.Net.Alarms) != 0 || len(kept) != 1 {
 			t.Errorf("heard %+v, event %+v, kept %q", w.Heard, w.Net, kept)
 		}
 		r.inject("N0NEW>APZ001::BLN1     :hi")
@@ -359,7 +362,8 @@ func TestALongEventsTracksSurviveARestart(t *testing.T) {
 		converse(t, r.Attach(), "event new", "A new event has begun…")
 		r.inject("N0SWP-9>APZ001:!4931.00N/07245.00Wv")
 		for i := range historyFrames {
-			if r.hearNow("N0FAR>APZ001:>busy"); i%500 == 0 {
+			r.hearNow("N0FAR>APZ001:>busy")
+			if i%500 == 0 {
 				r.pass(time.Second)
 			}
 		}

@@ -62,7 +62,8 @@ func TestQuittingAsksBeforeItLosesUnfinishedMail(t *testing.T) {
 			if o.shows("save and quit") {
 				t.Error("it offers to save, which would lose the mail")
 			}
-			if o.press("n"); o.quit {
+			o.press("n")
+			if o.quit {
 				t.Error("the screen has closed")
 			}
 			o.expect("under the mat")
@@ -96,7 +97,8 @@ func TestALaterScreenSeesTheSessionsAndOnlyDetaches(t *testing.T) {
 		second.expect("\ntyped on the first")
 		second.enter("typed on the second")
 		first.waitFor("\ntyped on the second")
-		if second.press("ctrl+c"); !second.quit {
+		second.press("ctrl+c")
+		if !second.quit {
 			t.Errorf("it has not detached:\n%s", second.View())
 		}
 		second.client.Close()
@@ -112,7 +114,8 @@ func TestAnAttachedScreenSaysThatItsStationHasGone(t *testing.T) {
 		o.expect("PTT ○")
 		o.st.Close()
 		o.waitFor("NO STATION")
-		if o.press("ctrl+x", "2", "+"); o.quit || o.shows("PTT") {
+		o.press("ctrl+x", "2", "+")
+		if o.quit || o.shows("PTT") {
 			t.Errorf("quit is %v:\n%s", o.quit, o.View())
 		}
 	})
@@ -145,13 +148,15 @@ func TestAStationThatStallsIsNotBelieved(t *testing.T) {
 	client := &stalling{}
 	sitAt(t, quietStation, func(st *station.Station) control.Client { client.Client = st.Attach(); return client }, func(o *operator) {
 		client.looks = 0
-		if o.wait(time.Second); client.looks != 10 {
+		o.wait(time.Second)
+		if client.looks != 10 {
 			t.Errorf("%d Looks in an idle second", client.looks)
 		}
 		client.gate, client.looks = make(chan struct{}), 0
 		o.wait(2 * time.Second)
 		o.press("still typing")
-		if o.expect("NO ANSWER", "cmd: still typing▏"); client.looks != 1 || o.shows("PTT ○") {
+		o.expect("NO ANSWER", "cmd: still typing▏")
+		if client.looks != 1 || o.shows("PTT ○") {
 			t.Errorf("%d Looks are in flight:\n%s", client.looks, o.View())
 		}
 		close(client.gate)
@@ -167,7 +172,8 @@ func TestACallRingsButLeavesTheKeyboard(t *testing.T) {
 		status.Sessions = []control.Session{{ID: 1, Name: "N0FAR", Incoming: true, Link: &control.Link{State: control.Connected}}}
 		rung := panetest.Messages(o.console.Follow(&control.Update{Status: status}, false))
 		o.spoil()
-		if o.expect("N0FAR", "cmd: half typed▏"); !slices.Equal(rung, []tea.Msg{pane.Rung{}}) {
+		o.expect("N0FAR", "cmd: half typed▏")
+		if !slices.Equal(rung, []tea.Msg{pane.Rung{}}) {
 			t.Errorf("the call gives %v", rung)
 		}
 	})

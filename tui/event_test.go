@@ -27,7 +27,8 @@ func TestNetControlWorksTheDemosMarathon(t *testing.T) {
 				rings++
 			}
 		}
-		if o.expect("runner down", "+1  ! silences"); rings == 0 {
+		o.expect("runner down", "+1  ! silences")
+		if rings == 0 {
 			t.Error("the bell did not ring again")
 		}
 		o.press("!")

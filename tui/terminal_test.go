@@ -38,7 +38,8 @@ func TestMailIsWrittenWithMacrosAndEndedWithControlZ(t *testing.T) {
 		o.send(tea.KeyMsg{Type: tea.KeyCtrlW})
 		o.expect("Disconnect from N0BBS, and close its tab?")
 		o.press("y")
-		if o.wait(10 * time.Second); len(o.env.Status.Sessions) != 0 || o.shows("[N0BBS]") {
+		o.wait(10 * time.Second)
+		if len(o.env.Status.Sessions) != 0 || o.shows("[N0BBS]") {
 			t.Errorf("the tab is still there:\n%s", o.View())
 		}
 	})
@@ -75,7 +76,8 @@ func TestANetIsAConversation(t *testing.T) {
 		o.expect("N0CALL-7: checking in", "UI to CQ> ▏")
 		o.waitFor(" N0FAR-2: Half a watt")
 		o.send(tea.KeyMsg{Type: tea.KeyCtrlW})
-		if o.wait(time.Second); o.shows("[net]") || !o.shows("cmd: ▏") {
+		o.wait(time.Second)
+		if o.shows("[net]") || !o.shows("cmd: ▏") {
 			t.Errorf("the net is still open:\n%s", o.View())
 		}
 	})

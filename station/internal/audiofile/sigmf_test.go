@@ -39,7 +39,8 @@ func TestASigMFArchiveGivesOnlyItsSamples(t *testing.T) {
 		}
 		var samples strings.Builder
 		_, err = io.Copy(&samples, s)
-		if s.Close(); err != nil || samples.String() != "IIQQ" || s.Raw != (Raw{240_000, "cs16"}) || s.CentreHz != 144.8e6 {
+		s.Close()
+		if err != nil || samples.String() != "IIQQ" || s.Raw != (Raw{240_000, "cs16"}) || s.CentreHz != 144.8e6 {
 			t.Errorf("got %q as %+v, %v", samples.String(), s, err)
 		}
 	}

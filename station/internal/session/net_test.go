@@ -49,7 +49,8 @@ func TestARoundTable(t *testing.T) {
 			t.Error("text for a connection would go to the net")
 		}
 		d.Close(s.id)
-		if synctest.Wait(); len(d.List()) != 0 {
+		synctest.Wait()
+		if len(d.List()) != 0 {
 			t.Error("a closed net is still listed")
 		}
 	})

@@ -141,7 +141,8 @@ func TestAnObjectGoesOnlyAfterAQuestion(t *testing.T) {
 func TestSelectingAndFollowing(t *testing.T) {
 	d := race(nil)
 	for _, step := range [][2]string{{"n", "AID 3"}, {"n", "N0BBB"}, {"enter", "N0CCC"}, {"enter", "N0BBB"}, {"N N", "N0CALL"}, {"N f", "N0AAA-9"}} {
-		if d.keys(step[0]); d.env.Selected.Name != step[1] {
+		d.keys(step[0])
+		if d.env.Selected.Name != step[1] {
 			t.Fatalf("after %s it is %v, not %s", step[0], d.env.Selected, step[1])
 		}
 	}

@@ -77,14 +77,17 @@ func TestTwoCardsOfAKindKeepTheirOwnOutputs(t *testing.T) {
 func TestAKnownInterfaceAnswersTheNextSteps(t *testing.T) {
 	bench := &fakeBench{devices: pluggedIn(cMediaIn, cMediaOut, cMediaPins, digirigPort)}
 	w := start(bench)
-	if w.keys("n0our", "enter", "enter", "t", "y"); w.step != askInterface || bench.running != nil {
+	w.keys("n0our", "enter", "enter", "t", "y")
+	if w.step != askInterface || bench.running != nil {
 		t.Fatalf("with nothing chosen, the step is %d and %+v runs", w.step, bench.running)
 	}
 	panetest.Golden(t, "interface", w.keys("down"))
-	if w.keys("enter", "esc"); w.pointedAt() != "Digirig Mobile" {
+	w.keys("enter", "esc")
+	if w.pointedAt() != "Digirig Mobile" {
 		t.Errorf("going back points at %q", w.pointedAt())
 	}
-	if w.keys("enter"); bench.running.Ports[0].Input != cMediaIn || bench.running.Ports[0].PTT.Device != "" {
+	w.keys("enter")
+	if bench.running.Ports[0].Input != cMediaIn || bench.running.Ports[0].PTT.Device != "" {
 		t.Errorf("the meter runs on %+v", bench.running.Ports[0])
 	}
 	w.keys("enter", "enter", "enter", "enter")

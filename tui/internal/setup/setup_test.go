@@ -70,11 +70,13 @@ func TestAFirstStart(t *testing.T) {
 	panetest.Golden(t, "call", w.keys("n0our-77", "enter"))
 	panetest.Golden(t, "input", w.keys("backspace", "enter", "up", "enter", "down"))
 	panetest.Golden(t, "output", w.keys("enter"))
-	if w.keys("enter", "down", "t", "n", "y"); bench.keyed {
+	w.keys("enter", "down", "t", "n", "y")
+	if bench.keyed {
 		t.Fatal("the radio was keyed without a yes")
 	}
 	panetest.Golden(t, "ptt", w.keys("t", "y"))
-	if w.keys("ctrl+x"); bench.keyed {
+	w.keys("ctrl+x")
+	if bench.keyed {
 		t.Fatal("ctrl+x did not stop the test")
 	}
 	panetest.Golden(t, "position", w.keys("enter", "49,05", "enter"))
@@ -104,7 +106,8 @@ func TestNoSoundCardOffersTheDemo(t *testing.T) {
 			t.Errorf("%d lines in a height of %d", len(lines), height)
 		}
 	}
-	if w.keys("d"); w.outcome != WantsDemo {
+	w.keys("d")
+	if w.outcome != WantsDemo {
 		t.Errorf("outcome %v", w.outcome)
 	}
 }
@@ -116,7 +119,8 @@ func TestAnOutputWithAnotherNameIsAskedFor(t *testing.T) {
 	if screen := strings.Join(w.keys("n0our", "enter", "enter", "enter"), "\n"); w.step != askOutput || !strings.Contains(screen, "Choose one") {
 		t.Fatalf("enter alone gives\n%s", screen)
 	}
-	if w.keys("down", "down", "enter"); w.port.Output != "USB PnP Sound Device Stereo" {
+	w.keys("down", "down", "enter")
+	if w.port.Output != "USB PnP Sound Device Stereo" {
 		t.Errorf("the output is %q", w.port.Output)
 	}
 }
@@ -124,7 +128,8 @@ func TestAnOutputWithAnotherNameIsAskedFor(t *testing.T) {
 func TestADongleNeedsOnlyAFrequency(t *testing.T) {
 	bench := &fakeBench{}
 	w := start(bench)
-	if w.keys("n0our", "enter"); w.pointedAt() != localSDR || bench.running != nil {
+	w.keys("n0our", "enter")
+	if w.pointedAt() != localSDR || bench.running != nil {
 		t.Fatalf("the cursor is on %q, and %+v runs before it is chosen", w.pointedAt(), bench.running)
 	}
 	panetest.Golden(t, "frequency", w.keys("enter", "2m", "enter"))
